@@ -1,0 +1,33 @@
+"""Supply chain network design: the cheapest plan for every service level."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from scn_deap.errors import InputError
+    from scn_deap.evolution.toolbox import make_toolbox
+    from scn_deap.model.network import Network
+    from scn_deap.search import optimize
+    from scn_deap.settings import Settings
+    from scn_deap.store.run import Run
+    from scn_deap.tables.load import load_network
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Network", "Run", "Settings", "load_network", "make_toolbox", "optimize"]
+
+# Imported on first use, so that `--help` and scn_analysis never load the search or Numba.
+_HOMES = {
+    "InputError": "errors",
+    "Network": "model.network",
+    "Run": "store.run",
+    "Settings": "settings",
+    "load_network": "tables.load",
+    "make_toolbox": "evolution.toolbox",
+    "optimize": "search",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,0 +1,35 @@
+"""The command line: the only place that imports both the search and scn_analysis.
+
+A command's module imports what it needs inside the command, so that `--help` stays quick.
+"""
+
+from collections.abc import Sequence
+
+import typer
+
+from scn_deap.cli.terminal import note
+from scn_deap.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Design a supply chain network: the cheapest plan for every service level.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    try:
+        app(args=arguments, prog_name="scn-deap")
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except InputError as error:
+        for problem in error.problems:
+            note(f"error: {problem}")
+        return 2
+    except (RunError, OSError) as error:
+        note(f"error: {error}")
+        return 1
+    return 0

@@ -1,0 +1,27 @@
+"""The errors that are the user's to mend, and words for them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input or usage. Each of `problems` says where it lies and how to mend it."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class RunError(RuntimeError):
+    """A run failed for a reason outside the program, such as a full disk or a lost host."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Point from an unknown word to the nearest known one, or else list the first few."""
+    names = list(known)
+    if nearest := get_close_matches(word, names, n=1):
+        return f"Did you mean '{nearest[0]}'?"
+    return f"Use one of: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."

@@ -1,0 +1,1 @@
+"""The search: genome, toolbox, methods and islands."""

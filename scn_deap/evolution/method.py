@@ -1,0 +1,60 @@
+"""What an evolutionary method gives to the islands that run it, and what it gets."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+from deap import base
+from numpy.typing import NDArray
+
+from scn_deap.model.individual import Individual
+from scn_deap.model.network import Network
+from scn_deap.settings import Settings
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+Memory = dict[str, NDArray[Any]]
+
+
+@dataclass
+class Island:
+    """All that an island knows. It travels with each task and is saved in each checkpoint."""
+
+    index: int
+    population: list[Individual] = field(default_factory=list)
+    memory: Memory = field(default_factory=dict)
+
+
+class Generation(NamedTuple):
+    """`found` holds candidates for the Hall of Fame: feasible, with plan and true fitness."""
+
+    evaluations: int
+    found: list[Individual]
+
+
+class Spread(Protocol):
+    """Calls `function(method, task)` for each task and returns the answers in order.
+
+    With one island the calls go through `toolbox.map`, perhaps to other processes; with several
+    they stay where the island is. Each call starts from its own seed of the global `random`.
+    So `function` lives in a module, and changes neither the method nor its task.
+    """
+
+    def __call__(
+        self, function: Callable[[Any, Task], Answer], tasks: Sequence[Task]
+    ) -> list[Answer]: ...
+
+
+class Method(Protocol):
+    """Built once in each process, from settings whose defaults are filled in."""
+
+    toolbox: base.Toolbox
+
+    def __init__(self, network: Network, settings: Settings) -> None: ...
+
+    def step(self, island: Island, spread: Spread, deadline: float) -> Generation:
+        """Advance an island in place by one generation; an empty island gets its first.
+
+        The global `random` is seeded beforehand and is the only source of chance. The population
+        may hold migrants beyond its size. Once `time.time()` passes `deadline`, finish soon.
+        """

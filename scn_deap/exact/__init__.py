@@ -1,0 +1,1 @@
+"""Exact solves and lower bounds with HiGHS."""

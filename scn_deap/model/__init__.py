@@ -1,0 +1,1 @@
+"""The network, its plans, and what they cost. Nothing here searches."""

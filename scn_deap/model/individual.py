@@ -1,0 +1,109 @@
+"""The DEAP individual: twelve bits for each plant, DC and retailer."""
+
+from typing import Any, Self
+from zlib import crc32
+
+import numpy as np
+from deap import base
+
+from scn_deap.model.demand import Demand
+from scn_deap.model.network import Echelon, Floats, Ints, Network
+from scn_deap.model.plan import Plan, objectives
+
+BITS = 12
+FULL = 2**BITS - 1
+_PLACES = 1 << np.arange(BITS - 1, -1, -1)
+_BITS_OF = ((np.arange(FULL + 1)[:, None] & _PLACES) > 0).astype(np.uint8)
+
+
+class Fitness(base.Fitness):  # type: ignore[misc]
+    """Total cost, to be lowered, and service level, to be raised."""
+
+    weights = (-1.0, 1.0)
+
+
+class Individual(bytearray):
+    """A string of bits, one to a byte, that DEAP's operators treat like a list.
+
+    It may carry the plan that it stands for. The plan lapses as soon as a bit changes, so no
+    operator has to remember to drop it.
+    """
+
+    def __init__(self, bits: Any = b"") -> None:
+        super().__init__(bits)
+        self.fitness = Fitness()
+        self._plan: Plan | None = None
+        self._stamp = 0
+
+    @property
+    def plan(self) -> Plan | None:
+        return self._plan if self._stamp == crc32(self) else None
+
+    @plan.setter
+    def plan(self, plan: Plan | None) -> None:
+        self._plan, self._stamp = plan, crc32(self)
+
+    @property
+    def genes(self) -> Ints:
+        """The bits read as numbers from 0 to `FULL`, most significant bit first."""
+        return np.frombuffer(self, np.uint8).reshape(-1, BITS) @ _PLACES
+
+    @genes.setter
+    def genes(self, genes: Ints) -> None:
+        self[:] = _BITS_OF[genes].tobytes()
+
+    def clone(self) -> Self:
+        twin = type(self)(self)
+        twin.fitness.wvalues = self.fitness.wvalues
+        twin._plan, twin._stamp = self._plan, self._stamp
+        return twin
+
+    def packed(self) -> bytes:
+        """The bits, eight to a byte."""
+        return np.packbits(np.frombuffer(self, np.uint8)).tobytes()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.clone()
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return unpack, (self.packed(), len(self), self.fitness.values, self.plan)
+
+
+def unpack(packed: bytes, length: int, values: tuple[float, ...], plan: Plan | None) -> Individual:
+    """Undo `Individual.packed`."""
+    individual = Individual(np.unpackbits(np.frombuffer(packed, np.uint8), count=length).tobytes())
+    if values:
+        individual.fitness.values = values
+    individual.plan = plan
+    return individual
+
+
+class Genome:
+    """How a network's quantities map to genes. Gene `g` stands for node `first + g`."""
+
+    def __init__(self, network: Network, demand: Demand) -> None:
+        self.network, self.demand = network, demand
+        self.first = network.count(Echelon.SUPPLIER)
+        capacity = network.capacity[self.first :]
+        capacity = np.where(np.isfinite(capacity), capacity, demand.ceiling.sum())
+        self.scale: Floats = np.concatenate([capacity, demand.ceiling])
+        self.bits = BITS * len(self.scale)
+
+    def quantities(self, individual: Individual) -> Floats:
+        """The daily quantity of each plant, DC and retailer."""
+        return individual.genes / FULL * self.scale
+
+    def write(self, individual: Individual, plan: Plan) -> None:
+        """Make an individual stand for a plan. A node in use never rounds to zero."""
+        load = plan.load(self.network)[self.first :]
+        amounts = np.concatenate([load, plan.delivered(self.network)])
+        genes = np.rint(FULL * amounts / np.where(self.scale > 0, self.scale, 1.0))
+        individual.genes = np.clip(genes, amounts > 0, FULL).astype(np.int64)
+        individual.plan = plan
+
+    def individual(self, plan: Plan) -> Individual:
+        """A new individual for a plan, with its fitness."""
+        individual = Individual()
+        self.write(individual, plan)
+        individual.fitness.values = objectives(self.network, self.demand, plan)
+        return individual

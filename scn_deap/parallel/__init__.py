@@ -1,0 +1,1 @@
+"""Maps that run pure tasks in this process, in a local pool or under SCOOP."""

@@ -1,0 +1,1 @@
+"""Numba kernels that route goods through a set of open sites."""
