@@ -15,6 +15,10 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
+class InputWarning(UserWarning):
+    """Input that was read, but perhaps not as the user meant it."""
+
+
 class RunError(RuntimeError):
     """A run failed for a reason outside the program, such as a full disk or a lost host."""
 
