@@ -1,0 +1,127 @@
+"""run.json, and the words for a run folder that cannot be read."""
+
+import json
+import platform
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from scn_deap import __version__
+from scn_deap.errors import InputError
+from scn_deap.settings import Settings
+from scn_deap.store.atomic import write_text
+from scn_deap.store.layout import INFO, LOCK, RESULT_FILES, present
+from scn_deap.store.lock import is_live
+
+FORMAT = 1
+STATUSES = ("running", "complete", "interrupted", "failed")
+_PACKAGES = ("deap", "numpy", "numba", "scoop", "highspy", "moocore", "scikit-fuzzy")
+_START_AGAIN = "Restore the folder from a copy, or start the run again with --force."
+
+
+def write_info(folder: Path, settings: Settings, info: dict[str, Any]) -> None:
+    """Write run.json. A run that was loaded keeps the versions that made it."""
+    fixed = {"format": FORMAT, "seed": settings.seed, "settings": asdict(settings)}
+    whole = {"format": FORMAT, "status": "complete", **info, **fixed}
+    whole.setdefault("versions", _versions())
+    write_text(folder / INFO, as_json(whole, indent=2))
+
+
+def read_info(folder: Path) -> dict[str, Any]:
+    """All of run.json, of a format that this version reads."""
+    if not (folder / INFO).is_file():
+        raise InputError(f"{folder}: {_why_no_run(folder)}")
+    with reading(folder / INFO) as path:
+        info: dict[str, Any] = json.loads(path.read_bytes())
+        if info["format"] > FORMAT:
+            raise InputError(
+                f"{folder}: this run has format {info['format']}, and scn-deap {__version__} "
+                f"reads up to format {FORMAT}. Upgrade scn-deap."
+            )
+        if info["status"] not in STATUSES:
+            raise ValueError(f"unknown status {info['status']!r}")
+    return info
+
+
+def settings_in(folder: Path, info: dict[str, Any]) -> Settings:
+    with reading(folder / INFO):
+        saved = {name: _tuples(value) for name, value in info["settings"].items()}
+        if unknown := sorted(saved.keys() - asdict(Settings()).keys()):
+            raise InputError(
+                f"{folder / INFO}: scn-deap {__version__} does not know the setting "
+                f"'{unknown[0]}'. Upgrade scn-deap."
+            )
+        return Settings(**saved)
+
+
+def holds_run(folder: Path) -> bool:
+    """Whether a run wrote here, even if it never finished or has been damaged since."""
+    if (folder / LOCK).exists():
+        return True
+    with suppress(OSError, ValueError, TypeError):
+        return {"format", "status", "settings"} <= set(json.loads((folder / INFO).read_bytes()))
+    return len(present(folder, RESULT_FILES)) > 3
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Path]:
+    """Turn what goes wrong with one of a run's files into a message with its remedy."""
+    try:
+        yield path
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing. {remedy(path.parent)}") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). Check its rights.") from None
+    except (ValueError, LookupError, TypeError, AttributeError, AssertionError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path} is damaged ({cause}). {remedy(path.parent)}") from None
+
+
+def remedy(folder: Path) -> str:
+    """What to do about a run that lacks something."""
+    if is_live(folder):
+        return "The run is still going: wait until it ends."
+    if present(folder, ["checkpoint.*"]):
+        command = f"scn-deap resume {shlex.quote(str(folder))}"
+        return f"`{command}` may rebuild it from the checkpoint. If not: {_START_AGAIN}"
+    return _START_AGAIN
+
+
+def as_json(data: object, indent: int | None = None) -> str:
+    """JSON text, with NumPy's values as plain ones."""
+    separators = None if indent else (",", ":")
+    return json.dumps(data, indent=indent, separators=separators, default=_plain) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist()
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
+def _why_no_run(folder: Path) -> str:
+    if not folder.is_dir():
+        return "no such run folder. Give the folder that `scn-deap run` wrote (its --out)."
+    if not holds_run(folder):
+        return f"not a run folder: it has no {INFO}. Give the folder that `scn-deap run` wrote."
+    if is_live(folder):
+        return "the run is only starting: try again in a moment."
+    return f"the run is half written: it has no {INFO}. {_START_AGAIN}"
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {"scn-deap": __version__, "python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions

@@ -1,0 +1,41 @@
+"""Which files belong to a run. Whatever else lies in its folder is the user's."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+INFO = "run.json"
+LOCK = ".run.lock"
+NETWORK = "network"
+HALL_OF_FAME = "hall_of_fame.json"
+LOGBOOK = "logbook.json"
+FRONT = "front.csv"
+FLOWS = "flows.csv"
+POPULATION = "population.csv"
+BOUNDS = "bounds.csv"
+CASES = "cases.csv"
+PLOTS = "plots"
+
+PLOT_NAMES = ("front", "population", "memberships", "oas", "convergence", "costs", "flows")
+PLOT_FORMATS = ("png", "svg")
+_TABLES = ("suppliers", "plants", "dcs", "retailers", "lanes", "settings", "demand_history")
+
+# Patterns for `Path.glob`.
+NETWORK_FILES = tuple(f"{NETWORK}/{table}.csv" for table in _TABLES)
+RESULT_FILES = (
+    *(INFO, HALL_OF_FAME, LOGBOOK, FRONT, FLOWS, POPULATION, BOUNDS, CASES),
+    *("checkpoint.json", "checkpoint.npz", "checkpoint.zip"),
+    ".*.[0-9]*.part.*",  # what a killed process was writing
+)
+VIEW_FILES = (
+    *("selection.json", "front.png", "report.html", "plans.xlsx"),
+    *(f"{PLOTS}/{name}.{suffix}" for name in PLOT_NAMES for suffix in PLOT_FORMATS),
+)
+
+
+def present(folder: Path, patterns: Iterable[str]) -> list[Path]:
+    return [path for pattern in patterns for path in folder.glob(pattern)]
+
+
+def remove(folder: Path, patterns: Iterable[str]) -> None:
+    for path in present(folder, patterns):
+        path.unlink()

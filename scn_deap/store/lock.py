@@ -1,0 +1,57 @@
+"""One writer for each run folder. The system frees the lock when its process dies."""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from scn_deap.errors import InputError
+from scn_deap.store.layout import LOCK
+
+PATIENCE = 0.3
+"""Seconds to wait for the lock, since `is_live` holds it for a moment."""
+
+
+@contextmanager
+def holding(folder: Path) -> Iterator[None]:
+    """Make a folder, prove that it takes new files, and hold its lock."""
+    lock = FileLock(folder / LOCK, timeout=PATIENCE, thread_local=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"{folder}: another process is writing this run. Wait for it, or use another folder."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write here ({error.strerror}). Use a folder that you may write to."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def is_live(folder: Path) -> bool:
+    """Whether a process holds the folder's lock. This writes nothing."""
+    try:
+        with (folder / LOCK).open("rb") as file:
+            # filelock itself would open the file for writing, which a read-only folder refuses.
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return True
+    except OSError as error:
+        return sys.platform == "win32" and isinstance(error, PermissionError)
+    return False
