@@ -1,0 +1,127 @@
+"""One plan's flows as ribbons, from its sources to the retailers."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from scn_analysis.choice import money, percent
+from scn_analysis.figures import COLOURS, short
+from scn_deap.errors import InputError
+from scn_deap.model.front import FrontPlan
+from scn_deap.model.network import Echelon, Network
+from scn_deap.store.run import Run
+
+MOST_RETAILERS = 30
+"""Beyond this, the retailers that one site serves are drawn as one."""
+LINE, BAR = 0.17, 0.03
+"""In inches, the height that a label needs; in columns, the width of a bar."""
+HEADINGS = ("Suppliers", "Plants", "DCs", "Retailers")
+Flows = dict[tuple[int, int], float]
+
+
+@dataclass(frozen=True)
+class Bar:
+    echelon: int
+    load: float
+    label: str
+
+
+def plot_flows(run: Run, plan: int) -> Figure:
+    """The daily flows of the plan with this number. Sites that it does not use are left out."""
+    if not 1 <= plan <= len(run.front):
+        raise InputError(f"There is no plan {plan}: the run has {len(run.front)} plans.")
+    shown = run.front[plan - 1]
+    bars, flows = _diagram(run.network, shown)
+    columns = _columns(bars, flows)
+    longest = max(map(len, columns))
+    scale = (3.0 + 0.02 * longest) / sum(bars[node].load for node in columns[-1])
+    height = max(sum(bars[node].load * scale + LINE for node in column) for column in columns)
+    figure = Figure(figsize=(3.0 * len(columns) + 0.5, height + 1.0), layout="constrained")
+    missed = np.sum((shown.flows.delivered(run.network) == 0) & (run.network.demand > 0))
+    figure.suptitle(
+        f"Daily flows of plan {plan}: cost {money(shown.total_cost)}, service "
+        f"{percent(shown.service_level)}, retailers not served: {missed:,}"
+    )
+    axes = figure.subplots()
+    axes.set(xlim=(-0.02, len(columns) - 0.15), ylim=(height, 0))
+    axes.set_axis_off()
+    corners = {}
+    for x, column in enumerate(columns):
+        axes.text(x, -0.05, HEADINGS[bars[column[0]].echelon], weight="bold")
+        gap = (height - scale * sum(bars[node].load for node in column)) / len(column)
+        top = gap / 2
+        for node in column:
+            corners[node], size = (x, top), scale * bars[node].load
+            axes.fill_between([x, x + BAR], top, top + size, color="#3C4043", linewidth=0.3)
+            place = x + 1.5 * BAR, top + size / 2
+            axes.text(*place, bars[node].label, va="center", size=8.5, parse_math=False)
+            top += size + gap
+    _ribbons(axes, flows, corners, scale)
+    return figure
+
+
+def _diagram(network: Network, plan: FrontPlan) -> tuple[dict[int, Bar], Flows]:
+    """Bars by node. A group of retailers has the number of its main source, counted from -1."""
+    lanes, first = plan.flows.lanes, network.site_count
+    ends = zip(network.lane_from[lanes].tolist(), network.lane_to[lanes].tolist(), strict=True)
+    flows = dict(zip(ends, plan.flows.quantity.tolist(), strict=True))
+    load = np.concatenate([plan.flows.load(network), plan.flows.delivered(network)])
+    limit = np.concatenate([network.capacity, network.demand])
+    bars = {
+        node: Bar(
+            network.echelon[node], load[node], _label(network.names[node], load[node], limit[node])
+        )
+        for node in np.flatnonzero(load).tolist()
+    }
+    if np.count_nonzero(load[first:]) <= MOST_RETAILERS:
+        return bars, flows
+    by_size = sorted(flows, key=flows.__getitem__)
+    group = {end: -1 - origin for origin, end in by_size if end >= first}
+    members = defaultdict(list)
+    for retailer, key in group.items():
+        members[key].append(retailer)
+        del bars[retailer]
+    for key, nodes in members.items():
+        name = f"{len(nodes):,} retailers" if len(nodes) > 1 else network.names[nodes[0]]
+        total = load[nodes].sum()
+        bars[key] = Bar(Echelon.RETAILER, total, _label(name, total, limit[nodes].sum()))
+    merged: Flows = defaultdict(float)
+    for (origin, end), quantity in flows.items():
+        merged[origin, group.get(end, end)] += quantity
+    return bars, merged
+
+
+def _label(name: str, load: float, limit: float) -> str:
+    return f"{short(name)}: {money(load)}" + (f" of {money(limit)}" if np.isfinite(limit) else "")
+
+
+def _columns(bars: dict[int, Bar], flows: Flows) -> list[list[int]]:
+    """Each node stands level with the mean of its sources, so that few ribbons cross."""
+    columns: list[list[int]] = []
+    place: dict[int, float] = {}
+    for echelon in sorted({bar.echelon for bar in bars.values()}):
+        pull: dict[int, float] = defaultdict(float)
+        for (origin, end), quantity in flows.items():
+            pull[end] += place.get(origin, 0.0) * quantity / bars[end].load
+        column = [node for node, bar in bars.items() if bar.echelon == echelon]
+        columns.append(sorted(column, key=lambda node: round(pull[node], 9)))
+        place |= {node: (at + 0.5) / len(column) for at, node in enumerate(columns[-1])}
+    return columns
+
+
+def _ribbons(axes: Axes, flows: Flows, corners: dict[int, tuple[int, float]], scale: float) -> None:
+    along = np.linspace(0, 1, 30)
+    bend = along**2 * (3 - 2 * along)
+    colour = {node: COLOURS[at % len(COLOURS)] for at, node in enumerate(corners)}
+    sent: dict[int, float] = defaultdict(float)
+    received: dict[int, float] = defaultdict(float)
+    for origin, end in sorted(flows, key=lambda lane: (corners[lane[0]], corners[lane[1]][1])):
+        (left, start), (right, stop) = corners[origin], corners[end]
+        start, stop, size = start + sent[origin], stop + received[end], scale * flows[origin, end]
+        x, top = left + BAR + (right - left - BAR) * along, start + (stop - start) * bend
+        axes.fill_between(x, top, top + size, color=colour[origin], alpha=0.35, linewidth=0.3)
+        sent[origin] += size
+        received[end] += size

@@ -1,0 +1,100 @@
+"""Why no plan meets a floor and a budget: proven impossible, or only not found."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from scn_analysis.choice import Option, money, percent
+from scn_deap.model.demand import Demand
+from scn_deap.model.front import SERVICE_SLACK
+from scn_deap.model.network import Echelon, Floats, Network, Status
+from scn_deap.store.run import Run
+
+MARGIN = 1e-6
+"""A wish is called impossible only if it misses a bound by more than this share."""
+
+
+def why_unmet(
+    options: Sequence[Option], floor: float, budget: float | None, run: Run | None
+) -> list[str]:
+    """The verdict, the nearest wishes that can be met, and what limits the network."""
+    limits = [f"at least {100 * floor:.10g}% service"] if floor else []
+    limits += [f"a cost of at most {money(budget)}"] if budget is not None else []
+    wish = " and ".join(limits)
+    if run is None:
+        return [f"No row has {wish}.", *_nearest(options, floor, budget)]
+    from scn_deap.model.diagnosis import bottleneck
+
+    if proof := _disproof(run, floor, budget):
+        verdict = f"A plan with {wish} is impossible: {proof}."
+    else:
+        verdict = (
+            f"A plan with {wish} was not found, but nothing rules one out. A longer search with "
+            "this wish may find one, and `scn-deap certify` may settle it."
+        )
+    return [verdict, *_nearest(options, floor, budget), bottleneck(run.network)]
+
+
+def _nearest(options: Sequence[Option], floor: float, budget: float | None) -> list[str]:
+    """Each hint is rounded the safe way, so that it can be typed as it stands."""
+    hints = []
+    if affordable := [one for one in options if budget is None or one.total_cost <= budget]:
+        best = max(affordable, key=lambda one: (one.service_level, -one.total_cost))
+        level = math.floor(best.service_level * 1e4 + 1e-7) / 1e4
+        hints.append(f"The nearest with a lower floor is {best}: --min-service {percent(level)}")
+    if reaching := [one for one in options if one.service_level >= floor - SERVICE_SLACK]:
+        cheapest = min(reaching, key=lambda one: (one.total_cost, -one.service_level))
+        cost = math.ceil(cheapest.total_cost)
+        hints.append(f"The nearest with a higher budget is {cheapest}: --budget {cost}")
+    return hints or _nearest(options, floor, None) + _nearest(options, 0.0, budget)
+
+
+def _disproof(run: Run, floor: float, budget: float | None) -> str | None:
+    from scn_deap.model.diagnosis import service_ceiling
+
+    demand = Demand.of(run.network, run.settings.demand)
+    ceiling = service_ceiling(run.network, demand)
+    if floor > ceiling + SERVICE_SLACK:
+        return f"the network can serve at most {100 * ceiling:.10g}%"
+    # A bound at some level says nothing of the plans that stay below it.
+    proven = [bound for level, bound in run.bounds if level <= floor + SERVICE_SLACK]
+    if math.inf in proven:
+        return "the solver proved that no plan reaches this level"
+    least = max([*proven, least_cost(run.network, demand, floor)])
+    if budget is not None and budget < least * (1 - MARGIN):
+        return f"every plan{' at this level' if floor else ''} costs at least {money(least)}"
+    return None
+
+
+def least_cost(network: Network, demand: Demand, level: float) -> float:
+    """A lower bound on the cost of a plan that delivers something and reaches `level`.
+
+    The units go by the cheapest routes, whatever their capacities; apart from that, each echelon
+    that all goods pass opens the cheapest capacity that holds them.
+    """
+    units = max(level - SERVICE_SLACK, 0.0) * demand.total
+    usable = network.status != Status.CLOSED
+    landed = np.full(len(network.names), np.inf)
+    landed[: network.site_count][network.is_source] = 0.0
+    for echelon in list(Echelon)[1:]:
+        lanes = (network.echelon[network.lane_to] == echelon) & usable[network.lane_from]
+        costs = landed[network.lane_from[lanes]] + network.shipping_cost[lanes]
+        np.minimum.at(landed, network.lane_to[lanes], costs)
+    least = _cheapest_fill(units, landed[network.site_count :], demand.ceiling)
+
+    forced = network.status == Status.OPEN
+    last = network.echelon[network.lane_from[network.lane_to >= network.site_count]]
+    for echelon in (Echelon.PLANT, Echelon.DC):
+        sites = (network.echelon[: network.site_count] == echelon) & usable & (network.capacity > 0)
+        if sites.any() and np.all(last >= echelon):
+            fixed = np.where(forced, 0.0, network.fixed_cost)[sites]
+            room = network.capacity[sites]
+            least += max(fixed.min(), _cheapest_fill(units, fixed / room, room))
+    return least + float(network.fixed_cost[forced].sum())
+
+
+def _cheapest_fill(units: float, price: Floats, room: Floats) -> float:
+    order = np.argsort(price)[: np.isfinite(price).sum()]
+    filled = np.minimum(np.cumsum(room[order]), units)
+    return float(np.diff(filled, prepend=0.0) @ price[order])
