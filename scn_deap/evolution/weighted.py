@@ -1,0 +1,63 @@
+"""The weighted-sum method: each island is a single-objective search with its own weights."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from deap import tools
+
+from scn_deap.evolution.method import Island
+from scn_deap.evolution.penalised import PenalisedSearch
+from scn_deap.model.individual import Individual
+from scn_deap.model.network import Network
+from scn_deap.settings import Settings
+
+_LEAST_SERVICE = 1e-6
+
+
+class Weighted(PenalisedSearch):
+    def __init__(self, network: Network, settings: Settings) -> None:
+        super().__init__(network, settings)
+        self.toolbox.register("score", self.score)
+        self.toolbox.register("tournament", tools.selTournament, tournsize=2, fit_attr="merit")
+        self.toolbox.register("select", tools.selBest, fit_attr="merit")
+
+    def weights(self, island: Island) -> tuple[float, float]:
+        pairs = self.settings.weight_pairs
+        return pairs[island.index % len(pairs)]
+
+    def score(self, individual: Individual, weights: tuple[float, float]) -> float:
+        """The weighted sum of cost and 1 / service, each over its typical value. Low is good.
+
+        With service itself in the sum, the best plan for a high weight on cost would be empty.
+        """
+        (cost, service), (typical_cost, typical_service) = individual.fitness.values, self.typical
+        # Penalties can push service below zero. There 1 / service goes on along its tangent.
+        least = max(service, _LEAST_SERVICE)
+        inverse = (2 * least - service) / least**2
+        return float(weights[0] * cost / typical_cost + weights[1] * typical_service * inverse)
+
+    def parents(self, island: Island) -> list[Individual]:
+        return list(self.toolbox.tournament(self._scored(island, island.population), self.size))
+
+    def survivors(self, island: Island, offspring: list[Individual]) -> list[Individual]:
+        everyone = self._scored(island, island.population + offspring)
+        return list(self.toolbox.select(everyone, self.size))
+
+    def _scored(self, island: Island, individuals: list[Individual]) -> list[Individual]:
+        """Give each the `merit` that DEAP's selections maximise."""
+        weights = self.weights(island)
+        for individual in individuals:
+            vars(individual)["merit"] = -self.toolbox.score(individual, weights)
+        return individuals
+
+
+def cases(method: Weighted, islands: Sequence[Island]) -> tuple[dict[str, float], ...]:
+    """The best individual for each pair of weights, without penalties, and its violation."""
+    rows = []
+    for island in islands:
+        if island.population:
+            weights = method.weights(island)
+            best = min(island.population, key=partial(method.toolbox.score, weights=weights))
+            row = {"cost_weight": weights[0], "service_weight": weights[1]}
+            rows.append(row | method.assess(best)._asdict())
+    return tuple(rows)
