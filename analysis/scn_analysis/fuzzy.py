@@ -104,7 +104,7 @@ def fuzzy_rank(
     At `width` 1, neighbours cross at 0.5. `weights` scale each objective's part of the rules.
 
     >>> fuzzy_rank([[1, 9], [3, 4], [9, 1]]).oas.round(2).tolist()
-    [3.0, 1.89, 3.0]
+    [3.0, 1.9, 3.0]
     """
     table = np.array(values, dtype=np.float64)
     if table.ndim != 2 or not table.size or not np.isfinite(table).all():

@@ -25,6 +25,7 @@ from scn_analysis.figures import (
 from scn_analysis.sankey import plot_flows
 from scn_deap.errors import InputError
 from scn_deap.model.indicators import MAXIMISE
+from scn_deap.model.network import Floats
 from scn_deap.store.run import Run
 
 __all__ = [
@@ -47,6 +48,10 @@ COST_PARTS = (
     "Delivery from DCs",
     "Holding",
 )
+
+
+class NothingToPlotError(InputError):
+    """The run lacks what a plot shows, as an exact run lacks a population."""
 
 
 def plot_front(run: Run, choice: Choice | None = None) -> Figure:
@@ -74,7 +79,7 @@ def plot_population(run: Run) -> Figure:
     points = np.array(run.population).reshape(-1, 2)
     points = points[np.isfinite(points).all(axis=1)]
     if not len(points):
-        raise InputError("This run saved no population to plot.")
+        raise NothingToPlotError("This run saved no population to plot.")
     figure, (axes,) = panels("The last population by non-dominated rank")
     ranks = moocore.pareto_rank(points, maximise=MAXIMISE)
     ranks = np.minimum(ranks - ranks.min(), SHOWN_RANKS)
@@ -135,7 +140,7 @@ def plot_oas(choice: Choice) -> Figure:
 def plot_convergence(run: Run) -> Figure:
     """Hypervolume, the size of the front and its extremes, generation by generation."""
     if not any("hypervolume" in record for record in run.logbook):
-        raise InputError("This run's logbook has no generations to plot.")
+        raise NothingToPlotError("This run's logbook has no generations to plot.")
     figure, (volume, size, cost, service) = panels("Convergence", columns=2, rows=2)
     lines = (
         (volume, "hypervolume", BLUE, None),
@@ -180,9 +185,9 @@ def plot_costs(run: Run) -> Figure:
     return figure
 
 
-def _front(run: Run) -> np.ndarray:
+def _front(run: Run) -> Floats:
     if not run.front:
-        raise InputError("The run holds no plan to plot.")
+        raise NothingToPlotError("The run holds no plan to plot.")
     return np.array([(plan.total_cost, plan.service_level) for plan in run.front]).T
 
 

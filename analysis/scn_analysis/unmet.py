@@ -7,8 +7,10 @@ import numpy as np
 
 from scn_analysis.choice import Option, money, percent
 from scn_deap.model.demand import Demand
+from scn_deap.model.diagnosis import bottleneck, service_ceiling
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Echelon, Floats, Network, Status
+from scn_deap.model.proof import lower_bound
 from scn_deap.store.run import Run
 
 MARGIN = 1e-6
@@ -24,8 +26,6 @@ def why_unmet(
     wish = " and ".join(limits)
     if run is None:
         return [f"No row has {wish}.", *_nearest(options, floor, budget)]
-    from scn_deap.model.diagnosis import bottleneck
-
     if proof := _disproof(run, floor, budget):
         verdict = f"A plan with {wish} is impossible: {proof}."
     else:
@@ -51,17 +51,14 @@ def _nearest(options: Sequence[Option], floor: float, budget: float | None) -> l
 
 
 def _disproof(run: Run, floor: float, budget: float | None) -> str | None:
-    from scn_deap.model.diagnosis import service_ceiling
-
     demand = Demand.of(run.network, run.settings.demand)
     ceiling = service_ceiling(run.network, demand)
     if floor > ceiling + SERVICE_SLACK:
-        return f"the network can serve at most {100 * ceiling:.10g}%"
-    # A bound at some level says nothing of the plans that stay below it.
-    proven = [bound for level, bound in run.bounds if level <= floor + SERVICE_SLACK]
-    if math.inf in proven:
+        return f"the network can serve at most {math.ceil(ceiling * 1e6 - 1e-6) / 1e4:g}%"
+    proven = lower_bound(run.bounds, floor) or 0.0
+    if proven == math.inf:
         return "the solver proved that no plan reaches this level"
-    least = max([*proven, least_cost(run.network, demand, floor)])
+    least = max(proven, least_cost(run.network, demand, floor))
     if budget is not None and budget < least * (1 - MARGIN):
         return f"every plan{' at this level' if floor else ''} costs at least {money(least)}"
     return None

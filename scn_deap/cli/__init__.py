@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
+from scn_deap.cli import plot, select
 from scn_deap.cli.terminal import note
 from scn_deap.errors import InputError, RunError
 
@@ -17,6 +18,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(select.select)
+app.command()(plot.plot)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

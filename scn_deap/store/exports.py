@@ -9,11 +9,14 @@ import numpy as np
 
 from scn_deap.model.front import FrontPlan, cheapest_reaching
 from scn_deap.model.plan import CostParts
+from scn_deap.model.proof import gap
 from scn_deap.store import layout
 from scn_deap.store.atomic import replacing, write_text
 from scn_deap.store.individuals import plain
 from scn_deap.store.run import Bound, Run
 from scn_deap.text import to_cell
+
+_SITE_COLUMNS = ("open_plants", "open_dcs")
 
 
 def write_exports(run: Run, folder: Path) -> None:
@@ -59,9 +62,6 @@ def _front_rows(run: Run) -> Iterable[Sequence[object]]:
         ]
 
 
-_SITE_COLUMNS = ("open_plants", "open_dcs")
-
-
 def _write_flows(run: Run, path: Path) -> None:
     """There may be millions of rows, so each name is quoted once and each plan written at once."""
     network = run.network
@@ -76,14 +76,12 @@ def _write_flows(run: Run, path: Path) -> None:
 
 
 def _bound_row(bound: Bound, front: Sequence[FrontPlan]) -> dict[str, object]:
-    from scn_deap.model.proof import proven_gap
-
     plan = cheapest_reaching(front, bound.service_level)
     return {
         **bound._asdict(),
         "plan": plan and plan.plan,
         "total_cost": plan and _money(plan.total_cost),
-        "gap": plan and proven_gap((bound,), plan),
+        "gap": plan and gap(plan.total_cost, bound.lower_bound),
     }
 
 

@@ -15,7 +15,7 @@ from scn_deap import __version__
 from scn_deap.errors import InputError
 from scn_deap.settings import Settings
 from scn_deap.store.atomic import write_text
-from scn_deap.store.layout import INFO, LOCK, RESULT_FILES, present
+from scn_deap.store.layout import CHECKPOINT, INFO, LOCK, RESULT_FILES, present
 from scn_deap.store.lock import is_live
 
 FORMAT = 1
@@ -27,8 +27,7 @@ _START_AGAIN = "Restore the folder from a copy, or start the run again with --fo
 def write_info(folder: Path, settings: Settings, info: dict[str, Any]) -> None:
     """Write run.json. A run that was loaded keeps the versions that made it."""
     fixed = {"format": FORMAT, "seed": settings.seed, "settings": asdict(settings)}
-    whole = {"format": FORMAT, "status": "complete", **info, **fixed}
-    whole.setdefault("versions", _versions())
+    whole = {"format": FORMAT, "status": "complete", "versions": _versions(), **info, **fixed}
     write_text(folder / INFO, as_json(whole, indent=2))
 
 
@@ -56,7 +55,10 @@ def settings_in(folder: Path, info: dict[str, Any]) -> Settings:
                 f"{folder / INFO}: scn-deap {__version__} does not know the setting "
                 f"'{unknown[0]}'. Upgrade scn-deap."
             )
-        return Settings(**saved)
+        try:
+            return Settings(**saved)
+        except InputError as error:
+            raise ValueError(error.problems[0]) from None
 
 
 def holds_run(folder: Path) -> bool:
@@ -88,7 +90,7 @@ def remedy(folder: Path) -> str:
     """What to do about a run that lacks something."""
     if is_live(folder):
         return "The run is still going: wait until it ends."
-    if present(folder, ["checkpoint.*"]):
+    if (folder / CHECKPOINT).exists():
         command = f"scn-deap resume {shlex.quote(str(folder))}"
         return f"`{command}` may rebuild it from the checkpoint. If not: {_START_AGAIN}"
     return _START_AGAIN

@@ -13,6 +13,7 @@ FLOWS = "flows.csv"
 POPULATION = "population.csv"
 BOUNDS = "bounds.csv"
 CASES = "cases.csv"
+CHECKPOINT = "checkpoint.npz"
 PLOTS = "plots"
 
 PLOT_NAMES = ("front", "population", "memberships", "oas", "convergence", "costs", "flows")
@@ -22,8 +23,7 @@ _TABLES = ("suppliers", "plants", "dcs", "retailers", "lanes", "settings", "dema
 # Patterns for `Path.glob`.
 NETWORK_FILES = tuple(f"{NETWORK}/{table}.csv" for table in _TABLES)
 RESULT_FILES = (
-    *(INFO, HALL_OF_FAME, LOGBOOK, FRONT, FLOWS, POPULATION, BOUNDS, CASES),
-    *("checkpoint.json", "checkpoint.npz", "checkpoint.zip"),
+    *(INFO, HALL_OF_FAME, LOGBOOK, FRONT, FLOWS, POPULATION, BOUNDS, CASES, CHECKPOINT),
     ".*.[0-9]*.part.*",  # what a killed process was writing
 )
 VIEW_FILES = (

@@ -1,0 +1,187 @@
+"""The summary of an experiment, whose runs lie in FOLDER/<network>/<setting>/seed-<n>/."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from scn_analysis.attainment import plot_attainment
+from scn_analysis.figures import save_figure
+from scn_analysis.indicators import Indicators, best_front, measure, points
+from scn_deap.errors import InputError
+from scn_deap.model.network import Floats
+from scn_deap.store.exports import write_csv
+from scn_deap.store.folder import load_run, read_info
+from scn_deap.text import to_cell
+
+MEASURES = (*Indicators._fields, "seconds")
+SIGNIFICANCE = 0.05
+_HUGE = 1e300
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """As much of a complete run as the summary needs."""
+
+    seed: int
+    demand: str
+    front: Floats
+    seconds: float
+
+
+class RankTest(NamedTuple):
+    """`first_wins` is the share of pairs of runs in which the first is better; a tie is half."""
+
+    indicator: str
+    first: str
+    second: str
+    first_wins: float
+    p_value: float
+    p_holm: float
+    better: str
+
+
+def summarize_experiment(folder: str | PathLike[str]) -> str:
+    """Write runs.csv, summary.csv, rank_tests.csv and attainment plots; return a short text.
+
+    A network's runs are measured against the best front of them all. Only complete runs count.
+    """
+    folder = Path(folder)
+    results, left_out = _collect(folder)
+    runs: list[Sequence[object]] = [("network", "setting", "seed", *MEASURES)]
+    spreads: list[Sequence[object]] = [
+        ("network", "setting", "indicator", "runs", "median", "min", "q1", "q3", "max")
+    ]
+    tests: list[Sequence[object]] = [("network", *RankTest._fields)]
+    lines = []
+    for network, settings in results.items():
+        plot = folder / f"attainment-{network}.png"
+        if not any(len(result.front) for group in settings.values() for result in group):
+            plot.unlink(missing_ok=True)
+            lines.append(f"{network}: no run found a plan.")
+            continue
+        scores = _scores(settings)
+        for setting, table in scores.items():
+            rows = zip(settings[setting], table.tolist(), strict=True)
+            runs += [(network, setting, result.seed, *row) for result, row in rows]
+            columns = zip(MEASURES, table.T, strict=True)
+            spreads += [(network, setting, name, len(table), *_spread(c)) for name, c in columns]
+        ranked = rank_tests(scores)
+        tests += [(network, *test) for test in ranked]
+        fronts = {name: [result.front for result in group] for name, group in settings.items()}
+        save_figure(plot_attainment(network, fronts), plot)
+        lines += _describe(network, settings, scores, ranked)
+    for name, written in (("runs", runs), ("summary", spreads), ("rank_tests", tests)):
+        write_csv(folder / f"{name}.csv", ([*map(_cell, row)] for row in written))
+    if left_out:
+        more = f", and {len(left_out) - 5} more" if len(left_out) > 5 else ""
+        lines.append(f"Left out: {', '.join(left_out[:5])}{more}.")
+    files = f"In {folder}: summary.csv, runs.csv, rank_tests.csv and attainment-<network>.png"
+    return "\n".join([*lines, files if results else "No run is complete."])
+
+
+def rank_tests(scores: dict[str, Floats]) -> list[RankTest]:
+    """Two-sided Mann-Whitney U tests between settings, with Holm's correction by indicator."""
+    from scipy.stats import mannwhitneyu  # slow to import
+
+    pairs, tests = list(combinations(scores, 2)), []
+    for column, indicator in enumerate(Indicators._fields):
+        sign = 1 if indicator == "hypervolume" else -1
+        # Rounding keeps the last bits of equal fronts from being ranked.
+        merit = {name: sign * table[:, column].round(12) for name, table in scores.items()}
+        outcomes = [mannwhitneyu(merit[first], merit[second]) for first, second in pairs]
+        p_values = np.nan_to_num([outcome.pvalue for outcome in outcomes], nan=1.0)
+        for pair, outcome, p, holm in zip(pairs, outcomes, p_values, _holm(p_values), strict=True):
+            wins = float(outcome.statistic) / (len(merit[pair[0]]) * len(merit[pair[1]]))
+            better = pair[wins < 0.5] if holm < SIGNIFICANCE else ""
+            tests.append(RankTest(indicator, *pair, wins, float(p), float(holm), better))
+    return tests
+
+
+def _holm(p_values: Floats) -> Floats:
+    order = np.argsort(p_values)
+    stepped = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(stepped, 1.0)[np.argsort(order)]
+
+
+def _collect(folder: Path) -> tuple[dict[str, dict[str, list[Result]]], list[str]]:
+    """The complete runs by network and setting, and what became of the rest of the grid."""
+    cells = [path for path in folder.glob("*/*/seed-*") if path.name[5:].isdecimal()]
+    if not cells:
+        raise InputError(f"{folder}: no runs in <network>/<setting>/seed-<n>/ to summarise.")
+    results: dict[str, dict[str, list[Result]]] = defaultdict(lambda: defaultdict(list))
+    left_out = []
+    for network, setting, seed in product(
+        sorted({path.parts[-3] for path in cells}),
+        sorted({path.parts[-2] for path in cells}),
+        sorted({int(path.name[5:]) for path in cells}),
+    ):
+        cell = f"{network}/{setting}/seed-{seed}"
+        outcome = _load(folder / cell, seed)
+        if isinstance(outcome, Result):
+            results[network][setting].append(outcome)
+        else:
+            left_out.append(f"{cell} ({outcome})")
+    return results, left_out
+
+
+def _load(folder: Path, seed: int) -> Result | str:
+    if not any(folder.glob("[!.]*")):
+        return "missing"
+    try:
+        if (status := read_info(folder)["status"]) != "complete":
+            return "unfinished" if status == "running" else str(status)
+        run = load_run(folder)
+    except InputError:
+        return "unreadable"
+    return Result(seed, run.settings.demand, points(run), run.info.get("seconds", np.nan))
+
+
+def _scores(settings: dict[str, list[Result]]) -> dict[str, Floats]:
+    """For each setting, `[run, measure]`."""
+    reference = best_front(result.front for group in settings.values() for result in group)
+    return {
+        name: np.array([(*measure(result.front, reference), result.seconds) for result in group])
+        for name, group in settings.items()
+    }
+
+
+def _spread(values: Floats) -> list[float]:
+    """Median, least, quartiles and greatest. NumPy cannot interpolate towards infinity."""
+    marks = np.quantile(np.minimum(values, _HUGE), [0.5, 0, 0.25, 0.75, 1])
+    return list(np.where(marks > _HUGE / 10, np.inf, marks).tolist())
+
+
+def _describe(
+    network: str,
+    settings: dict[str, list[Result]],
+    scores: dict[str, Floats],
+    tests: Sequence[RankTest],
+) -> Iterator[str]:
+    width = max(map(len, [*scores, "setting"]))
+    yield f"{network}: medians, against the best front of all its runs"
+    yield f"  {'setting':{width}}  runs" + "".join(f"{name:>13}" for name in MEASURES)
+    for setting, table in scores.items():
+        *medians, seconds = (_spread(column)[0] for column in table.T)
+        figures = "".join(f"{median:13.6f}" for median in medians)
+        yield f"  {setting:{width}}  {len(table):4}{figures}{seconds:13.1f}"
+    clear = [test for test in tests if test.indicator == "hypervolume" and test.better]
+    for test in clear:
+        worse = test.first if test.better == test.second else test.second
+        yield f"  {test.better} beats {worse} on hypervolume (p = {test.p_holm:.2g})."
+    if tests and not clear:
+        few = " It needs four seeds or more." if max(map(len, scores.values())) < 4 else ""
+        yield f"  The rank test finds no difference in hypervolume.{few}"
+    if len({result.demand for group in settings.values() for result in group}) > 1:
+        yield "  These settings model demand differently, so their service levels do not compare."
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return to_cell(value) if isinstance(value, str) else value

@@ -1,0 +1,91 @@
+"""`scn-deap plot`: pictures of a saved run."""
+
+from functools import cache
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scn_deap.cli.select import (
+    Budget,
+    MinService,
+    Scale,
+    Sets,
+    Weights,
+    Width,
+    note_disagreement,
+    read_wishes,
+)
+from scn_deap.cli.terminal import note, say
+from scn_deap.errors import InputError, suggestion
+from scn_deap.store.layout import PLOT_FORMATS, PLOT_NAMES, PLOTS
+
+
+def plot(
+    folder: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")],
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[PLOT]...", help=f"Of {', '.join(PLOT_NAMES)}; by default all."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write; by default RUN/plots.")
+    ] = None,
+    suffix: Annotated[str, typer.Option("--format", metavar="png|svg")] = "png",
+    plan: Annotated[
+        int | None, typer.Option(metavar="N", help="Draw this plan's flows, not the chosen one's.")
+    ] = None,
+    min_service: MinService = None,
+    budget: Budget = None,
+    weights: Weights = None,
+    scale: Scale = "inverse",
+    sets: Sets = 4,
+    width: Width = 1.0,
+) -> None:
+    """Draw a run's front, population, fuzzy choice, convergence, costs and flows."""
+    _check(names or [], suffix)
+    wishes = read_wishes(min_service, weights, budget=budget, scale=scale, sets=sets, width=width)
+    from scn_analysis import Choice, load_run, plots, select
+
+    run = load_run(folder)
+
+    @cache
+    def choice() -> Choice:
+        chosen = select(run, **wishes)
+        note_disagreement(folder, chosen)
+        return chosen
+
+    drawers = {
+        "front": lambda: plots.plot_front(run, choice()),
+        "population": lambda: plots.plot_population(run),
+        "memberships": lambda: plots.plot_memberships(choice()),
+        "oas": lambda: plots.plot_oas(choice()),
+        "convergence": lambda: plots.plot_convergence(run),
+        "costs": lambda: plots.plot_costs(run),
+        "flows": lambda: plots.plot_flows(run, choice().plan if plan is None else plan),
+    }
+    figures = {}
+    for name in names or PLOT_NAMES:
+        try:
+            figures[name] = drawers[name]()
+        except plots.NothingToPlotError as error:
+            if names:
+                raise
+            note(f"note: no {name} plot. {error}")
+    out = out or folder / PLOTS
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        for name, figure in figures.items():
+            plots.save_figure(figure, out / f"{name}.{suffix}")
+            say(str(out / f"{name}.{suffix}"))
+    except OSError as error:
+        raise InputError(f"{out}: cannot write here ({error.strerror}). Give --out.") from None
+
+
+def _check(names: list[str], suffix: str) -> None:
+    asked = [("format", suffix, PLOT_FORMATS), *(("plot", name, PLOT_NAMES) for name in names)]
+    if problems := [
+        f"There is no {kind} '{word}'. {suggestion(word, known)}"
+        for kind, word, known in asked
+        if word not in known
+    ]:
+        raise InputError(*problems)

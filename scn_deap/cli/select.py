@@ -1,0 +1,109 @@
+"""`scn-deap select`: choose again from a saved front. It writes nothing."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from scn_deap.cli.terminal import note, say
+from scn_deap.settings import parse_level, parse_weights
+
+if TYPE_CHECKING:
+    from scn_analysis.choice import Choice
+
+MinService = Annotated[
+    str | None,
+    typer.Option(metavar="LEVEL", help="Choose among plans with this service or more; 0 for all."),
+]
+Budget = Annotated[
+    float | None, typer.Option(metavar="COST", help="Choose among plans that cost at most this.")
+]
+Weights = Annotated[
+    str | None, typer.Option(metavar="COST,SERVICE", help="How much each counts, such as 1,2.")
+]
+Scale = Annotated[
+    str, typer.Option(metavar="inverse|linear", help="Score 1 / service, or 1 - service.")
+]
+Sets = Annotated[int, typer.Option(metavar="N", help="Fuzzy sets for each objective.")]
+Width = Annotated[
+    float, typer.Option(metavar="FACTOR", help="Width of the sets; at 1, neighbours cross at 0.5.")
+]
+
+
+def select(
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="RUN_OR_CSV",
+            help="A run folder, or a table with the columns total_cost and service_level.",
+        ),
+    ],
+    min_service: MinService = None,
+    budget: Budget = None,
+    weights: Weights = None,
+    scale: Scale = "inverse",
+    sets: Sets = 4,
+    width: Width = 1.0,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Add the rule table and each plan's memberships.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the choice as JSON.")] = False,
+) -> None:
+    """Choose one plan from a run or a table, without a new search."""
+    import scn_analysis
+
+    wishes = read_wishes(min_service, weights, budget=budget, scale=scale, sets=sets, width=width)
+    choice = scn_analysis.select(source, **wishes)
+    if as_json:
+        say(json.dumps(choice.to_json(), indent=2))
+    else:
+        say("\n".join([f"Chosen: {choice.chosen}", *choice.explanation]))
+        if explain:
+            say(f"\n{_rule_table(choice)}\n\n{_membership_table(choice)}")
+    note_disagreement(source, choice)
+
+
+def read_wishes(min_service: str | None, weights: str | None, **others: object) -> dict[str, Any]:
+    """The keywords of `scn_analysis.select`, which checks the others."""
+    return {
+        "min_service": None if min_service is None else parse_level(min_service),
+        "weights": None if weights is None else parse_weights(weights),
+        **others,
+    }
+
+
+def note_disagreement(folder: Path, choice: "Choice") -> None:
+    """Say so if the run's own files recommend another plan."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        saved = json.loads((folder / "selection.json").read_bytes())["plan"]
+        if saved != choice.plan:
+            note(
+                f"note: selection.json and the report still recommend plan {saved}. To change "
+                "them, run `scn-deap report` with these wishes."
+            )
+
+
+def _rule_table(choice: "Choice") -> str:
+    rules = choice.ranking.rule_table()
+    rows = [(str(at), *rule.sets, f"{rule.output:.4g}") for at, rule in enumerate(rules, 1)]
+    return _aligned([("rule", *choice.objectives, "output"), *rows])
+
+
+def _membership_table(choice: "Choice") -> str:
+    ranking = choice.ranking
+    grades = (f"{objective}:{name}" for objective in ("cost", "lack") for name in ranking.names)
+    rows = [("plan", "total cost", "service", *grades, "OAS", "")]
+    scored = zip(choice.candidates, ranking.memberships, ranking.oas, strict=True)
+    for option, memberships, oas in scored:
+        figures = str(option.plan), f"{option.total_cost:,.2f}", f"{option.service_level:.2%}"
+        scores = (f"{score:.3f}" for score in (*memberships.flat, oas))
+        rows.append((*figures, *scores, "*" if option == choice.chosen else ""))
+    return f"Memberships (lack is {choice.objectives[1]}; * marks the choice)\n{_aligned(rows)}"
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
