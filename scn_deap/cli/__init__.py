@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import typer
 
-from scn_deap.cli import plot, select
+from scn_deap.cli import experiment, plot, resume, run, select, status
+from scn_deap.cli.options import WithHosts
 from scn_deap.cli.terminal import note
 from scn_deap.errors import InputError, RunError
 
@@ -18,6 +19,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command(cls=WithHosts)(run.run)
+app.command(cls=WithHosts)(resume.resume)
+app.command()(status.status)
+app.command(cls=WithHosts)(experiment.experiment)
 app.command()(select.select)
 app.command()(plot.plot)
 

@@ -46,7 +46,11 @@ class Spread(Protocol):
 
 
 class Method(Protocol):
-    """Built once in each process, from settings whose defaults are filled in."""
+    """Built once in each process, from settings whose defaults are filled in.
+
+    A method may also have a `warm_up()` that compiles or loads its kernels. It is called before
+    the first step; compiling there is done once for all workers and is not held against the clock.
+    """
 
     toolbox: base.Toolbox
 

@@ -1,0 +1,48 @@
+"""`scn-deap experiment`: a grid of networks, settings and seeds, one run to a worker."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scn_deap.cli import options
+from scn_deap.cli.options import flag
+from scn_deap.cli.terminal import note, say
+from scn_deap.errors import InputError, RunError
+
+
+def experiment(
+    file: Annotated[Path, typer.Argument(help="The grid, in TOML.")],
+    out: Annotated[Path | None, flag("DIR", "Default: results/ and the file's name.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Repeat finished runs too.")] = False,
+    workers: options.Workers = None,
+    hosts: options.HostNames = None,
+    hostfile: options.Hostfile = None,
+    remote_python: options.RemotePython = None,
+    ssh_executable: options.SshExecutable = None,
+    external_hostname: options.ExternalHostname = None,
+) -> None:
+    """Run each network with each setting and seed, skip what is finished, and compare."""
+    placement = options.placement(dict(locals()))
+
+    from scn_analysis.experiment import summarize_experiment
+    from scn_deap.cli.cells import run_cells
+    from scn_deap.cli.grid import read_grid
+    from scn_deap.cli.signals import on_signals
+    from scn_deap.store.lock import holding
+
+    grid = read_grid(file)
+    folder = out or Path("results", file.stem)
+    with holding(folder), on_signals():
+        try:
+            failed = run_cells(grid, folder, placement, force=force)
+        except KeyboardInterrupt:
+            note("Interrupted. The same command goes on with the runs that are missing.")
+            raise typer.Exit(130) from None
+        try:
+            say(summarize_experiment(folder))
+        except InputError:
+            if not failed:
+                raise
+    if failed:
+        raise RunError(f"{len(failed)} of the runs failed: {', '.join(failed)}.")

@@ -1,0 +1,90 @@
+"""`scn-deap resume`: go on with a run from its checkpoint."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from scn_deap.cli import options
+from scn_deap.cli.options import flag
+from scn_deap.cli.terminal import note
+from scn_deap.errors import InputError
+from scn_deap.settings import Settings, combine
+
+if TYPE_CHECKING:
+    from scn_deap.store.run import Run
+
+
+def resume(
+    run: Annotated[Path, typer.Argument(help="A run folder.")],
+    generations: Annotated[str | None, flag("N", "Go on up to this generation.")] = None,
+    time_limit: Annotated[str | None, flag("SECONDS", "Go on for this much longer.")] = None,
+    workers: options.Workers = None,
+    hosts: options.HostNames = None,
+    hostfile: options.Hostfile = None,
+    remote_python: options.RemotePython = None,
+    ssh_executable: options.SshExecutable = None,
+    external_hostname: options.ExternalHostname = None,
+) -> None:
+    """Continue a run that was stopped or killed, or extend a finished one."""
+    placement = options.placement(dict(locals()))
+
+    from scn_deap.cli.session import carry_out, conclude
+    from scn_deap.store.checkpoint import fingerprint_of, read_checkpoint
+    from scn_deap.store.folder import load_run, locked, read_info, write_run
+    from scn_deap.store.info import settings_in
+    from scn_deap.store.layout import BOUNDS, NETWORK
+    from scn_deap.tables.load import read_network
+
+    with locked(run):
+        info = read_info(run)
+        settings = settings_in(run, info)
+        if info["status"] == "complete" and generations is None and time_limit is None:
+            note("The run is complete. --generations or --time-limit extends it.")
+            conclude(load_run(run), run)
+            return
+        if entries := info.get("changed_entries"):
+            raise InputError(
+                f"{run} was made with a toolbox of your own ({', '.join(entries)}), which is not "
+                "saved. Call optimize again with it, for more generations."
+            )
+        network = read_network(run / NETWORK)[0]
+        start = read_checkpoint(run, fingerprint_of(network, settings))
+        done, spent = (len(start.records), start.seconds) if start else (0, 0.0)
+        settings = _extended(settings, generations, time_limit, spent)
+        if settings.generations is not None and settings.generations < done:
+            raise InputError(
+                f"{run} has done {done} generations already. --generations counts from the start "
+                "of the run, so give a higher number."
+            )
+        note(f"Going on after generation {done}." if start else "No checkpoint: starting anew.")
+        proven = load_run(run) if (run / BOUNDS).exists() else None
+        result = carry_out(network, settings, run, placement, _kept(info), start)
+        if proven:
+            write_run(result := _with_proofs(result, proven), run)
+        conclude(result, run)
+
+
+def _extended(
+    settings: Settings, generations: str | None, time_limit: str | None, spent: float
+) -> Settings:
+    """New limits replace both old ones."""
+    if generations is None and time_limit is None:
+        return settings
+    settings = combine(settings, {"generations": generations, "time_limit": time_limit})
+    return replace(settings, time_limit=settings.time_limit and settings.time_limit + spent)
+
+
+def _kept(info: dict[str, Any]) -> dict[str, Any]:
+    stale = ("format", "seed", "settings", "versions", "status", "stopped_by", "error", "process")
+    return {key: value for key, value in info.items() if key not in stale}
+
+
+def _with_proofs(run: "Run", proven: "Run") -> "Run":
+    """The solver's bounds still hold, and the plans that it found may still be the cheapest."""
+    run.hall_of_fame.update(proven.hall_of_fame)
+    best: dict[float, Any] = {
+        bound.service_level: bound for bound in sorted(run.bounds + proven.bounds)
+    }
+    return replace(run, bounds=tuple(best.values()))

@@ -1,0 +1,112 @@
+"""`scn-deap run`: read the network, search, save, recommend."""
+
+from dataclasses import fields
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from scn_deap.cli import options
+from scn_deap.cli.options import flag
+from scn_deap.cli.progress import warn
+from scn_deap.errors import InputError
+from scn_deap.settings import Settings, combine
+
+Text = str | None
+
+
+def run(
+    network: Annotated[
+        Path | None, typer.Argument(help="A folder of CSV files or a workbook. Default: water.")
+    ] = None,
+    out: Annotated[Path | None, flag("DIR", "The run folder. Default: new, in results/.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a run that is there.")] = False,
+    config: Annotated[Path | None, flag("FILE", "Settings in TOML. Flags override them.")] = None,
+    changes: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="CHANGE", help="Change the network for this run only."),
+    ] = None,
+    seed: Annotated[Text, flag("N", "The same seed gives the same front. Default: 1.")] = None,
+    method: Annotated[Text, flag("NAME", "memetic (default), paper, weighted or exact.")] = None,
+    generations: Annotated[Text, flag("N", "Default: until the front stops improving.")] = None,
+    time_limit: Annotated[Text, flag("SECONDS", "Search for this long at most.")] = None,
+    demand: Annotated[Text, flag("MODEL", "mean (default) or gaussian.")] = None,
+    service: Annotated[Text, flag("LEVEL", "Spend the whole search on one level, as 95%.")] = None,
+    min_service: Annotated[Text, flag("LEVEL", "Search and choose from this level up.")] = None,
+    budget: Annotated[Text, flag("COST", "Search and choose up to this total cost.")] = None,
+    weights: Annotated[Text, flag("COST,SERVICE", "How much each counts. Default: 1,1.")] = None,
+    population: Annotated[Text, flag("N", "Individuals on each island, from 4.")] = None,
+    crossover: Annotated[Text, flag("P", "The probability of crossover.")] = None,
+    mutation: Annotated[Text, flag("P", "The probability of mutation.")] = None,
+    islands: Annotated[Text, flag("N", "Populations that evolve side by side.")] = None,
+    topology: Annotated[Text, flag("NAME", "Migration: ring (default), full or none.")] = None,
+    migration_interval: Annotated[Text, flag("N", "Generations between migrations.")] = None,
+    migrants: Annotated[Text, flag("N", "Individuals sent to each neighbour. Default: 2.")] = None,
+    operators: Annotated[Text, flag("KIND", "paper, weighted: binary (default) or real.")] = None,
+    crossover_index: Annotated[Text, flag("ETA", "Of real crossover. Default: 10.")] = None,
+    mutation_index: Annotated[Text, flag("ETA", "Of real mutation. Default: 50.")] = None,
+    weight_pairs: Annotated[Text, flag("PAIRS", "weighted: the cases, as '1,1 4,1 1,4'.")] = None,
+    workers: options.Workers = None,
+    hosts: options.HostNames = None,
+    hostfile: options.Hostfile = None,
+    remote_python: options.RemotePython = None,
+    ssh_executable: options.SshExecutable = None,
+    external_hostname: options.ExternalHostname = None,
+) -> None:
+    """Find the cheapest plan for every service level, and recommend one."""
+    flags = dict(locals())
+    settings = _settings(flags, config)
+    placement = options.placement(flags)
+
+    from scn_deap.cli.session import carry_out, conclude
+    from scn_deap.evolution.wishes import refuse_impossible
+    from scn_deap.model.diagnosis import network_warnings
+    from scn_deap.store.folder import claim
+    from scn_deap.tables.load import read_network
+
+    if settings.method == "exact" and placement not in (None, 1):
+        raise InputError("The method 'exact' runs in one process. Leave out --workers and --hosts.")
+    loaded, warnings = read_network(network, changes or ())
+    for warning in [*warnings, *network_warnings(loaded)]:
+        warn(warning)
+    refuse_impossible(loaded, settings)
+    folder = out or _fresh_folder(network)
+    with claim(folder, force=force):
+        about = {"input": str(network or "water"), "changes": changes or []}
+        conclude(carry_out(loaded, settings, folder, placement, about), folder)
+
+
+def _settings(flags: dict[str, Any], config: Path | None) -> Settings:
+    given = {f.name: flags[f.name] for f in fields(Settings) if flags[f.name] is not None}
+    filed = options.setting_names(options.read_toml(config)) if config else {}
+    try:
+        return combine(Settings(), filed | given).resolved()
+    except InputError as error:
+        raise InputError(
+            *(_source(p, filed.keys() - given, config) for p in error.problems)
+        ) from None
+
+
+def _source(problem: str, filed: set[str], config: Path | None) -> str:
+    """Name the file in a problem with one of its keys."""
+    marks = [mark for key in filed for mark in (f"'{key}'.", "--" + key.replace("_", "-"))]
+    return f"{config}: {problem}" if any(mark in problem for mark in marks) else problem
+
+
+def _fresh_folder(network: Path | None) -> Path:
+    """Making the folder reserves it against runs that start at the same moment."""
+    name = network.resolve().stem if network else "water"
+    for number in count(1):
+        folder = Path("results", f"{name}-{number}")
+        try:
+            folder.parent.mkdir(exist_ok=True)
+            if not folder.exists():
+                folder.mkdir()
+                break
+        except OSError as error:
+            if not folder.exists():
+                raise InputError(
+                    f"{folder}: cannot write here ({error.strerror}). Use --out."
+                ) from None
+    return folder

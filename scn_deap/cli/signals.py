@@ -1,0 +1,44 @@
+"""Ctrl-C and SIGTERM."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from scn_deap.evolution.epoch import interrupted
+
+ECHO_SECONDS = 1.0
+"""Launchers pass a Ctrl-C on, so signals this close together count as one."""
+
+
+@contextmanager
+def on_signals(can_wait: Callable[[], bool] = lambda: False) -> Iterator[None]:
+    """A signal sets `interrupted`. It raises KeyboardInterrupt unless the work `can_wait` for that.
+
+    A second Ctrl-C does not wait.
+    """
+    first = 0.0
+
+    def handle(number: int, _frame: object) -> None:
+        nonlocal first
+        if not interrupted.is_set():
+            first = time.monotonic()
+            interrupted.set()
+            if not can_wait():
+                raise KeyboardInterrupt
+        elif number == signal.SIGINT and time.monotonic() - first > ECHO_SECONDS:
+            raise KeyboardInterrupt
+
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    if threading.current_thread() is not threading.main_thread():
+        numbers = []
+    former = {number: signal.signal(number, handle) for number in numbers}
+    try:
+        yield
+    finally:
+        interrupted.clear()
+        for number, handler in former.items():
+            signal.signal(number, handler)

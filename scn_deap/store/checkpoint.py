@@ -1,0 +1,121 @@
+"""The state of a search between two epochs, as one file of plain arrays and JSON."""
+
+import hashlib
+import json
+import zipfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scn_deap import __version__
+from scn_deap.errors import InputError
+from scn_deap.model.individual import Individual, unpack
+from scn_deap.model.network import Network
+from scn_deap.model.plan import Plan
+from scn_deap.settings import Settings
+from scn_deap.store.atomic import replacing
+from scn_deap.store.info import FORMAT, as_json
+
+NAME = "checkpoint.npz"
+Arrays = dict[str, NDArray[Any]]
+
+
+class Checkpoint(NamedTuple):
+    """`islands` holds each population with its method's memory; `records` is the logbook."""
+
+    islands: list[tuple[list[Individual], Arrays]]
+    hall_of_fame: list[Individual]
+    records: list[dict[str, Any]]
+    seconds: float = 0.0
+
+
+def fingerprint_of(network: Network, settings: Settings) -> str:
+    """Changes with whatever would make a saved plan or population wrong."""
+    rules = network.days, network.split_sourcing, network.max_plants, network.max_dcs
+    digest = hashlib.sha256(f"{settings.method} {settings.demand} {settings.islands}".encode())
+    for numbers in (
+        [-1 if rule is None else rule for rule in rules],
+        *(network.echelon, network.capacity, network.fixed_cost, network.unit_cost, network.status),
+        *(network.demand, network.demand_sd, network.min_service),
+        *(network.lane_from, network.lane_to, network.lane_cost),
+    ):
+        digest.update((np.asarray(numbers) + 0.0).astype("<f8").tobytes())
+    return digest.hexdigest()[:16]
+
+
+def write_checkpoint(checkpoint: Checkpoint, folder: Path, fingerprint: str) -> None:
+    groups = [checkpoint.hall_of_fame, *(population for population, _ in checkpoint.islands)]
+    members = [member for group in groups for member in group]
+    head = {
+        "format": FORMAT,
+        "version": __version__,
+        "fingerprint": fingerprint,
+        "seconds": checkpoint.seconds,
+        "groups": [[_describe(member) for member in group] for group in groups],
+        "records": checkpoint.records,
+    }
+    plans = [plan for member in members if (plan := member.plan) is not None]
+    arrays: dict[str, Any] = {
+        "json": np.frombuffer(as_json(head).encode(), np.uint8),
+        "bits": np.frombuffer(b"".join(member.packed() for member in members), np.uint8),
+        "lanes": np.concatenate([np.zeros(0, np.int64), *(plan.lanes for plan in plans)]),
+        "quantity": np.concatenate([np.zeros(0), *(plan.quantity for plan in plans)]),
+    }
+    for index, (_, memory) in enumerate(checkpoint.islands):
+        arrays |= {f"memory/{index}/{name}": array for name, array in memory.items()}
+    with replacing(folder / NAME) as draft:
+        np.savez(draft, **arrays)
+
+
+def read_checkpoint(folder: Path, fingerprint: str) -> Checkpoint | None:
+    """None if the run has not written one. Another version's memories are left out."""
+    path = folder / NAME
+    if not path.exists():
+        return None
+    remedy = f"Delete {path}; `scn-deap resume` then searches again from the first generation."
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            arrays = dict(archive)
+        head = json.loads(arrays["json"].tobytes())
+        if head["format"] > FORMAT:
+            raise InputError(f"{path} has the newer format {head['format']}. Upgrade scn-deap.")
+        if head["fingerprint"] != fingerprint:
+            raise InputError(
+                f"{path}: the run's network or settings have changed since. Undo that, or: {remedy}"
+            )
+        hall_of_fame, *populations = _groups(head["groups"], arrays)
+        memories = arrays if head["version"] == __version__ else {}
+        islands = [(group, _memory(memories, index)) for index, group in enumerate(populations)]
+        return Checkpoint(islands, hall_of_fame, head["records"], head["seconds"])
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, EOFError, LookupError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is damaged ({type(error).__name__}). {remedy}") from None
+
+
+def _describe(member: Individual) -> list[Any]:
+    """Its number of bits, its fitness, and its plan's number of lanes."""
+    plan = member.plan
+    return [len(member), member.fitness.values, None if plan is None else len(plan.lanes)]
+
+
+def _groups(described: Sequence[Sequence[Any]], arrays: Arrays) -> list[list[Individual]]:
+    taken = dict.fromkeys(arrays, 0)
+
+    def take(name: str, count: int) -> NDArray[Any]:
+        taken[name] += count
+        return arrays[name][taken[name] - count : taken[name]].copy()
+
+    def individual(bits: int, values: list[float], lanes: int | None) -> Individual:
+        plan = None if lanes is None else Plan(take("lanes", lanes), take("quantity", lanes))
+        return unpack(take("bits", (bits + 7) // 8).tobytes(), bits, tuple(values), plan)
+
+    return [[individual(*entry) for entry in group] for group in described]
+
+
+def _memory(arrays: Mapping[str, NDArray[Any]], index: int) -> Arrays:
+    prefix = f"memory/{index}/"
+    return {name.removeprefix(prefix): it for name, it in arrays.items() if name.startswith(prefix)}
