@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
@@ -53,8 +53,13 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a kernel that makes no array and that only kernels call.
+    """Compile a kernel that neither makes nor returns an array, and that only kernels call.
 
     It skips reference counting, which would otherwise cost more than the work itself.
     """
     return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def ready(function: Any, *arguments: object) -> None:
+    """Compile a kernel for such arguments, or load it from the cache."""
+    function.compile(tuple(map(numba.typeof, arguments)))

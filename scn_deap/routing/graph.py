@@ -1,0 +1,162 @@
+"""A network laid out for the kernels.
+
+Costs here are for the whole horizon. *Sales* are expected units sold a day: the service level
+times the total demand.
+"""
+
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scn_deap.model.demand import MOST_DEVIATIONS, Demand
+from scn_deap.model.network import Echelon, Flags, Floats, Ints, Network, Status
+from scn_deap.model.plan import Plan
+
+Records = NDArray[Any]
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    """The type of an array whose entries have named fields."""
+    return np.dtype(list(fields.items()), align=True)
+
+
+# A site's lanes run from `first_lane` to `end_lane`: those to sites, then from `first_delivery`
+# those to retailers, each group cheapest first.
+SITE = record(
+    capacity=np.float64,
+    fixed_cost=np.float64,
+    echelon=np.int32,
+    first_lane=np.int32,
+    first_delivery=np.int32,
+    end_lane=np.int32,
+    source=np.bool_,
+    always=np.bool_,
+    never=np.bool_,
+)
+# `end` is a node of the network, `number` the lane's place in it.
+LANE = record(cost=np.float64, end=np.int32, number=np.int32)
+# Above its `floor` a retailer's deliveries come in steps, each unit of a step selling `worth`.
+# `usual` is about what it takes if it is served at all.
+RETAILER = record(floor=np.float64, usual=np.float64, first_step=np.int32, end_step=np.int32)
+STEP = record(start=np.float64, end=np.float64, worth=np.float64)
+# All goods pass through an echelon that is `unavoidable`, so its capacity must cover them.
+ECHELON = record(first=np.int32, end=np.int32, limit=np.int32, unavoidable=np.bool_)
+
+
+class Graph(NamedTuple):
+    sites: Records
+    lanes: Records
+    retailers: Records
+    steps: Records
+    echelons: Records
+    floor_sales: float
+    total_sales: float
+    dearest: float
+    """No plan costs as much. A value above it holds a penalty."""
+    penalty: float
+    """For each unit of sales that is missed: high enough that service always comes first."""
+    dust: float
+    """A quantity this small is rounding error."""
+    whole: bool
+    split: bool
+    uncertain: bool
+
+
+def build_graph(network: Network, demand: Demand) -> Graph:
+    sites, lanes = _sites_and_lanes(network)
+    retailers, steps = _retailers_and_steps(demand)
+    volume = float(demand.ceiling.sum())
+    dearest = 1 + float(network.fixed_cost.sum() + 3 * volume * lanes["cost"].max(initial=0))
+    return Graph(
+        sites,
+        lanes,
+        retailers,
+        steps,
+        _echelons(network),
+        floor_sales=float(demand.sales(demand.floor).sum()),
+        total_sales=demand.total,
+        dearest=dearest,
+        penalty=1e6 * dearest / demand.total,
+        dust=max(1e-10, 1e-15 * volume),
+        whole=network.whole,
+        split=bool(network.split_sourcing),
+        uncertain=demand.uncertain,
+    )
+
+
+def to_plan(graph: Graph, lanes: Ints, quantity: Floats) -> Plan:
+    """From quantities on the graph's lanes to a plan on the network's."""
+    numbers = graph.lanes["number"][lanes].astype(np.int64)
+    order = np.argsort(numbers)
+    return Plan(numbers[order], quantity[order])
+
+
+def _sites_and_lanes(network: Network) -> tuple[Records, Records]:
+    count = network.site_count
+    group = 2 * network.lane_from + (network.lane_to >= count)
+    order = np.lexsort((network.shipping_cost, group))
+    lanes = np.zeros(len(order), LANE)
+    lanes["cost"], lanes["end"] = network.shipping_cost[order], network.lane_to[order]
+    lanes["number"] = order
+    starts = np.searchsorted(group[order], np.arange(2 * count + 1))
+    sites = np.zeros(count, SITE)
+    sites["capacity"], sites["fixed_cost"] = network.capacity, network.fixed_cost
+    sites["echelon"], sites["source"] = network.echelon[:count], network.is_source
+    sites["first_lane"], sites["first_delivery"] = starts[:-1:2], starts[1::2]
+    sites["end_lane"] = starts[2::2]
+    sites["always"], sites["never"] = _settled(network, starts[2::2] > starts[:-1:2])
+    return sites, lanes
+
+
+def _settled(network: Network, has_lanes: Flags) -> tuple[Flags, Flags]:
+    """The sites that the search may always take as open, and those that it never opens."""
+    forced = network.status == Status.OPEN
+    useless = (network.capacity == 0) | ~has_lanes
+    never = (network.status == Status.CLOSED) | (useless & ~forced)
+    unlimited = np.array([network.site_limit(tier) >= network.count(tier) for tier in Echelon])
+    free = (network.fixed_cost == 0) & unlimited[network.echelon[: network.site_count]]
+    return forced | (free & ~never), never
+
+
+def _echelons(network: Network) -> Records:
+    to_retailers = network.lane_to >= network.site_count
+    direct = np.any(network.echelon[network.lane_from[to_retailers]] == Echelon.PLANT)
+    rows = [
+        (nodes.start, nodes.stop, network.site_limit(tier), not (tier == Echelon.DC and direct))
+        for tier in list(Echelon)[:3]
+        if (nodes := network.nodes(tier)).stop > nodes.start
+    ]
+    return np.array(rows, ECHELON)
+
+
+def _retailers_and_steps(demand: Demand) -> tuple[Records, Records]:
+    """Chords of each retailer's sales curve, so that a plan sells at least what they promise."""
+    marks = demand.mean + _deviations(demand)[:, None] * demand.sd
+    marks = np.vstack([demand.floor, np.rint(marks) if demand.whole else marks, demand.ceiling])
+    marks = np.clip(marks, demand.floor, demand.ceiling)
+    length, sales = np.diff(marks, axis=0).T, np.diff(demand.sales(marks), axis=0).T
+    real = length > 1e-9
+    steps = np.zeros(int(real.sum()), STEP)
+    steps["start"], steps["end"] = marks[:-1].T[real], marks[1:].T[real]
+    steps["worth"] = sales[real] / length[real] if demand.uncertain else 1.0
+    retailers = np.zeros(len(demand.mean), RETAILER)
+    retailers["floor"] = demand.floor
+    retailers["usual"] = np.maximum(demand.mean - demand.sd / 2, demand.expected / 2)
+    retailers["end_step"] = np.cumsum(real.sum(axis=1))
+    retailers["first_step"] = retailers["end_step"] - real.sum(axis=1)
+    return retailers, steps
+
+
+def _deviations(demand: Demand) -> Floats:
+    """Where chords meet, in deviations from the mean. Few retailers can afford many chords.
+
+    Spacing them by the cube root of the density gives the least error for their number.
+    """
+    if not demand.uncertain:
+        return np.zeros(0)
+    count = min(max(2400 // len(demand.mean), 12), 200)
+    wide = NormalDist(sigma=3**0.5)
+    shares = np.linspace(wide.cdf(-3), wide.cdf(MOST_DEVIATIONS), count + 1)[1:-1]
+    return np.array([wide.inv_cdf(share) for share in shares])

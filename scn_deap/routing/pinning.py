@@ -1,0 +1,142 @@
+"""From a set of sites to a real plan, in which each retailer has one source."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scn_deap.model.network import Flags, Floats, Ints
+from scn_deap.routing.assignment import assign
+from scn_deap.routing.flow import NONE, Flow, lanes_in_use
+from scn_deap.routing.graph import Graph
+from scn_deap.routing.jit import inner, kernel
+from scn_deap.routing.ledger import fixed_cost
+from scn_deap.routing.route import route, value
+
+_BRANCHING_WORK = 4e5
+"""For each unit of effort."""
+
+
+class Pinned(NamedTuple):
+    """A plan on the graph's lanes. If `final`, its sites allow none below it or the cutoff."""
+
+    lanes: Ints
+    quantity: Floats
+    value: float
+    bound: float
+    final: bool
+    work: float
+
+
+@kernel
+def pin(graph: Graph, opened: Flags, target: float, cutoff: float, effort: float) -> Pinned:
+    """The best plan found for a set of sites. Values here include the fixed costs."""
+    fixed = fixed_cost(graph, opened)
+    banned = np.zeros(len(graph.lanes), np.bool_)
+    split = route(graph, opened, banned, target)
+    bound = value(graph, split, target)
+    best, final, work = split, True, 0.0
+    if not graph.split and _most_split(split) != NONE:
+        most_regret = np.inf if effort == 1 else cutoff - fixed - bound
+        chosen = assign(graph, split, most_regret, effort)
+        best, work = _follow(graph, opened, split, chosen, target)
+        best, final, more = _branch(graph, opened, target, split, best, cutoff - fixed, effort)
+        work += more
+    lanes, quantity = lanes_in_use(graph, best)
+    work += split.totals[0].work
+    return Pinned(lanes, quantity, fixed + value(graph, best, target), fixed + bound, final, work)
+
+
+@kernel
+def _follow(
+    graph: Graph, opened: Flags, flow: Flow, chosen: Ints, target: float
+) -> tuple[Flow, float]:
+    """Keep retailers to their `chosen` slots, and pin any other that is then split."""
+    banned, work = np.zeros(len(graph.lanes), np.bool_), 0.0
+    for member in chosen:
+        if member != NONE:
+            _ban_others(flow, member, banned)
+    while True:
+        flow = route(graph, opened, banned, target)
+        work += flow.totals[0].work + 2 * len(banned)
+        if _most_split(flow) == NONE:
+            return flow, work
+        for retailer in range(len(flow.shops)):
+            member, rest = _main_slot(flow, retailer)
+            if rest > 0:
+                _ban_others(flow, member, banned)
+
+
+@kernel
+def _branch(
+    graph: Graph, opened: Flags, target: float, flow: Flow, best: Flow, cutoff: float, effort: float
+) -> tuple[Flow, bool, float]:
+    """Depth-first branch and bound: a split retailer keeps its main source, or else loses it.
+
+    Gives the best flow, whether the tree was searched to its end, and the work.
+    """
+    root, work, budget = flow, 0.0, effort * _BRANCHING_WORK
+    most_nodes = int(budget / root.totals[0].work)
+    if most_nodes < 6:
+        return best, False, work
+    # Each decision is a lane, and whether it is the retailer's only one or banned.
+    lanes, only, depth = np.empty(most_nodes, np.int64), np.empty(most_nodes, np.bool_), 0
+    for _ in range(most_nodes):
+        member = _most_split(flow)
+        promising = value(graph, flow, target) < min(
+            cutoff, value(graph, best, target) * (1 - 1e-12)
+        )
+        if promising and member != NONE:
+            lanes[depth], only[depth] = flow.slots[member].lane, True
+            depth += 1
+        else:
+            if promising:
+                best = flow
+            while depth and not only[depth - 1]:
+                depth -= 1
+            if depth == 0:
+                return best, True, work
+            only[depth - 1] = False
+        flow = route(graph, opened, _bans(graph, root, lanes[:depth], only), target)
+        work += flow.totals[0].work
+    return best, False, work
+
+
+@kernel
+def _bans(graph: Graph, root: Flow, lanes: Ints, only: Flags) -> Flags:
+    banned = np.zeros(len(graph.lanes), np.bool_)
+    for depth, lane in enumerate(lanes):
+        shop = root.shops[graph.lanes[lane].end - len(graph.sites)]
+        for slot in root.slots[shop.first_slot : shop.end_slot]:
+            banned[slot.lane] |= (slot.lane == lane) != only[depth]
+    return banned
+
+
+@inner
+def _ban_others(flow: Flow, member: int, banned: Flags) -> None:
+    shop = flow.shops[flow.slots[member].retailer]
+    for other in range(shop.first_slot, shop.end_slot):
+        banned[flow.slots[other].lane] = other != member
+
+
+@inner
+def _main_slot(flow: Flow, retailer: int) -> tuple[int, float]:
+    """The slot that brings a retailer most, and how much the others bring."""
+    shop = flow.shops[retailer]
+    main, most, rest = NONE, 0.0, 0.0
+    for member in range(shop.first_slot, shop.end_slot):
+        quantity = flow.slots[member].quantity
+        rest += min(quantity, most)
+        if quantity > most:
+            main, most = member, quantity
+    return main, rest
+
+
+@inner
+def _most_split(flow: Flow) -> int:
+    """The main slot of the retailer that gets most from other sources; NONE if none does."""
+    chosen, most = NONE, 0.0
+    for retailer in range(len(flow.shops)):
+        member, rest = _main_slot(flow, retailer)
+        if rest > most:
+            chosen, most = member, rest
+    return chosen
