@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import typer
 
-from scn_deap.cli import experiment, plot, resume, run, select, status
+from scn_deap.cli import certify, experiment, plot, report, resume, run, select, status
 from scn_deap.cli.options import WithHosts
 from scn_deap.cli.terminal import note
 from scn_deap.errors import InputError, RunError
@@ -23,6 +23,8 @@ app.command(cls=WithHosts)(run.run)
 app.command(cls=WithHosts)(resume.resume)
 app.command()(status.status)
 app.command(cls=WithHosts)(experiment.experiment)
+app.command()(report.report)
+app.command()(certify.certify)
 app.command()(select.select)
 app.command()(plot.plot)
 

@@ -1,0 +1,145 @@
+// Charts of the whole front. Each draws itself once, and may return a way to mark the shown plan.
+
+const shareTick = (value) => `${EXACT.format(100 * value)}%`;
+const SERVICE = { title: "Service level", tick: shareTick };
+
+function axes(box, height, points, across, up) {
+  const width = box.clientWidth, bottom = height - 38;
+  const y = scale(points.map((point) => point[1]), bottom, 26, 42);
+  const left = 12 + 7 * Math.max(...y.ticks.map((tick) => up.tick(tick).length));
+  const x = scale(points.map((point) => point[0]), left, width - 20, 60, across.leastStep);
+  const picture = canvas(
+    width, height, `${up.title} against ${across.title.toLowerCase()}`,
+    y.ticks.map((tick) => [
+      svg("path", { class: "grid", d: `M${left} ${y(tick)}H${width - 20}` }),
+      label(left - 8, y(tick) + 4, up.tick(tick), "end"),
+    ]),
+    x.ticks.map((tick) => label(x(tick), bottom + 17, across.tick(tick))),
+    label((left + width - 20) / 2, height - 4, across.title),
+    label(0, 11, up.title, "start"),
+  );
+  put(box, picture);
+  return { picture, at: ([first, second]) => [x(first), y(second)] };
+}
+
+// Plans as points, of which a click chooses the nearest.
+function drawPlans(box, height, value, up, choose, bounds = []) {
+  const shown = range(plans.length).filter((index) => value(plans[index]) !== null);
+  const point = (index) => [plans[index].service, value(plans[index])];
+  const { picture, at } = axes(box, height, [...shown.map(point), ...bounds], SERVICE, up);
+  const places = new Map(shown.map((index) => [index, at(point(index))]));
+  const circle = ([cx, cy], r, look, ...inner) => svg("circle", { cx, cy, r, class: look }, inner);
+  const marker = circle([0, 0], 5.5, "dot shown");
+  fill(picture, { class: "pickable" }, [
+    svg("path", { class: "trace", d: `M${[...places.values()].join("L")}` }),
+    bounds.map((bound) => svg("path", { class: "dash", d: `M${at(bound)}m-4 0h8` })),
+    shown.map((index) => {
+      const { service, cost, oas } = plans[index];
+      const text = `Plan ${index + 1}: ${percent(service)} service for ${amount(cost)}`;
+      const look = oas === null ? "dot other" : "dot";
+      return circle(places.get(index), shown.length > 60 ? 2.5 : 3.5, look, tip(text));
+    }),
+    circle(places.get(data.recommended), 10, "ring"),
+    marker,
+  ]);
+  picture.onclick = (event) => {
+    const { x, y } = pointer(event);
+    const distance = (index) => Math.hypot(places.get(index)[0] - x, places.get(index)[1] - y);
+    choose(shown.reduce((best, index) => (distance(index) < distance(best) ? index : best)));
+  };
+  return (index) => {
+    const [cx, cy] = places.get(index) ?? [0, 0];
+    fill(marker, { cx, cy, visibility: places.has(index) ? "visible" : "hidden" }, []);
+  };
+}
+
+function drawFront(box, choose) {
+  const height = Math.max(260, Math.min(360, 0.5 * box.clientWidth));
+  const up = { title: "Total cost", tick: EXACT.format };
+  return drawPlans(box, height, (plan) => plan.cost, up, choose, data.bounds);
+}
+
+function drawScores(box, choose) {
+  const up = { title: "Overall activation score (OAS)", tick: EXACT.format };
+  return drawPlans(box, 240, (plan) => plan.oas, up, choose);
+}
+
+function drawProgress(box) {
+  const across = { title: "Generation", tick: WHOLE.format, leastStep: 1 };
+  const up = { title: "Hypervolume", tick: shareTick };
+  const { picture, at } = axes(box, 220, data.progress, across, up);
+  picture.append(svg("path", { class: "trace bold", d: `M${data.progress.map(at).join("L")}` }));
+}
+
+// For each site and plan: 0 if closed, else 1 to 3 as it fills up.
+function fullness() {
+  const grades = range(siteCount).map(() => new Uint8Array(plans.length));
+  let index = 0;
+  replay(data.load, siteCount, plans.length - 1, (load) => {
+    for (const site of plans[index].open) {
+      const used = load[site] / (data.capacity[site] || Infinity);
+      grades[site][index] = 1 + (used >= 0.5) + (used >= 0.95);
+    }
+    index++;
+  });
+  return grades;
+}
+
+// A plan is the cheapest for every level down to that of the plan before it.
+function drawAlong(box, choose) {
+  const width = box.clientWidth, grades = fullness(), ROWS = 48;
+  const edges = [Math.max(0, plans[0].service - 0.01), ...plans.map((plan) => plan.service)];
+  const candidates = [...sitesOf(PLANT), ...sitesOf(DC)];
+  const span = (site) => sum(plans.map((_, i) => (grades[site][i] ? edges[i + 1] - edges[i] : 0)));
+  const spans = new Map(candidates.map((site) => [site, span(site)]));
+  const used = candidates.filter((site) => spans.get(site) > 0);
+  used.sort((a, b) => echelon[a] - echelon[b] || spans.get(b) - spans.get(a));
+  const letters = Math.min(extent(used.map((site) => [...names[site]].length))[1], width / 28 | 0);
+  const left = 16 + 7.5 * letters, row = used.length > 20 ? 13 : 22;
+  const x = scale(edges, left, width - 18, 60), markers = [];
+
+  function strip(site, y) {
+    const outlines = ["", "", "", ""];
+    for (let start = 0, end = 1; start < plans.length; start = end++) {
+      while (grades[site][end] === grades[site][start]) end++;
+      const [from, to] = [x(edges[start]), x(edges[end])];
+      outlines[grades[site][start]] += `M${from} ${y}H${to}v${row - 3}H${from}z`;
+    }
+    const bars = [1, 2, 3].map((grade) =>
+      svg("path", { class: "node", d: outlines[grade], opacity: grade / 3 }));
+    const name = label(left - 8, y + row / 2 + 2.5, shorten(names[site], letters), "end", "name");
+    return svg("g", { class: `tier${echelon[site]}` }, tip(names[site]), name, bars);
+  }
+
+  // Long lists come in several pictures, so that a printed page can end between them.
+  function picture(sites) {
+    const height = 26 + row * sites.length;
+    const marker = svg("path", { class: "marker", d: `M0 17V${height}` });
+    markers.push(marker);
+    const ticks = x.ticks.map((tick) => [
+      label(x(tick), 13, shareTick(tick)),
+      svg("path", { class: "grid", d: `M${x(tick)} 17V${height}` }),
+    ]);
+    const strips = sites.map((site, at) => strip(site, 22 + row * at));
+    const drawn = canvas(width, height, "Open sites by service level", ticks, strips, marker);
+    drawn.onclick = (event) => {
+      const place = pointer(event).x, index = plans.findIndex((plan) => x(plan.service) >= place);
+      choose(index < 0 ? plans.length - 1 : index);
+    };
+    return fill(drawn, { class: "pickable" }, []);
+  }
+
+  const groups = [PLANT, DC].map((tier) => {
+    const sites = used.filter((site) => echelon[site] === tier);
+    const parts = Math.ceil(sites.length / ROWS), size = Math.ceil(sites.length / parts);
+    const pictures = range(parts).map((at) => picture(sites.slice(at * size, (at + 1) * size)));
+    return parts && [html("h4", {}, plural(data.kinds[tier])), pictures];
+  });
+  const never = candidates.filter((site) => !spans.get(site));
+  const idle = never.length && html("p", { class: "idle" }, `In no plan: ${listing(never, 40)}`);
+  put(box, groups, idle);
+  return (index) => {
+    const middle = (x(edges[index]) + x(edges[index + 1])) / 2;
+    for (const marker of markers) marker.setAttribute("transform", `translate(${middle})`);
+  };
+}

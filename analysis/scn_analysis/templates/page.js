@@ -1,0 +1,62 @@
+// Choosing a plan, and drawing again when the width changes.
+
+const CHARTS = { front: drawFront, along: drawAlong, oas: drawScores, progress: drawProgress };
+let shownPlan, markers = [], asMap = hasMap, drawnWidth = 0;
+
+function showFlows() {
+  const { note, key } = (asMap ? drawMap : drawDiagram)(byId("flows"), shownPlan);
+  byId("flows-note").textContent = note;
+  put(byId("flows-key"), key);
+  byId("view").textContent = asMap ? "Show as a diagram" : "Show on the map";
+}
+
+function choose(wanted) {
+  const index = Math.min(Math.max(wanted, 0), plans.length - 1);
+  shownPlan = unfold(index);
+  for (const show of [showTitle, showCosts, showDifference, showSites, showShort, showLanes]) {
+    show(shownPlan);
+  }
+  showFlows();
+  for (const mark of markers) mark?.(index);
+  byId("slider").value = index + 1;
+  byId("slider").setAttribute("aria-valuetext", byId("shown").textContent);
+  byId("reset").disabled = index === data.recommended;
+}
+
+function drawAll() {
+  const width = byId("explorer").clientWidth;
+  if (width === drawnWidth) return;
+  drawnWidth = width;
+  markers = Object.entries(CHARTS).map(([id, draw]) => byId(id) && draw(byId(id), choose));
+  choose(shownPlan?.index ?? data.recommended);
+}
+
+function stepByKey(event) {
+  const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  const taken = event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input, .scroll");
+  if (!step || taken) return;
+  event.preventDefault();
+  choose(shownPlan.index + step * (event.shiftKey ? 10 : 1));
+}
+
+function setPrinting(printing) {
+  document.body.classList.toggle("printing", printing);
+  drawAll();
+}
+
+byId("previous").onclick = () => choose(shownPlan.index - 1);
+byId("next").onclick = () => choose(shownPlan.index + 1);
+byId("reset").onclick = () => choose(data.recommended);
+byId("slider").oninput = (event) => choose(event.target.valueAsNumber - 1);
+byId("view").onclick = () => ((asMap = !asMap), showFlows());
+for (const button of document.querySelectorAll("#alternatives button")) {
+  button.onclick = () => (choose(button.value - 1), byId("explorer").scrollIntoView());
+}
+addEventListener("keydown", stepByKey);
+addEventListener("resize", drawAll);
+addEventListener("beforeprint", () => setPrinting(true));
+addEventListener("afterprint", () => setPrinting(false));
+
+byId("view").hidden = !hasMap;
+byId("explorer").hidden = false;
+drawAll();

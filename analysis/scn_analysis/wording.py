@@ -1,0 +1,58 @@
+"""Numbers, lists and tables as a planner reads them."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+
+WIDTH = 100
+
+
+def amount(value: float) -> str:
+    """A cost or a quantity, without the decimals that its size makes idle."""
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
+
+
+def share(level: float) -> str:
+    """A percentage for a table. Only what is whole reads as 100%."""
+    return "99.99%" if 0.9999 < level < 1 - 1e-9 else f"{level:.2%}"
+
+
+def change(value: float, base: float) -> str:
+    """Such as '+1,200 (+3.4%)'."""
+    if value == base:
+        return "0"
+    relative = f" ({value / base - 1:+.1%})" if base else ""
+    return f"{'+' if value > base else '-'}{amount(abs(value - base))}{relative}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,g} {noun}{'' if count == 1 else 's'}"
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        text,
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def table(rows: Iterable[Sequence[str]], left: int = 0) -> str:
+    """Indented columns, of which the first `left` are flush left."""
+    cells = [[" ".join(cell.splitlines()) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip_longest(*cells, fillvalue="")]
+    lines = (
+        "  ".join(f"{cell:{'<' if at < left else '>'}{widths[at]}}" for at, cell in enumerate(row))
+        for row in cells
+    )
+    return "\n".join(f"  {line}".rstrip() for line in lines)
+
+
+def blocks(*parts: Iterable[str]) -> str:
+    """Groups of lines with an empty line between them. What is empty is left out."""
+    return "\n\n".join(filter(None, ("\n".join(filter(None, part)) for part in parts)))

@@ -1,0 +1,59 @@
+"""`scn-deap report`, and the files and summary with which every run ends."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from scn_deap.cli.select import Budget, MinService, Scale, Sets, Weights, Width, read_wishes
+from scn_deap.cli.terminal import say
+from scn_deap.errors import InputError
+
+if TYPE_CHECKING:
+    from scn_deap.store.run import Run
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")],
+    min_service: MinService = None,
+    budget: Budget = None,
+    weights: Weights = None,
+    scale: Scale = "inverse",
+    sets: Sets = 4,
+    width: Width = 1.0,
+) -> None:
+    """Make a run's report, workbook and plot again, with other wishes if you like."""
+    from scn_deap.store.folder import load_run, locked
+
+    wishes = read_wishes(min_service, weights, budget=budget, scale=scale, sets=sets, width=width)
+    with locked(folder):
+        say(publish(load_run(folder), folder, **wishes))
+
+
+def publish(run: "Run", folder: Path, **wishes: Any) -> str:
+    """Choose a plan, write what a planner reads into the run's folder, and return the summary.
+
+    `wishes` go to `scn_analysis.select`. If they cannot be met, no file changes.
+    """
+    from scn_analysis.findings import Findings
+    from scn_analysis.plots import plot_front, save_figure
+    from scn_analysis.report import write_report
+    from scn_analysis.selection import select
+    from scn_analysis.summary import summarise
+    from scn_analysis.workbook import write_workbook
+    from scn_deap.store.atomic import write_text
+    from scn_deap.store.info import as_json
+
+    try:
+        choice = select(run, **wishes)
+    except InputError as error:
+        again = f"`scn-deap report {shlex.quote(str(folder))}` with other wishes chooses again"
+        saved = f"The run is saved in {folder}" + (f"; {again}." if run.front else ".")
+        raise InputError(*error.problems, saved) from None
+    findings = Findings(run, choice)
+    write_text(folder / "selection.json", as_json(choice.to_json(), indent=2))
+    save_figure(plot_front(run, choice), folder / "front.png")
+    write_report(findings, folder / "report.html")
+    write_workbook(findings, folder / "plans.xlsx")
+    return summarise(findings, folder)
