@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test test-hosts lint
 
 run: .venv/installed
 	$(BIN)/scn-deap run
 
 test: .venv/installed
 	$(BIN)/pytest -q -n 2
+
+test-hosts: .venv/installed
+	$(BIN)/pytest -v -rs tests/parallel/test_hosts.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .
