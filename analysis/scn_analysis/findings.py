@@ -171,8 +171,10 @@ class Findings:
 
     @property
     def caveats(self) -> list[str]:
-        """What makes this front less than the best that the tool can give."""
+        """What makes this front differ from the best for the network in the files."""
         settings, found = self.run.settings, []
+        if changes := self.run.info.get("changes"):
+            found.append(f"This is a what-if, with the network changed: {'; '.join(changes)}.")
         if self.run.info.get("status", "complete") != "complete":
             found.append("The search did not finish, so cheaper plans may well exist.")
         if settings.method in ("paper", "weighted"):

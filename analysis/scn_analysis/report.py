@@ -62,13 +62,16 @@ def _about(findings: Findings) -> dict[str, str]:
     search = [f"method {run.settings.method}", f"seed {run.settings.seed}"]
     search += [counted(info["generations"], "generation")] if info.get("generations") else []
     search += [f"{info['seconds']:,.1f} s"] if info.get("seconds") else []
-    return {
+    about = {
+        "Input": info.get("input", ""),
+        "Changes": "; ".join(info.get("changes", ())),
         "Network": listing([*sizes, counted(len(network.lane_to), "lane")]),
         "Rules": ", ".join(rules),
         "Units": f"costs are for {findings.horizon}; quantities are for one day",
         "Search": ", ".join(search),
         "Made with": f"scn-deap {__version__}",
     }
+    return {label: text for label, text in about.items() if text}
 
 
 def _data(findings: Findings) -> dict[str, Any]:

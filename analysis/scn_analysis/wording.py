@@ -28,7 +28,7 @@ def change(value: float, base: float) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{count:,g} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,.12g} {noun}{'' if count == 1 else 's'}"
 
 
 def paragraph(text: str, indent: str = "") -> str:

@@ -7,7 +7,18 @@ from collections.abc import Sequence
 
 import typer
 
-from scn_deap.cli import certify, experiment, plot, report, resume, run, select, status
+from scn_deap.cli import check, template, (
+    certify,
+    compare,
+    experiment,
+    plot,
+    report,
+    resume,
+    run,
+    select,
+    simulate,
+    status,
+)
 from scn_deap.cli.options import WithHosts
 from scn_deap.cli.terminal import note
 from scn_deap.errors import InputError, RunError
@@ -22,11 +33,15 @@ app = typer.Typer(
 app.command(cls=WithHosts)(run.run)
 app.command(cls=WithHosts)(resume.resume)
 app.command()(status.status)
+app.command()(check.check)
+app.command()(template.template)
 app.command(cls=WithHosts)(experiment.experiment)
 app.command()(report.report)
 app.command()(certify.certify)
 app.command()(select.select)
 app.command()(plot.plot)
+app.command()(simulate.simulate)
+app.command()(compare.compare)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,0 +1,144 @@
+"""Runs side by side: what a change to the network, or another method, does to cost and sites."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from os import PathLike
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from scn_analysis.figures import COLOURS, GREY, cost_axis, legend, panels, service_axis, short
+from scn_analysis.findings import ROUND_LEVELS
+from scn_analysis.recommended import open_run, recommended_plan
+from scn_deap.errors import InputError
+from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching
+from scn_deap.store.run import Run
+
+Source = Run | str | PathLike[str]
+
+
+class SiteChanges(NamedTuple):
+    """What one plan does differently from another."""
+
+    opens_plants: tuple[str, ...]
+    closes_plants: tuple[str, ...]
+    opens_dcs: tuple[str, ...]
+    closes_dcs: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Runs by name; the first is the base. Sites are compared at the level `service`.
+
+    `recommended` lacks the runs whose wishes no plan meets.
+    """
+
+    runs: dict[str, Run]
+    recommended: dict[str, FrontPlan]
+    service: float
+
+    def plans_at(self, level: float) -> dict[str, FrontPlan | None]:
+        """Each run's cheapest plan that reaches a level."""
+        return {name: cheapest_reaching(run.front, level) for name, run in self.runs.items()}
+
+    @property
+    def costs(self) -> dict[float, dict[str, float | None]]:
+        """The cost at round levels, at `service`, and at the highest level of each run."""
+        highest = [run.front[-1].service_level for run in self.runs.values()]
+        reached = (level for level in ROUND_LEVELS if level < max(highest))
+        levels: list[float] = []
+        for level in sorted({*reached, *highest, self.service}):
+            if not levels or level > levels[-1] + SERVICE_SLACK:
+                levels.append(level)
+        return {
+            level: {name: plan.total_cost if plan else None for name, plan in plans.items()}
+            for level, plans in zip(levels, map(self.plans_at, levels), strict=True)
+        }
+
+    @property
+    def sites(self) -> dict[str, SiteChanges | None]:
+        """How each later run's plan differs from the base's. None if it falls short of `service`."""
+        (_, base), *others = self.plans_at(self.service).items()
+        return {name: _changes(base, plan) if base and plan else None for name, plan in others}
+
+    def plot(self) -> Figure:
+        """The fronts, each with its recommended plan circled."""
+        figure, (axes,) = panels("Cost against service; circles mark the recommended plans")
+        for at, (name, run) in enumerate(self.runs.items()):
+            colour, marker = COLOURS[at % len(COLOURS)], "os^Dv"[at % 5]
+            points = zip(
+                *((plan.service_level, plan.total_cost) for plan in run.front), strict=True
+            )
+            axes.plot(
+                *points, marker=marker, ms=3, lw=0.9, ds="steps-pre", c=colour, label=short(name)
+            )
+            if plan := self.recommended.get(name):
+                axes.plot(
+                    plan.service_level, plan.total_cost, "o", ms=14, mfc="none", mec=colour, mew=2
+                )
+        axes.axvline(self.service, color=GREY, lw=0.8, ls=":", label="Where sites are compared")
+        service_axis(axes.xaxis)
+        cost_axis(axes.yaxis)
+        legend(axes, "upper left")
+        return figure
+
+    def __repr__(self) -> str:
+        return f"Comparison({list(self.runs)})"
+
+
+def compare(
+    sources: Iterable[Source] | Mapping[str, Source], *, service: float | None = None
+) -> Comparison:
+    """Compare runs or run folders with the first. A mapping gives them names.
+
+    By default `service` is that of the first run's recommended plan, or the highest that every
+    run reaches if that is less.
+    """
+    if service is not None and not 0 < service <= 1:
+        raise InputError(f"The service level must lie above 0 and at most at 100%, not {service}.")
+    runs, recommended = {}, {}
+    for name, source in _named(sources).items():
+        run, folder = open_run(source)
+        if not run.front:
+            raise InputError(f"{name} holds no plan to compare. Leave it out.")
+        runs[name] = run
+        with suppress(InputError):
+            recommended[name] = recommended_plan(run, folder)
+    base, highest = next(iter(runs)), [run.front[-1].service_level for run in runs.values()]
+    if service is None:
+        service = min(*highest, recommended[base].service_level if base in recommended else 1.0)
+    elif service > highest[0] + SERVICE_SLACK:
+        raise InputError(
+            f"{base} reaches only {100 * highest[0]:.6g}% service, so it has no plan to compare "
+            "with. Give a lower level, or name another run first."
+        )
+    return Comparison(runs, recommended, service)
+
+
+def _named(sources: Iterable[Source] | Mapping[str, Source]) -> dict[str, Source]:
+    if isinstance(sources, Mapping):
+        named = dict(sources)
+    else:
+        listed = [] if isinstance(sources, str | PathLike | Run) else sources
+        named = {}
+        for number, source in enumerate(listed, 1):
+            name = f"run {number}" if isinstance(source, Run) else str(source)
+            if name in named:
+                raise InputError(f"{name} is given twice. Name each run once.")
+            named[name] = source
+    if len(named) < 2:
+        raise InputError("Give two or more runs to compare.")
+    return named
+
+
+def _changes(base: FrontPlan, plan: FrontPlan) -> SiteChanges:
+    def only(these: tuple[str, ...], those: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(name for name in these if name not in those)
+
+    return SiteChanges(
+        only(plan.open_plants, base.open_plants),
+        only(base.open_plants, plan.open_plants),
+        only(plan.open_dcs, base.open_dcs),
+        only(base.open_dcs, plan.open_dcs),
+    )

@@ -1,0 +1,194 @@
+"""Replays one plan against demand that varies: sampled, or as it was recorded."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from numbers import Integral
+from os import PathLike
+from typing import NamedTuple
+
+import numpy as np
+
+from scn_analysis.recommended import open_run, recommended_plan
+from scn_deap.errors import InputError
+from scn_deap.model.front import SERVICE_SLACK, FrontPlan
+from scn_deap.model.network import Floats, Network
+from scn_deap.store.run import Run
+
+BLOCK = 250_000
+"""Demands held in memory at a time."""
+USUAL_HORIZONS, FEWEST_HORIZONS, MOST_HORIZONS = 10_000, 200, 10_000_000
+USUAL_DRAWS = 50_000_000
+
+
+class RetailerOutcome(NamedTuple):
+    """Quantities are for an average day. `days_short` is the share of days with unmet demand."""
+
+    name: str
+    demand: float
+    delivered: float
+    short: float
+    fill_rate: float
+    days_short: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """`fill_rates` has one entry for each horizon of `days` days; `fill_rate` is of all together.
+
+    `retailers` are those that had demand, the largest shortfall first.
+    """
+
+    plan: FrontPlan
+    days: int
+    target: float
+    fill_rate: float
+    fill_rates: Floats
+    retailers: tuple[RetailerOutcome, ...]
+
+    @property
+    def chance_of_missing(self) -> float:
+        """The share of horizons whose fill rate stays below the target."""
+        return float(np.mean(self.fill_rates < self.target - SERVICE_SLACK))
+
+    def __repr__(self) -> str:
+        horizons = len(self.fill_rates)
+        return f"Simulation(plan={self.plan.plan}, {horizons=}, fill_rate={self.fill_rate:.4f})"
+
+
+def simulate(
+    source: Run | str | PathLike[str],
+    *,
+    plan: int | None = None,
+    target: float | None = None,
+    horizons: int | None = None,
+    history: bool = False,
+    seed: int = 1,
+) -> Simulation:
+    """Deliver a plan's quantities each day, and count what is sold. Nothing carries over.
+
+    Demand is Gaussian, independent between days and retailers. With `history` it is the recorded
+    demand instead, and each stretch of consecutive recorded days is a horizon. By default `plan`
+    is the recommended one, and `target` the service that the run asked for or else the plan's own.
+    """
+    run, folder = open_run(source)
+    network, settings = run.network, run.settings
+    _check(run, plan, target, horizons, history, seed)
+    chosen = recommended_plan(run, folder) if plan is None else run.front[plan - 1]
+    days, tally = max(round(network.days), 1), _Tally(chosen.flows.delivered(network))
+    if history:
+        daily = np.hstack([tally.add(block) for block in _recorded(network)])
+        days = min(days, daily.shape[1])
+        sold, ordered = (np.convolve(row, np.ones(days), "valid") for row in daily)
+    else:
+        count = horizons or _usual_horizons(days * len(network.demand))
+        blocks = map(tally.add, _sampled(network, count * days, seed))
+        sold, ordered = _by_horizon(blocks, count, days)
+    if not ordered.any():
+        raise InputError("There was no demand on any day, so there is no fill rate.")
+    if target is None:
+        target = settings.service or settings.min_service or chosen.service_level
+    rates = sold[ordered > 0] / ordered[ordered > 0]
+    fill_rate = float(tally.sold.sum() / tally.ordered.sum())
+    return Simulation(chosen, days, target, fill_rate, rates, tally.outcomes(network))
+
+
+def _check(
+    run: Run, plan: int | None, target: float | None, horizons: int | None, history: bool, seed: int
+) -> None:
+    def within(number: int | None, least: int, most: float) -> bool:
+        return number is None or (isinstance(number, Integral) and least <= number <= most)
+
+    faults = [
+        (
+            not within(plan, 1, len(run.front)),
+            f"There is no plan {plan}: front.csv numbers the run's {len(run.front)} from 1.",
+        ),
+        (
+            target is not None and not 0 <= target <= 1,
+            f"The target must be a fraction from 0 to 1, not {target}.",
+        ),
+        (
+            not within(horizons, 1, MOST_HORIZONS),
+            f"--horizons must be a whole number from 1 to {MOST_HORIZONS:,}, not {horizons}.",
+        ),
+        (not within(seed, 0, math.inf), f"--seed must be a whole number from 0 up, not {seed}."),
+        (
+            history and horizons is not None,
+            "--horizons does not apply to --history, which replays every recorded day.",
+        ),
+        (
+            history and run.network.history is None,
+            "The run's network has no demand_history table. Leave out --history to sample demand.",
+        ),
+        (
+            not history and not run.network.demand_sd.any(),
+            "Demand never varies in the run's network. Give its retailers a demand_sd, or add a "
+            "demand_history table, and run it again.",
+        ),
+    ]
+    if problems := [message for found, message in faults if found]:
+        raise InputError(*problems)
+
+
+class _Tally:
+    """Each retailer's totals over the days seen so far."""
+
+    def __init__(self, delivered: Floats) -> None:
+        self.delivered = delivered
+        self.days, self.days_short, self.sold, self.ordered = np.zeros((4, len(delivered)))
+
+    def add(self, demand: Floats) -> Floats:
+        """Count `demand[day, retailer]`, NaN if unknown. Returns each day's sales and demand."""
+        known = ~np.isnan(demand)
+        ordered = np.where(known, demand, 0.0)
+        sold = np.minimum(ordered, self.delivered)
+        self.days += known.sum(axis=0)
+        self.days_short += (ordered > sold * (1 + 1e-9)).sum(axis=0)
+        self.sold += sold.sum(axis=0)
+        self.ordered += ordered.sum(axis=0)
+        return np.stack([sold.sum(axis=1), ordered.sum(axis=1)])
+
+    def outcomes(self, network: Network) -> tuple[RetailerOutcome, ...]:
+        columns = self.delivered, self.days, self.days_short, self.sold, self.ordered
+        rows = zip(network.names[network.site_count :], np.array(columns).T.tolist(), strict=True)
+        outcomes = (
+            RetailerOutcome(
+                name, wanted / days, got, (wanted - sold) / days, sold / wanted, days_short / days
+            )
+            for name, (got, days, days_short, sold, wanted) in rows
+            if wanted
+        )
+        return tuple(sorted(outcomes, key=lambda outcome: -outcome.short))
+
+
+def _usual_horizons(draws_each: int) -> int:
+    return min(max(round(USUAL_DRAWS // draws_each, -2), FEWEST_HORIZONS), USUAL_HORIZONS)
+
+
+def _block_days(network: Network) -> int:
+    return max(BLOCK // len(network.demand), 1)
+
+
+def _sampled(network: Network, days: int, seed: int) -> Iterator[Floats]:
+    rng, step = np.random.default_rng(seed), _block_days(network)
+    for start in range(0, days, step):
+        noise = rng.standard_normal((min(step, days - start), len(network.demand)))
+        yield np.maximum(network.demand + network.demand_sd * noise, 0.0)
+
+
+def _recorded(network: Network) -> Iterator[Floats]:
+    assert network.history is not None
+    quantity, step = network.history.quantity, _block_days(network)
+    return (quantity[start : start + step] for start in range(0, len(quantity), step))
+
+
+def _by_horizon(blocks: Iterable[Floats], count: int, days: int) -> Floats:
+    """Add up daily figures, `[figure, day]`, over each `days` days."""
+    totals, day = np.zeros((2, count)), 0
+    for block in blocks:
+        horizon = np.arange(day, day + block.shape[1]) // days
+        for total, figures in zip(totals, block, strict=True):
+            np.add.at(total, horizon, figures)
+        day += block.shape[1]
+    return totals

@@ -1,0 +1,100 @@
+"""`scn-deap compare`: runs side by side."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from scn_analysis.wording import amount, blocks, change, paragraph, share, table
+from scn_deap.cli.terminal import note, say
+from scn_deap.errors import InputError, listing
+from scn_deap.settings import parse_level
+
+if TYPE_CHECKING:
+    from scn_analysis.comparison import Comparison
+
+MOST_NAMES = 30
+MOVES = ("opens plant", "closes plant", "opens DC", "closes DC")
+
+
+def compare(
+    folders: Annotated[
+        list[Path],
+        typer.Argument(metavar="RUN...", help="Two or more run folders; the first is the base."),
+    ],
+    service: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LEVEL", help="Compare the sites here; by default at the base's recommendation."
+        ),
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The plot of the fronts, as .png or .svg.")
+    ] = Path("compare.png"),
+) -> None:
+    """Show runs side by side: their fronts, the cost at equal service, the sites that differ."""
+    from scn_analysis import comparison
+    from scn_analysis.figures import save_figure
+
+    result = comparison.compare(folders, service=None if service is None else parse_level(service))
+    try:
+        save_figure(result.plot(), out)
+    except OSError as error:
+        raise InputError(f"{out}: cannot write here ({error.strerror}). Give --out.") from None
+    for warning in _unlike(result):
+        note(f"warning: {warning}")
+    say(blocks(_runs(result), _costs(result), _sites(result), [f"Plot of the fronts: {out}"]))
+
+
+def _runs(result: "Comparison") -> list[str]:
+    rows = [["Run", "Changes", "Plan", "Service", "Total cost"]]
+    for name, run in result.runs.items():
+        rows.append([name, "; ".join(run.info.get("changes", ())) or "-"])
+        if plan := result.recommended.get(name):
+            rows[-1] += [str(plan.plan), share(plan.service_level), amount(plan.total_cost)]
+        else:
+            rows[-1].append("none")
+    return ["Recommended plans", table(rows, left=2)]
+
+
+def _costs(result: "Comparison") -> list[str]:
+    base, *others = result.runs
+    rows = [["Service", base, *(title for name in others for title in (name, "Difference"))]]
+    for level, costs in result.costs.items():
+        first = costs[base]
+        rows.append([share(level), "-" if first is None else amount(first)])
+        for cost in (costs[name] for name in others):
+            difference = "" if cost is None or first is None else change(cost, first)
+            rows[-1] += ["-" if cost is None else amount(cost), difference]
+    return ["Cost at equal service (-: no plan reaches it)", table(rows)]
+
+
+def _sites(result: "Comparison") -> list[str]:
+    lines = [f"Sites at {share(result.service)} service, against {next(iter(result.runs))}"]
+    for name, changes in result.sites.items():
+        text = "no plan reaches this level"
+        if changes is not None:
+            moves = (
+                f"{move}{'s' * (len(names) > 1)} {listing(names, MOST_NAMES)}"
+                for move, names in zip(MOVES, changes, strict=True)
+                if names
+            )
+            text = "; ".join(moves) or "the same sites"
+        lines.append(paragraph(f"{name}: {text}", "  "))
+    return lines
+
+
+def _unlike(result: "Comparison") -> list[str]:
+    runs, found = result.runs.values(), []
+    if len({run.settings.demand for run in runs}) > 1:
+        found.append(
+            "the runs differ in --demand, so their service levels measure different things."
+        )
+    if len({run.network.days for run in runs}) > 1:
+        found.append("the runs differ in days, so their costs cover different horizons.")
+    found += [
+        f"{name} did not finish, so its costs may be too high."
+        for name, run in result.runs.items()
+        if run.info.get("status", "complete") != "complete"
+    ]
+    return found

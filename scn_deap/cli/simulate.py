@@ -1,0 +1,107 @@
+"""`scn-deap simulate`: how a plan fares when demand varies."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from scn_analysis.wording import amount, blocks, counted, paragraph, share, table
+from scn_deap.cli.terminal import say
+from scn_deap.errors import InputError, listing
+from scn_deap.settings import parse_level
+from scn_deap.text import to_cell
+
+if TYPE_CHECKING:
+    from scn_analysis.simulation import Simulation
+
+SPREAD = {"Worst": 0, "5%": 0.05, "25%": 0.25, "Median": 0.5, "75%": 0.75, "95%": 0.95, "Best": 1}
+MOST_RETAILERS = 10
+
+
+def simulate(
+    folder: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")],
+    plan: Annotated[
+        int | None, typer.Option(metavar="N", help="Replay this plan, not the recommended one.")
+    ] = None,
+    target: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LEVEL",
+            help="The fill rate to reach; by default what the run asked for, or the plan's service.",
+        ),
+    ] = None,
+    horizons: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="How many to sample; by default 10,000, or fewer if large."),
+    ] = None,
+    history: Annotated[
+        bool, typer.Option("--history", help="Replay demand_history instead of sampling.")
+    ] = False,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed, the same result.")] = 1,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write every retailer's figures here.")
+    ] = None,
+) -> None:
+    """Replay a plan against sampled or recorded demand, to see how its fill rate spreads."""
+    from scn_analysis import simulation
+
+    level = None if target is None else parse_level(target)
+    result = simulation.simulate(
+        folder, plan=plan, target=level, horizons=horizons, history=history, seed=seed
+    )
+    if out:
+        _write(result, out)
+    say(blocks(_overall(result, None if history else seed), _spread(result), *_retailers(result)))
+
+
+def _overall(result: "Simulation", seed: int | None) -> list[str]:
+    plan, count = result.plan, len(result.fill_rates)
+    horizons = f"{counted(count, 'horizon')} of {counted(result.days, 'day')}"
+    source = "one starting on each recorded day" if seed is None else f"sampled with seed {seed}"
+    expected = f" (Gaussian demand gives {share(plan.fill_rate)})" if plan.fill_rate else ""
+    missed = round(result.chance_of_missing * count)
+    return [
+        f"Plan {plan.plan}: {share(plan.service_level)} service at a total cost of "
+        f"{amount(plan.total_cost)}",
+        f"  Replayed over {horizons}, {source}",
+        f"  Fill rate over all days: {share(result.fill_rate)}{expected}",
+        f"  Chance of missing {share(result.target)} in a horizon: "
+        f"{share(result.chance_of_missing)} ({missed:,} of {count:,})",
+    ]
+
+
+def _spread(result: "Simulation") -> list[str]:
+    import numpy as np
+
+    rates = np.quantile(result.fill_rates, list(SPREAD.values()))
+    return ["The fill rate of one horizon", table([list(SPREAD), list(map(share, rates))])]
+
+
+def _retailers(result: "Simulation") -> list[list[str]]:
+    """Those that get nothing come apart, or they would crowd out all who suffer from variation."""
+    unserved = [shop for shop in result.retailers if not shop.delivered]
+    served = [shop for shop in result.retailers if shop.delivered and shop.days_short]
+    header = "Retailer", "Demand", "Delivered", "Short", "Fill rate", "Days short"
+    rows = [
+        (name, amount(demand), amount(delivered), amount(short), share(fill), f"{days:.0%}")
+        for name, demand, delivered, short, fill, days in served[:MOST_RETAILERS]
+    ]
+    lost, names = sum(shop.short for shop in unserved), [shop.name for shop in unserved]
+    title = "Served retailers that suffer most, on an average day"
+    return [
+        [title, table([header, *rows], left=1)] if rows else [],
+        [paragraph(f"Not served at all, {amount(lost)} a day: {listing(names)}")] if names else [],
+    ]
+
+
+def _write(result: "Simulation", path: Path) -> None:
+    from scn_analysis.simulation import RetailerOutcome
+    from scn_deap.store.exports import write_csv
+
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"{path}: the file's name must end in .csv.")
+    rows = ((to_cell(name), *figures) for name, *figures in result.retailers)
+    try:
+        write_csv(path, [RetailerOutcome._fields, *rows])
+    except OSError as error:
+        raise InputError(f"{path}: cannot write here ({error.strerror}). Change --out.") from None
