@@ -65,7 +65,7 @@ def brute_force(network, levels):
 
 def _volume(network, level):
     volume = level * network.demand.sum()
-    return math.ceil(volume - TINY) if network.whole else volume
+    return math.ceil(volume * (1 - TINY)) if network.whole else volume
 
 
 def _least_deliveries(network):

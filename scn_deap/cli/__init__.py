@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import typer
 
-from scn_deap.cli import check, template, (
+from scn_deap.cli import (
     certify,
+    check,
     compare,
     experiment,
     plot,
@@ -18,6 +19,7 @@ from scn_deap.cli import check, template, (
     select,
     simulate,
     status,
+    template,
 )
 from scn_deap.cli.options import WithHosts
 from scn_deap.cli.terminal import note

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan
 
-CLOSED_GAP = 1e-9
-"""A gap this small is rounding, and counts as none."""
+CLOSED_GAP = 1e-6
+"""A gap this small lies within the solver's tolerances, and counts as none."""
 
 
 def lower_bound(bounds: Iterable[tuple[float, float]], level: float) -> float | None:

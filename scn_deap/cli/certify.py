@@ -1,0 +1,82 @@
+"""`scn-deap certify`."""
+
+import json
+import math
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from scn_deap.cli.terminal import say
+from scn_deap.errors import InputError
+
+if TYPE_CHECKING:
+    from scn_deap.store.run import Run
+
+
+def certify(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")],
+    time_limit: Annotated[
+        str, typer.Option(metavar="SECONDS", help="How long HiGHS may work.")
+    ] = "60",
+) -> None:
+    """Prove how far a run's plans can lie above the optimum, and keep any cheaper plan."""
+    from scn_analysis.selection import select
+    from scn_deap.cli.progress import progress
+    from scn_deap.cli.report import publish
+    from scn_deap.cli.signals import on_signals
+    from scn_deap.exact.certify import certify as prove
+    from scn_deap.settings import combine
+    from scn_deap.store.folder import load_run, locked, write_run
+
+    with locked(run):
+        before = load_run(run)
+        seconds = combine(before.settings, {"time_limit": time_limit}).time_limit or 0.0
+        wishes, recommended = _last_wishes(run), None
+        with suppress(InputError):
+            recommended = select(before, **wishes).service_level
+        with on_signals(), progress() as show:
+            after = prove(
+                before,
+                seconds,
+                recommended,
+                lambda done, total: show(f"level {done} of {total}", done / total),
+            )
+            write_run(after, run)
+        say(_findings(before, after))
+        say(publish(after, run, **wishes))
+    if after.info["certify"]["interrupted"]:
+        raise typer.Exit(130)
+
+
+def _last_wishes(folder: Path) -> dict[str, Any]:
+    """Those of the saved choice, which `scn-deap report` may have changed since the run."""
+    try:
+        saved = json.loads((folder / "selection.json").read_bytes())
+        wishes = {name: saved[name] for name in ("weights", "scale", "sets", "width")}
+        wishes["budget"] = math.inf if saved["budget"] is None else saved["budget"]
+        if saved["floor_reason"] in ("min_service", "none"):
+            wishes["min_service"] = saved["floor"]
+    except (OSError, ValueError, LookupError, TypeError):
+        return {}
+    return wishes
+
+
+def _findings(before: "Run", after: "Run") -> str:
+    from scn_analysis.findings import gap_text
+    from scn_deap.model.proof import proven_gap
+
+    gaps = [proven_gap(after.bounds, plan) for plan in after.front]
+    proven = [gap for gap in gaps if gap is not None]
+    if not proven:
+        return "Nothing was proven in this time. Give a longer --time-limit.\n"
+    lines = [f"Proven optimal: {proven.count(0)} of {len(gaps)} plans."]
+    if above := [gap for gap in proven if gap]:
+        lines.append(f"At most {gap_text(max(above))} above optimal: {len(above)}. See bounds.csv.")
+    if len(proven) < len(gaps):
+        lines.append(f"Without a bound: {len(gaps) - len(proven)}. Give a longer --time-limit.")
+    known = {(plan.total_cost, plan.service_level) for plan in before.front}
+    if new := sum((plan.total_cost, plan.service_level) not in known for plan in after.front):
+        lines.append(f"Cheaper plans found and kept: {new}.")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,80 @@
+import csv
+import json
+import math
+
+import pytest
+from hypothesis import given
+
+from scn_deap import optimize
+from scn_deap.cli import main
+from scn_deap.exact.certify import certify
+from scn_deap.exact.prover import Prover
+from scn_deap.model.front import WHOLE_PERCENTS, cheapest_reaching
+from scn_deap.model.proof import gap, lower_bound, proven_gap
+from scn_deap.settings import Settings
+from scn_deap.store.folder import locked
+from tests.builders import tiny_networks
+from tests.oracles import brute_force
+
+
+@pytest.fixture(scope="module")
+def rough(water):
+    return optimize(water, method="paper", generations=15, min_service=0.6, workers=1)
+
+
+def interrupt(_done, _total):
+    raise KeyboardInterrupt
+
+
+@given(tiny_networks(rules=True))
+def test_one_linear_program_bounds_every_level_from_below(network):
+    prover = Prover(network, Settings(), None)
+    prover.relax(0.4, WHOLE_PERCENTS, math.inf)
+    for level, cost in zip(WHOLE_PERCENTS, brute_force(network, WHOLE_PERCENTS).costs, strict=True):
+        assert cost is None or (lower_bound(prover.bounds(), level) or 0) <= cost + 1e-6
+
+
+def test_cheaper_plans_are_kept_and_proven(water, rough):
+    costs = [plan.total_cost for plan in rough.front]
+    run = certify(rough, 600)
+    levels = [plan.service_level for plan in run.front]
+    assert [plan.total_cost for plan in run.front] == pytest.approx(
+        brute_force(water, levels).costs
+    )
+    assert {proven_gap(run.bounds, plan) for plan in run.front} == {0}
+    assert [member.fitness.values[0] for member in rough.hall_of_fame] == costs
+
+
+def test_the_first_level_comes_first_and_earlier_bounds_stay(rough):
+    once = certify(rough, 600, 0.333, interrupt)
+    assert once.info["certify"]["interrupted"]
+    assert proven_gap(once.bounds, cheapest_reaching(once.front, 0.333)) == 0
+    assert proven_gap(once.bounds, once.front[-1]) > 0
+    assert certify(once, 1e-9).bounds == once.bounds
+
+
+def test_a_gap_is_zero_only_with_a_proof():
+    assert (gap(110, 100), gap(100, 100), gap(0, 0)) == (pytest.approx(0.1), 0, 0)
+    assert gap(100, None) is gap(100, 0) is None
+    assert lower_bound([(0.5, 10), (0.7, 20)], 0.6) == 10
+    assert lower_bound([(0.5, 10)], 0.4) is None
+
+
+def test_the_command_rewrites_the_folder_and_keeps_the_planners_wishes(rough, tmp_path, capsys):
+    rough.save(tmp_path)
+    assert main(["report", str(tmp_path), "--min-service", "10%", "--weights", "1,5"]) == 0
+    assert main(["certify", str(tmp_path), "--time-limit", "600"]) == 0
+    assert "Cheaper plans found and kept" in capsys.readouterr().out
+    rows = csv.DictReader((tmp_path / "bounds.csv").read_text().splitlines())
+    assert {float(row["gap"]) for row in rows if row["gap"]} == {0}
+    choice = json.loads((tmp_path / "selection.json").read_text())
+    assert (choice["floor"], choice["weights"]) == (0.1, [1, 5])
+
+
+def test_the_command_refuses_a_bad_limit_and_a_folder_in_use(rough, tmp_path, capsys):
+    rough.save(tmp_path)
+    assert main(["certify", str(tmp_path), "--time-limit", "-1"]) == 2
+    assert "--time-limit" in capsys.readouterr().err
+    with locked(tmp_path):
+        assert main(["certify", str(tmp_path)]) == 2
+    assert not (tmp_path / "bounds.csv").exists()
