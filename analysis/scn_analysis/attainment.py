@@ -31,8 +31,7 @@ def plot_attainment(network: str, fronts: Mapping[str, Sequence[Floats]]) -> Fig
         excess = costs / np.where(best > 0, best, np.nan) - 1
         for axes, (low, median, high) in ((absolute, costs), (relative, excess)):
             marker = "o" if np.isfinite(median).sum() == 1 else ""
-            style = {"color": colour, "ls": line, "marker": marker, "label": short(setting)}
-            axes.step(levels, median, where="pre", **style)
+            axes.step(levels, median, color=colour, ls=line, marker=marker, label=short(setting))
             axes.fill_between(levels, low, high, step="pre", color=colour, alpha=0.2, linewidth=0)
     for axes in (absolute, relative):
         service_axis(axes.xaxis)

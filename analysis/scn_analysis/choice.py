@@ -195,4 +195,6 @@ def money(amount: float) -> str:
 
 
 def percent(level: float) -> str:
-    return f"{100 * level:.2f}".rstrip("0").rstrip(".") + "%"
+    """With more decimals where two would make a little read as none, or nearly all as all."""
+    decimals = 2 if 0 < round(level, 4) < 1 else 6
+    return f"{100 * level:.{decimals}f}".rstrip("0").rstrip(".") + "%"

@@ -3,12 +3,13 @@
 import warnings
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter
 
 from scn_deap.errors import InputError
 from scn_deap.store.atomic import replacing
@@ -39,14 +40,14 @@ def cost_axis(axis: Axis, label: str = "Total cost") -> None:
 
 def service_axis(axis: Axis, label: str = "Service level") -> None:
     axis.set_label_text(label)
-    axis.set_major_formatter(PercentFormatter(1.0))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 9) + 0:g}%"))
 
 
 def circle(axes: Axes, x: float, y: float, label: str) -> None:
     axes.plot(x, y, "o", ms=15, mfc="none", mec=RED, mew=2, label=label, zorder=5)
 
 
-def legend(axes: Axes, location: str = "best") -> None:
+def legend(axes: Axes, location: Literal["best", "upper left"] = "best") -> None:
     """A legend in which users' names stay text, whatever they start with."""
     drawn = [*axes.lines, *axes.collections]
     shown = [artist for artist in drawn if not str(artist.get_label()).startswith("_child")]

@@ -116,7 +116,8 @@ def plot_memberships(choice: Choice) -> Figure:
         axes.set(ylim=(-0.08, 1.12), ylabel="Membership")
         axes.xaxis.set_major_locator(MaxNLocator(5))
         cost_axis(axes.xaxis, objective.capitalize())
-    figure.legend(*both[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    entries = both[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
@@ -133,7 +134,7 @@ def plot_oas(choice: Choice) -> Figure:
     circle(axes, choice.service_level, choice.oas, _chosen(choice))
     service_axis(axes.xaxis)
     axes.set_ylabel("OAS")
-    legend(axes)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
     return figure
 
 

@@ -50,7 +50,10 @@ def plot_flows(run: Run, plan: int) -> Figure:
     axes.set_axis_off()
     corners = {}
     for x, column in enumerate(columns):
-        axes.text(x, -0.05, HEADINGS[bars[column[0]].echelon], weight="bold")
+        echelon = bars[column[0]].echelon
+        axes.text(x, -0.25, HEADINGS[echelon], weight="bold")
+        unit = "delivered, of mean demand" if echelon == Echelon.RETAILER else "load, of capacity"
+        axes.text(x, -0.08, unit, size=8.5, style="italic")
         gap = (height - scale * sum(bars[node].load for node in column)) / len(column)
         top = gap / 2
         for node in column:

@@ -10,6 +10,7 @@ import numpy as np
 
 from scn_analysis.choice import Choice, FloorReason, Option, Scale, Trial, Wishes
 from scn_analysis.fuzzy import WIDTHS, Ranking, fuzzy_rank
+from scn_analysis.table import read_options
 from scn_analysis.unmet import why_unmet
 from scn_deap.errors import InputError
 from scn_deap.model.front import SERVICE_SLACK
@@ -18,13 +19,15 @@ from scn_deap.settings import Settings
 from scn_deap.store.folder import load_run
 from scn_deap.store.run import Run
 
+Source = Run | str | PathLike[str] | Sequence[tuple[float, float]]
+
 TIE = 1e-12
 TRIAL_FLOORS = (-0.1, -0.05, 0.0, 0.05, 0.1)
 TRIAL_WIDTHS = (0.75, 1.0, 1.5)
 
 
 def select(
-    source: Run | str | PathLike[str] | Sequence[tuple[float, float]],
+    source: Source,
     *,
     min_service: float | None = None,
     budget: float | None = None,
@@ -44,7 +47,7 @@ def select(
     Choice(plan 2, cost 191,131, service 68.04%, OAS 1.196)
     """
     _check(min_service, budget, scale)
-    run, options = _options(source)
+    run, options, remarks = _options(source)
     settings = run.settings if run else Settings(min_service=0.0)
     budget = settings.budget if budget is None else budget
     budget = None if budget == math.inf else budget
@@ -57,7 +60,7 @@ def select(
     ranking, row = _rank(candidates, wishes)
     efficient = _efficient(candidates)
     knee, topsis = _knee(efficient), _topsis(efficient, ranking.weights)
-    notes = _notes(_within(options, floor, budget), candidates, efficient)
+    notes = (*remarks, *_notes(_within(options, floor, budget), candidates, efficient))
     trials = _trials(options, wishes)
     return Choice(options, candidates, row, ranking, wishes, knee, topsis, trials, notes)
 
@@ -77,14 +80,11 @@ def _pair(weights: Sequence[float]) -> tuple[float, float]:
     return float(weights[0]), float(weights[1])
 
 
-def _options(
-    source: Run | str | PathLike[str] | Sequence[tuple[float, float]],
-) -> tuple[Run | None, tuple[Option, ...]]:
+def _options(source: Source) -> tuple[Run | None, tuple[Option, ...], list[str]]:
+    """The run if there is one, its plans, and what the user should know about them."""
     if isinstance(source, str | PathLike):
         if not Path(source).is_dir():
-            from scn_analysis.table import read_options
-
-            return None, read_options(Path(source))
+            return None, *read_options(Path(source))
         source = load_run(source)
     if isinstance(source, Run):
         if not source.front:
@@ -92,13 +92,19 @@ def _options(
                 "The run holds no plan to choose from. If it was cut short, continue it with "
                 "`scn-deap resume`; if not, see what `scn-deap check` says of its network."
             )
-        return source, tuple(Option(p.plan, p.total_cost, p.service_level) for p in source.front)
+        options = tuple(Option(p.plan, p.total_cost, p.service_level) for p in source.front)
+        complete = source.info.get("status", "complete") == "complete"
+        return (
+            source,
+            options,
+            [] if complete else ["The run is not complete; better plans may come."],
+        )
     options = tuple(Option(plan, float(c), float(s)) for plan, (c, s) in enumerate(source, 1))
     if not options or not all(
         math.isfinite(option.total_cost) and 0 <= option.service_level <= 1 for option in options
     ):
         raise InputError("Give one or more pairs of a finite cost and a service level from 0 to 1.")
-    return None, options
+    return None, options, []
 
 
 def _floor(

@@ -37,17 +37,28 @@ def why_unmet(
 
 
 def _nearest(options: Sequence[Option], floor: float, budget: float | None) -> list[str]:
-    """Each hint is rounded the safe way, so that it can be typed as it stands."""
-    hints = []
-    if affordable := [one for one in options if budget is None or one.total_cost <= budget]:
-        best = max(affordable, key=lambda one: (one.service_level, -one.total_cost))
-        level = math.floor(best.service_level * 1e4 + 1e-7) / 1e4
-        hints.append(f"The nearest with a lower floor is {best}: --min-service {percent(level)}")
-    if reaching := [one for one in options if one.service_level >= floor - SERVICE_SLACK]:
-        cheapest = min(reaching, key=lambda one: (one.total_cost, -one.service_level))
-        cost = math.ceil(cheapest.total_cost)
-        hints.append(f"The nearest with a higher budget is {cheapest}: --budget {cost}")
-    return hints or _nearest(options, floor, None) + _nearest(options, 0.0, budget)
+    """The most service within the budget, and the least cost at the floor or else at the top."""
+    top = min(floor, max(one.service_level for one in options))
+    reaching = [one for one in options if one.service_level >= top - SERVICE_SLACK]
+    affordable = [one for one in options if budget is None or one.total_cost <= budget]
+    nearest = [min(reaching, key=lambda one: (one.total_cost, -one.service_level))]
+    if affordable:
+        nearest.append(max(affordable, key=lambda one: (one.service_level, -one.total_cost)))
+    return [
+        f"Nearest: {one}. It takes {_flags(one, floor, budget)}" for one in dict.fromkeys(nearest)
+    ]
+
+
+def _flags(option: Option, floor: float, budget: float | None) -> str:
+    """What to change so that a plan qualifies, rounded so that it can be typed as it stands."""
+    flags = []
+    if option.service_level < floor - SERVICE_SLACK:
+        flags.append(
+            f"--min-service {percent(math.floor(option.service_level * 1e4 + 1e-7) / 1e4)}"
+        )
+    if budget is not None and option.total_cost > budget:
+        flags.append(f"--budget {math.ceil(option.total_cost)}")
+    return " ".join(flags)
 
 
 def _disproof(run: Run, floor: float, budget: float | None) -> str | None:

@@ -1,13 +1,14 @@
 """`scn-deap select`: choose again from a saved front. It writes nothing."""
 
 import json
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import scn_analysis
+from scn_analysis.wording import table
 from scn_deap.cli.terminal import note, say
 from scn_deap.settings import parse_level, parse_weights
 
@@ -53,8 +54,6 @@ def select(
     as_json: Annotated[bool, typer.Option("--json", help="Print the choice as JSON.")] = False,
 ) -> None:
     """Choose one plan from a run or a table, without a new search."""
-    import scn_analysis
-
     wishes = read_wishes(min_service, weights, budget=budget, scale=scale, sets=sets, width=width)
     choice = scn_analysis.select(source, **wishes)
     if as_json:
@@ -89,7 +88,7 @@ def note_disagreement(folder: Path, choice: "Choice") -> None:
 def _rule_table(choice: "Choice") -> str:
     rules = choice.ranking.rule_table()
     rows = [(str(at), *rule.sets, f"{rule.output:.4g}") for at, rule in enumerate(rules, 1)]
-    return _aligned([("rule", *choice.objectives, "output"), *rows])
+    return table([("rule", *choice.objectives, "output"), *rows])
 
 
 def _membership_table(choice: "Choice") -> str:
@@ -101,9 +100,4 @@ def _membership_table(choice: "Choice") -> str:
         figures = str(option.plan), f"{option.total_cost:,.2f}", f"{option.service_level:.2%}"
         scores = (f"{score:.3f}" for score in (*memberships.flat, oas))
         rows.append((*figures, *scores, "*" if option == choice.chosen else ""))
-    return f"Memberships (lack is {choice.objectives[1]}; * marks the choice)\n{_aligned(rows)}"
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
+    return f"Memberships (lack is {choice.objectives[1]}; * marks the choice)\n{table(rows)}"

@@ -33,6 +33,8 @@ from scn_deap.store.info import (
 )
 from scn_deap.store.lock import holding, is_live
 from scn_deap.store.run import Bound, Run
+from scn_deap.tables.load import read_network
+from scn_deap.tables.write import write_network
 
 __all__ = [
     "FORMAT",
@@ -137,8 +139,6 @@ def _spare_users_files(folder: Path, force: bool) -> None:
 
 def _write_network(network: Network, folder: Path) -> None:
     """All tables are written before any is replaced, and those the network lacks are removed."""
-    from scn_deap.tables.write import write_network
-
     (folder / layout.NETWORK).mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".network.", dir=folder) as draft:
         write_network(network, Path(draft, layout.NETWORK))
@@ -150,8 +150,6 @@ def _write_network(network: Network, folder: Path) -> None:
 
 
 def _read_network(folder: Path) -> Network:
-    from scn_deap.tables.load import read_network
-
     try:
         return read_network(folder / layout.NETWORK)[0]
     except InputError as error:

@@ -87,7 +87,7 @@ def test_a_choice_keeps_its_floor_and_budget_and_is_not_dominated(table, floor, 
             assert cost <= budget and service >= floor - 1e-10
             assert {(c, s) for c, s in table if c <= cost and s >= service} == {(cost, service)}
     else:
-        with pytest.raises(InputError, match="The nearest"):
+        with pytest.raises(InputError, match="Nearest"):
             select(table, min_service=floor, budget=budget, scale=scale)
 
 
@@ -155,13 +155,13 @@ def test_an_unmet_wish_gets_a_verdict_the_nearest_and_the_bottleneck(run, wishes
     with pytest.raises(InputError, match=verdict) as caught:
         select(replace(run, bounds=bounds), **wishes)
     assert "15,500" in caught.value.problems[-1]
-    hints = dict(re.findall(r"--(min-service|budget) (\S+)", str(caught.value)))
-    floor = {"min_service": parse_level(hints["min-service"])} if "min-service" in hints else {}
-    budget = {"budget": float(hints["budget"])} if "budget" in hints else {}
-    assert floor or budget
-    if wishes.get("budget") != 1:
-        for hint in filter(None, (floor, budget)):
-            assert select(run, **wishes | hint).plan
+    assert caught.value.problems[1].startswith("Nearest")
+    for hint in caught.value.problems[1:-1]:
+        changed = {
+            flag.replace("-", "_"): float(text) if flag == "budget" else parse_level(text)
+            for flag, text in re.findall(r"--(\S+) (\S+)", hint)
+        }
+        assert str(select(run, **wishes | changed).chosen) in hint
 
 
 @given(tiny_networks(rules=True))
