@@ -43,7 +43,7 @@ def bottleneck(network: Network) -> str:
         return "No capacity limits service."
     return (
         f"Total capacity covers demand: the {_PLURALS[tightest]} have the least, "
-        f"{_amount(totals[tightest])} a day against a demand of {_amount(network.demand.sum())}."
+        f"{amount(totals[tightest])} a day against a demand of {amount(network.demand.sum())}."
     )
 
 
@@ -87,7 +87,7 @@ def _shortages(network: Network) -> Iterator[str]:
         whose = "a demand of" if group.sum() == (demand > 0).sum() else "the"
         where = f" wanted by {_names(network, group, first)}" if whose == "the" else ""
         yield (
-            f"{_carriers(network, limit)}, against {whose} {_amount(demand[group].sum())}{where}, "
+            f"{_carriers(network, limit)}, against {whose} {amount(demand[group].sum())}{where}, "
             f"so service cannot exceed {_percent((most.sum() - missing) / demand.sum())}."
         )
 
@@ -124,8 +124,8 @@ def _unmet_floors(network: Network, floor: Floats, most: Floats) -> Iterator[str
     for retailer in np.flatnonzero(beyond & (most > 0)):
         yield (
             f"The min_service of {network.names[network.site_count + retailer]} takes "
-            f"{_amount(floor[retailer])} a day, but {routes} can deliver at most "
-            f"{_amount(most[retailer])}. Lower it or add capacity"
+            f"{amount(floor[retailer])} a day, but {routes} can deliver at most "
+            f"{amount(most[retailer])}. Lower it or add capacity"
             f"{'' if network.split_sourcing else ', or set sourcing to split'}."
         )
     wanted = np.where(beyond, 0.0, floor)
@@ -134,7 +134,7 @@ def _unmet_floors(network: Network, floor: Floats, most: Floats) -> Iterator[str
         if wanted[group].sum() > limit.amount * (1 + _ROUNDING):
             yield (
                 f"The min_service of {_retailers(network, group)} takes "
-                f"{_amount(wanted[group].sum())} a day. {_carriers(network, limit)}. "
+                f"{amount(wanted[group].sum())} a day. {_carriers(network, limit)}. "
                 f"Lower min_service or raise {limit.cause}."
             )
 
@@ -145,13 +145,13 @@ def _most(network: Network, ceiling: Floats) -> Floats:
 
 
 def _carriers(network: Network, limit: Limit) -> str:
-    amount = f"at most {_amount(limit.amount)} a day"
+    most = f"at most {amount(limit.amount)} a day"
     if limit.cause != "capacity":
         echelon = Echelon.PLANT if limit.cause == "max_plants" else Echelon.DC
         allowed = network.site_limit(echelon)
-        return f"With {limit.cause} = {allowed}, the {_PLURALS[echelon]} can handle {amount}"
+        return f"With {limit.cause} = {allowed}, the {_PLURALS[echelon]} can handle {most}"
     sites = _sites(network, limit.sites & (throughput(network)[: network.site_count] > 0))
-    return f"{sites[:1].upper()}{sites[1:]} can handle {amount}"
+    return f"{sites[:1].upper()}{sites[1:]} can handle {most}"
 
 
 def _sites(network: Network, chosen: Flags) -> str:
@@ -173,7 +173,7 @@ def _names(network: Network, chosen: Flags, first: int = 0) -> str:
     return listing([network.names[first + node] for node in np.flatnonzero(chosen)])
 
 
-def _amount(value: float) -> str:
+def amount(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".") if value >= 1 else f"{value:.3g}"
 
 

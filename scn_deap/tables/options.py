@@ -1,0 +1,125 @@
+"""The settings table."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from scn_deap.errors import suggestion
+from scn_deap.tables.layout import find_header, is_total, list_table
+from scn_deap.tables.sheet import Sheet, cell_text
+from scn_deap.tables.table import Reading, Table
+from scn_deap.tables.vocabulary import COLUMNS, Synonyms, fold, key, spellings, split_unit
+
+SETTINGS: Synonyms = {
+    "days": "horizon, horizon days, planning horizon, number of days, дни",
+    "sourcing": "sourcing mode",
+    "max_plants": "maximum plants, max factories",
+    "max_dcs": "maximum dcs, max warehouses, max depots",
+    "cost_per_unit_km": "cost per unit per km",
+    "max_delivery_km": "maximum delivery km",
+    "decimal_mark": "decimal separator, decimal",
+    "date_order": "",
+    "missing_days": "",
+    "demand_from": "",
+    "verbatim": "",
+}
+_CHOICES: Mapping[str, Mapping[str, object]] = {
+    "sourcing": {"single": "single", "split": "split", "multi": "split", "multiple": "split"},
+    "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
+    "date_order": {"dmy": "dmy", "mdy": "mdy"},
+    "missing_days": {"zero": "zero", "skip": "skip"},
+    "demand_from": {"history": "history", "retailers": "retailers"},
+    "verbatim": {"yes": True, "no": False, "true": True, "false": False},
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The value of each setting; None where there is no limit or no choice."""
+
+    days: float = 1.0
+    sourcing: str = "single"
+    max_plants: int | None = None
+    max_dcs: int | None = None
+    cost_per_unit_km: float | None = None
+    max_delivery_km: float | None = None
+    decimal_mark: str | None = None
+    date_order: str | None = None
+    missing_days: str | None = None
+    demand_from: str = "history"
+    verbatim: bool = False
+
+
+def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
+    """For each setting that has a value, a table of that one cell."""
+    if not len(sheet.cells):
+        return {}
+    known, findings = spellings(SETTINGS), reading.findings
+    table = list_table(*_titled(sheet), reading)
+    names = [split_unit(table.text("setting", index), known) for index in range(len(table))]
+    had = [known[name][0] for name, _ in names if name in known]
+    rows: dict[str, Table] = {}
+    for index, (name, unit) in enumerate(names):
+        where, text = table.where("setting", index), table.text("setting", index)
+        if name not in known:
+            if not is_total(text):
+                findings.unknown(where, f"setting '{text}'", name, SETTINGS, had)
+        elif (name := known[name][0]) in rows:
+            findings.error(where, f"{name} is also in row {rows[name].row_numbers[0]}. Keep one.")
+        elif name == "days" and unit and "day" not in unit:
+            findings.error(where, f"'{text}' must be given in days.")
+        elif table.text("value", index):
+            row = table.only(table.row_numbers == table.row_numbers[index])
+            rows[name] = replace(row, columns={name: row.columns["value"]})
+    return rows
+
+
+def with_settings(options: Options, rows: Mapping[str, Table]) -> Options:
+    """The options with the values of some settings. A value at fault is reported and left out."""
+    values: dict[str, Any] = {
+        name: _choice(name, row) if name in _CHOICES else _amount(name, row)
+        for name, row in rows.items()
+    }
+    return replace(options, **{name: value for name, value in values.items() if value is not None})
+
+
+def is_choice(name: str) -> bool:
+    return name in _CHOICES
+
+
+def _titled(sheet: Sheet) -> tuple[Sheet, Synonyms, tuple[str, str]]:
+    """People often list settings without the row of titles."""
+    columns = COLUMNS["settings"]
+    header = find_header(sheet, columns)
+    settings = [key(cell_text(cell)) in spellings(SETTINGS) for cell in sheet.cells[:, 0]]
+    if len(header.columns) < 2 and any(settings) and sheet.cells.shape[1] > 1:
+        titles = np.full(sheet.cells.shape[1], "", dtype=object)
+        titles[:2] = list(columns)
+        top = settings.index(True)
+        top = min([top, *np.flatnonzero(sheet.cells[:, 1] != "")[:1]])
+        cells, numbers = np.vstack([titles, sheet.cells[top:]]), np.r_[0, sheet.row_numbers[top:]]
+        sheet = replace(sheet, cells=cells, row_numbers=numbers)
+    return sheet, columns, ("setting", "value")
+
+
+def _choice(name: str, row: Table) -> object:
+    text, choices = row.text(name, 0), _CHOICES[name]
+    value = choices.get(text, choices.get(key(text)))
+    if value is None:
+        hint = suggestion(fold(text), choices)
+        row.reading.findings.error(row.where(name, 0), f"{name} cannot be '{text}'. {hint}")
+    return value
+
+
+def _amount(name: str, row: Table) -> float | None:
+    value, counts = float(row.numbers(name)[0]), name in ("max_plants", "max_dcs")
+    if math.isnan(value):
+        return None
+    if (counts and not value.is_integer()) or (name == "days" and value == 0):
+        rule = "a whole number" if counts else "more than zero"
+        row.reading.findings.error(row.where(name, 0), f"{name} must be {rule}.")
+        return None
+    return int(value) if counts else value
