@@ -36,7 +36,7 @@ _FIELDS = {
     "min_service": "",
 }
 _EXAMPLES = "'close DC1', 'demand+20%', 'lanes.unit_cost+10%', 'P1.capacity=9000' or 'days=30'"
-_VERB = re.compile(r"(?is)\s*(open|close|consider)[\s:=]+(.+)")
+_VERB = re.compile(r"(?is)\s*(open|close|consider)[\s:=](.+)")
 _ASSIGNMENT = re.compile(r"(?is)(.+?)\s*(=|=?\s*[+-])\s*((?:[^=+>-]|(?<=\de)[+-])*)")
 
 

@@ -15,6 +15,8 @@ _MARKS = {
 _LATIN = ("cp1252", "cp1250", "cp1254")
 _OTHER = ("cp1251", "cp1253", "cp1255", "cp1256", "cp866", "cp932", "gbk", "cp949", "cp950")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+# No-break space, euro, pound, degree, quotes and dashes: they say nothing about the script.
+_SIGNS = b"\xa0\x80\x88\xa3\xb0\x91\x92\x93\x94\x96\x97"
 _SAMPLE = 2_000_000
 REMEDY = "Save it as 'CSV UTF-8'."
 
@@ -52,6 +54,10 @@ def code_page(words: list[bytes]) -> str:
     """The Windows code page in which these words read best."""
     from charset_normalizer.md import mess_ratio  # slow to import, and seldom needed
 
+    signs, words = b"".join(words), [word for word in words if word.strip(_SIGNS)]
+    if not words:
+        return "cp1251" if b"\x88" in signs else "cp1252"
+
     def mess(page: str) -> float:
         try:
             text = b" ".join(words).decode(page)
@@ -61,6 +67,6 @@ def code_page(words: list[bytes]) -> str:
         return round(mess_ratio(text, maximum_threshold=9.0) + symbols_in_words / len(words), 1)
 
     # Latin scripts scatter accents among plain letters; other scripts have whole words of them.
-    solid = sum(bool(re.search(rb"[\xc0-\xff]{3}|^[\xc0-\xff]{2}$", word)) for word in words)
+    solid = sum(bool(re.search(rb"[\xc0-\xff]{3}|^\xa0?[\xc0-\xff]{2}$", word)) for word in words)
     accented = sum(bool(re.search(rb"[A-Za-z]", word)) for word in words)
     return min(_OTHER + _LATIN if 2 * solid > accented else _LATIN + _OTHER, key=mess)

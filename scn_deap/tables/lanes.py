@@ -25,7 +25,7 @@ class Lanes(NamedTuple):
     end: Ints
     cost: Floats
 
-    def only(self, kept: Flags) -> "Lanes":
+    def only(self, kept: Flags | Ints) -> "Lanes":
         return Lanes(self.origin[kept], self.end[kept], self.cost[kept])
 
 
@@ -88,7 +88,10 @@ def listed_lanes(tables: Sequence[tuple[Table, Leg]], nodes: Nodes, complete: bo
     ]
     lanes = joined(parts)
     _reject_repeats([table for table, _ in tables], lanes, nodes)
-    return lanes.only(lanes.origin >= 0)
+    lanes = lanes.only(lanes.origin >= 0)
+    if len(tables) == 1 and isinstance(tables[0][0].columns["unit_cost"].title, str):
+        return lanes  # a single list keeps its order: saved plans refer to lanes by number
+    return lanes.only(np.lexsort((lanes.end, lanes.origin)))
 
 
 def _ends(table: Table, leg: Leg, nodes: Nodes, complete: bool) -> tuple[Ints, Ints]:

@@ -34,7 +34,6 @@ KINDS = dict(zip(Echelon, ("supplier", "plant", "DC", "retailer"), strict=True))
 STATUSES = {status.name.lower(): status for status in Status} | {
     "candidate": Status.CONSIDER,
     "optional": Status.CONSIDER,
-    "opened": Status.OPEN,
     "close": Status.CLOSED,
 }
 

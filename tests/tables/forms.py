@@ -1,0 +1,158 @@
+"""The water network as rows, and ways to save rows as people do."""
+
+import csv
+import dataclasses
+import datetime
+import io
+
+import numpy as np
+import pytest
+
+from scn_deap.errors import InputError
+from scn_deap.tables.load import read_network
+from tests.builders import NETWORKS
+
+NAMED = ("suppliers", "plants", "dcs", "retailers")
+
+
+def water_rows():
+    """Each table's rows of text, titles first."""
+    files = {name: NETWORKS / "water" / f"{name}.csv" for name in (*NAMED, "lanes", "settings")}
+    return {name: list(csv.reader(file.read_text().splitlines())) for name, file in files.items()}
+
+
+def is_number(cell):
+    return isinstance(cell, str) and cell.replace(".", "", 1).isdecimal()
+
+
+def respelled(tables, spell):
+    """With `spell(text, column)` in place of each number."""
+    return {
+        name: [
+            [spell(c, title) if is_number(c) else c for c, title in zip(row, rows[0], strict=True)]
+            for row in rows
+        ]
+        for name, rows in tables.items()
+    }
+
+
+def renamed(tables, names):
+    return {t: [[names.get(c, c) for c in row] for row in rows] for t, rows in tables.items()}
+
+
+def with_column(rows, title, values):
+    return [[*row, cell] for row, cell in zip(rows, [title, *values], strict=True)]
+
+
+def save_csv(folder, tables, encoding="utf-8", **dialect):
+    folder.mkdir(exist_ok=True)
+    for name, rows in tables.items():
+        text = io.StringIO()
+        csv.writer(text, **dialect).writerows(rows)
+        file = name if "." in name else f"{name}.csv"
+        (folder / file).write_bytes(text.getvalue().encode(encoding))
+    return folder
+
+
+@dataclasses.dataclass(frozen=True)
+class Formula:
+    text: str
+    value: float | str
+
+
+def save_workbook(path, tables):
+    """Texts that look like numbers are stored as numbers, unless they start with 00."""
+    typed = {
+        name: [[float(c) if is_number(c) and c[:2] != "00" else c for c in row] for row in rows]
+        for name, rows in tables.items()
+    }
+    {".xlsx": _save_xlsx, ".xls": _save_xls, ".ods": _save_ods}[path.suffix](path, typed)
+    return path
+
+
+def _cells(rows):
+    return ((r, c, cell) for r, row in enumerate(rows) for c, cell in enumerate(row) if cell != "")
+
+
+def _save_xlsx(path, tables):
+    import xlsxwriter
+
+    options = {"strings_to_formulas": False, "default_date_format": "dd/mm/yy"}
+    with xlsxwriter.Workbook(path, options) as book:
+        for name, rows in tables.items():
+            sheet = book.add_worksheet(name)
+            for row, column, cell in _cells(rows):
+                if isinstance(cell, Formula):
+                    sheet.write_formula(row, column, cell.text, None, cell.value)
+                else:
+                    sheet.write(row, column, cell)
+
+
+def _save_xls(path, tables):
+    import struct
+
+    import xlwt
+
+    book, results = xlwt.Workbook(), []
+    for name, rows in tables.items():
+        sheet = book.add_sheet(name)
+        for row, column, cell in _cells(rows):
+            if isinstance(cell, Formula) and isinstance(cell.value, str):
+                sheet.row(row).set_cell_error(column, cell.value)
+            elif isinstance(cell, Formula):
+                sheet.write(row, column, xlwt.Formula(cell.text[1:]))
+                results.append(cell.value)
+            elif isinstance(cell, datetime.date):
+                sheet.write(row, column, cell, xlwt.easyxf(num_format_str="dd/mm/yy"))
+            else:
+                sheet.write(row, column, cell)
+    book.save(path)
+    data = path.read_bytes()
+    for result in results:  # xlwt saves each formula with empty text as its result
+        data = data.replace(struct.pack("<Q", 0xFFFF000000000003), struct.pack("<d", result), 1)
+    path.write_bytes(data)
+
+
+def _save_ods(path, tables):
+    from odf import opendocument, table, text
+
+    def element(cell):
+        formula = {"formula": f"of:{cell.text}"} if isinstance(cell, Formula) else {}
+        value = cell.value if formula else cell
+        if isinstance(value, float):
+            return table.TableCell(valuetype="float", value=value, **formula)
+        if isinstance(value, datetime.date):
+            return table.TableCell(valuetype="date", datevalue=value.isoformat())
+        made = table.TableCell(valuetype="string", **formula)
+        if formula:  # as LibreOffice saves an error
+            made.setAttribute("stringvalue", "")
+            calc = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"
+            made.setAttrNS(calc, "value-type", "error")
+        made.addElement(text.P(text=value))
+        return made
+
+    book = opendocument.OpenDocumentSpreadsheet()
+    for name, rows in tables.items():
+        book.spreadsheet.addElement(sheet := table.Table(name=name))
+        for cells in rows:
+            sheet.addElement(row := table.TableRow())
+            for cell in cells or [""]:
+                row.addElement(element(cell))
+    book.save(path)
+
+
+def assert_same(network, expected):
+    for field in dataclasses.fields(expected):
+        found, wanted = getattr(network, field.name), getattr(expected, field.name)
+        if dataclasses.is_dataclass(wanted):
+            assert_same(found, wanted)
+        elif isinstance(wanted, np.ndarray):
+            np.testing.assert_array_equal(found, wanted, field.name, strict=True)
+        else:
+            assert found == wanted, field.name
+
+
+def errors_of(path, changes=()):
+    with pytest.raises(InputError) as caught:
+        read_network(path, changes)
+    return caught.value.problems
