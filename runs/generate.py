@@ -65,19 +65,19 @@ def _distances(origins: Floats, ends: Floats) -> Floats:
     return np.asarray(np.linalg.norm(ends[:, None] - origins, axis=2))
 
 
-def _count(text: str) -> int:
-    if int(text) < 1:
-        raise argparse.ArgumentTypeError("must be at least 1")
+def whole_number(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 1 up")
     return int(text)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path, help="a new or empty folder")
-    parser.add_argument("--retailers", type=_count, default=1000)
-    parser.add_argument("--dcs", type=_count, default=60)
-    parser.add_argument("--lanes", type=_count, default=30, help="lanes to each retailer")
-    parser.add_argument("--seed", type=_count, default=1)
+    parser.add_argument("--retailers", type=whole_number, default=1000)
+    parser.add_argument("--dcs", type=whole_number, default=60)
+    parser.add_argument("--lanes", type=whole_number, default=30, help="lanes to each retailer")
+    parser.add_argument("--seed", type=whole_number, default=1)
     given = parser.parse_args()
     if given.folder.is_file() or any(given.folder.glob("*")):
         parser.error(f"{given.folder} is not an empty folder. Choose another.")

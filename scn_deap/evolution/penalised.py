@@ -16,7 +16,7 @@ from scn_deap.evolution.method import Generation, Island, Spread
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.individual import FULL, Genome, Individual
-from scn_deap.model.network import Network
+from scn_deap.model.network import Ints, Network
 from scn_deap.model.plan import Plan, objectives, violations
 from scn_deap.settings import Settings
 
@@ -63,8 +63,8 @@ class PenalisedSearch(ABC):
         decoded = self.decode(np.full(len(self.genome.scale), FULL // 2))
         return decoded.cost or 1.0, self.demand.service_level(decoded.delivered) or 1.0
 
-    def assess(self, individual: Individual) -> Assessment:
-        _, delivered, cost, broken = self.decode(individual.genes)
+    def assess(self, genes: Ints) -> Assessment:
+        _, delivered, cost, broken = self.decode(genes)
         service = self.demand.service_level(delivered)
         violation = sum(broken.tolist()) / self.demand.total
         violation += max(self._floor - SERVICE_SLACK - service, 0.0)
@@ -73,8 +73,11 @@ class PenalisedSearch(ABC):
         return Assessment(cost, service, violation)
 
     def evaluate(self, individual: Individual) -> tuple[float, float]:
+        return self.penalised(self.assess(individual.genes))
+
+    def penalised(self, assessment: Assessment) -> tuple[float, float]:
         """Cost and service with penalties. Service above `--service` earns nothing."""
-        cost, service, violation = self.assess(individual)
+        cost, service, violation = assessment
         service = min(service, self.settings.service or 1.0)
         return cost + PENALTY * violation * self.typical[0], service - PENALTY * violation
 

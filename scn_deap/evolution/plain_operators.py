@@ -10,6 +10,9 @@ from deap import tools
 from scn_deap.model.individual import BITS, FULL, Individual, unpack
 from scn_deap.model.network import Ints
 
+_BOUNDS = -0.1 * FULL, 1.1 * FULL
+"""Real operators only ever approach their bounds. Within these, a site can close or run full."""
+
 
 def random_individual(bits: int) -> Individual:
     return unpack(random.randbytes(-(-bits // 8)), bits, (), None)
@@ -45,7 +48,7 @@ def simulated_binary_crossover(
 ) -> tuple[Individual, Individual]:
     """DEAP's bounded SBX on the genes as numbers."""
     children = tools.cxSimulatedBinaryBounded(
-        one.genes.tolist(), other.genes.tolist(), index, 0, FULL
+        one.genes.tolist(), other.genes.tolist(), index, *_BOUNDS
     )
     one.genes, other.genes = map(_rounded, children)
     return one, other
@@ -53,13 +56,13 @@ def simulated_binary_crossover(
 
 def polynomial_mutation(individual: Individual, rate: float, index: float) -> tuple[Individual]:
     """DEAP's bounded polynomial mutation on the genes as numbers."""
-    (genes,) = tools.mutPolynomialBounded(individual.genes.tolist(), index, 0, FULL, rate)
+    (genes,) = tools.mutPolynomialBounded(individual.genes.tolist(), index, *_BOUNDS, rate)
     individual.genes = _rounded(genes)
     return (individual,)
 
 
 def _rounded(genes: list[float]) -> Ints:
-    return np.rint(genes).astype(np.int64)
+    return np.rint(genes).clip(0, FULL).astype(np.int64)
 
 
 def crowded_tournament(population: Sequence[Individual], count: int) -> list[Individual]:

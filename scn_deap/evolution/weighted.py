@@ -59,5 +59,5 @@ def cases(method: Weighted, islands: Sequence[Island]) -> tuple[dict[str, float]
             weights = method.weights(island)
             best = min(island.population, key=partial(method.toolbox.score, weights=weights))
             row = {"cost_weight": weights[0], "service_weight": weights[1]}
-            rows.append(row | method.assess(best)._asdict())
+            rows.append(row | method.assess(best.genes)._asdict())
     return tuple(rows)

@@ -44,7 +44,7 @@ def _prove(prover: Prover, levels: list[float], on_level: OnLevel | None) -> Non
     """Linear programs come first, since they give some bound soonest."""
     prover.relax(levels[0], levels, prover.deadline)
     deadline = prover.share(_LINEAR_SHARE)
-    for level in levels[1:_LINEAR_LEVELS]:
+    for level in [min(levels), *levels[1:_LINEAR_LEVELS]] if levels[1:] else []:
         prover.relax(level, levels, deadline)
     if prover.sweep(levels, on_level):
         # A cheaper plan may lie at a level of its own.

@@ -108,10 +108,11 @@ def _answer(highs: highspy.Highs, is_lp: bool) -> Answer:
     status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
         return Answer(math.inf, finished=True)
-    values, solved = np.array(solution.col_value), status == _Status.kOptimal
+    values = np.array(solution.col_value)
+    solved = status in (_Status.kOptimal, _Status.kObjectiveTarget)
     if is_lp and solved:
         return Answer(info.objective_function_value, values, True, np.array(solution.row_dual))
-    limits = (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kObjectiveTarget)
+    limits = (_Status.kTimeLimit, _Status.kSolutionLimit)
     if is_lp or not (solved or status in limits):
         return Answer()
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible

@@ -110,7 +110,7 @@ class Inquiry:
             mip_rel_gap=self._tolerance / 2,
             mip_abs_gap=0.0,
             mip_feasibility_tolerance=1e-7,
-            objective_target=self._good_enough if model.form == Form.FULL else -math.inf,
+            objective_target=self._good_enough,
             **options,
         )
         if answer.values is not None:

@@ -66,13 +66,19 @@ class Prover:
         now = time.time()
         return now + (self.deadline - now) / sharers
 
-    def sweep(self, levels: Sequence[float], on_level: OnLevel | None = None) -> bool:
-        """Settle levels in order, then those again that ran out of time. Tell if all are done."""
+    def sweep(
+        self, levels: Sequence[float], on_level: OnLevel | None = None, *, evenly: bool = False
+    ) -> bool:
+        """Settle levels in order, then those again that ran out of time. Tell if all are done.
+
+        A level gets a third of the time left, or with `evenly` as much as each after it.
+        """
+        sharers = len(levels) if evenly else _SHARERS
         pending, done = list(levels), 0
         while pending and time.time() < self.deadline:
             unfinished = []
             for at, level in enumerate(pending):
-                if self.settle(level, self.share(min(len(pending) - at, _SHARERS))):
+                if self.settle(level, self.share(min(len(pending) - at, sharers))):
                     done += 1
                 else:
                     unfinished.append(level)
