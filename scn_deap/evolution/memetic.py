@@ -25,7 +25,7 @@ from scn_deap.settings import Settings
 
 _BANDS_ON_ONE_ISLAND = 4
 _SOLVES_A_SHARE = 6
-_MOST_WORK_A_SHARE = 1e8
+_WORK_A_SHARE = (1e6, 1e8)
 # Like DEAP's global `random`, this lets `toolbox.improve` take just an individual.
 _current_band: ContextVar[Band] = ContextVar("band")
 
@@ -47,7 +47,7 @@ class Memetic:
         self.genome = Genome(network, self.demand)
         self.graph = build_graph(network, self.demand)
         self.most_sales, solve = most_sales(self.graph)
-        self.share = min(_SOLVES_A_SHARE * solve, _MOST_WORK_A_SHARE)
+        self.share = float(np.clip(_SOLVES_A_SHARE * solve, *_WORK_A_SHARE))
         self.levels = wanted_levels(self.graph, settings, self.most_sales)
         self.toolbox = self._default_toolbox()
 

@@ -7,13 +7,15 @@ import numpy as np
 from scn_deap.model.network import Flags, Floats, Ints
 from scn_deap.routing.assignment import assign
 from scn_deap.routing.flow import NONE, Flow, lanes_in_use
-from scn_deap.routing.graph import Graph
+from scn_deap.routing.graph import Graph, Records, record
 from scn_deap.routing.jit import inner, kernel
 from scn_deap.routing.ledger import fixed_cost
 from scn_deap.routing.route import route, value
 
-_BRANCHING_WORK = 4e5
+_BRANCHING_WORK = 8e5
 """For each unit of effort."""
+# `lane` is the retailer's `only` one, or else banned.
+_BRANCH = record(bound=np.float64, parent=np.int64, lane=np.int64, only=np.bool_)
 
 
 class Pinned(NamedTuple):
@@ -37,9 +39,10 @@ def pin(graph: Graph, opened: Flags, target: float, cutoff: float, effort: float
     best, final, work = split, True, 0.0
     if not graph.split and _most_split(split) != NONE:
         most_regret = np.inf if effort == 1 else cutoff - fixed - bound
+        solves = int(effort * _BRANCHING_WORK / split.totals[0].work)
         chosen = assign(graph, split, most_regret, effort)
         best, work = _follow(graph, opened, split, chosen, target)
-        best, final, more = _branch(graph, opened, target, split, best, cutoff - fixed, effort)
+        best, final, more = _branch(graph, opened, target, split, best, cutoff - fixed, solves)
         work += more
     lanes, quantity = lanes_in_use(graph, best)
     work += split.totals[0].work
@@ -68,46 +71,46 @@ def _follow(
 
 @kernel
 def _branch(
-    graph: Graph, opened: Flags, target: float, flow: Flow, best: Flow, cutoff: float, effort: float
+    graph: Graph, opened: Flags, target: float, root: Flow, best: Flow, cutoff: float, solves: int
 ) -> tuple[Flow, bool, float]:
-    """Depth-first branch and bound: a split retailer keeps its main source, or else loses it.
+    """Best-first branch and bound: a split retailer keeps its main source, or else loses it.
 
     Gives the best flow, whether the tree was searched to its end, and the work.
     """
-    root, work, budget = flow, 0.0, effort * _BRANCHING_WORK
-    most_nodes = int(budget / root.totals[0].work)
-    if most_nodes < 6:
-        return best, False, work
-    # Each decision is a lane, and whether it is the retailer's only one or banned.
-    lanes, only, depth = np.empty(most_nodes, np.int64), np.empty(most_nodes, np.bool_), 0
-    for _ in range(most_nodes):
-        member = _most_split(flow)
-        promising = value(graph, flow, target) < min(
-            cutoff, value(graph, best, target) * (1 - 1e-12)
-        )
-        if promising and member != NONE:
-            lanes[depth], only[depth] = flow.slots[member].lane, True
-            depth += 1
-        else:
-            if promising:
-                best = flow
-            while depth and not only[depth - 1]:
-                depth -= 1
-            if depth == 0:
-                return best, True, work
-            only[depth - 1] = False
-        flow = route(graph, opened, _bans(graph, root, lanes[:depth], only), target)
-        work += flow.totals[0].work
+    if solves < 16:
+        return best, False, 0.0
+    tree, count = np.empty(2 * solves, _BRANCH), 0
+    flow, at, work = root, NONE, 0.0
+    for _ in range(solves):
+        member, bound = _most_split(flow), value(graph, flow, target)
+        if member == NONE and bound < value(graph, best, target):
+            best = flow
+        for side in range(0 if member == NONE else 2):
+            branch = tree[count]
+            branch.bound, branch.parent = bound, at
+            branch.lane, branch.only = flow.slots[member].lane, side == 1
+            count += 1
+        at, lowest = NONE, min(cutoff, value(graph, best, target)) * (1 - 1e-12)
+        for other in range(count - 1, -1, -1):
+            if tree[other].bound < lowest:
+                at, lowest = other, tree[other].bound
+        if at == NONE:
+            return best, True, work
+        tree[at].bound = np.inf
+        flow = route(graph, opened, _bans(graph, root, tree, at), target)
+        work += flow.totals[0].work + count
     return best, False, work
 
 
 @kernel
-def _bans(graph: Graph, root: Flow, lanes: Ints, only: Flags) -> Flags:
+def _bans(graph: Graph, root: Flow, tree: Records, at: int) -> Flags:
     banned = np.zeros(len(graph.lanes), np.bool_)
-    for depth, lane in enumerate(lanes):
-        shop = root.shops[graph.lanes[lane].end - len(graph.sites)]
+    while at != NONE:
+        branch = tree[at]
+        shop = root.shops[graph.lanes[branch.lane].end - len(graph.sites)]
         for slot in root.slots[shop.first_slot : shop.end_slot]:
-            banned[slot.lane] |= (slot.lane == lane) != only[depth]
+            banned[slot.lane] |= (slot.lane == branch.lane) != branch.only
+        at = branch.parent
     return banned
 
 
