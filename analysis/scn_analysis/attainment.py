@@ -37,7 +37,7 @@ def plot_attainment(network: str, fronts: Mapping[str, Sequence[Floats]]) -> Fig
         service_axis(axes.xaxis)
     cost_axis(absolute.yaxis)
     service_axis(relative.yaxis, "Cost above the best of all runs")
-    legend(absolute, "upper left")
+    legend(absolute)
     return figure
 
 

@@ -155,7 +155,7 @@ class Choice:
             f"It has the lowest overall activation score (OAS), {self.oas:.3f}"
             f"{weighted if cost != service else ''}.",
             f"The rules that decided: {'; '.join(rules)}.",
-            f"The knee is {self._beside(self.knee)}. TOPSIS chooses {self._beside(self.topsis)}.",
+            f"The knee is {self._beside(self.knee)}. TOPSIS gives {self._beside(self.topsis)}.",
             self.stability,
         )
 
@@ -184,7 +184,7 @@ class Choice:
         }
 
     def _beside(self, other: Option) -> str:
-        return "the same plan" if other == self.chosen else str(other)
+        return "the chosen plan" if other == self.chosen else str(other)
 
     def __repr__(self) -> str:
         return f"Choice({self.chosen}, OAS {self.oas:.3f})"

@@ -70,7 +70,7 @@ def plot_front(run: Run, choice: Choice | None = None) -> Figure:
     if choice:
         circle(axes, choice.service_level, choice.total_cost, _chosen(choice))
     _objective_axes(axes)
-    legend(axes, "upper left")
+    legend(axes)
     return figure
 
 
@@ -79,7 +79,7 @@ def plot_population(run: Run) -> Figure:
     points = np.array(run.population).reshape(-1, 2)
     points = points[np.isfinite(points).all(axis=1)]
     if not len(points):
-        raise NothingToPlotError("This run saved no population to plot.")
+        raise NothingToPlotError("This run saved no population.")
     figure, (axes,) = panels("The last population by non-dominated rank")
     ranks = moocore.pareto_rank(points, maximise=MAXIMISE)
     ranks = np.minimum(ranks - ranks.min(), SHOWN_RANKS)
@@ -141,7 +141,7 @@ def plot_oas(choice: Choice) -> Figure:
 def plot_convergence(run: Run) -> Figure:
     """Hypervolume, the size of the front and its extremes, generation by generation."""
     if not any("hypervolume" in record for record in run.logbook):
-        raise NothingToPlotError("This run's logbook has no generations to plot.")
+        raise NothingToPlotError("This run's logbook has no generations.")
     figure, (volume, size, cost, service) = panels("Convergence", columns=2, rows=2)
     lines = (
         (volume, "hypervolume", BLUE, None),

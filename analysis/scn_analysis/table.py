@@ -1,5 +1,6 @@
 """Plans from any CSV file with a column of total costs and one of service levels."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -87,7 +88,7 @@ def _labels(table: Table) -> tuple[list[int], list[str]]:
         [table.text(column, row) if column in table.columns else "" for row in range(len(table))]
         for column in ("plan", "name")
     )
-    numbers = [int(plan) for plan in plans if plan.isdecimal() and len(plan) < 16]
+    numbers = [int(float(plan)) for plan in plans if re.fullmatch(r"\d{1,15}(\.0)?", plan)]
     if len(set(numbers)) == len(plans):
         return numbers, names
     return list(range(1, len(plans) + 1)), [n or p for n, p in zip(names, plans, strict=True)]

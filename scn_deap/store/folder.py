@@ -2,7 +2,7 @@
 
 import json
 import math
-import tempfile
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from os import PathLike
@@ -140,13 +140,15 @@ def _spare_users_files(folder: Path, force: bool) -> None:
 def _write_network(network: Network, folder: Path) -> None:
     """All tables are written before any is replaced, and those the network lacks are removed."""
     (folder / layout.NETWORK).mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".network.", dir=folder) as draft:
-        write_network(network, Path(draft, layout.NETWORK))
-        for table in layout.NETWORK_FILES:
-            if Path(draft, table).exists():
-                Path(draft, table).replace(folder / table)
-            else:
-                (folder / table).unlink(missing_ok=True)
+    draft = folder / ".network.part"
+    shutil.rmtree(draft, ignore_errors=True)  # what a killed process left
+    write_network(network, draft / layout.NETWORK)
+    for table in layout.NETWORK_FILES:
+        if (draft / table).exists():
+            (draft / table).replace(folder / table)
+        else:
+            (folder / table).unlink(missing_ok=True)
+    shutil.rmtree(draft)
 
 
 def _read_network(folder: Path) -> Network:

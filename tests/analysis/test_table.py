@@ -38,7 +38,7 @@ def test_the_papers_plans_as_people_save_them(choose, text, encoding):
 
 def test_plans_keep_their_numbers_or_names(choose):
     rows = "plan," + HEAD + "{},127108,18.54\n{},191131,68.04\n{},313630,86.65\n"
-    assert choose(rows.format(1, 9, 20)).chosen.title == "plan 9"
+    assert choose(rows.format(1, 9.0, 20)).chosen.title == "plan 9"
     assert choose(rows.format("a", "=b", "c")).chosen.title == "plan 2 (=b)"
 
 
