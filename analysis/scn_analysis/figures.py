@@ -3,6 +3,7 @@
 import warnings
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -46,12 +47,12 @@ def circle(axes: Axes, x: float, y: float, label: str) -> None:
     axes.plot(x, y, "o", ms=15, mfc="none", mec=RED, mew=2, label=label, zorder=5)
 
 
-def legend(axes: Axes) -> None:
+def legend(axes: Axes, location: Literal["best", "upper left"] = "best") -> None:
     """A legend in which users' names stay text, whatever they start with."""
     drawn = [*axes.lines, *axes.collections]
     shown = [artist for artist in drawn if not str(artist.get_label()).startswith("_child")]
     labels = [str(artist.get_label()) for artist in shown]
-    box = axes.legend(shown, [""] * len(shown), loc="best", frameon=False, labelspacing=0.8)
+    box = axes.legend(shown, [""] * len(shown), loc=location, frameon=False, labelspacing=0.8)
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)
 
