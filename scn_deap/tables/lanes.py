@@ -10,6 +10,7 @@ import numpy as np
 
 from scn_deap.errors import InputError, listing
 from scn_deap.model.network import Echelon, Flags, Floats, Ints
+from scn_deap.tables.findings import TooLarge
 from scn_deap.tables.layout import find_header, list_table, matrix_table
 from scn_deap.tables.nodes import Nodes
 from scn_deap.tables.sheet import Sheet
@@ -36,7 +37,7 @@ def joined(parts: Sequence[Lanes]) -> Lanes:
 
 def check_lane_count(count: int, label: str, remedy: str = "") -> None:
     if count > MOST_LANES:
-        raise InputError(f"{label}: the lanes are over the limit of {MOST_LANES:,}.{remedy}")
+        raise TooLarge(f"{label}: the lanes are over the limit of {MOST_LANES:,}.{remedy}")
 
 
 def steps(echelon: Ints) -> list[Leg]:

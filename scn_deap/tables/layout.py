@@ -21,6 +21,7 @@ from scn_deap.tables.vocabulary import (
     split_unit,
 )
 
+COMMENT_MARKS = ("# ", "```")
 _WIDEST_HEADER = 200
 
 
@@ -74,11 +75,13 @@ def list_table(
     units = np.full(sheet.cells.shape[1], "", dtype=object)
     if top < len(sheet.cells) and not reading.verbatim and _is_unit_row(sheet.cells[top], places):
         units, top = sheet.cells[top], top + 1
+    # A title that is only a unit, as '(Units/month)' above the names, speaks for the table.
+    corner = "".join(unit for name, (_, unit) in places.items() if name not in header.columns)
     columns = {
         name: Column(
             cell_text(sheet.cells[header.row, at]) or column_letters(at),
             sheet.cells[top:, at],
-            f"{unit} {fold(cell_text(units[at]))}",
+            f"{unit or corner} {fold(cell_text(units[at]))}",
         )
         for name, (at, unit) in places.items()
     }
@@ -164,7 +167,7 @@ def _untitled_names(sheet: Sheet, top: int, reading: Reading) -> dict[str, tuple
                 break
             if title:
                 reading.findings.warn(f"{sheet.label}, column '{title}'", "read as the names.")
-            return {"name": (at, "")}
+            return {"name": (at, split_unit(title, {})[1])}
     return {}
 
 
@@ -238,7 +241,7 @@ def _asides(table: Table, cells: Cells) -> Flags:
     asides = np.asarray(blanks.all(axis=0))
     unnamed = np.any([table.blank(name) for name in keys], axis=0)
     for row in np.flatnonzero(blanks.any(axis=0) & ~asides):
-        if cell_text(cells[row, 0]).startswith("# "):
+        if cell_text(cells[row, 0]).startswith(COMMENT_MARKS):
             asides[row] = not any(map(_is_number, cells[row]))
         elif unnamed[row]:
             asides[row] = any(map(is_total, cells[row]))

@@ -15,7 +15,7 @@ from scn_deap.tables.distances import with_distances
 from scn_deap.tables.history import estimates, history_table, read_history
 from scn_deap.tables.lanes import Leg, lane_list, lane_matrix, listed_lanes
 from scn_deap.tables.layout import list_table
-from scn_deap.tables.nodes import Nodes, without_totals
+from scn_deap.tables.nodes import Nodes, check_node_counts, without_totals
 from scn_deap.tables.options import Options, is_choice, settings_rows, with_settings
 from scn_deap.tables.sheet import HEADER_ROWS, Sheet, cell_text
 from scn_deap.tables.sources import Source, find_sources
@@ -44,14 +44,13 @@ def read_network(
     reading = Reading()
     findings = reading.findings
     wishes = parse_changes([changes] if isinstance(changes, str) else list(changes), findings)
-    with findings.collecting():
-        location = EXAMPLE if path is None else Path(path).expanduser()
-        reader = _Reader(location, find_sources(location, findings), reading)
-        network = reader.network(wishes)
-        findings.raise_errors()
-        network = change_network(network, wishes, findings)
-        reader.check_usable(network)
+    location = EXAMPLE if path is None else Path(path)
+    reader = _Reader(location, find_sources(location, findings), reading)
+    network = reader.network(wishes)
     findings.raise_errors()
+    network = change_network(network, wishes, findings)
+    findings.raise_errors()
+    reader.check_usable(network)
     return network, list(dict.fromkeys(findings.warnings))
 
 
@@ -71,8 +70,10 @@ class _Reader:
         options = with_settings(Options(), choices)
         options = change_options(options, [c for c in changes if is_choice(c.field)], self.reading)
         self.reading.decimal_mark, self.reading.verbatim = options.decimal_mark, options.verbatim
+        tables = self._node_tables()
         lists, matrices = self._lane_sheets()
-        nodes = Nodes(self._node_tables(_mentions(lists, matrices)))
+        in_lanes = _mentions(lists, matrices)
+        nodes = Nodes({echelon: without_totals(t, in_lanes) for echelon, t in tables.items()})
         for sheet, leg in matrices if self.has_all_names else ():
             with self.findings.collecting():
                 lists.append((lane_matrix(sheet, nodes, self.reading), leg))
@@ -129,6 +130,8 @@ class _Reader:
     def _sheet(self, source: Source) -> Sheet:
         sheet = source.read(not self.reading.verbatim)
         self.findings.warnings.extend(sheet.warnings)
+        if not len(sheet.cells):
+            self.findings.warn(sheet.label, "empty.")
         return sheet
 
     def _missing(self, table: str, alternative: str = "") -> None:
@@ -153,23 +156,24 @@ class _Reader:
                     matrices.append((sheet, source.leg))
         return lists, matrices
 
-    def _node_tables(self, in_lanes: Callable[[str], bool]) -> dict[Echelon, Table]:
+    def _node_tables(self) -> dict[Echelon, Table]:
         tables = {}
         for echelon, name in NODE_TABLES.items():
             needed = echelon >= Echelon.DC
             if name not in self.sources:
                 if needed:
-                    self._missing(name)
+                    direct = echelon == Echelon.DC and "plants" in self.sources
+                    self._missing(name, "; with no DCs at all, name the plants' table dcs" * direct)
                     self.has_all_names = False
                 continue
             with self.findings.collecting():
                 sheet = self._sheet(self.sources[name][0])
                 table = list_table(sheet, COLUMNS[name], ["name"], self.reading)
-                table = without_totals(table, in_lanes)
                 if needed and not len(table):
                     raise InputError(f"{sheet.label}: no rows under the titles. Add at least one.")
                 tables[echelon] = table
             self.has_all_names &= echelon in tables
+        check_node_counts(tables)
         return tables
 
     def _history_table(self, nodes: Nodes) -> Table | None:

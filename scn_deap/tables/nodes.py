@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
 
-from scn_deap.errors import InputError, suggestion
+from scn_deap.errors import listing
 from scn_deap.model.network import Echelon, Floats, Ints, Status
+from scn_deap.tables.findings import TooLarge
 from scn_deap.tables.layout import is_total
 from scn_deap.tables.sheet import cell_text
 from scn_deap.tables.table import Table
 from scn_deap.tables.vocabulary import MOST_RETAILERS, MOST_SITES, STATUSES, fold
+
+_COMPARED = 1000
 
 
 class Nodes:
@@ -20,8 +24,6 @@ class Nodes:
     def __init__(self, tables: Mapping[Echelon, Table]) -> None:
         self.tables = {echelon: tables[echelon] for echelon in Echelon if echelon in tables}
         counts = [len(tables.get(echelon, ())) for echelon in Echelon]
-        self._check_count(sum(counts[:-1]), MOST_SITES, "suppliers, plants and DCs")
-        self._check_count(counts[-1], MOST_RETAILERS, "retailers")
         self.echelon: Ints = np.repeat(np.arange(len(Echelon), dtype=np.int64), counts)
         self.site_count = sum(counts[:-1])
         self.names = tuple(name for table in self.tables.values() for name in _names(table))
@@ -53,11 +55,6 @@ class Nodes:
         sites = [table for echelon, table in self.tables.items() if echelon < Echelon.RETAILER]
         return np.concatenate([np.empty(0), *map(column, sites)])
 
-    @staticmethod
-    def _check_count(count: int, most: int, what: str) -> None:
-        if count > most:
-            raise InputError(f"{count:,} {what} is over the limit of {most:,}.")
-
 
 class NameIndex:
     """Finds nodes by name: as typed, or else whatever the case and spacing."""
@@ -82,14 +79,11 @@ class NameIndex:
         if not name:
             return f"blank. Name a {kind}, or delete the row."
         start = fold(name)[:1]
-        alike = [other for other in self._exact if fold(other[:2])[:1] == start][:2000]
-        zeros = [other for other in self._exact if other.lstrip("0") == name.lstrip("0")]
-        hint = (
-            f"Did you mean '{zeros[0]}'?"
-            if zeros
-            else suggestion(name, alike or self._names[:2000])
-        )
-        return f"no {kind} is named '{name}'. {hint}"
+        alike = [other for other in self._exact if fold(other[:2])[:1] == start][:_COMPARED]
+        near = [other for other in self._exact if other.lstrip("0") == name.lstrip("0")]
+        near = near or get_close_matches(name, [*alike, *self._names[:_COMPARED]], 1)
+        hint = f"Did you mean '{near[0]}'? If not, add" if near else "Correct the name, or add"
+        return f"no {kind} is named '{name}'. {hint} it to its table."
 
     @cached_property
     def _folded(self) -> dict[str, list[int]]:
@@ -101,6 +95,21 @@ class NameIndex:
         for node, name in enumerate(names):
             groups.setdefault(name, []).append(node)
         return groups
+
+
+def check_node_counts(tables: Mapping[Echelon, Table]) -> None:
+    sites = [table for echelon, table in tables.items() if echelon < Echelon.RETAILER]
+    retailers = [table for table in tables.values() if table not in sites]
+    limits = (
+        (sites, MOST_SITES, "suppliers, plants and DCs"),
+        (retailers, MOST_RETAILERS, "retailers"),
+    )
+    for group, most, what in limits:
+        if sum(map(len, group)) > most:
+            count = sum(not is_total(name) for t in group for name in t.columns["name"].cells)
+            if count > most:
+                labels = listing([table.label for table in group])
+                raise TooLarge(f"{labels}: {count:,} {what} is over the limit of {most:,}.")
 
 
 def without_totals(table: Table, in_lanes: Callable[[str], bool]) -> Table:

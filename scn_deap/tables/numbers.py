@@ -7,14 +7,14 @@ from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
-from scn_deap.tables.vocabulary import CURRENCIES, words
+from scn_deap.tables.vocabulary import CURRENCIES, GOODS, words
 from scn_deap.tables.workbook import UNCALCULATED
 
 _PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {
     **dict.fromkeys(map(ord, "\xa0\u2009\u202f'’"), " "),
     **dict.fromkeys(map(ord, "−–"), "-"),
 }
-_UNITS = {"%", "°", "units", "unit", "pcs", "шт", "kg", "t", "l", "pallets", "km", "days", "day"}
+_UNITS = {"%", "°", "units", "unit", "pcs", "шт", "km", "days", "day", *GOODS}
 _NUMBER = re.compile(
     r"(?P<sign>[-+(]?) ?(?P<before>[^\d\s.,()+-]*) ?(?P<minus>-?)"
     r"(?P<digits>\d(?:[\d., ]*\d)?\.?|[.,]\d+)(?P<power>e[-+]?\d{1,3})?"
@@ -29,9 +29,10 @@ _GROUPED = {
 }
 _SCALES = {
     3: r"thousands?|k|k(?:usd|eur|gbp)|x?1?000s?|тыс",
-    6: r"millions?|mn|mln|mio|m(?:usd|eur|gbp)|млн",
+    6: r"millions?|mn|mln|mio|млн",
     9: r"billions?|bn|млрд",
 }
+_MONEY = "|".join(map(re.escape, CURRENCIES))
 _CLUES = 500
 
 
@@ -83,7 +84,7 @@ def shifted(value: float, places: int) -> float:
 
 def scale_of(unit: str) -> int:
     """The power of ten in a unit such as '$ thousands'. Negative for 'per 100 units'."""
-    unit = re.sub(r"(?<=[$€£])\s*m\b|\bm(?=\s*[$€£])", " million ", unit)
+    unit = re.sub(rf"({_MONEY})\s*mm?\b|\bmm?\s*({_MONEY})", " million ", unit)
     unit = re.sub(r"(?<=\d)[,. ](?=000)", "", unit)
     amount, *per = re.split(r"/|\bper\b", unit, maxsplit=1)
 
@@ -100,4 +101,4 @@ def why_no_number(text: str) -> str:
         return "a formula without a saved value. Open the workbook in a spreadsheet and save it."
     if text.startswith("#"):
         return f"'{text}' is a spreadsheet's error, not a number. Mend the formula."
-    return f"'{text[:60]}' is not a number. Type a plain one, such as 1200.5."
+    return f"'{text[:60]}' is not a number. Type one in digits."

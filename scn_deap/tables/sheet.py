@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scn_deap.errors import InputError
 from scn_deap.model.network import Ints
 from scn_deap.tables.encoding import REMEDY, code_page, foreign_words, unicode_encoding
+from scn_deap.tables.findings import TooLarge
 from scn_deap.tables.vocabulary import COLUMNS, MOST_BYTES, MOST_CELLS, spellings, split_unit
 from scn_deap.text import from_cell
 
@@ -50,7 +51,7 @@ def column_letters(index: int) -> str:
 
 def check_size(label: str, size: int) -> None:
     if size > MOST_BYTES:
-        raise InputError(
+        raise TooLarge(
             f"{label}: {size / 1e9:.1f} GB of input once unpacked is over the limit of "
             f"{MOST_BYTES / 1e9:g} GB. Remove what the network does not need."
         )
@@ -58,7 +59,7 @@ def check_size(label: str, size: int) -> None:
 
 def check_cells(label: str, height: int, width: int) -> None:
     if height * width > MOST_CELLS:
-        raise InputError(
+        raise TooLarge(
             f"{label}: {height:,} rows by {width:,} columns is over the limit of {MOST_CELLS:,} "
             "cells. Delete any stray cells far from the table."
         )
@@ -121,7 +122,7 @@ def _check_lines(data: bytes, label: str, most: int, what: str) -> None:
     if (lines := data.count(b"\n")) > allowed:
         lines -= len(re.findall(rb'\n[,;"\t \r\0]*(?=\n)', data))
         if lines > allowed:
-            raise InputError(f"{label}: {lines:,} rows is over the limit of {most:,} {what}.")
+            raise TooLarge(f"{label}: {lines:,} rows is over the limit of {most:,} {what}.")
 
 
 def _separator(lines: Sequence[str]) -> tuple[str, bool]:

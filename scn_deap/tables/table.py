@@ -18,6 +18,7 @@ from scn_deap.tables.sheet import Cell, Cells, cell_text
 from scn_deap.tables.vocabulary import (
     CURRENCIES,
     DAILY_COLUMNS,
+    GOODS,
     PERIODS,
     TEXT_COLUMNS,
     fold,
@@ -193,11 +194,9 @@ class _NumberColumn:
         results = {cell: self._one(cell) for cell in dict.fromkeys(cells)}
         values = np.array([results[cell][0] for cell in cells])
         self.filled.reject(self.name, np.isnan(values), lambda index: results[cells[index]][1])
-        units = {unit: cell for cell, (value, unit) in results.items() if unit and value == value}
+        units = {unit: cell for cell, (value, unit) in results.items() if not math.isnan(value)}
         for unit, cell in units.items():
-            where = self.filled.where(self.name, cells.index(cell))
-            kind = "currency" if unit in CURRENCIES else f"unit of {self.name}"
-            self.whole.reading.findings.agree(where, kind, unit.removesuffix("s"))
+            self._agree(self.filled.where(self.name, cells.index(cell)), [unit])
         return values
 
     def _one(self, cell: Cell) -> tuple[float, str]:
@@ -231,11 +230,7 @@ class _NumberColumn:
             return self._as_fractions(values, column)
         title = f", column '{column.title}'" if isinstance(column.title, str) else ""
         where, parts = self.filled.label + title, words(column.unit)
-        for currency in {
-            CURRENCIES.get(part) for part in [*parts, *re.sub(r"\w", "", column.unit)]
-        }:
-            if currency:
-                findings.agree(where, "currency", currency)
+        self._agree(where, [*parts, *re.sub(r"\w", "", column.unit)])
         period = next((PERIODS[part] for part in parts if part in PERIODS), None)
         if period and self.name in DAILY_COLUMNS:
             findings.agree(where, "period", period)
@@ -253,6 +248,11 @@ class _NumberColumn:
             findings.warn(where, f"multiplied by {10.0**places:,.9g}, as its unit says.")
             return np.array([shifted(value, places) for value in values])
         return values
+
+    def _agree(self, where: str, spellings: Sequence[str]) -> None:
+        for kind, known in (("currency", CURRENCIES), ("unit of goods", GOODS)):
+            for unit in [known[spelling] for spelling in spellings if spelling in known][:1]:
+                self.whole.reading.findings.agree(where, kind, unit)
 
     def _as_fractions(self, values: Floats, column: Column) -> Floats:
         """A bare 95 is a percentage. Under a title with %, or on a front, so are its neighbours."""

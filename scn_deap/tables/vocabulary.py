@@ -122,8 +122,9 @@ PERIODS = groups(
     "day daily день сутки, hour hourly, week weekly wk неделю, month monthly mo месяц мес, "
     "quarter quarterly, year yearly annual annum yr год"
 )
-_UNIT_WORDS = {"per", "in", "unit", "units", "pcs", "kg", "t", "pct", "percent", "deg", "degrees"}
-_UNIT_WORDS |= {*CURRENCIES, *PERIODS}
+GOODS = groups("kg кг, t ton tons tonne tonnes т, l litre litres liter liters л, pallets pallet")
+_UNIT_WORDS = {"per", "in", "unit", "units", "pcs", "pct", "percent", "deg", "degrees"}
+_UNIT_WORDS |= {*CURRENCIES, *PERIODS, *GOODS}
 _BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]|,.*|[%$€£₸₽¥₹]")
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from scn_deap.model.network import Echelon, History, Network, Status
 from scn_deap.store.atomic import replacing
 from scn_deap.tables.dates import read_date
-from scn_deap.tables.layout import is_total
+from scn_deap.tables.layout import COMMENT_MARKS, is_total
 from scn_deap.tables.vocabulary import COLUMNS, KINDS, NODE_TABLES, TABLES, key
 from scn_deap.text import to_cell
 
@@ -110,7 +110,7 @@ def _needs_verbatim(network: Network) -> bool:
     return list(dates) != ordered or any(
         name != name.strip()
         or not (name.isprintable() and key(name))
-        or name.startswith("# ")
+        or name.startswith(COMMENT_MARKS)
         or is_total(name)
         for name in network.names
     )

@@ -71,10 +71,8 @@ def test_faults_in_a_matrix_are_located(tmp_path):
     rows = tables["lanes"] = matrix(tables["lanes"][1:])
     rows[0][-1], rows[1][2] = "R44", "n/a"
     name, cell = errors_of(save_csv(tmp_path, tables))
-    assert (
-        name
-        == "lanes.csv, row 1, column 'R44': no site or retailer is named 'R44'. Did you mean 'R4'?"
-    )
+    assert name.startswith("lanes.csv, row 1, column 'R44': no site or retailer is named 'R44'.")
+    assert "Did you mean 'R4'?" in name
     assert cell.startswith("lanes.csv, row 2, column 'P2': 'n/a' is not a number")
 
 

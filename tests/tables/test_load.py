@@ -98,6 +98,13 @@ def test_all_faults_are_reported_at_once_and_no_others(tmp_path, faults):
     [
         ("dcs", lambda r: [*r, r[1]], "row 5, column 'name': 'DC1' is also in row 2"),
         ("dcs", lambda r: [*r, ["", "9"]], "row 5, column 'name': blank"),
+        ("dcs", lambda r: [["name", "Capacity in 2025"], *(x[:2] for x in r[1:])], "'capacity'?"),
+        (
+            "dcs",
+            lambda r: [["name", "capacity (t)", "fixed", "cost per unit ($/kg)"], *r[1:]],
+            "goods is kg, but t",
+        ),
+        ("settings", lambda r: [r[0], ["dyas", "7"]], "Did you mean 'days'?"),
         ("dcs", lambda r: r[:1], "dcs.csv: no rows"),
         ("dcs", lambda r: [], "dcs.csv: empty"),
         ("dcs", lambda r: [row[1:] for row in r], "dcs.csv, row 1: no column 'name'"),
@@ -155,7 +162,7 @@ def test_a_missing_table_causes_no_further_errors(tmp_path, table):
     [
         (b'name,capacity\nDC1,1\n"DC2,2\nDC3,3\n', "row 3: a quotation mark"),
         (b"PK\x03\x04 and so on", "this is a workbook"),
-        ("name\nКиев\n".encode() + b"Zo\xeb\n", "row 3: a character is not in the encoding"),
+        ("name\nZürich São\n".encode() + b"Zo\xeb\n", "row 3: a character is not in the encoding"),
     ],
 )
 def test_a_broken_file_is_explained(tmp_path, data, message):

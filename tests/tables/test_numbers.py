@@ -16,12 +16,12 @@ def test_grouped_numbers_read_as_they_were_written(cents, marks):
     [
         ("$ 5", 5),
         ("-$5", -5),
-        ("5 руб.", 5),
+        ("5 zł.", 5),
         ("5-", -5),
         (".5", 0.5),
         ("1,5E+03", 1500),
         ("1,20,000", 120_000),
-    ],  # noqa: RUF001
+    ],
 )
 def test_other_spellings(text, value):
     assert set(read_number(text).values.values()) == {value}

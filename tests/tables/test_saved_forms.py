@@ -79,6 +79,7 @@ LAYOUTS = {
         lambda rows: [rows[0], ["$" if "cost" in t else "" for t in rows[0]], *rows[1:]]
     ),
     "title rows": each(lambda rows: [["Network study; plants, 2024"], ["Name"], [], *rows]),
+    "comments and a code fence": each(lambda rows: [["```csv"], *rows, ["# checked"], ["```"]]),
     "empty rows": each(lambda rows: [[], rows[0], [], rows[1], [""] * 3, *rows[2:], [" "]]),
     "an index column": each(lambda rows: [[str(n or ""), *row] for n, row in enumerate(rows)]),
     "a note column": each(lambda rows: with_column(rows, "Notes", ["a; b, c"] * len(rows[1:]))),
@@ -216,6 +217,14 @@ def test_thousands_in_a_title_multiply(tmp_path, water):
     )
     assert_same(network, water)
     assert "multiplied by 1,000" in warnings[0]
+
+
+def test_a_period_above_untitled_names_is_reported(tmp_path, water):
+    tables = water_rows()
+    tables["retailers"][0][0] = "(Units/month)"
+    network, warnings = read_network(save_csv(tmp_path, tables))
+    assert_same(network, water)
+    assert "column 'demand': per month, but read as per day" in warnings[1]
 
 
 def one_dc(tmp_path, capacity, separator, cost="1", settings=()):
