@@ -1,5 +1,6 @@
 """Runs side by side: what a change to the network, or another method, does to cost and sites."""
 
+import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -44,21 +45,20 @@ class Comparison:
 
     @property
     def costs(self) -> dict[float, dict[str, float | None]]:
-        """The cost at round levels, at `service`, and at the highest level of each run."""
-        highest = [run.front[-1].service_level for run in self.runs.values()]
+        """The cost at round levels, at `service`, and at each run's highest whole percent."""
+        highest = [_whole_percent(run.front[-1].service_level) for run in self.runs.values()]
         reached = (level for level in ROUND_LEVELS if level < max(highest))
-        levels: list[float] = []
-        for level in sorted({*reached, *highest, self.service}):
-            if not levels or level > levels[-1] + SERVICE_SLACK:
-                levels.append(level)
         return {
-            level: {name: plan.total_cost if plan else None for name, plan in plans.items()}
-            for level, plans in zip(levels, map(self.plans_at, levels), strict=True)
+            level: {
+                name: plan.total_cost if plan else None
+                for name, plan in self.plans_at(level).items()
+            }
+            for level in sorted({*reached, *highest, self.service})
         }
 
     @property
     def sites(self) -> dict[str, SiteChanges | None]:
-        """How each later run's plan differs from the base's. None if it falls short of `service`."""
+        """How each later run's plan differs from the base's; None if it has no such plan."""
         (_, base), *others = self.plans_at(self.service).items()
         return {name: _changes(base, plan) if base and plan else None for name, plan in others}
 
@@ -80,7 +80,7 @@ class Comparison:
         axes.axvline(self.service, color=GREY, lw=0.8, ls=":", label="Where sites are compared")
         service_axis(axes.xaxis)
         cost_axis(axes.yaxis)
-        legend(axes, "upper left")
+        legend(axes)
         return figure
 
     def __repr__(self) -> str:
@@ -93,7 +93,7 @@ def compare(
     """Compare runs or run folders with the first. A mapping gives them names.
 
     By default `service` is that of the first run's recommended plan, or the highest that every
-    run reaches if that is less.
+    run reaches if that is less, rounded down to a whole percent.
     """
     if service is not None and not 0 < service <= 1:
         raise InputError(f"The service level must lie above 0 and at most at 100%, not {service}.")
@@ -107,7 +107,8 @@ def compare(
             recommended[name] = recommended_plan(run, folder)
     base, highest = next(iter(runs)), [run.front[-1].service_level for run in runs.values()]
     if service is None:
-        service = min(*highest, recommended[base].service_level if base in recommended else 1.0)
+        wished = recommended[base].service_level if base in recommended else 1.0
+        service = _whole_percent(min(*highest, wished))
     elif service > highest[0] + SERVICE_SLACK:
         raise InputError(
             f"{base} reaches only {100 * highest[0]:.6g}% service, so it has no plan to compare "
@@ -130,6 +131,11 @@ def _named(sources: Iterable[Source] | Mapping[str, Source]) -> dict[str, Source
     if len(named) < 2:
         raise InputError("Give two or more runs to compare.")
     return named
+
+
+def _whole_percent(level: float) -> float:
+    """Every front has a plan for each whole percent. A level in between would favour one run."""
+    return math.floor(100 * (level + SERVICE_SLACK)) / 100 or level
 
 
 def _changes(base: FrontPlan, plan: FrontPlan) -> SiteChanges:

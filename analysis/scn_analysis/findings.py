@@ -49,7 +49,7 @@ class Findings:
         plan = self.plan
         counts = (len(plan.open_plants), "plant"), (len(plan.open_dcs), "DC")
         sites = " and ".join(counted(count, kind) for count, kind in counts if count)
-        served = f"{percent(plan.service_level)} of demand for {amount(plan.total_cost)}"
+        served = f"{percent(plan.service_level)} of demand at a cost of {amount(plan.total_cost)}"
         return f"Open {sites} to serve {served}" if sites else f"Serve {served}"
 
     @property
@@ -105,7 +105,8 @@ class Findings:
 
     @cached_property
     def bottleneck(self) -> str:
-        return bottleneck(self.run.network)
+        sentence = bottleneck(self.run.network)
+        return f"{sentence} That is at mean demand." if self.demand.uncertain else sentence
 
     @cached_property
     def gaps(self) -> list[float | None]:

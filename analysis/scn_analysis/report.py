@@ -96,7 +96,7 @@ def _data(findings: Findings) -> dict[str, Any]:
                 "cost": plan.total_cost,
                 "service": plan.service_level,
                 "fill": plan.fill_rate if findings.shows_fill_rate else None,
-                "parts": _numbers(np.array(plan.costs)),
+                "parts": plan.costs,
                 "open": np.flatnonzero(plan.flows.open_sites(network)).tolist(),
                 "oas": oas.get(plan.plan),
                 "gap": None if gap is None else gap_text(gap),

@@ -9,9 +9,9 @@ WIDTH = 100
 
 def amount(value: float) -> str:
     """A cost or a quantity, without the decimals that its size makes idle."""
-    if abs(value) >= 1000:
+    if abs(value) >= 1000 or value == round(value):
         return f"{value:,.0f}"
-    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
+    return f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
 
 
 def share(level: float) -> str:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from scn_analysis.comparison import Comparison
 
 MOST_NAMES = 30
-MOVES = ("opens plant", "closes plant", "opens DC", "closes DC")
+MOVES = ("plants opened", "plants closed", "DCs opened", "DCs closed")
 
 
 def compare(
@@ -75,7 +75,7 @@ def _sites(result: "Comparison") -> list[str]:
         text = "no plan reaches this level"
         if changes is not None:
             moves = (
-                f"{move}{'s' * (len(names) > 1)} {listing(names, MOST_NAMES)}"
+                f"{move}: {listing(names, MOST_NAMES)}"
                 for move, names in zip(MOVES, changes, strict=True)
                 if names
             )

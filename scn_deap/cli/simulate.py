@@ -27,7 +27,7 @@ def simulate(
         str | None,
         typer.Option(
             metavar="LEVEL",
-            help="The fill rate to reach; by default what the run asked for, or the plan's service.",
+            help="The fill rate to reach; by default the run's wish, or the plan's service.",
         ),
     ] = None,
     horizons: Annotated[
@@ -57,7 +57,7 @@ def simulate(
 def _overall(result: "Simulation", seed: int | None) -> list[str]:
     plan, count = result.plan, len(result.fill_rates)
     horizons = f"{counted(count, 'horizon')} of {counted(result.days, 'day')}"
-    source = "one starting on each recorded day" if seed is None else f"sampled with seed {seed}"
+    source = "every such stretch of the history" if seed is None else f"sampled with seed {seed}"
     expected = f" (Gaussian demand gives {share(plan.fill_rate)})" if plan.fill_rate else ""
     missed = round(result.chance_of_missing * count)
     return [

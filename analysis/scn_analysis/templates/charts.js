@@ -4,12 +4,26 @@ const shareTick = (value) => `${EXACT.format(100 * value)}%`;
 const SERVICE = { title: "Service level", tick: shareTick };
 
 function axes(box, height, points, across, up) {
-  const width = box.clientWidth, bottom = height - 38;
-  const y = scale(points.map((point) => point[1]), bottom, 26, 42);
+  const width = box.clientWidth,
+    bottom = height - 38;
+  const y = scale(
+    points.map((point) => point[1]),
+    bottom,
+    26,
+    42,
+  );
   const left = 12 + 7 * Math.max(...y.ticks.map((tick) => up.tick(tick).length));
-  const x = scale(points.map((point) => point[0]), left, width - 20, 60, across.leastStep);
+  const x = scale(
+    points.map((point) => point[0]),
+    left,
+    width - 20,
+    60,
+    across.leastStep,
+  );
   const picture = canvas(
-    width, height, `${up.title} against ${across.title.toLowerCase()}`,
+    width,
+    height,
+    `${up.title} against ${across.title.toLowerCase()}`,
     y.ticks.map((tick) => [
       svg("path", { class: "grid", d: `M${left} ${y(tick)}H${width - 20}` }),
       label(left - 8, y(tick) + 4, up.tick(tick), "end"),
@@ -32,7 +46,7 @@ function drawPlans(box, height, value, up, choose, bounds = []) {
   const marker = circle([0, 0], 5.5, "dot shown");
   fill(picture, { class: "pickable" }, [
     svg("path", { class: "trace", d: `M${[...places.values()].join("L")}` }),
-    bounds.map((bound) => svg("path", { class: "dash", d: `M${at(bound)}m-4 0h8` })),
+    bounds.map((bound) => svg("path", { class: "dash", d: `M${at(bound)}m-6 0h12` })),
     shown.map((index) => {
       const { service, cost, oas } = plans[index];
       const text = `Plan ${index + 1}: ${percent(service)} service for ${amount(cost)}`;
@@ -87,16 +101,24 @@ function fullness() {
 
 // A plan is the cheapest for every level down to that of the plan before it.
 function drawAlong(box, choose) {
-  const width = box.clientWidth, grades = fullness(), ROWS = 48;
+  const width = box.clientWidth,
+    grades = fullness(),
+    ROWS = 48,
+    MOST_ROWS = 2 * ROWS;
   const edges = [Math.max(0, plans[0].service - 0.01), ...plans.map((plan) => plan.service)];
   const candidates = [...sitesOf(PLANT), ...sitesOf(DC)];
   const span = (site) => sum(plans.map((_, i) => (grades[site][i] ? edges[i + 1] - edges[i] : 0)));
   const spans = new Map(candidates.map((site) => [site, span(site)]));
   const used = candidates.filter((site) => spans.get(site) > 0);
   used.sort((a, b) => echelon[a] - echelon[b] || spans.get(b) - spans.get(a));
-  const letters = Math.min(extent(used.map((site) => [...names[site]].length))[1], width / 28 | 0);
-  const left = 16 + 7.5 * letters, row = used.length > 20 ? 13 : 22;
-  const x = scale(edges, left, width - 18, 60), markers = [];
+  const letters = Math.min(
+    extent(used.map((site) => [...names[site]].length))[1],
+    (width / 28) | 0,
+  );
+  const left = 16 + 7.5 * letters,
+    row = used.length > 20 ? 13 : 22;
+  const x = scale(edges, left, width - 18, 60),
+    markers = [];
 
   function strip(site, y) {
     const outlines = ["", "", "", ""];
@@ -106,7 +128,8 @@ function drawAlong(box, choose) {
       outlines[grades[site][start]] += `M${from} ${y}H${to}v${row - 3}H${from}z`;
     }
     const bars = [1, 2, 3].map((grade) =>
-      svg("path", { class: "node", d: outlines[grade], opacity: grade / 3 }));
+      svg("path", { class: "node", d: outlines[grade], opacity: grade / 3 }),
+    );
     const name = label(left - 8, y + row / 2 + 2.5, shorten(names[site], letters), "end", "name");
     return svg("g", { class: `tier${echelon[site]}` }, tip(names[site]), name, bars);
   }
@@ -123,21 +146,24 @@ function drawAlong(box, choose) {
     const strips = sites.map((site, at) => strip(site, 22 + row * at));
     const drawn = canvas(width, height, "Open sites by service level", ticks, strips, marker);
     drawn.onclick = (event) => {
-      const place = pointer(event).x, index = plans.findIndex((plan) => x(plan.service) >= place);
+      const place = pointer(event).x,
+        index = plans.findIndex((plan) => x(plan.service) >= place);
       choose(index < 0 ? plans.length - 1 : index);
     };
     return fill(drawn, { class: "pickable" }, []);
   }
 
   const groups = [PLANT, DC].map((tier) => {
-    const sites = used.filter((site) => echelon[site] === tier);
-    const parts = Math.ceil(sites.length / ROWS), size = Math.ceil(sites.length / parts);
+    const sites = used.filter((site) => echelon[site] === tier),
+      rare = sites.splice(MOST_ROWS);
+    const parts = Math.ceil(sites.length / ROWS),
+      size = Math.ceil(sites.length / parts);
     const pictures = range(parts).map((at) => picture(sites.slice(at * size, (at + 1) * size)));
-    return parts && [html("h4", {}, plural(data.kinds[tier])), pictures];
+    const heading = html("h4", {}, plural(data.kinds[tier]));
+    return parts && [heading, pictures, aside("Open less often", rare)];
   });
   const never = candidates.filter((site) => !spans.get(site));
-  const idle = never.length && html("p", { class: "idle" }, `In no plan: ${listing(never, 40)}`);
-  put(box, groups, idle);
+  put(box, groups, aside("In no plan", never));
   return (index) => {
     const middle = (x(edges[index]) + x(edges[index + 1])) / 2;
     for (const marker of markers) marker.setAttribute("transform", `translate(${middle})`);

@@ -2,18 +2,27 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const { plans, names, echelon } = data;
-const PLANT = 1, DC = 2, RETAILER = 3;
+const PLANT = 1,
+  DC = 2,
+  RETAILER = 3;
 const siteCount = data.capacity.length;
 const byId = (id) => document.getElementById(id);
 const range = (count) => Array.from({ length: count }, (_, at) => at);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const sitesOf = (tier) => range(siteCount).filter((site) => echelon[site] === tier);
 
-const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
-const CENTS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
+const WHOLE = new Intl.NumberFormat("en-US", {
+  maximumFractionDigits: 0,
+  roundingMode: "halfEven",
+});
+const CENTS = new Intl.NumberFormat("en-US", {
+  minimumFractionDigits: 2,
+  maximumFractionDigits: 2,
+});
 const DIGITS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
 const EXACT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 10 });
-const amount = (value) => (value >= 1000 ? WHOLE : value >= 1 ? CENTS : DIGITS).format(value);
+const amount = (value) =>
+  (value >= 1000 || Number.isInteger(value) ? WHOLE : value >= 1 ? CENTS : DIGITS).format(value);
 const plural = (kind) => `${kind[0].toUpperCase()}${kind.slice(1)}s`;
 const counted = (count, noun) => `${WHOLE.format(count)} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -30,7 +39,12 @@ function shorten(name, length) {
 
 function listing(sites, most) {
   const rest = sites.length > most ? ` and ${sites.length - most} more` : "";
-  return sites.slice(0, most).map((site) => names[site]).join(", ") + rest;
+  return (
+    sites
+      .slice(0, most)
+      .map((site) => names[site])
+      .join(", ") + rest
+  );
 }
 
 // Undo `_changes` in report.py, up to one plan.
@@ -47,7 +61,8 @@ function replay(changes, length, last, visit = () => {}) {
 // All that the views need of one plan.
 function unfold(index) {
   const quantity = replay(data.flows, data.from.length, index);
-  const flows = [], received = new Float64Array(names.length);
+  const flows = [],
+    received = new Float64Array(names.length);
   quantity.forEach((units, lane) => {
     if (units) flows.push({ from: data.from[lane], to: data.to[lane], units });
     received[data.to[lane]] += units;
@@ -67,14 +82,21 @@ const html = (tag, attributes = {}, ...children) =>
 const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const put = (node, ...children) => (node.replaceChildren(), fill(node, {}, children));
+const aside = (title, sites) =>
+  sites.length && html("p", { class: "idle" }, `${title}: ${listing(sites, 40)}`);
 const tip = (text) => svg("title", {}, text);
 const label = (x, y, text, anchor = "middle", look = "") =>
   svg("text", { x, y, "text-anchor": anchor, class: look }, text);
 const canvas = (width, height, description, ...children) =>
-  svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": description }, children);
+  svg(
+    "svg",
+    { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": description },
+    children,
+  );
 
 function extent(values) {
-  let low = Infinity, high = -Infinity;
+  let low = Infinity,
+    high = -Infinity;
   for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
   return [low, high];
 }
@@ -85,8 +107,12 @@ function scale(values, start, end, pixelsPerTick, leastStep = 0) {
   if (high - low <= 1e-9 * Math.abs(high)) [low, high] = high ? [high * 0.9, high] : [0, 1];
   const rough = (high - low) / Math.max(2, Math.abs(end - start) / pixelsPerTick);
   const unit = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(leastStep, unit * [1, 2, 5, 10].find((size) => size * unit >= rough * 0.999));
-  const first = Math.floor(low / step + 1e-9), count = Math.ceil(high / step - 1e-9) - first;
+  const step = Math.max(
+    leastStep,
+    unit * [1, 2, 5, 10].find((size) => size * unit >= rough * 0.999),
+  );
+  const first = Math.floor(low / step + 1e-9),
+    count = Math.ceil(high / step - 1e-9) - first;
   const place = (value) => start + ((value / step - first) / count) * (end - start);
   return Object.assign(place, { ticks: range(count + 1).map((at) => (first + at) * step) });
 }

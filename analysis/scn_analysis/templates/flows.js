@@ -8,18 +8,21 @@ const flowTip = (from, to, units) => tip(`${from} → ${to}: ${amount(units)} a 
 // Degrees onto pixels, true to scale at the middle latitude, also across the date line.
 function projection(nodes, width) {
   const breadth = (turn) => extent(nodes.map(turn)).reduce((west, east) => east - west);
-  const plain = (node) => data.longitude[node], wrapped = (node) => (plain(node) + 360) % 360;
+  const plain = (node) => data.longitude[node],
+    wrapped = (node) => (plain(node) + 360) % 360;
   const longitude = breadth(wrapped) < breadth(plain) - 1e-6 ? wrapped : plain;
   const [south, north] = extent(nodes.map((node) => data.latitude[node]));
   const [west, east] = extent(nodes.map(longitude));
   const squeeze = Math.max(0.2, Math.cos(((south + north) * Math.PI) / 360));
-  const wide = (east - west) * squeeze || 1e-6, tall = north - south || 1e-6;
+  const wide = (east - west) * squeeze || 1e-6,
+    tall = north - south || 1e-6;
   const zoom = Math.min((width - 50) / wide, Math.min(620, width * 1.2) / tall);
   const height = Math.max(140, tall * zoom + 60);
-  const at = (node) => [
-    (width / 2 + (longitude(node) - (west + east) / 2) * squeeze * zoom).toFixed(1),
-    (height / 2 - (data.latitude[node] - (south + north) / 2) * zoom).toFixed(1),
-  ].map(Number);
+  const at = (node) =>
+    [
+      width / 2 + (longitude(node) - (west + east) / 2) * squeeze * zoom,
+      height / 2 - (data.latitude[node] - (south + north) / 2) * zoom,
+    ].map((pixels) => Math.round(10 * pixels) / 10);
   return { height, at };
 }
 
@@ -27,47 +30,63 @@ function projection(nodes, width) {
 function mapNames(nodes, at, width) {
   const taken = [];
   return nodes.map((node) => {
-    const text = shorten(names[node], 20), half = 3.6 * text.length + 3;
-    const x = Math.min(Math.max(at(node)[0], half), width - half), y = at(node)[1] - 10;
+    const text = shorten(names[node], 24),
+      half = 3.6 * text.length + 3;
+    const x = Math.min(Math.max(at(node)[0], half), width - half),
+      y = at(node)[1] - 10;
     const clash = (box) => Math.abs(box.x - x) < box.half + half && Math.abs(box.y - y) < 14;
-    return !taken.some(clash) && taken.push({ x, y, half }) && label(x, y, text, "middle", "name");
+    return (
+      !taken.some(clash) && taken.push({ x, y, half }) && label(x, y, text, "middle", "name halo")
+    );
   });
 }
 
 function drawMap(box, plan) {
-  const width = box.clientWidth, nodes = range(names.length).filter(located);
+  const width = box.clientWidth,
+    nodes = range(names.length).filter(located);
   const { height, at } = projection(nodes, width);
-  const sites = nodes.filter((node) => node < siteCount), shops = nodes.slice(sites.length);
+  const sites = nodes.filter((node) => node < siteCount),
+    shops = nodes.slice(sites.length);
   const flows = plan.flows.filter(({ from, to }) => located(from) && located(to));
-  const most = extent(flows.map((flow) => flow.units))[1], crowded = shops.length > 300;
+  const most = extent(flows.map((flow) => flow.units))[1],
+    crowded = shops.length > 300;
 
   // Thousands of deliveries and retailers are drawn as a few paths.
   const merged = new Map();
   const merge = (look, outline) => merged.set(look, (merged.get(look) ?? "") + outline);
   const lanes = flows.map(({ from, to, units }) => {
-    const d = `M${at(from)}L${at(to)}`, look = `lane tier${echelon[from]}`;
+    const d = `M${at(from)}L${at(to)}`,
+      look = `lane tier${echelon[from]}`;
     if (crowded && to >= siteCount) return void merge(look, d);
     const attributes = { d, class: look, "stroke-width": 1 + 7 * (units / most) };
     return svg("path", attributes, flowTip(names[from], names[to], units));
   });
   const r = shops.length > 3000 ? 1.2 : crowded ? 2.2 : 4;
   const dots = shops.map((node) => {
-    const short = plan.short[node - siteCount], got = plan.received[node];
+    const short = plan.short[node - siteCount],
+      got = plan.received[node];
     const look = !short ? "node tier3" : got ? "node lacking" : "unused lacking";
     const d = `M${at(node)}m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
     if (crowded) return void merge(look, d);
     const text = `${names[node]}: ${amount(got)} delivered, ${amount(short)} short`;
     return svg("path", { d, class: look }, tip(text));
   });
-  const paths = [...merged].map(([look, d]) => svg("path", { d, class: look, "stroke-width": 0.6 }));
+  const paths = [...merged].map(([look, d]) =>
+    svg("path", { d, class: look, "stroke-width": 0.6 }),
+  );
   const squares = sites.map((site) => {
-    const open = plan.open.has(site), half = open ? 6 : 4, [x, y] = at(site);
+    const open = plan.open.has(site),
+      half = open ? 6 : 4,
+      [x, y] = at(site);
     const look = `${open ? "node" : "unused"} tier${echelon[site]}`;
     const shape = { x: x - half, y: y - half, width: 2 * half, height: 2 * half, class: look };
     return svg("rect", shape, tip(`${names[site]}: ${amount(plan.load[site])} a day`));
   });
-  const open = sites.filter((site) => plan.open.has(site)).sort((a, b) => plan.load[b] - plan.load[a]);
-  const named = mapNames([...open, ...(shops.length > 40 ? [] : shops)], at, width);
+  const open = sites
+    .filter((site) => plan.open.has(site))
+    .sort((a, b) => plan.load[b] - plan.load[a]);
+  const others = nodes.length > 50 ? [] : nodes.filter((node) => !plan.open.has(node));
+  const named = mapNames([...open, ...others], at, width);
   put(box, canvas(width, height, "Flows on a map", paths, lanes, dots, squares, named));
 
   const tiers = [...new Set(sites.map((site) => echelon[site]))];
@@ -86,8 +105,11 @@ function drawMap(box, plan) {
 
 // The blocks of the diagram and the links between them. What would not be readable is pooled.
 function blocksOf(plan) {
-  const MOST_SITES = 50, MOST_RETAILERS = 16;
-  const blocks = new Map(), links = new Map(), keys = new Map();
+  const MOST_SITES = 50,
+    MOST_RETAILERS = 16;
+  const blocks = new Map(),
+    links = new Map(),
+    keys = new Map();
   const size = (node) => (node < siteCount ? plan.load[node] : plan.received[node]);
   const active = range(names.length).filter(size);
   const served = active.filter((node) => node >= siteCount);
@@ -101,7 +123,8 @@ function blocksOf(plan) {
   for (const { from, to, units } of plan.flows) {
     const start = keys.get(from);
     const end = keys.get(to) ?? (served.length > MOST_RETAILERS ? `from ${start}` : to);
-    const source = block(start, echelon[from]), target = block(end, echelon[to]);
+    const source = block(start, echelon[from]),
+      target = block(end, echelon[to]);
     source.nodes.add(from);
     target.nodes.add(to);
     if (!links.has(`${start}>${end}`)) {
@@ -123,7 +146,8 @@ function blocksOf(plan) {
 // Each block stands near the blocks that feed it, so that few links cross.
 function stack(columns, width, height, perUnit) {
   const middle = (block) => block.y + block.height / 2;
-  const pull = ({ into, units }) => sum(into.map((link) => middle(link.source) * link.units)) / units;
+  const pull = ({ into, units }) =>
+    sum(into.map((link) => middle(link.source) * link.units)) / units;
   columns.forEach((column, at) => {
     column.sort((a, b) => pull(a) - pull(b) || b.units - a.units);
     const gap = (height - 24 - perUnit * sum(column.map((block) => block.units))) / column.length;
@@ -135,7 +159,10 @@ function stack(columns, width, height, perUnit) {
     }
   });
   for (const block of columns.flat()) {
-    for (const [side, other, end] of [["out", "target", "start"], ["into", "source", "end"]]) {
+    for (const [side, other, end] of [
+      ["out", "target", "start"],
+      ["into", "source", "end"],
+    ]) {
       let y = block.y;
       for (const link of block[side].sort((a, b) => a[other].y - b[other].y)) {
         link[end] = y + (link.units * perUnit) / 2;
@@ -146,31 +173,41 @@ function stack(columns, width, height, perUnit) {
 }
 
 function drawDiagram(box, plan) {
-  const width = box.clientWidth, { blocks, links } = blocksOf(plan);
+  const width = box.clientWidth,
+    { blocks, links } = blocksOf(plan);
   const columns = range(RETAILER + 1)
     .map((tier) => blocks.filter((block) => block.tier === tier))
     .filter((column) => column.length);
   const rows = Math.max(...columns.map((column) => column.length));
-  const band = Math.min(170, width / 3), height = 24 + band + Math.max(13 * rows, 90);
+  const band = Math.min(170, width / 3),
+    height = 24 + band + Math.max(13 * rows, 90);
   const perUnit = band / sum(columns[0].map((block) => block.units));
   stack(columns, width, height, perUnit);
 
-  const room = (width - 10) / (columns.length - 1), roomy = room > 200;
+  const room = (width - 10) / (columns.length - 1),
+    roomy = room > 230;
   const bands = links.map(({ source, target, start, end, units }) => {
-    const from = source.x + 10, bend = (from + target.x) / 2;
+    const from = source.x + 10,
+      bend = (from + target.x) / 2;
     const d = `M${from} ${start}C${bend} ${start} ${bend} ${end} ${target.x} ${end}`;
-    const look = { d, class: `lane tier${source.tier}`, "stroke-width": Math.max(0.7, units * perUnit) };
+    const look = {
+      d,
+      class: `lane tier${source.tier}`,
+      "stroke-width": Math.max(0.7, units * perUnit),
+    };
     return svg("path", look, flowTip(source.name, target.name, units));
   });
-  const letters = Math.max(6, Math.floor((room - 20) / 13) - (roomy ? 4 : 0));
   const posts = blocks.map(({ x, y, height, tier, name, nodes, units }) => {
     const shape = { x, y, width: 10, height: Math.max(height, 1), class: `node tier${tier}` };
-    const brief = nodes.size === 1 ? shorten(name, letters) : roomy ? name : `${nodes.size}×`;
-    const text = roomy ? `${brief} · ${amount(units)}` : brief;
+    const shared = x > width - 1.5 * room; // The last two columns write into the same gap.
+    const figure = roomy && nodes.size === 1 ? ` · ${amount(units)}` : "";
+    const letters = Math.max(6, Math.floor((room - 20) / (shared ? 13 : 7)) - figure.length);
+    const brief =
+      nodes.size > 1 && name.length > letters ? `${nodes.size}×` : shorten(name, letters);
     const [edge, anchor] = tier === RETAILER ? [x - 4, "end"] : [x + 14, "start"];
     return [
       svg("rect", shape, tip(`${name}: ${amount(units)} a day`)),
-      label(edge, y + height / 2 + 4, text, anchor, "name"),
+      label(edge, y + height / 2 + 4, brief + figure, anchor, "name"),
     ];
   });
   const titles = columns.map(([{ x, tier }]) => {
@@ -179,5 +216,8 @@ function drawDiagram(box, plan) {
   });
   put(box, canvas(width, height, "Flows from site to site", titles, bands, posts));
   const pooled = blocks.some((block) => block.nodes.size > 1);
-  return { note: pooled ? "Small flows are pooled; the table of lanes lists each one." : "", key: [] };
+  return {
+    note: pooled ? "Small flows are pooled; the table of lanes lists each one." : "",
+    key: [],
+  };
 }

@@ -1,7 +1,10 @@
 // Choosing a plan, and drawing again when the width changes.
 
 const CHARTS = { front: drawFront, along: drawAlong, oas: drawScores, progress: drawProgress };
-let shownPlan, markers = [], asMap = hasMap, drawnWidth = 0;
+let shownPlan,
+  markers = [],
+  asMap = hasMap,
+  drawnWidth = 0;
 
 function showFlows() {
   const { note, key } = (asMap ? drawMap : drawDiagram)(byId("flows"), shownPlan);
@@ -33,7 +36,8 @@ function drawAll() {
 
 function stepByKey(event) {
   const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  const taken = event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input, .scroll");
+  const taken =
+    event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input, .scroll");
   if (!step || taken) return;
   event.preventDefault();
   choose(shownPlan.index + step * (event.shiftKey ? 10 : 1));

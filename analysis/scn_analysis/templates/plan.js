@@ -1,6 +1,11 @@
 // One plan's figures and tables.
 
-const tableRow = (cells) => html("tr", {}, cells.map((cell) => html("td", {}, cell)));
+const tableRow = (cells) =>
+  html(
+    "tr",
+    {},
+    cells.map((cell) => html("td", {}, cell)),
+  );
 
 function bar(share, colour) {
   const style = `width:${Math.min(100, 100 * share)}%${colour ? `;background:${colour}` : ""}`;
@@ -15,12 +20,17 @@ function showTitle(plan) {
     plan.fill !== null && `expected fill rate ${percent(plan.fill)}`,
     plan.gap && (plan.gap === "0%" ? "proven optimal" : `at most ${plan.gap} above optimal`),
   ];
-  put(byId("shown"), html("strong", {}, title), figures.map((text) => text && ` · ${text}`));
+  put(
+    byId("shown"),
+    html("strong", {}, title),
+    figures.map((text) => text && ` · ${text}`),
+  );
 }
 
 function showCosts(plan) {
   const rows = data.parts.map(([name, colour], at) => {
-    const cost = plan.parts[at], share = cost / (plan.cost || 1);
+    const cost = plan.parts[at],
+      share = cost / (plan.cost || 1);
     const occurs = plans.some((other) => other.parts[at]);
     return occurs && tableRow([[name, bar(share, colour)], amount(cost), percent(share, 0)]);
   });
@@ -33,10 +43,13 @@ function showDifference(plan) {
   if (plan.index === data.recommended) return put(byId("difference"));
   const more = plan.cost > base.cost ? "more" : "less";
   const cost = amount(Math.abs(plan.cost - base.cost));
-  const points = CENTS.format(100 * Math.abs(plan.service - base.service));
+  const points = DIGITS.format(100 * Math.abs(plan.service - base.service));
   const only = (these, those) => these.filter((site) => echelon[site] && !those.includes(site));
   const open = plans[plan.index].open;
-  const moves = [["Opens", only(open, base.open)], ["Closes", only(base.open, open)]]
+  const moves = [
+    ["Opens", only(open, base.open)],
+    ["Closes", only(base.open, open)],
+  ]
     .filter(([, sites]) => sites.length)
     .map(([verb, sites]) => `${verb} ${listing(sites, 6)}.`);
   const text = `Costs ${cost} ${more} for ${points} points ${more} service.`;
@@ -49,34 +62,55 @@ function showDifference(plan) {
 
 function showSites(plan) {
   function item(site) {
-    const load = plan.load[site], capacity = data.capacity[site];
-    const used = capacity ? load / capacity : 0, full = used > 1 - 1e-6;
-    const limit = capacity === null ? ", no limit" : ` of ${amount(capacity)} · ${percent(full ? 1 : used, 0)}`;
-    const text = html("p", {}, html("b", {}, names[site]), html("span", {}, amount(load) + limit));
-    return html("li", { class: full ? "full" : "" }, text, capacity !== null && bar(used));
+    const load = plan.load[site],
+      capacity = data.capacity[site];
+    const used = capacity ? load / capacity : 0,
+      full = used > 1 - 1e-6;
+    const heading = [
+      html("b", {}, names[site]),
+      capacity && html("span", {}, percent(full ? 1 : used, 0)),
+    ];
+    const limit = capacity === null ? "a day, no limit" : `of ${amount(capacity)}`;
+    const parts = [
+      html("p", {}, heading),
+      bar(used),
+      html("small", {}, `${amount(load)} ${limit}`),
+    ];
+    return html("li", { class: full ? "full" : "" }, parts);
   }
   const groups = range(RETAILER).map((tier) => {
-    const all = sitesOf(tier), open = all.filter((site) => plan.open.has(site));
+    const all = sitesOf(tier),
+      open = all.filter((site) => plan.open.has(site));
     const idle = all.filter((site) => !plan.open.has(site));
-    return all.length && [
-      html("h4", {}, `${plural(data.kinds[tier])}: ${open.length} of ${all.length} in use`),
-      html("ul", { class: "sites" }, open.map(item)),
-      idle.length && html("p", { class: "idle" }, `Not used: ${listing(idle, 40)}`),
-    ];
+    const room = { style: `flex: ${open.length || 1} 1 ${Math.max(240, 170 * open.length)}px` };
+    return (
+      all.length &&
+      html("div", room, [
+        html("h4", {}, `${plural(data.kinds[tier])}: ${open.length} of ${all.length} in use`),
+        html("ul", { class: "sites" }, open.map(item)),
+        aside("Not used", idle),
+      ])
+    );
   });
   put(byId("sites"), groups);
 }
 
 // A table that holds only its first rows, and finds the others by name. Returns its filler.
 function longTable(id, nodesOf, cellsOf) {
-  const FIRST = 10, part = (selector) => byId(id).querySelector(selector);
+  const FIRST = 10,
+    part = (selector) => byId(id).querySelector(selector);
   const lower = names.map((name) => name.toLowerCase());
-  let items = [], most = FIRST;
+  let items = [],
+    most = FIRST;
   function draw() {
     const wanted = part("input").value.trim().toLowerCase();
     const matches = (item) => nodesOf(item).some((node) => lower[node].includes(wanted));
-    const found = wanted ? items.filter(matches) : items, shown = found.slice(0, most);
-    put(part("tbody"), shown.map((item) => tableRow(cellsOf(item))));
+    const found = wanted ? items.filter(matches) : items,
+      shown = found.slice(0, most);
+    put(
+      part("tbody"),
+      shown.map((item) => tableRow(cellsOf(item))),
+    );
     const count = `The first ${shown.length} of ${WHOLE.format(found.length)}.`;
     part(".more span").textContent = found.length ? count : "No name matches.";
     part(".more").hidden = !items.length || (found.length > 0 && found.length <= most);
@@ -101,13 +135,21 @@ const fillLanes = longTable(
 const fillShort = longTable(
   "short",
   ({ node }) => [node],
-  ({ node, demand, got, short }) =>
-    [names[node], amount(demand), amount(got), amount(short), percent(1 - short / demand, 1)],
+  ({ node, demand, got, short }) => [
+    names[node],
+    amount(demand),
+    amount(got),
+    amount(short),
+    percent(1 - short / demand, 1),
+  ],
 );
 
 function showLanes(plan) {
   const flows = [...plan.flows].sort((a, b) => b.units - a.units);
-  fillLanes(`${counted(flows.length, "lane")}, the busiest first. Quantities are for a day.`, flows);
+  fillLanes(
+    `${counted(flows.length, "lane")}, the busiest first. Quantities are for a day.`,
+    flows,
+  );
 }
 
 function showShort(plan) {
@@ -119,7 +161,8 @@ function showShort(plan) {
     .filter((shop) => shop.short)
     .sort((a, b) => b.short - a.short);
   const unserved = WHOLE.format(lacking.filter((shop) => !shop.got).length);
-  const lead = `${WHOLE.format(lacking.length)} of ${counted(data.demand.length, "retailer")}, `
-    + `by ${amount(sum(plan.short))} a day in all. Not served at all: ${unserved}.`;
+  const lead =
+    `${WHOLE.format(lacking.length)} of ${counted(data.demand.length, "retailer")}, ` +
+    `by ${amount(sum(plan.short))} a day in all. Not served at all: ${unserved}.`;
   fillShort(lacking.length ? lead : "Nobody: every retailer is served in full.", lacking);
 }

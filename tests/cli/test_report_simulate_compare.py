@@ -1,0 +1,99 @@
+import csv
+import json
+from dataclasses import replace
+
+import pytest
+
+from scn_deap.cli import main
+from scn_deap.store.folder import locked
+from tests.analysis.made import run_of, three_plans, two_towns
+
+VIEWS = ("selection.json", "front.png", "report.html", "plans.xlsx")
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs a command in a folder that holds the run `base`."""
+    monkeypatch.chdir(tmp_path)
+    three_plans(two_towns(sd=5)).save("base")
+
+    def call(line):
+        status, (out, err) = main(line.split()), capsys.readouterr()
+        return status, " ".join((out if status == 0 else err).split())
+
+    return call
+
+
+def test_report_chooses_again_and_simulate_follows_it(command, tmp_path):
+    for wish, plan in ("--min-service 95", 3), ("--budget 130", 1), ("--weights 0,1", 3):
+        status, said = command(f"report base {wish}")
+        assert (status, said[:20]) == (0, f"Recommended: plan {plan},")
+        assert json.loads((tmp_path / "base/selection.json").read_text())["plan"] == plan
+        assert f"we recommend plan {plan}." in (tmp_path / "base/report.html").read_text()
+        assert command("simulate base")[1].startswith(f"Plan {plan}:")
+
+
+def test_an_unmet_wish_changes_no_file(command, tmp_path):
+    command("report base")
+    before = [(tmp_path / "base" / name).read_bytes() for name in VIEWS]
+    status, said = command("report base --min-service 100% --budget 200")
+    assert status == 2
+    assert "--budget 360" in said
+    assert "The run is saved in base" in said
+    assert [(tmp_path / "base" / name).read_bytes() for name in VIEWS] == before
+
+
+def test_report_leaves_a_run_alone_while_another_process_writes_it(command, tmp_path):
+    with locked(tmp_path / "base"):
+        status, said = command("report base")
+    assert (status, "another process" in said) == (2, True)
+
+
+def test_simulate_gives_the_spread_the_risk_and_who_suffers(command, tmp_path):
+    line = "simulate base --plan 1 --target 99% --horizons 500 --seed 2 --out shops.csv"
+    status, said = command(line)
+    assert (status, said) == command(line)
+    assert "500 horizons of 1 day, sampled with seed 2" in said
+    assert "Chance of missing 99.00% in a horizon: 100.00% (500 of 500)" in said
+    assert "Days short Near" in said
+    assert said.endswith("a day: Far")
+    far, near = csv.DictReader((tmp_path / "shops.csv").read_text().splitlines())
+    assert (far["name"], float(far["fill_rate"])) == ("Far", 0)
+    assert float(near["short"]) == pytest.approx(10, abs=1)
+
+
+def test_compare_shows_costs_sites_and_a_plot(command, tmp_path):
+    west = run_of(two_towns(west_rent=10), [[0, 0, 50]])
+    replace(west, info={"changes": ["close East"]}).save("west")
+    status, said = command("compare base west")
+    assert status == 0
+    assert "west close East 1 50.00% 110" in said
+    assert "50.00% 125 110 -15 (-12.0%) 60.00% 140 - " in said
+    assert "west: DCs opened: West; DCs closed: East" in said
+    assert (tmp_path / "compare.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_compare_warns_of_runs_that_measure_different_things(command, capsys):
+    three_plans(two_towns(sd=5, days=2), demand="gaussian").save("other")
+    assert main(["compare", "base", "other"]) == 0
+    warnings = capsys.readouterr().err
+    assert "differ in --demand" in warnings
+    assert "differ in days" in warnings
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("report nowhere", "no such run folder"),
+        ("report base --weights 1", "pair of weights"),
+        ("simulate base --target high", "not a service level"),
+        ("simulate base --out nowhere/shops.csv", "cannot write here"),
+        ("simulate base --out shops.xlsx", "must end in .csv"),
+        ("compare base", "two or more"),
+        ("compare base nowhere", "no such run folder"),
+        ("compare base base/../base --out nowhere/fronts.png", "cannot write here"),
+    ],
+)
+def test_mistakes_exit_with_2_and_a_remedy(command, line, words):
+    status, said = command(line)
+    assert (status, words in said) == (2, True)
