@@ -56,14 +56,14 @@ def _about(findings: Findings) -> dict[str, str]:
     sizes = [counted(network.count(e), KINDS[e]) for e in Echelon if network.count(e)]
     limits = {"plant": network.max_plants, "DC": network.max_dcs}
     rules = [
-        f"{'several sources' if network.split_sourcing else 'one source'} for each retailer",
+        f"{'any number of sources' if network.split_sourcing else 'one source'} for each retailer",
         *(f"at most {counted(most, kind)}" for kind, most in limits.items() if most is not None),
     ]
     search = [f"method {run.settings.method}", f"seed {run.settings.seed}"]
     search += [counted(info["generations"], "generation")] if info.get("generations") else []
     search += [f"{info['seconds']:,.1f} s"] if info.get("seconds") else []
     about = {
-        "Input": info.get("input", ""),
+        "Input": Path(info.get("input", "")).name,
         "Changes": "; ".join(info.get("changes", ())),
         "Network": listing([*sizes, counted(len(network.lane_to), "lane")]),
         "Rules": ", ".join(rules),

@@ -17,7 +17,7 @@ from scn_deap.store.atomic import replacing
 from scn_deap.text import to_cell
 
 TEXT, COUNT, MONEY, SHARE, SCORE = "General", "0", "#,##0.00", "0.00%", "0.000"
-LONGEST_CELL = 32_767
+LONGEST_CELL, TALLEST_ROW = 32_767, 409
 
 
 class Column(NamedTuple):
@@ -112,7 +112,6 @@ def _joined(names: Sequence[str]) -> str | None:
 def _add_recommendation(book: Any, findings: Findings) -> None:
     sheet, plan = book.add_worksheet("Recommendation"), findings.plan
     sheet.hide_gridlines(2)
-    sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.set_column(0, 0, 28, book.add_format({"bold": True, "valign": "top"}))
     sheet.set_column(1, 1, 90)
@@ -135,7 +134,8 @@ def _add_recommendation(book: Any, findings: Findings) -> None:
         sheet.write_string(row, 0, label)
         look = {"num_format": style, "align": "left", "valign": "top", "text_wrap": True}
         _write_cells(book, sheet, row, 1, [value], look)
-    sheet.insert_chart(2, 3, _front_chart(book, len(findings.run.front), plan.plan))
+        sheet.set_row(row, min(15 * math.ceil(len(str(value)) / 85), TALLEST_ROW))
+    sheet.insert_chart(row + 2, 1, _front_chart(book, len(findings.run.front), plan.plan))
 
 
 def _front_chart(book: Any, count: int, chosen: int) -> Any:
@@ -162,7 +162,9 @@ def _add_table(book: Any, name: str, columns: list[Column], marked: int | None =
     """Columns with nothing in them are left out."""
     sheet = book.add_worksheet(name)
     columns = [column for column in columns if any(cell is not None for cell in column.cells)]
-    heading = book.add_format({"bold": True, "font_color": "white", "bg_color": BLUE})
+    heading = book.add_format(
+        {"bold": True, "font_color": "white", "bg_color": BLUE, "align": "center"}
+    )
     for at, (title, style, cells) in enumerate(columns):
         longest = max(len(cell or "") for cell in cells) if style == TEXT else 12
         sheet.set_column(at, at, min(max(len(title) + 4, longest + 2), 50))
@@ -172,6 +174,8 @@ def _add_table(book: Any, name: str, columns: list[Column], marked: int | None =
     sheet.autofilter(*whole)
     sheet.freeze_panes(1, 1)
     sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
     if marked:
         look = book.add_format({"bold": True, "bg_color": "#FDEBDD"})
         rule = {"type": "formula", "criteria": f"=$A1={marked}", "format": look}

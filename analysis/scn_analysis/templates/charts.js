@@ -12,7 +12,7 @@ function axes(box, height, points, across, up) {
     26,
     42,
   );
-  const left = 12 + 7 * Math.max(...y.ticks.map((tick) => up.tick(tick).length));
+  const left = 12 + 7.8 * Math.max(...y.ticks.map((tick) => up.tick(tick).length));
   const x = scale(
     points.map((point) => point[0]),
     left,
