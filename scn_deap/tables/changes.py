@@ -71,7 +71,8 @@ class Change:
         if self.relative:
             new = old * self.factor if self.factor else np.zeros_like(old)
         else:
-            new = old + self.sign * self.number(self.field, self.value)
+            step = self.number(self.field if self.field == "min_service" else "a step", self.value)
+            new = old + self.sign * step
         if (new < 0).any() or (self.field == "min_service" and (new > 1 + 1e-12).any()):
             raise self.error(f"this takes {self.field} below zero or beyond its range.")
         values, where = np.unique(new, return_inverse=True)
@@ -84,7 +85,7 @@ class Change:
 
     @property
     def factor(self) -> float:
-        factor = 1 + self.sign * self.number("change", self.value[:-1].strip()) / 100
+        factor = 1 + self.sign * self.number("a step", self.value[:-1].strip()) / 100
         if factor < 0:
             raise self.error(f"this takes {self.field} below zero.")
         return factor

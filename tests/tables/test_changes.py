@@ -84,6 +84,7 @@ def test_names_may_hold_the_grammars_signs_or_be_shared(tmp_path):
         ("DC1.capcity=5", "Did you mean 'capacity'?"),
         ("DC1.capacity=-5", "is negative"),
         ("DC1.capacity=1,200", "could be 1.2 or 1200"),
+        ("capacity-unlimited", "is not a number"),
         ("demand=20%", "is a percentage"),
         ("demand-120%", "below zero"),
         ("unit_cost+10%", "say whose cost"),
