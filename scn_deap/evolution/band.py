@@ -8,21 +8,23 @@ import numpy as np
 from scn_deap.evolution.levels import sales_for
 from scn_deap.model.network import Flags
 from scn_deap.model.plan import Plan
-from scn_deap.routing.descent import descend, repair, seed, survey
+from scn_deap.routing.descent import descend, repair, seed
 from scn_deap.routing.graph import Graph, to_plan
 from scn_deap.routing.jit import ready
 from scn_deap.routing.ledger import Ledger, most_promising
 from scn_deap.routing.pinning import Pinned, pin
+from scn_deap.routing.survey import survey
 
 _PATIENCE = 6
 _LEAD_PATIENCE = 12
+_MOST_SURVEY_WORK = 5e8
 _MOST_DOUBLINGS = 6
 _FIRST_SURVEYS = 4
 """At the start, one level in so many is surveyed: enough for a fair plan at each."""
 
 
 class Band:
-    """Works on a ledger in place. `share` is the work for each of the three parts of a turn."""
+    """Works on a ledger in place. Effort is counted in units of `share`, never in seconds."""
 
     def __init__(self, graph: Graph, ledger: Ledger, share: float, deadline: float) -> None:
         self.graph, self.ledger, self.share, self.deadline = graph, ledger, share, deadline
@@ -48,9 +50,9 @@ class Band:
         self._begin()
         at = self._level_for(sales)
         start = repair(self.graph, wished, self.ledger.burden[at], self.levels["volume"][at])
-        opened, work = descend(self.graph, self.ledger, start, at, self.share, _PATIENCE)
+        opened, _ = descend(self.graph, self.ledger, start, at, self.share, _PATIENCE)
         pinned = self._pin(at, opened, 0)
-        self._deepen(2 * self.share - work - pinned.work)
+        self._deepen()
         self._settle()
         return to_plan(self.graph, pinned.lanes, pinned.quantity)
 
@@ -81,21 +83,21 @@ class Band:
             return int(np.abs(targets - sales).argmin())
         return random.choices(range(len(targets)), self.levels["emphasis"].tolist())[0]
 
-    def _deepen(self, budget: float) -> None:
-        """Search on from the leads that changed last. Their levels are surveyed now and then."""
+    def _deepen(self) -> None:
+        """Take the levels in turn: survey each, ever deeper, and in between descend from its lead."""
         credit = self.ledger.credit
-        credit[0] += budget
+        credit[0] += 4 * self.share
         while credit[0] > 0 and not self.late:
-            at = int(((self.levels["visits"] + 1) / self.levels["emphasis"]).argmin())
-            level = self.levels[at]
-            level["visits"] += 1
-            if level["visits"] > 8 * level["relaxed"] ** 2:
-                credit[0] -= survey(self.graph, self.ledger, at, self.share)
+            visits = (self.levels["visits"] + 1) * (self.levels["relaxed"] > 0)
+            at = int(((visits + 0.01) / self.levels["emphasis"]).argmin())
+            level, lead = self.levels[at], self.ledger.leads[at]
+            if level["visits"] >= 2 * level["relaxed"]:
+                depth = min(self.share * 2.0 ** min(2 + level["relaxed"], 5), _MOST_SURVEY_WORK)
+                credit[0] -= survey(self.graph, self.ledger, at, depth)
             else:
-                lead = self.ledger.leads[at]
-                credit[0] -= descend(self.graph, self.ledger, lead, at, self.share, _LEAD_PATIENCE)[
-                    1
-                ]
+                _, work = descend(self.graph, self.ledger, lead, at, 2 * self.share, _LEAD_PATIENCE)
+                credit[0] -= work
+            level["visits"] += 1
 
     def _settle(self) -> None:
         """Pin the most promising sets, each with twice the effort of its last try."""

@@ -11,34 +11,14 @@ from scn_deap.routing.flow import NONE
 from scn_deap.routing.graph import Graph, Records
 from scn_deap.routing.jit import inner, kernel
 from scn_deap.routing.knapsack import cover
-from scn_deap.routing.ledger import Ledger, first_time, price_set
+from scn_deap.routing.ledger import PRICED, Ledger, first_time, price_set
 from scn_deap.routing.moves import Limits, rank_moves
-from scn_deap.routing.relaxation import relax
 from scn_deap.routing.route import route
-
-_PRICED = -1
-_ROUNDS = 200
-_SETS_KEPT = 60
 
 
 @kernel
 def seed(number: int) -> None:
     np.random.seed(number)
-
-
-@kernel
-def survey(graph: Graph, ledger: Ledger, at: int, budget: float) -> float:
-    """Relax a level and price the sets that turn up. Gives the work done."""
-    level = ledger.levels[at]
-    relaxed = relax(graph, level.target, level.volume, _ROUNDS, _SETS_KEPT)
-    level.base, level.relaxed = relaxed.base, level.relaxed + 1
-    for s, burden in enumerate(relaxed.burden):
-        ledger.burden[at, s] = burden
-    work = 0.0
-    for opened in relaxed.sets[::-1]:
-        if work < budget and first_time(ledger, opened, _PRICED):
-            work += price_set(graph, ledger, opened, at, 0.0)[1]
-    return work + relaxed.work
 
 
 @kernel
@@ -60,7 +40,7 @@ def descend(
     """Take the first move that pays, until `patience` in a row fail. Gives the set and the work."""
     level, opened = ledger.levels[at], start.copy()
     unbanned = np.zeros(len(graph.lanes), np.bool_)
-    first_time(ledger, opened, _PRICED)
+    first_time(ledger, opened, PRICED)
     value, work = price_set(graph, ledger, opened, at, np.inf)
     moved = True
     while moved and work < budget:
@@ -76,7 +56,7 @@ def descend(
             estimate, move.estimate = move.estimate, np.inf
             _toggle(opened, move.sites)
             work += 1000
-            if first_time(ledger, opened, _PRICED):
+            if first_time(ledger, opened, PRICED):
                 new_value, effort = price_set(graph, ledger, opened, at, value)
                 work += effort
                 failures += 1

@@ -22,10 +22,12 @@ LEVEL = record(
     lead=np.float64,
     best=np.float64,
     base=np.float64,  # see `Relaxed`
-    visits=np.int64,  # since the lead last changed
+    visits=np.int64,
     relaxed=np.int64,
 )
 ENTRY = record(bound=np.float64, value=np.float64, tries=np.int64)
+PRICED = -1
+"""The purpose of a first look at a set. Any other purpose is a level to pin it at."""
 _SEEN = 1 << 15
 
 
@@ -114,7 +116,7 @@ def least_room(graph: Graph, opened: Flags) -> float:
 def _offer(ledger: Ledger, at: int, opened: Flags, bound: float) -> None:
     level, pool = ledger.levels[at], ledger.pool[at]
     if bound < level.lead * (1 - 1e-12):
-        level.lead, level.visits = bound, 0
+        level.lead = bound
         for s, is_open in enumerate(opened):
             ledger.leads[at, s] = is_open
     weakest, least = 0, np.inf

@@ -114,7 +114,6 @@ def _simple_moves(
     moves = np.empty(1 + count + opened.sum() * (count - opened.sum()), MOVE)
     listed = _list(moves, 0, -np.inf, NONE, NONE)
     cost_to = np.full(len(customers), np.inf)
-    own = Market(market.price, market.size, market.margins.copy(), market.sizes.copy())
     for s, site in enumerate(graph.sites):
         if site.always or site.never:
             continue
@@ -124,9 +123,8 @@ def _simple_moves(
         lanes = graph.lanes[site.first_lane : site.end_lane]
         for lane in lanes:
             cost_to[lane.end] = lane.cost + market.price[s]
-        profit, cutoff, _ = fill(
-            own.margins, own.sizes, offers(graph, own, s, market.price[s]), site.capacity
-        )
+        wins, _ = offers(graph, market, s, np.inf)
+        profit, cutoff, _ = fill(market.margins, market.sizes, wins, site.capacity)
         listed = _list(moves, listed, site.fixed_cost - profit, s, NONE)
         wanting = _wanting(market, lanes, cost_to, cutoff)
         for other in range(count):
