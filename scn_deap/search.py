@@ -12,7 +12,7 @@ from deap import base
 
 from scn_deap.errors import InputWarning
 from scn_deap.evolution.epoch import evolve, rated
-from scn_deap.evolution.history import History
+from scn_deap.evolution.history import History, front_of
 from scn_deap.evolution.islands import evolve_islands
 from scn_deap.evolution.method import Method
 from scn_deap.evolution.methods import Entries, Shipped, changed_entries, ready_method
@@ -101,20 +101,21 @@ def search(
         **({"changed_entries": sorted(changes)} if changes else {}),
     }
     population = tuple(one.fitness.values for island in history.islands for one in rated(island))
-    cases = _cases(method, history)
-    return Run(network, settings, history.front(), history.logbook, info, population, cases=cases)
+    front, cases = front_of(history.hall_of_fame, settings), _cases(method, history)
+    return Run(network, settings, front, history.logbook, info, population, cases=cases)
 
 
 def figures(history: History, crew: Crew) -> dict[str, Any]:
     """What run.json says of the work so far."""
+    hosts = {
+        host: {"workers": len(work.workers), "tasks": work.tasks, "seconds": round(work.seconds, 3)}
+        for host, work in sorted(crew.work.items())
+    }
     return {
         "generations": len(history.logbook),
         "evaluations": sum(history.logbook.select("evaluations")),
         "seconds": round(history.seconds, 3),
-        "hosts": {
-            host: {"tasks": work["tasks"], "seconds": round(work["seconds"], 3)}
-            for host, work in sorted(crew.work.items())
-        },
+        "hosts": hosts,
     }
 
 

@@ -34,7 +34,7 @@ def resume(
     from scn_deap.store.checkpoint import fingerprint_of, read_checkpoint
     from scn_deap.store.folder import load_run, locked, read_info, write_run
     from scn_deap.store.info import settings_in
-    from scn_deap.store.layout import BOUNDS, NETWORK
+    from scn_deap.store.layout import NETWORK
     from scn_deap.tables.load import read_network
 
     with locked(run):
@@ -59,10 +59,11 @@ def resume(
                 "of the run, so give a higher number."
             )
         note(f"Going on after generation {done}." if start else "No checkpoint: starting anew.")
-        proven = load_run(run) if (run / BOUNDS).exists() else None
+        earlier = _saved_run(run)
         result = carry_out(network, settings, run, placement, _kept(info), start)
-        if proven:
-            write_run(result := _with_proofs(result, proven), run)
+        # Otherwise the front must be that of a run that was never stopped.
+        if earlier and (earlier.bounds or result.info["stopped_by"] in ("time limit", "signal")):
+            write_run(result := _with_earlier(result, earlier), run)
         conclude(result, run)
 
 
@@ -81,10 +82,21 @@ def _kept(info: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in info.items() if key not in stale}
 
 
-def _with_proofs(run: "Run", proven: "Run") -> "Run":
-    """The solver's bounds still hold, and the plans that it found may still be the cheapest."""
-    run.hall_of_fame.update(proven.hall_of_fame)
-    best: dict[float, Any] = {
-        bound.service_level: bound for bound in sorted(run.bounds + proven.bounds)
-    }
-    return replace(run, bounds=tuple(best.values()))
+def _saved_run(folder: Path) -> "Run | None":
+    """None for a run that has not saved a front yet, or whose front is to be rebuilt."""
+    from scn_deap.store.folder import load_run
+
+    try:
+        return load_run(folder)
+    except InputError:
+        return None
+
+
+def _with_earlier(run: "Run", earlier: "Run") -> "Run":
+    """Keep the solver's bounds, and the plans of the solver or of an epoch that was cut short."""
+    from scn_deap.evolution.history import front_of
+
+    run.hall_of_fame.update(earlier.hall_of_fame)
+    best = {bound.service_level: bound for bound in sorted(run.bounds + earlier.bounds)}
+    front = front_of(run.hall_of_fame, run.settings)
+    return replace(run, hall_of_fame=front, bounds=tuple(best.values()))

@@ -51,9 +51,7 @@ def carry_out(
             write_run(run, folder)
     except BaseException as error:
         # Numba turns a KeyboardInterrupt within a kernel into another error.
-        stopped = isinstance(error, KeyboardInterrupt) or isinstance(
-            error.__cause__, KeyboardInterrupt
-        )
+        stopped = KeyboardInterrupt in (type(error), type(error.__cause__))
         with suppress(OSError):
             session.write_status("interrupted" if stopped else "failed", error=str(error))
         if stopped:
@@ -103,7 +101,11 @@ class _Session:
 
         self._begin()
         with progress() as show:
-            return solve_front(self.network, self.settings, _level_shower(show))
+            return solve_front(
+                self.network,
+                self.settings,
+                lambda done, total: show(f"level {done} of {total}", done / total),
+            )
 
     def evolve(self, placement: Placement, start: Checkpoint | None) -> Run:
         with crew_for(self.network, self.settings, placement, warn) as crew:
@@ -140,15 +142,18 @@ class _Session:
         write_checkpoint(self.history.checkpoint(), self.folder, self._fingerprint)
         self.info |= figures(self.history, crew)
         for host, earlier in self._earlier_work.items():
-            work = self.info["hosts"].get(host, {})
-            self.info["hosts"][host] = {k: round(v + work.get(k, 0), 3) for k, v in earlier.items()}
+            self.info["hosts"][host] = _together(earlier, self.info["hosts"].get(host))
         self.write_status("running")
         pause = (time.monotonic() - began) / CHECKPOINT_SHARE
         self._checkpoint_due = began + max(CHECKPOINT_SECONDS, pause)
 
 
-def _level_shower(show: Show) -> Any:
-    return lambda done, total: show(f"level {done} of {total}", done / total)
+def _together(earlier: dict[str, float], now: dict[str, float] | None) -> dict[str, float]:
+    """A host's work before and after a resume."""
+    if now is None:
+        return earlier
+    sums = {key: round(earlier[key] + now[key], 3) for key in ("tasks", "seconds")}
+    return {"workers": max(earlier["workers"], now["workers"]), **sums}
 
 
 def _describe(history: History) -> tuple[str, float]:

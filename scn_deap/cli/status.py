@@ -33,7 +33,7 @@ def status(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
         facts.append(f"process {process['pid']} on {process['host']}")
     say(", ".join([f"{run}: {state}", *facts]))
     for host, work in info.get("hosts", {}).items():
-        say(f"  {host}: {work['tasks']} tasks, {work['seconds']:.1f} s")
+        say(f"  {host}: {work['tasks']} tasks, {work['seconds']:.1f} s, workers: {work['workers']}")
     if "error" in info:
         say(f"Cause: {info['error']}")
     if state not in ("complete", "running"):

@@ -65,17 +65,8 @@ class History:
         )
         return state._replace(seconds=self.seconds)
 
-    def front(self) -> HallOfFame:
-        return _hall_of(self.settings, self._wanted())
-
-    def _wanted(self) -> list[Individual]:
-        """With `service`, just the plans that reach it, if any does."""
-        level = (self.settings.service or 0.0) - SERVICE_SLACK
-        members = self.hall_of_fame.items
-        return [one for one in members if one.fitness.wvalues[1] >= level] or members
-
     def _record(self, islands: list[dict[str, Any]], migrations: list[dict[str, int]]) -> None:
-        front = self._wanted()
+        front = front_of(self.hall_of_fame, self.settings).items
         self.logbook.record(
             generation=len(self.logbook) + 1,
             evaluations=sum(figures["evaluations"] for figures in islands),
@@ -87,6 +78,13 @@ class History:
             migrations=migrations,
         )
         self.stall.see(self.logbook[-1])
+
+
+def front_of(hall: HallOfFame, settings: Settings) -> HallOfFame:
+    """What a run reports. With `service`, that is just the plans that reach it, if any does."""
+    level = (settings.service or 0.0) - SERVICE_SLACK
+    reaching = [one for one in hall.items if one.fitness.wvalues[1] >= level]
+    return _hall_of(settings, reaching or hall.items)
 
 
 def _hall_of(settings: Settings, members: Sequence[Individual]) -> HallOfFame:

@@ -24,7 +24,7 @@ from scn_deap.parallel.worker import keep_to_one_thread, serve
 
 EXPOSURE = (
     "SCOOP listens on all interfaces of every host, without authentication: whoever can reach its "
-    "ports (TCP 49152 to 65535) can run code as you. docs/clusters.md says how to fence them."
+    "ports, which are random, can run code as you. docs/clusters.md says how to fence them."
 )
 SILENCE_MS = 30_000
 """A process ends when it has not heard from the broker for this long."""

@@ -8,7 +8,7 @@ import math
 import pickle
 import socket
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
@@ -52,6 +52,15 @@ class Link(Protocol):
 
 
 @dataclass
+class Work:
+    """What the workers of one host have done."""
+
+    workers: set[Hashable] = field(default_factory=set)
+    tasks: int = 0
+    seconds: float = 0.0
+
+
+@dataclass
 class _Task:
     key: Any
     function: Callable[[Any], Any]
@@ -81,7 +90,7 @@ class Crew:
         self.link, self.started = link, False
         self.warn = warn or (lambda _: None)
         self.least_patience = 1.0
-        self.work: dict[str, Counter[str]] = defaultdict(Counter)
+        self.work: dict[str, Work] = defaultdict(Work)
         self._host = socket.gethostname()
         self._numbers = count()
         self._tasks: dict[int, _Task] = {}
@@ -192,16 +201,20 @@ class Crew:
     def _run_here(self, number: int) -> Answers:
         task, began = self._tasks[number], time.perf_counter()
         answer = task.function(task.item)
-        answers = self._accept(number, answer, self._host, time.perf_counter() - began)
+        answers = self._accept(number, answer, None, time.perf_counter() - began)
         work = self.work[self._host]
-        if work["seconds"] > max(WORK_THAT_PAYS, TASK_THAT_PAYS * work["tasks"]):
+        if work.seconds > max(WORK_THAT_PAYS, TASK_THAT_PAYS * work.tasks):
             self.start()
         return answers
 
-    def _accept(self, number: int, answer: Any, host: str, seconds: float) -> Answers:
+    def _accept(self, number: int, answer: Any, name: Hashable, seconds: float) -> Answers:
+        """The coordinator's name is None."""
         self._waiting.discard(number)
         self._longest = max(seconds, 0.98 * self._longest)
-        self.work[host].update({"tasks": 1, "seconds": seconds})  # type: ignore[dict-item]
+        work = self.work[self._host if name is None else self._workers[name].host]
+        work.workers.add(name)
+        work.tasks += 1
+        work.seconds += seconds
         return [(self._tasks.pop(number).key, answer)]
 
     def _listen(self, timeout: float) -> Answers:
@@ -214,12 +227,13 @@ class Crew:
             elif event.worker not in self._workers:
                 continue
             elif isinstance(event, Answered):
-                answers += self._read(self._workers[event.worker], pickle.loads(event.reply))
+                answers += self._read(event.worker, pickle.loads(event.reply))
             else:
                 self._take_back(self._workers.pop(event.worker), "has died")
         return answers
 
-    def _read(self, worker: _Worker, reply: Reply) -> Answers:
+    def _read(self, name: Hashable, reply: Reply) -> Answers:
+        worker = self._workers[name]
         # A reply is read some time after it was written, so the largest lead is the truest.
         worker.clock_lead = max(worker.clock_lead, reply.clock - time.time())
         worker.silent = False
@@ -230,7 +244,7 @@ class Crew:
             worker.preparing = None
         if reply.number not in self._tasks:
             return []
-        return self._accept(reply.number, reply.answer, worker.host, reply.seconds)
+        return self._accept(reply.number, reply.answer, name, reply.seconds)
 
     def _take_back_overdue(self) -> None:
         patience = self.least_patience + (5 * self._longest or 10.0)

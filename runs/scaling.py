@@ -1,0 +1,127 @@
+"""Measures how the islands scale: python runs/scaling.py. Run it on a quiet machine."""
+
+import argparse
+import hashlib
+import json
+import pickle
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from scn_deap import Settings, load_network, optimize
+from scn_deap.evolution.history import History
+from scn_deap.parallel.crew import Answers, Crew
+from scn_deap.search import search
+
+HERE = Path(__file__).parent
+COMMANDS = {
+    "one worker": ["-m", "scn_deap", "run", "--workers", "1"],
+    "pool of two": ["-m", "scn_deap", "run", "--workers", "2"],
+    "SCOOP, two": ["-m", "scoop", "-q", "-n", "2", str(HERE / "optimize.py")],
+}
+
+
+class Timing(NamedTuple):
+    """`seconds` covers the whole search, the start of its workers too; `busy` is their tasks'."""
+
+    seconds: float
+    busy: float
+    front: str
+
+
+def time_run(command: list[str], network: Path, generations: int) -> Timing:
+    with tempfile.TemporaryDirectory() as scratch:
+        out = Path(scratch, "run")
+        arguments = [str(network), "--generations", str(generations), "--out", str(out)]
+        done = subprocess.run(
+            [sys.executable, *command, *arguments], capture_output=True, text=True
+        )
+        if not (out / "front.csv").exists():
+            sys.exit(done.stderr)
+        info = json.loads((out / "run.json").read_text())
+        busy = sum(work["seconds"] for work in info["hosts"].values())
+        return Timing(
+            info["seconds"], busy, hashlib.sha256((out / "front.csv").read_bytes()).hexdigest()
+        )
+
+
+def report_speed_up(network: Path, generations: int, repeats: int) -> None:
+    timings: dict[str, list[Timing]] = {name: [] for name in COMMANDS}
+    for _ in range(repeats):
+        for name, command in COMMANDS.items():
+            timings[name].append(time_run(command, network, generations))
+    print(f"{network.name}, {generations} generations, median of {repeats}\n")
+    print("| Workers | Seconds | Speed-up | Workers busy, mean |\n|---|---|---|---|")
+    alone = statistics.median(timing.seconds for timing in timings["one worker"])
+    for name, runs in timings.items():
+        seconds = statistics.median(timing.seconds for timing in runs)
+        busy = statistics.median(timing.busy / timing.seconds for timing in runs)
+        print(f"| {name} | {seconds:.1f} | {alone / seconds:.2f}× | {busy:.2f} |")
+    same = len({timing.front for runs in timings.values() for timing in runs}) == 1
+    print(f"\nThe fronts are {'byte-identical' if same else 'NOT the same'}.\n")
+
+
+class Metered(Crew):
+    """Works in process, but packs and unpacks all that would cross to a worker."""
+
+    sent = received = 0
+    workers_seconds = 0.0
+
+    def submit(self, key: Any, function: Callable[[Any], Any], item: Any, rank: int = 0) -> None:
+        self.sent += len(pickle.dumps((function, item)))
+        super().submit(key, function, item, rank)
+
+    def collect(self, *, working: bool = True) -> Answers:
+        began = time.perf_counter()
+        replies = [(key, pickle.dumps(answer)) for key, answer in super().collect(working=working)]
+        self.workers_seconds += time.perf_counter() - began
+        self.received += sum(len(reply) for _, reply in replies)
+        return [(key, pickle.loads(reply)) for key, reply in replies]
+
+
+def report_epochs(path: Path, generations: int) -> None:
+    network, crew = load_network(path), Metered()
+    settings = Settings(generations=generations).resolved()
+    marks: list[tuple[int, float, float]] = []
+
+    def watch(history: History) -> None:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+        marks.append((len(history.logbook), time.perf_counter(), megabytes))
+
+    search(network, settings, crew, watch=watch)
+    epochs = len(marks) - 1
+    work = crew.workers_seconds / epochs
+    own = (marks[-1][1] - marks[0][1]) / epochs - work
+    print(f"An epoch of all {settings.islands} islands, mean of {epochs}:\n")
+    print(
+        f"- sent {crew.sent / epochs / 1e3:,.0f} kB, received {crew.received / epochs / 1e3:,.0f} kB"
+    )
+    print(f"- workers' time {work * 1e3:,.0f} ms, coordinator's time {own * 1e3:,.1f} ms")
+    print(f"- with an island for each worker, the coordinator is full at {work / own:,.0f} workers")
+    print("\n| Generation | Peak memory, MB |\n|---|---|")
+    for tenth in (1, 2, 5, 10):
+        generation, _, megabytes = marks[epochs * tenth // 10]
+        print(f"| {generation} | {megabytes:,.0f} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("network", type=Path, nargs="?", default=HERE / "networks" / "large")
+    parser.add_argument("--generations", type=int, default=60, help="of each timed run")
+    parser.add_argument("--repeats", type=int, default=1, help="of the timed runs")
+    parser.add_argument("--long", type=int, default=300, help="generations of the metered run")
+    arguments = parser.parse_args()
+    optimize(load_network(), generations=1, workers=1)  # compiles, if that is still to do
+    report_speed_up(arguments.network, arguments.generations, arguments.repeats)
+    report_epochs(arguments.network, arguments.long)
+
+
+if __name__ == "__main__":
+    main()
