@@ -45,7 +45,11 @@ class Trial:
 
     def settings(self, method: str) -> Settings:
         job = self.job
-        given = {"method": method, "seed": job.seed, "service": self.reference.service}
+        given: dict[str, Any] = {
+            "method": method,
+            "seed": job.seed,
+            "service": self.reference.service,
+        }
         limit = {"generations": 10**9} if job.race else {"time_limit": job.time_limit}
         return Settings(**given | limit | job.settings).resolved()
 

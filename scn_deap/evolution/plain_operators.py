@@ -19,17 +19,16 @@ def random_individual(bits: int) -> Individual:
 
 
 def binary_mutation(individual: Individual, rate: float) -> tuple[Individual]:
-    """Each gene mutates with probability `rate`, at a random bit.
+    """Each gene mutates with probability `rate`, mostly by the flip of one bit.
 
-    Half the time that bit flips. Otherwise it and all lower bits become 0, or all become 1:
-    single flips hardly ever reach the zero that closes a site.
+    One time in four all its bits become 0, or all become 1: single flips hardly ever reach the
+    zero that closes a site.
     """
     for gene in _picks(len(individual) // BITS, rate):
-        at, end = BITS * gene + random.randrange(BITS), BITS * (gene + 1)
-        if random.getrandbits(1):
-            individual[at] ^= 1
+        if random.getrandbits(2):
+            individual[BITS * gene + random.randrange(BITS)] ^= 1
         else:
-            individual[at:end] = bytes([random.getrandbits(1)]) * (end - at)
+            individual[BITS * gene : BITS * (gene + 1)] = bytes([random.getrandbits(1)]) * BITS
     return (individual,)
 
 

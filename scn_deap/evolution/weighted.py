@@ -3,18 +3,26 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
 from deap import tools
 
-from scn_deap.evolution.method import Island
+from scn_deap.evolution.method import Generation, Island, Spread
 from scn_deap.evolution.penalised import PenalisedSearch
 from scn_deap.model.individual import Individual
 from scn_deap.model.network import Network
 from scn_deap.settings import Settings
 
 _LEAST_SERVICE = 1e-6
+_PATIENCE, _PROGRESS = 25, 1e-3
 
 
 class Weighted(PenalisedSearch):
+    """A population soon settles on one set of sites, so an island that stalls starts afresh.
+
+    Its memory holds the `champion`'s genes from earlier starts, and the score at the last
+    `progress` with the generations since.
+    """
+
     def __init__(self, network: Network, settings: Settings) -> None:
         super().__init__(network, settings)
         self.toolbox.register("score", self.score)
@@ -35,6 +43,26 @@ class Weighted(PenalisedSearch):
         least = max(service, _LEAST_SERVICE)
         inverse = (2 * least - service) / least**2
         return float(weights[0] * cost / typical_cost + weights[1] * typical_service * inverse)
+
+    def step(self, island: Island, spread: Spread, deadline: float) -> Generation:
+        mark, idle = island.memory.get("progress", (np.inf, 0))
+        if idle >= _PATIENCE:
+            island.memory["champion"] = self.best(island).genes
+            island.population, mark = [], np.inf
+        generation = super().step(island, spread, deadline)
+        score = self.toolbox.score(island.population[0], self.weights(island))
+        progress = (score, 0) if score < mark * (1 - _PROGRESS) else (mark, idle + 1)
+        island.memory["progress"] = np.array(progress, dtype=float)
+        return generation
+
+    def best(self, island: Island) -> Individual:
+        """The individual with the lowest score, of this start and the earlier ones."""
+        rivals = list(island.population)
+        if "champion" in island.memory:
+            rivals.append(champion := Individual())
+            champion.genes = island.memory["champion"]
+            champion.fitness.values = self.toolbox.evaluate(champion)
+        return min(rivals, key=partial(self.toolbox.score, weights=self.weights(island)))
 
     def parents(self, island: Island) -> list[Individual]:
         return list(self.toolbox.tournament(self._scored(island, island.population), self.size))
@@ -57,7 +85,6 @@ def cases(method: Weighted, islands: Sequence[Island]) -> tuple[dict[str, float]
     for island in islands:
         if island.population:
             weights = method.weights(island)
-            best = min(island.population, key=partial(method.toolbox.score, weights=weights))
             row = {"cost_weight": weights[0], "service_weight": weights[1]}
-            rows.append(row | method.assess(best.genes)._asdict())
+            rows.append(row | method.assess(method.best(island).genes)._asdict())
     return tuple(rows)

@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 
 from scn_deap.exact.prover import OnLevel, Prover, wanted_levels
+from scn_deap.model.front import SERVICE_SLACK, WHOLE_PERCENTS
 from scn_deap.store.run import Run
 
 _LINEAR_LEVELS = 10
@@ -33,20 +34,31 @@ def certify(
 
 
 def _levels(run: Run, first: float | None) -> list[float]:
-    """Then come the levels that the run was asked for, and those of its other plans."""
-    wished, services = run.settings.wished_levels, [plan.service_level for plan in run.front]
-    top = max(services, default=1.0)
-    wanted = [level for level in wanted_levels(run.settings) if level <= top or level in wished]
-    return list(dict.fromkeys([*([first] if first else []), *wanted, *reversed(services)]))
+    """After `first`, the levels that the run was asked for, up to the highest that it reached."""
+    top = max((plan.service_level for plan in run.front), default=1.0)
+    wished = run.settings.wished_levels
+    wanted = [
+        level
+        for level in wanted_levels(run.settings)
+        if level <= top + SERVICE_SLACK or level in wished
+    ]
+    return list(dict.fromkeys([*([first] if first else []), *wanted])) or [top]
 
 
 def _prove(prover: Prover, levels: list[float], on_level: OnLevel | None) -> None:
     """Linear programs come first, since they give some bound soonest."""
-    prover.relax(levels[0], levels, prover.deadline)
+    lowest, highest = min(_services(prover) + levels), max(_services(prover) + levels)
+    spanned = [*levels, lowest, *(level for level in WHOLE_PERCENTS if lowest < level < highest)]
+    prover.relax(levels[0], spanned, prover.deadline)
     deadline = prover.share(_LINEAR_SHARE)
-    for level in [min(levels), *levels[1:_LINEAR_LEVELS]] if levels[1:] else []:
-        prover.relax(level, levels, deadline)
-    if prover.sweep(levels, on_level):
-        # A cheaper plan may lie at a level of its own.
-        services = [member.fitness.values[1] for member in prover.hall_of_fame]
-        prover.sweep([level for level in services if level not in levels])
+    for level in list(dict.fromkeys([levels[0], lowest, *levels]))[1 : _LINEAR_LEVELS + 1]:
+        prover.relax(level, spanned, deadline)
+    tried: set[float] = set()
+    while levels and prover.sweep(levels, on_level):
+        # Corners and the top lie at levels of their own, and so may a cheaper plan.
+        tried.update(levels)
+        levels = [level for level in reversed(_services(prover)) if level not in tried]
+
+
+def _services(prover: Prover) -> list[float]:
+    return [member.fitness.values[1] for member in prover.hall_of_fame]

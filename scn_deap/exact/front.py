@@ -9,7 +9,7 @@ from deap import tools
 
 from scn_deap.exact.prover import OnLevel, Prover, wanted_levels
 from scn_deap.exact.rounding import lanes_within
-from scn_deap.model.front import SERVICE_SLACK, WHOLE_PERCENTS
+from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
 from scn_deap.settings import Settings
 from scn_deap.store.run import Run
@@ -42,11 +42,15 @@ def _solve(prover: Prover, network: Network, settings: Settings, on_level: OnLev
         return finished
     reserve = _REROUTING_SHARE * (settings.time_limit or 0.0)
     prover.deadline -= reserve
-    ceiling = _solve_top(prover, settings)
-    # The lowest level is solved even if it is out of reach, to say what it would take.
     levels = wanted_levels(settings)
+    # The top is the hardest level. It comes first only to span the front in time, or to end it.
+    top_first = settings.time_limit is not None or settings.budget is not None
+    ceiling = _solve_top(prover, settings) if top_first else 1 - SERVICE_SLACK
+    # The lowest level is solved even if it is out of reach, to say what it would take.
     levels = [level for level in levels if level <= ceiling] or [min(levels)]
     finished = prover.sweep(levels, on_level)
+    if not top_first:
+        _solve_top(prover, settings)
     prover.deadline += reserve
     if not finished:
         for level in sorted(levels, reverse=True):
@@ -56,7 +60,7 @@ def _solve(prover: Prover, network: Network, settings: Settings, on_level: OnLev
 
 def _solve_top(prover: Prover, settings: Settings) -> float:
     """Find the plan of highest service, and return a level that no plan within budget exceeds."""
-    full = WHOLE_PERCENTS[-1]
+    full = 1.0
     if settings.budget is None and settings.demand == "mean" and not settings.service:
         prover.settle(full, prover.share())
         if prover.cheapest(full):

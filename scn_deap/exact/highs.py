@@ -14,6 +14,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -73,14 +74,15 @@ def _run(
     options: Options,
     report: Callable[[dict[str, Any]], None],
 ) -> Answer:
+    """HiGHS gets a thread of its own, as it would swallow a Ctrl-C raised in a callback."""
     highs = _load(program, options | {"time_limit": max(deadline - time.time(), 0.0)})
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    best_bound = -math.inf
+    best_bound, cancelled = -math.inf, threading.Event()
 
     def on_pause(event: Any) -> None:
-        """Being Python, this is also where Ctrl-C gets through."""
         nonlocal best_bound
+        event.interrupt(cancelled.is_set())
         if best_bound < event.data_out.mip_dual_bound < math.inf:
             best_bound = event.data_out.mip_dual_bound
             report({"bound": best_bound})
@@ -89,13 +91,16 @@ def _run(
     highs.cbMipImprovingSolution.subscribe(
         lambda event: report({"values": np.array(event.data_out.mip_solution)})
     )
-    highs.run()
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            thread.submit(highs.run).result()
+        finally:
+            cancelled.set()
     return _answer(highs, is_lp=not program.integer.any())
 
 
-def _load(program: Program, options: Options) -> highspy.Highs:
-    highspy.Highs.resetGlobalScheduler(True)  # or `threads` clashes with an earlier solve's
-    highs = highspy.Highs()
+def _load(program: Program, options: Options) -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         highs.setOptionValue(name, value)
     sizes = len(program.cost), len(program.row_low), len(program.entries)

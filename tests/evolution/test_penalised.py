@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scn_deap import optimize
+from scn_deap import make_toolbox, optimize
 from scn_deap.evolution.decoding import CONSTRAINTS
 from scn_deap.evolution.paper import Paper
 from scn_deap.evolution.plain_operators import binary_mutation, crowded_tournament
@@ -16,7 +16,7 @@ from scn_deap.model.demand import Demand
 from scn_deap.model.individual import FULL, Individual
 from scn_deap.model.plan import Plan, objectives, violations
 from scn_deap.settings import Settings
-from tests.builders import tiny_networks
+from tests.builders import build, tiny_networks
 from tests.oracles import brute_force
 
 
@@ -88,8 +88,7 @@ def test_each_constraint_has_its_own_penalty(water, change, quantities, broken):
 def test_genes_mutate_at_the_given_rate(rate):
     random.seed(1)
     (mutant,) = binary_mutation(Individual([0, 1] * 6 * 4000), rate)
-    # Setting only the last bit to 1 changes nothing here.
-    assert np.mean(mutant.genes != 0b010101010101) == pytest.approx(rate * 47 / 48, rel=0.15)
+    assert np.mean(mutant.genes != 0b010101010101) == pytest.approx(rate, rel=0.15)
 
 
 def test_the_tournament_prefers_rank_and_then_room():
@@ -133,8 +132,22 @@ def test_a_registered_operator_takes_effect(water):
     assert run.logbook.select("evaluations") == [100, 0, 0]
 
 
-def test_more_weight_on_service_buys_more_service(water):
-    equal, cost_first, service_first = search(water, method="weighted", generations=100).cases
-    assert cost_first["service_level"] < equal["service_level"] < service_first["service_level"]
-    assert cost_first["total_cost"] < equal["total_cost"] < service_first["total_cost"]
-    assert equal["violation"] == 0
+def test_a_weighted_search_that_stalls_starts_afresh_and_keeps_its_best(water):
+    fields = {"method": "weighted", "population": 8, "weight_pairs": "1,1"}
+    toolbox = make_toolbox(water, Settings(**fields))
+    toolbox.register("mate", lambda one, other: (one, other))
+    toolbox.register("mutate", lambda one: (one,))
+    starts = iter([[6500, 0, 0, 0, 6000, 0, 0, 5000, 0, 0]] * 8 + [[0] * 10] * 8)
+    toolbox.register("individual", lambda: ordering(paper(water), next(starts)))
+    run = search(water, toolbox=toolbox, generations=30, **fields)
+    assert sum(run.logbook.select("evaluations")) == 16
+    assert run.cases[0]["service_level"] == pytest.approx(5 / 17)
+
+
+def test_each_pair_of_weights_finds_its_own_optimum():
+    """With cost in proportion to service, that is half the root of the weights' ratio."""
+    network = build(dcs={"D": {}}, retailers={"R": {"demand": 1000}}, lanes={("D", "R"): 2})
+    cases = search(network, method="weighted", generations=40).cases
+    assert [case["service_level"] for case in cases] == pytest.approx([0.5, 0.25, 1], abs=0.01)
+    assert [case["total_cost"] for case in cases] == pytest.approx([1000, 500, 2000], abs=20)
+    assert [case["violation"] for case in cases] == [0, 0, 0]

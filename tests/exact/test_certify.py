@@ -66,7 +66,7 @@ def test_the_command_rewrites_the_folder_and_keeps_the_planners_wishes(rough, tm
     assert main(["certify", str(tmp_path), "--time-limit", "600"]) == 0
     assert "Cheaper plans found and kept" in capsys.readouterr().out
     rows = csv.DictReader((tmp_path / "bounds.csv").read_text().splitlines())
-    assert {float(row["gap"]) for row in rows if row["gap"]} == {0}
+    assert {row["service_level"]: row["gap"] for row in rows}["0.6"] == "0.0"
     choice = json.loads((tmp_path / "selection.json").read_text())
     assert (choice["floor"], choice["weights"]) == (0.1, [1, 5])
 

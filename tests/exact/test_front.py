@@ -1,5 +1,7 @@
 import csv
 import math
+import os
+import signal
 from dataclasses import replace
 from itertools import product
 
@@ -133,8 +135,25 @@ def test_ctrl_c_keeps_the_levels_solved(water):
 
     run = solve(water, interrupt)
     assert run.info["status"] == "interrupted"
-    assert len(run.front) == 4
+    assert len(run.front) == 3
     assert cost_at(run, 0.5) == pytest.approx(reference("water")[0.5])
+
+
+def test_ctrl_c_gets_through_while_highs_is_working(small, monkeypatch):
+    load = highs._load
+
+    def load_and_interrupt(program, options):
+        solver = load(program, options)
+        solver.cbMipInterrupt.subscribe(lambda _: next(signals, None))
+        return solver
+
+    signals = map(os.kill, [os.getpid()], [signal.SIGINT])
+    monkeypatch.setattr(highs, "_load", load_and_interrupt)
+    former = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert solve(small, service=0.65).info["status"] == "interrupted"
+    finally:
+        signal.signal(signal.SIGINT, former)
 
 
 def test_without_time_nothing_is_claimed(water):
