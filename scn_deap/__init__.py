@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from scn_deap.errors import InputError
+    from scn_deap.errors import InputError, InputWarning
     from scn_deap.evolution.toolbox import make_toolbox
     from scn_deap.model.network import Network
     from scn_deap.search import optimize
@@ -13,11 +13,21 @@ if TYPE_CHECKING:
     from scn_deap.tables.load import load_network
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Network", "Run", "Settings", "load_network", "make_toolbox", "optimize"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Network",
+    "Run",
+    "Settings",
+    "load_network",
+    "make_toolbox",
+    "optimize",
+]
 
 # Imported on first use, so that `--help` and scn_analysis never load the search or Numba.
 _HOMES = {
     "InputError": "errors",
+    "InputWarning": "errors",
     "Network": "model.network",
     "Run": "store.run",
     "Settings": "settings",

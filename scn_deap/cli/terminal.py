@@ -6,7 +6,8 @@ from scn_deap.text import printable
 
 
 def say(text: str = "") -> None:
-    print(printable(text))
+    encoding = sys.stdout.encoding or "utf-8"
+    print(printable(text).encode(encoding, "backslashreplace").decode(encoding))
 
 
 def note(text: str) -> None:

@@ -84,7 +84,7 @@ class Band:
         return random.choices(range(len(targets)), self.levels["emphasis"].tolist())[0]
 
     def _deepen(self) -> None:
-        """Take the levels in turn: survey each, ever deeper, and in between descend from its lead."""
+        """Take the levels in turn: survey each, ever deeper, or descend from its lead."""
         credit = self.ledger.credit
         credit[0] += 4 * self.share
         while credit[0] > 0 and not self.late:

@@ -40,7 +40,8 @@ def levels_at(graph: Graph, targets: Floats) -> Records:
     length = np.append(0.0, steps["end"] - steps["start"])
     sales = graph.floor_sales + np.cumsum(length * np.append(0.0, steps["worth"]))
     levels = np.zeros(len(targets), LEVEL)
-    levels["target"], levels["lead"], levels["best"] = targets, np.inf, np.inf
+    levels["target"], levels["emphasis"] = targets, 1.0
+    levels["lead"] = levels["best"] = np.inf
     levels["volume"] = graph.retailers["floor"].sum() + np.interp(targets, sales, length.cumsum())
     levels["volume"] *= 1 - 1e-12
     return levels

@@ -7,9 +7,9 @@ from typing import Any
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.settings import Settings
 
-LEAST_GAIN = 1e-6
+LEAST_GAIN = 1e-5
 """The relative gain that counts as an improvement."""
-LEAST_PATIENCE, PATIENCE_PER_SITE, PATIENCE_PER_AGE = 15, 0.75, 0.5
+LEAST_PATIENCE, PATIENCE_PER_SITE, PATIENCE_PER_AGE = 8, 0.3, 0.3
 """Generations to wait: a base, more for each site, and a share of those up to the last gain."""
 WITH_TIME_LIMIT = 20
 """Who gives a time limit is this many times as patient."""

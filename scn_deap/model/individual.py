@@ -91,7 +91,7 @@ class Genome:
 
     def quantities(self, individual: Individual) -> Floats:
         """The daily quantity of each plant, DC and retailer."""
-        return individual.genes / FULL * self.scale
+        return np.asarray(individual.genes / FULL * self.scale)
 
     def write(self, individual: Individual, plan: Plan) -> None:
         """Make an individual stand for a plan. A node in use never rounds to zero."""

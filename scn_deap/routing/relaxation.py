@@ -138,7 +138,7 @@ def _weigh_sites(
     for s, site in enumerate(graph.sites):
         if not site.never:
             listed, cutoffs[s, 2] = offers(graph, market, s, highest)
-            room = min(site.capacity, 4 * volume)
+            room = min(site.capacity, volume * (3 if graph.uncertain else 1))
             profit, cutoffs[s, 0], cutoffs[s, 1] = fill(market.margins, market.sizes, listed, room)
             burden[s] = site.fixed_cost - profit
             work += 15 * listed + 2 * (cutoffs[s, 2] - site.first_lane)
