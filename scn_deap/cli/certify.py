@@ -72,8 +72,12 @@ def _findings(before: "Run", after: "Run") -> str:
     if not proven:
         return "Nothing was proven in this time. Give a longer --time-limit.\n"
     lines = [f"Proven optimal: {proven.count(0)} of {len(gaps)} plans."]
-    if above := [gap for gap in proven if gap]:
-        lines.append(f"At most {gap_text(max(above))} above optimal: {len(above)}. See bounds.csv.")
+    if above := sorted(gap for gap in proven if gap):
+        half, worst = gap_text(above[len(above) // 2]), gap_text(above[-1])
+        lines.append(
+            f"With a bound: {len(above)}; at most {worst} above optimal, and half of them at most "
+            f"{half}. See bounds.csv."
+        )
     if len(proven) < len(gaps):
         lines.append(f"Without a bound: {len(gaps) - len(proven)}. Give a longer --time-limit.")
     known = {(plan.total_cost, plan.service_level) for plan in before.front}
