@@ -100,9 +100,8 @@ def report_epochs(path: Path, generations: int) -> None:
     work = crew.workers_seconds / epochs
     own = (marks[-1][1] - marks[0][1]) / epochs - work
     print(f"An epoch of all {settings.islands} islands, mean of {epochs}:\n")
-    print(
-        f"- sent {crew.sent / epochs / 1e3:,.0f} kB, received {crew.received / epochs / 1e3:,.0f} kB"
-    )
+    sent, received = (total / epochs / 1e3 for total in (crew.sent, crew.received))
+    print(f"- sent {sent:,.0f} kB, received {received:,.0f} kB")
     print(f"- workers' time {work * 1e3:,.0f} ms, coordinator's time {own * 1e3:,.1f} ms")
     print(f"- with an island for each worker, the coordinator is full at {work / own:,.0f} workers")
     print("\n| Generation | Peak memory, MB |\n|---|---|")

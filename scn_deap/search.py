@@ -11,7 +11,7 @@ from typing import Any
 from deap import base
 
 from scn_deap.errors import InputWarning
-from scn_deap.evolution.epoch import evolve, rated
+from scn_deap.evolution.epoch import evolve, keeping_random, rated
 from scn_deap.evolution.history import History, front_of
 from scn_deap.evolution.islands import evolve_islands
 from scn_deap.evolution.method import Method
@@ -34,6 +34,7 @@ LOADING_SECONDS = 5.0
 """A method that takes longer than this to get ready has been compiling."""
 
 
+@keeping_random()  # even importing Numba draws from it
 def optimize(
     network: Network,
     settings: Settings | None = None,

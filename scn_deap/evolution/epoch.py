@@ -54,7 +54,7 @@ def evolve(method: Method, epoch: Epoch, map_over: MapOver | None = None) -> Out
     island = Island(epoch.island.index, epoch.island.population, memory)
     now = time.time()
     deadline = epoch.end if epoch.share == 1 else now + epoch.share * (epoch.end - now)
-    steps = []
+    steps: list[Step] = []
     for generation in epoch.generations:
         very_first = generation == 1 and island.index == 0
         if (interrupted.is_set() or time.time() > deadline) and not very_first:
@@ -63,7 +63,7 @@ def evolve(method: Method, epoch: Epoch, map_over: MapOver | None = None) -> Out
         island.population = [individual.clone() for individual in island.population]
         seed = f"{epoch.seed} {island.index} {generation}"
         spread = partial(_spread, map_over or partial(_map_here, method), seed, count())
-        with _keeping_random():
+        with keeping_random():
             random.seed(seed)
             evaluations, found = method.step(island, spread, deadline)
         best = [individual.clone() for individual in non_dominated(found)]
@@ -97,7 +97,7 @@ def _spread(
 ) -> list[Any]:
     batch = next(batches)
     seeded = [(function, f"{seed} {batch} {at}", task) for at, task in enumerate(tasks)]
-    with _keeping_random():
+    with keeping_random():
         return map_over(_run_seeded, seeded)
 
 
@@ -112,7 +112,8 @@ def _map_here(method: Method, function: Callable[[Any, Any], Any], items: list[A
 
 
 @contextmanager
-def _keeping_random() -> Iterator[None]:
+def keeping_random() -> Iterator[None]:
+    """Put the global `random` back as it was."""
     state = random.getstate()
     try:
         yield

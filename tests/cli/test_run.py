@@ -41,7 +41,7 @@ def test_a_bare_run_recommends_a_plan_in_a_fresh_folder_each_time(tmp_path, monk
 
 def test_flags_override_the_config(scn, tmp_path):
     (tmp_path / "c.toml").write_text(
-        'method = "paper"\npopulation = 5\ngenerations = 9\nmigration-interval = 4\nweights = [1, 2]'
+        'method = "paper"\npopulation = 5\ngenerations = 9\nmigration-interval = 4\nweights=[1,2]'
     )
     scn("run", "--config", "c.toml", "--generations", 2, "--out", "out")
     run = load_run("out")
