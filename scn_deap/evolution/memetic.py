@@ -3,6 +3,7 @@
 import math
 import random
 from contextvars import ContextVar
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -153,7 +154,7 @@ def _tournament(parents: list[Individual]) -> Individual:
 
 def _improve_batch(method: Memetic, batch: Batch) -> tuple[Batch, list[Individual]]:
     """Improve and evaluate offspring. Also gives the candidates for the Hall of Fame."""
-    toolbox, ledger = method.toolbox, Ledger(*(array.copy() for array in batch.ledger))
+    toolbox, ledger = method.toolbox, deepcopy(batch.ledger)
     band, done = Band(method.graph, ledger, method.share, batch.deadline), []
     token = _current_band.set(band)
     try:

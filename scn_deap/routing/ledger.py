@@ -143,12 +143,18 @@ def _promise(best: float, bound: float, value: float, tries: int) -> float:
 
 @kernel
 def most_promising(ledger: Ledger) -> tuple[int, int, float]:
-    """The level and the place in its pool to pin next, and their promise."""
+    """The level and the place in its pool to pin next, and their promise.
+
+    Levels without a plan come first: the highest, and then ever closer between those done. So a
+    search that is cut short leaves small gaps all along the front rather than a wide one.
+    """
     chosen, most = (0, 0), 0.0
     for at, level in enumerate(ledger.levels):
+        below = len(ledger.levels) - 1 - at
+        urgency = 1e9 * (below & -below if below else 2 * len(ledger.levels))
         for place, entry in enumerate(ledger.pool[at]):
             hope = _promise(level.best, entry.bound, entry.value, entry.tries)
-            hope *= level.emphasis if level.best < np.inf else 1e9
+            hope *= level.emphasis if level.best < np.inf else urgency
             if hope > most:
                 chosen, most = (at, place), hope
     return chosen[0], chosen[1], most

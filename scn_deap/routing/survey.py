@@ -116,7 +116,7 @@ def _dive(graph: Graph, branch: Graph, ledger: Ledger, at: int, market: Market) 
         if wavering == 0:
             break
         for _ in range(1 + wavering // 5):
-            s = stakes.argmax()
+            s = int(stakes.argmax())
             sites[s].always, sites[s].never, stakes[s] = opened[s], not opened[s], 0.0
     if first_time(ledger, opened, PRICED):
         value, effort = price_set(graph, ledger, opened, at, 1.005 * most)
