@@ -24,7 +24,7 @@ from scn_deap.parallel.placement import Placement
 from scn_deap.search import crew_for, figures, search
 from scn_deap.settings import Settings
 from scn_deap.store.checkpoint import Checkpoint, fingerprint_of, write_checkpoint
-from scn_deap.store.folder import _write_network, write_info, write_run
+from scn_deap.store.folder import replace_network, write_info, write_run
 from scn_deap.store.run import Run
 
 CHECKPOINT_SHARE, CHECKPOINT_SECONDS = 0.02, 0.5
@@ -126,7 +126,7 @@ class _Session:
     def _begin(self) -> None:
         """With these two, even a run that is killed before its first checkpoint can be resumed."""
         self.info["process"] = {"host": socket.gethostname(), "pid": os.getpid()}
-        _write_network(self.network, self.folder)
+        replace_network(self.network, self.folder)
         self.write_status("running")
 
     def _watch(self, history: History, crew: Crew, show: Show) -> None:

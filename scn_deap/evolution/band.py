@@ -72,6 +72,8 @@ class Band:
             return
         for at in range(len(self.levels) - 1, -1, -_FIRST_SURVEYS):
             survey(self.graph, self.ledger, at, self.share)
+            if at == len(self.levels) - 1 and self.levels["lead"][at] < np.inf:
+                self._pin(at, self.ledger.leads[at].copy(), 0)  # however short the time
             if self.late:
                 break
         self._settle()

@@ -7,6 +7,7 @@ from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import bottleneck, rule_conflicts, service_ceiling
 from scn_deap.model.front import SERVICE_SLACK, cheapest_reaching
 from scn_deap.model.network import Network
+from scn_deap.model.proof import CLOSED_GAP, least_cost, lower_bound
 from scn_deap.settings import Settings
 from scn_deap.store.run import Run
 
@@ -55,8 +56,9 @@ def unmet_wish(run: Run) -> str | None:
 
 def _verdict(run: Run, level: float, budget: float) -> tuple[str, str]:
     """Only a lower bound can prove that a wish is impossible."""
-    bounds = [b.lower_bound for b in run.bounds if b.service_level <= level + SERVICE_SLACK]
-    if any(bound > budget or bound == math.inf for bound in bounds):
+    simple = least_cost(run.network, Demand.of(run.network, run.settings.demand), level)
+    proven = lower_bound(run.bounds, level) or 0.0
+    if proven == math.inf or budget < max(simple, proven) * (1 - CLOSED_GAP):
         return "impossible: no plan", ""
     advice = "" if run.settings.method == "exact" else _SEARCH_ON
     return "not found: the search met no plan that", advice

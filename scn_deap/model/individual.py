@@ -84,8 +84,7 @@ class Genome:
     def __init__(self, network: Network, demand: Demand) -> None:
         self.network, self.demand = network, demand
         self.first = network.count(Echelon.SUPPLIER)
-        capacity = network.capacity[self.first :]
-        capacity = np.where(np.isfinite(capacity), capacity, demand.ceiling.sum())
+        capacity = np.minimum(network.capacity[self.first :], demand.ceiling.sum())
         self.scale: Floats = np.concatenate([capacity, demand.ceiling])
         self.bits = BITS * len(self.scale)
 

@@ -18,8 +18,8 @@ from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
 from scn_deap.store.atomic import replacing
 from scn_deap.store.info import FORMAT, as_json
+from scn_deap.store.layout import CHECKPOINT
 
-NAME = "checkpoint.npz"
 Arrays = dict[str, NDArray[Any]]
 
 
@@ -66,13 +66,13 @@ def write_checkpoint(checkpoint: Checkpoint, folder: Path, fingerprint: str) -> 
     }
     for index, (_, memory) in enumerate(checkpoint.islands):
         arrays |= {f"memory/{index}/{name}": array for name, array in memory.items()}
-    with replacing(folder / NAME) as draft:
+    with replacing(folder / CHECKPOINT) as draft:
         np.savez(draft, **arrays)
 
 
 def read_checkpoint(folder: Path, fingerprint: str) -> Checkpoint | None:
     """None if the run has not written one. Another version's memories are left out."""
-    path = folder / NAME
+    path = folder / CHECKPOINT
     if not path.exists():
         return None
     remedy = f"Delete {path}; `scn-deap resume` then searches again from the first generation."

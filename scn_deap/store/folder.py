@@ -88,7 +88,7 @@ def write_run(run: Run, folder: Path) -> None:
 
     If the front has changed, the choice, report and plots of the former one go.
     """
-    _write_network(run.network, folder)
+    replace_network(run.network, folder)
     path = folder / layout.HALL_OF_FAME
     members = as_json({"individuals": [to_json(member) for member in run.hall_of_fame]})
     if not path.exists() or path.read_bytes() != members.encode():
@@ -137,7 +137,7 @@ def _spare_users_files(folder: Path, force: bool) -> None:
         )
 
 
-def _write_network(network: Network, folder: Path) -> None:
+def replace_network(network: Network, folder: Path) -> None:
     """All tables are written before any is replaced, and those the network lacks are removed."""
     (folder / layout.NETWORK).mkdir(parents=True, exist_ok=True)
     draft = folder / ".network.part"

@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scn_analysis import select
-from scn_analysis.unmet import least_cost
 from scn_deap import InputError
 from scn_deap.model.demand import Demand
+from scn_deap.model.proof import least_cost
 from scn_deap.settings import parse_level
 from scn_deap.store.run import Bound
 from tests.builders import tiny_networks

@@ -76,7 +76,7 @@ def test_mistakes_are_refused_before_anything_is_written(words, message, scn, tm
 def test_a_budget_that_no_plan_meets_names_the_nearest(scn):
     status, messages = scn("run", "--budget", 10, "--generations", 2, "--out", "out")
     assert status == 2
-    assert "not found" in messages
+    assert "impossible: no plan keeps to a budget" in messages
     assert f"{load_run('out').front[0].total_cost:,.2f}" in messages
 
 
