@@ -11,8 +11,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from scn_deap.atomic import replacing
 from scn_deap.errors import InputError
-from scn_deap.store.atomic import replacing
 from scn_deap.store.layout import PLOT_FORMATS
 from scn_deap.text import printable
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from benchmarking.parts import METHODS
-from scn_deap.store.atomic import replacing
+from scn_deap.atomic import replacing
 
 Trace = list[dict[str, Any]]
 COLOURS = dict(

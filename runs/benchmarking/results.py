@@ -13,7 +13,7 @@ from typing import Any
 from benchmarking.parts import PARTS
 from benchmarking.plot import plot_excess
 from benchmarking.reference import cost_at
-from scn_deap.store.atomic import write_text
+from scn_deap.atomic import write_text
 from scn_deap.store.exports import write_csv
 
 Result = dict[str, Any]

@@ -42,7 +42,7 @@ def publish(run: "Run", folder: Path, **wishes: Any) -> str:
     from scn_analysis.selection import select
     from scn_analysis.summary import summarise
     from scn_analysis.workbook import write_workbook
-    from scn_deap.store.atomic import write_text
+    from scn_deap.atomic import write_text
     from scn_deap.store.info import as_json
 
     try:

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scn_deap import __version__
+from scn_deap.atomic import replacing
 from scn_deap.errors import InputError
 from scn_deap.model.individual import Individual, unpack
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
-from scn_deap.store.atomic import replacing
 from scn_deap.store.info import FORMAT, as_json
 from scn_deap.store.layout import CHECKPOINT
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from scn_deap.atomic import replacing, write_text
 from scn_deap.model.front import FrontPlan, cheapest_reaching
 from scn_deap.model.plan import CostParts
 from scn_deap.model.proof import gap
 from scn_deap.store import layout
-from scn_deap.store.atomic import replacing, write_text
 from scn_deap.store.individuals import plain
 from scn_deap.store.run import Bound, Run
 from scn_deap.text import to_cell

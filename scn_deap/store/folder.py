@@ -11,6 +11,7 @@ from typing import Any
 
 from deap import tools
 
+from scn_deap.atomic import write_text
 from scn_deap.errors import InputError
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import HallOfFame
@@ -18,7 +19,6 @@ from scn_deap.model.network import Network
 from scn_deap.model.plan import objectives
 from scn_deap.settings import Settings
 from scn_deap.store import layout
-from scn_deap.store.atomic import write_text
 from scn_deap.store.exports import read_rows, write_exports
 from scn_deap.store.individuals import from_json, to_json
 from scn_deap.store.info import (

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from scn_deap import __version__
+from scn_deap.atomic import write_text
 from scn_deap.errors import InputError
 from scn_deap.settings import Settings
-from scn_deap.store.atomic import write_text
 from scn_deap.store.layout import CHECKPOINT, INFO, LOCK, RESULT_FILES, present
 from scn_deap.store.lock import is_live
 

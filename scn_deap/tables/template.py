@@ -4,8 +4,8 @@ import io
 import math
 from pathlib import Path
 
+from scn_deap.atomic import replacing, write_text
 from scn_deap.errors import InputError
-from scn_deap.store.atomic import replacing, write_text
 from scn_deap.tables.load import load_network
 from scn_deap.tables.vocabulary import COLUMNS
 from scn_deap.tables.write import Columns, network_tables, write_table

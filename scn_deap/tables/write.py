@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from scn_deap.atomic import replacing
 from scn_deap.model.network import Echelon, History, Network, Status
-from scn_deap.store.atomic import replacing
 from scn_deap.tables.dates import read_date
 from scn_deap.tables.layout import COMMENT_MARKS, is_total
 from scn_deap.tables.vocabulary import COLUMNS, KINDS, NODE_TABLES, TABLES, key

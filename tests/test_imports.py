@@ -1,0 +1,55 @@
+"""The direction of imports, as docs/architecture.md has it. Imports inside functions count too."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+BASICS = {"atomic", "errors", "settings", "text"}
+MAY_IMPORT = {
+    **{name: set() for name in (*BASICS, "model", "parallel")},
+    "tables": {"model"},
+    "store": {"tables", "model"},
+    "routing": {"model"},
+    "exact": {"store", "model"},
+    "evolution": {"routing", "parallel", "store", "model"},
+    "search": {"evolution", "exact", "routing", "parallel", "store", "model"},
+    "scn_analysis": {"store", "tables", "model"},
+}
+LIBRARY_HOMES = {"numba": "routing", "scoop": "parallel", "highspy": "exact", "typer": "cli"}
+SOURCES = {
+    path: path.relative_to(ROOT).parts[1].removesuffix(".py")
+    for package in ("scn_deap", "analysis/scn_analysis")
+    for path in (ROOT / package).rglob("*.py")
+}
+
+
+def imported(path):
+    """The other parts and the libraries that a file imports."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        else:
+            continue
+        for package, *inner in (name.split(".") for name in names):
+            yield inner[0] if package == "scn_deap" and inner else package
+
+
+def test_every_part_has_its_place():
+    assert set(SOURCES.values()) == {*MAY_IMPORT, "cli", "__init__", "__main__"}
+
+
+@pytest.mark.parametrize("part", sorted(MAY_IMPORT))
+def test_a_part_imports_only_those_below_it(part):
+    barred = {*MAY_IMPORT, "cli", "optimize", "make_toolbox"} - MAY_IMPORT[part] - BASICS - {part}
+    files = [path for path, home in SOURCES.items() if home == part]
+    assert [(path.name, name) for path in files for name in imported(path) if name in barred] == []
+
+
+@pytest.mark.parametrize(("library", "home"), LIBRARY_HOMES.items())
+def test_a_library_stays_in_its_part(library, home):
+    assert {part for path, part in SOURCES.items() if library in imported(path)} == {home}
