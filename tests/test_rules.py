@@ -1,4 +1,4 @@
-"""Each of the planner's rules, on networks too big for brute force: the search against the solver."""
+"""The planner's rules, on networks too big for brute force: the search against the solver."""
 
 from dataclasses import replace
 
