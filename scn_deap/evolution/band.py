@@ -48,6 +48,9 @@ class Band:
     def improve(self, wished: Flags, sales: float) -> Plan:
         """One turn: descend from an offspring's sites, deepen the leads, pin what is promising."""
         self._begin()
+        if self.late and self._records:
+            _, pinned = self._records[max(self._records)]
+            return to_plan(self.graph, pinned.lanes, pinned.quantity)
         at = self._level_for(sales)
         start = repair(self.graph, wished, self.ledger.burden[at], self.levels["volume"][at])
         opened, _ = descend(self.graph, self.ledger, start, at, self.share, _PATIENCE)

@@ -138,7 +138,8 @@ class Memetic:
     def _ledgers(self, island: Island) -> list[Ledger]:
         islands = self.settings.islands or 1
         bands = split_into_bands(self.levels, islands if islands > 1 else _BANDS_ON_ONE_ISLAND)
-        own = [bands[island.index]] if islands > 1 else bands
+        # Islands begin in turn. If time is short, the quickest band and the highest come first.
+        own = [bands[-island.index]] if islands > 1 else bands
         if not island.memory:
             return [new_ledger(levels, len(self.graph.sites)) for levels in own]
         return [
