@@ -15,6 +15,8 @@ from scn_deap.routing.ledger import Ledger, most_promising
 from scn_deap.routing.pinning import Pinned, pin
 from scn_deap.routing.survey import survey
 
+_DEEPENING, _SETTLING = 10, 0.7
+"""Shares of work a turn. A wrong set of sites costs far more than a poor assignment."""
 _PATIENCE = 6
 _LEAD_PATIENCE = 12
 _MOST_SURVEY_WORK = 5e8
@@ -91,7 +93,7 @@ class Band:
     def _deepen(self) -> None:
         """Take the levels in turn: survey each, ever deeper, or descend from its lead."""
         credit = self.ledger.credit
-        credit[0] += 4 * self.share
+        credit[0] += _DEEPENING * self.share
         while credit[0] > 0 and not self.late:
             visits = (self.levels["visits"] + 1) * (self.levels["relaxed"] > 0)
             at = int(((visits + 0.01) / self.levels["emphasis"]).argmin())
@@ -107,7 +109,7 @@ class Band:
     def _settle(self) -> None:
         """Pin the most promising sets, each with twice the effort of its last try."""
         credit = self.ledger.credit
-        credit[1] = min(credit[1], 0.0) + self.share
+        credit[1] = min(credit[1], 0.0) + _SETTLING * self.share
         while not self.late:
             at, place, promise = most_promising(self.ledger)
             unplanned = self.levels["best"][at] == np.inf

@@ -52,7 +52,7 @@ def split_into_bands(levels: Records, count: int) -> list[Records]:
 
     Where levels are fewer than bands, several bands search the same level.
     """
-    effort = levels["emphasis"] * np.sqrt(levels["target"] + 1e-9)
+    effort = levels["emphasis"]
     middles = (effort.cumsum() - effort / 2) / effort.sum() * count
     ends = np.searchsorted(middles, np.arange(count + 1))
     starts = np.minimum(ends[:-1], len(levels) - 1)

@@ -26,7 +26,7 @@ from scn_deap.settings import Settings
 
 _BANDS_ON_ONE_ISLAND = 4
 _SOLVES_A_SHARE = 3
-_WORK_A_SHARE = (5e5, 1e8)
+_WORK_A_SHARE = (2e5, 1e8)
 # Like DEAP's global `random`, this lets `toolbox.improve` take just an individual.
 _current_band: ContextVar[Band] = ContextVar("band")
 
