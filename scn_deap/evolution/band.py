@@ -17,6 +17,8 @@ from scn_deap.routing.survey import survey
 
 _DEEPENING, _SETTLING = 10, 0.7
 """Shares of work a turn. A wrong set of sites costs far more than a poor assignment."""
+_UNCERTAIN_DEEPENING = 4
+"""A share follows the work of one solve, which Gaussian demand multiplies."""
 _PATIENCE = 6
 _LEAD_PATIENCE = 12
 _MOST_SURVEY_WORK = 5e8
@@ -93,7 +95,7 @@ class Band:
     def _deepen(self) -> None:
         """Take the levels in turn: survey each, ever deeper, or descend from its lead."""
         credit = self.ledger.credit
-        credit[0] += _DEEPENING * self.share
+        credit[0] += self.share * (_UNCERTAIN_DEEPENING if self.graph.uncertain else _DEEPENING)
         while credit[0] > 0 and not self.late:
             visits = (self.levels["visits"] + 1) * (self.levels["relaxed"] > 0)
             at = int(((visits + 0.01) / self.levels["emphasis"]).argmin())
