@@ -4,9 +4,11 @@ A command's module imports what it needs inside the command, so that `--help` st
 """
 
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
+from scn_deap import __version__
 from scn_deap.cli import (
     certify,
     check,
@@ -22,7 +24,7 @@ from scn_deap.cli import (
     template,
 )
 from scn_deap.cli.options import WithHosts
-from scn_deap.cli.terminal import note
+from scn_deap.cli.terminal import note, say
 from scn_deap.errors import InputError, RunError
 
 app = typer.Typer(
@@ -44,6 +46,21 @@ app.command()(select.select)
 app.command()(plot.plot)
 app.command()(simulate.simulate)
 app.command()(compare.compare)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"scn-deap {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

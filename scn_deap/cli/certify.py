@@ -21,7 +21,7 @@ def certify(
         str, typer.Option(metavar="SECONDS", help="How long HiGHS may work.")
     ] = "60",
 ) -> None:
-    """Prove how far a run's plans can lie above the optimum, and keep any cheaper plan."""
+    """Prove how far a run's plans can lie above the optimum."""
     from scn_analysis.selection import select
     from scn_deap.cli.progress import progress
     from scn_deap.cli.report import publish

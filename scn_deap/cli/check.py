@@ -25,7 +25,7 @@ def check(
         Path | None, flag("DIR", "Write the network as it was read, as clean CSV files.")
     ] = None,
 ) -> None:
-    """Read a network, and report all its errors or else what it holds."""
+    """Report all of a network's errors, or else what it holds."""
     from scn_deap.model.demand import Demand
     from scn_deap.model.diagnosis import bottleneck, network_warnings, rule_conflicts
     from scn_deap.tables.load import read_network

@@ -32,7 +32,7 @@ def compare(
         Path, typer.Option(metavar="FILE", help="The plot of the fronts, as .png or .svg.")
     ] = Path("compare.png"),
 ) -> None:
-    """Show runs side by side: their fronts, the cost at equal service, the sites that differ."""
+    """Show runs side by side: fronts, costs and sites."""
     from scn_analysis import comparison
     from scn_analysis.figures import save_figure
 

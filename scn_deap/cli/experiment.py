@@ -22,7 +22,7 @@ def experiment(
     ssh_executable: options.SshExecutable = None,
     external_hostname: options.ExternalHostname = None,
 ) -> None:
-    """Run each network with each setting and seed, skip what is finished, and compare."""
+    """Run a grid of networks, settings and seeds, and compare."""
     placement = options.placement(dict(locals()))
 
     from scn_analysis.experiment import summarize_experiment

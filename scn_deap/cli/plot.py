@@ -41,7 +41,7 @@ def plot(
     sets: Sets = 4,
     width: Width = 1.0,
 ) -> None:
-    """Draw a run's front, population, fuzzy choice, convergence, costs and flows."""
+    """Draw a run's front, choice, convergence, costs and flows."""
     _check(names or [], suffix)
     wishes = read_wishes(min_service, weights, budget=budget, scale=scale, sets=sets, width=width)
     from scn_analysis import Choice, load_run, plots, select

@@ -23,7 +23,7 @@ def report(
     sets: Sets = 4,
     width: Width = 1.0,
 ) -> None:
-    """Make a run's report, workbook and plot again, with other wishes if you like."""
+    """Make a run's report and workbook again, with other wishes."""
     from scn_deap.store.folder import load_run, locked
 
     wishes = read_wishes(min_service, weights, budget=budget, scale=scale, sets=sets, width=width)

@@ -27,7 +27,7 @@ def resume(
     ssh_executable: options.SshExecutable = None,
     external_hostname: options.ExternalHostname = None,
 ) -> None:
-    """Continue a run that was stopped or killed, or extend a finished one."""
+    """Continue a stopped or killed run, or extend a finished one."""
     placement = options.placement(dict(locals()))
 
     from scn_deap.cli.session import carry_out, conclude

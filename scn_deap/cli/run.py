@@ -54,7 +54,7 @@ def run(
     ssh_executable: options.SshExecutable = None,
     external_hostname: options.ExternalHostname = None,
 ) -> None:
-    """Find the cheapest plan for every service level, and recommend one."""
+    """Find the cheapest plan for each service level; choose one."""
     flags = dict(locals())
     settings = _settings(flags, config)
     placement = options.placement(flags)

@@ -11,6 +11,7 @@ from typing import Any
 
 import typer
 
+from scn_analysis.wording import counted
 from scn_deap.cli.progress import Show, progress, warn
 from scn_deap.cli.signals import on_signals
 from scn_deap.cli.terminal import note, say
@@ -162,7 +163,7 @@ def _describe(history: History) -> tuple[str, float]:
     text = f"generation {record['generation']}: no feasible plan yet"
     if record["front_size"]:
         text = (
-            f"generation {record['generation']}: {record['front_size']} plans, "
+            f"generation {record['generation']}: {counted(record['front_size'], 'plan')}, "
             f"up to {record['max_service']:.1%} service at {record['max_cost']:,.0f}"
         )
     done = stall.generation / (settings.generations or stall.improved_at + stall.patience)
@@ -174,6 +175,5 @@ def _ending(run: Run) -> str:
         "stalled": ": the front no longer improves",
         "time limit": ": the time is up",
     }.get(run.info["stopped_by"], "")
-    return (
-        f"Stopped after {run.info['generations']} generations in {run.info['seconds']:.1f} s{why}."
-    )
+    generations = counted(run.info["generations"], "generation")
+    return f"Stopped after {generations} in {run.info['seconds']:.1f} s{why}."

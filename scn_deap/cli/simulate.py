@@ -42,7 +42,7 @@ def simulate(
         Path | None, typer.Option(metavar="FILE.csv", help="Write every retailer's figures here.")
     ] = None,
 ) -> None:
-    """Replay a plan against sampled or recorded demand, to see how its fill rate spreads."""
+    """Replay a plan against sampled or recorded demand."""
     from scn_analysis import simulation
 
     level = None if target is None else parse_level(target)

@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
+from scn_analysis.wording import counted
 from scn_deap.cli.terminal import say
 
 
 def status(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
-    """Tell whether a run is complete, running, dead, interrupted or failed.
+    """Tell whether a run is complete, running, dead or stopped.
 
     The exit status is 0 only for a complete run.
     """
@@ -25,10 +26,10 @@ def status(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
     state = info["status"]
     if state == "running" and not (was_live or is_live(run)):
         state = "dead"
-    facts = [f"{info['generations']} generations"] if info.get("generations") else []
+    facts = [counted(info["generations"], "generation")] if info.get("generations") else []
     facts += [f"{info['seconds']:.1f} s"] if "seconds" in info else []
     if state == "complete":
-        facts.append(f"{len(load_run(run).hall_of_fame)} plans")  # which proves its files whole
+        facts.append(counted(len(load_run(run).hall_of_fame), "plan"))  # proves its files whole
     elif state == "running" and (process := info.get("process")):
         facts.append(f"process {process['pid']} on {process['host']}")
     say(", ".join([f"{run}: {state}", *facts]))

@@ -6,6 +6,7 @@ import signal
 import numpy as np
 import pytest
 
+from scn_deap import __version__
 from scn_deap.cli import main, session
 from scn_deap.store.folder import load_run
 from tests.builders import NETWORKS
@@ -78,6 +79,11 @@ def test_a_budget_that_no_plan_meets_names_the_nearest(scn):
     assert status == 2
     assert "impossible: no plan keeps to a budget" in messages
     assert f"{load_run('out').front[0].total_cost:,.2f}" in messages
+
+
+def test_the_version_is_told(capsys):
+    assert main(["--version"]) == 0
+    assert capsys.readouterr().out == f"scn-deap {__version__}\n"
 
 
 def test_only_force_replaces_a_run(scn, tmp_path):
