@@ -113,9 +113,9 @@ def report_epochs(path: Path, generations: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("network", type=Path, nargs="?", default=HERE / "networks" / "large")
-    parser.add_argument("--generations", type=int, default=60, help="of each timed run")
+    parser.add_argument("--generations", type=int, default=24, help="of each timed run")
     parser.add_argument("--repeats", type=int, default=1, help="of the timed runs")
-    parser.add_argument("--long", type=int, default=300, help="generations of the metered run")
+    parser.add_argument("--long", type=int, default=40, help="generations of the metered run")
     arguments = parser.parse_args()
     optimize(load_network(), generations=1, workers=1)  # compiles, if that is still to do
     report_speed_up(arguments.network, arguments.generations, arguments.repeats)
