@@ -7,7 +7,7 @@ run: .venv/installed
 	$(BIN)/scn-deap run
 
 test: .venv/installed
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 test-hosts: .venv/installed
 	$(BIN)/pytest -v -rs tests/parallel/test_hosts.py
