@@ -16,6 +16,7 @@ from scn_deap.model.transport import (
     great_circle_km,
     on_unit_sphere,
 )
+from scn_deap.model.units import DAILY, Units
 
 
 class Echelon(IntEnum):
@@ -88,6 +89,15 @@ class Network:
     listed_km: Floats | None = None
     road_factor: float = 1.0
     service_km: float | None = None
+
+    # Today's network: the sites that are open now and may be closed, what closing each costs,
+    # and the site that serves each retailer now, or -1.
+    existing: Flags | None = None
+    closing_cost: Floats | None = None
+    current_source: Ints | None = None
+    lost_sale_cost: float | None = None
+    # `days` is the horizon in periods, whatever their length.
+    units: Units = DAILY
 
     # What the reader had doubts about. A run keeps them.
     warnings: tuple[str, ...] = ()
@@ -178,6 +188,18 @@ class Network:
     def least_load(self) -> Floats:
         """Each site's `min_throughput`."""
         return np.zeros(self.site_count) if self.min_throughput is None else self.min_throughput
+
+    @cached_property
+    def shut_cost(self) -> Floats:
+        """What each site costs if it is not open: the closing cost of an existing one."""
+        if self.existing is None or self.closing_cost is None:
+            return np.zeros(self.site_count)
+        return self.closing_cost * self.existing
+
+    @cached_property
+    def opening_cost(self) -> Floats:
+        """What each site costs more when open than when shut. It may be negative."""
+        return self.fixed_cost - self.shut_cost
 
     @cached_property
     def terms(self) -> LaneTerms:

@@ -100,17 +100,24 @@ class Plan:
         return lanes, load, trips_for(load, network.vehicle_capacity[lanes])
 
     def open_sites(self, network: Network) -> Flags:
-        """The sites whose fixed cost is paid. The cheapest idle ones make up a least number."""
+        """The sites whose fixed cost is paid.
+
+        The cheapest idle ones make up a least number. One that is dearer to close than to keep
+        stays open too, if the most number allows.
+        """
         opened = network.status == Status.OPEN
         ends = network.lane_to[self.lanes]
         opened[network.lane_from[self.lanes]] = opened[ends[ends < len(opened)]] = True
+        cost = network.opening_cost
+        if not (network.min_plants or network.min_dcs or cost.min() < 0):
+            return np.asarray(opened)
+        may_idle = (network.status == Status.CONSIDER) & (network.least_load == 0)
         for echelon in (Echelon.PLANT, Echelon.DC):
-            if least := network.site_minimum(echelon):
-                members = network.echelon[: len(opened)] == echelon
-                may_idle = (network.status == Status.CONSIDER) & (network.least_load == 0)
-                idle = np.flatnonzero(members & may_idle & ~opened)
-                idle = idle[np.argsort(network.fixed_cost[idle], kind="stable")]
-                opened[idle[: max(least - opened[members].sum(), 0)]] = True
+            members = network.echelon[: len(opened)] == echelon
+            idle = np.flatnonzero(members & may_idle & ~opened)
+            idle, used = idle[np.argsort(cost[idle], kind="stable")], opened[members].sum()
+            kept = min(np.count_nonzero(cost[idle] < 0), network.site_limit(echelon) - used)
+            opened[idle[: max(network.site_minimum(echelon) - used, kept, 0)]] = True
         return np.asarray(opened)
 
     def built(self, network: Network) -> Ints:
@@ -153,7 +160,7 @@ def cost_parts(network: Network, plan: Plan) -> CostParts:
 
 
 def site_costs(network: Network, plan: Plan) -> tuple[Floats, Floats]:
-    """Each site's fixed cost, and what it charges for the goods that pass, over the horizon."""
+    """Each site's fixed or closing cost, and its charge for what passes, over the horizon."""
     fixed, rate = network.fixed_cost, network.unit_cost
     if network.options is not None:
         built = plan.built(network)
@@ -165,7 +172,7 @@ def site_costs(network: Network, plan: Plan) -> tuple[Floats, Floats]:
     else:
         sent, goods = plan.by_product(network)[0][: network.site_count], network.products
         handling = network.days * (sent * (rate[:, None] * goods.usage + goods.unit_cost)).sum(1)
-    return fixed * plan.open_sites(network), handling
+    return np.where(plan.open_sites(network), fixed, network.shut_cost), handling
 
 
 def lane_costs(network: Network, plan: Plan) -> Floats:

@@ -8,6 +8,7 @@ from deap import tools
 
 from scn_deap.model.front import FrontPlan, HallOfFame, describe
 from scn_deap.model.network import Network
+from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
 
 
@@ -30,6 +31,7 @@ class Result:
     population: tuple[tuple[float, float], ...] = ()
     bounds: tuple[Bound, ...] = ()
     cases: tuple[dict[str, float], ...] = ()
+    baseline: Plan | None = None
 
     @cached_property
     def front(self) -> tuple[FrontPlan, ...]:
