@@ -1,0 +1,78 @@
+"""Today's network: the sites that the baseline runs and pays for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scn_deap.model.arrays import Flags, Ints
+from scn_deap.model.network import Echelon, Network, Status
+
+
+def has_baseline(network: Network) -> bool:
+    return bool(_existing(network).any() or (current_sources(network) >= 0).any())
+
+
+def current_sources(network: Network) -> Ints:
+    """Each retailer's site of today, or -1."""
+    if network.current_source is None:
+        return np.full(len(network.demand), -1)
+    return network.current_source
+
+
+def is_source_lane(network: Network) -> Flags:
+    """The lanes from a current source to its retailer."""
+    source = np.append(np.full(network.site_count, -1), current_sources(network))
+    return np.asarray(network.lane_from == source[network.lane_to])
+
+
+def listed_sites(network: Network) -> Flags:
+    """The sites whose status says that they are open today."""
+    return np.asarray(_existing(network) | (network.status == Status.OPEN))
+
+
+def todays_sites(network: Network) -> Flags:
+    """The listed sites, and any other that a retailer has as its current source."""
+    sites = listed_sites(network)
+    sites[network.lane_from[is_source_lane(network)]] = True
+    return sites
+
+
+def unstated_echelons(network: Network) -> list[Echelon]:
+    """Those that goods must pass, though the input does not say which of their sites are open.
+
+    DCs are not among them if plants can deliver to every retailer.
+    """
+    sites, first = todays_sites(network), network.site_count
+    plants, dcs = network.nodes(Echelon.PLANT), network.nodes(Echelon.DC)
+    stated = (listed_sites(network) if network.count(Echelon.DC) else sites)[plants].any()
+    able = (sites if stated else sites | (network.status != Status.CLOSED))[network.lane_from]
+    direct = able & (network.echelon[network.lane_from] == Echelon.PLANT)
+    reached = np.bincount(network.lane_to[direct], minlength=len(network.names))[first:] > 0
+    unstated = {
+        Echelon.PLANT: not stated,
+        Echelon.DC: not (sites[dcs].any() or reached[network.demand > 0].all()),
+    }
+    return [echelon for echelon, is_so in unstated.items() if is_so and network.count(echelon)]
+
+
+def todays_network(network: Network) -> Network:
+    """The network on which the baseline is priced. Nodes and lanes keep their numbers.
+
+    Today's sites are open even if idle, so no closing cost is paid. The others are closed, but
+    for suppliers and the sites of an unstated echelon.
+    """
+    free = [Echelon.SUPPLIER, *unstated_echelons(network)]
+    others = np.where(
+        np.isin(network.echelon[: network.site_count], free), network.status, Status.CLOSED
+    )
+    status = np.where(todays_sites(network), Status.OPEN, others)
+    today = replace(network, status=status, existing=None, closing_cost=None)
+    if Echelon.PLANT not in free:
+        today = replace(today, min_plants=0, max_plants=None)
+    if Echelon.DC not in free:
+        today = replace(today, min_dcs=0, max_dcs=None)
+    return today
+
+
+def _existing(network: Network) -> Flags:
+    return np.zeros(network.site_count, np.bool_) if network.existing is None else network.existing

@@ -1,0 +1,33 @@
+"""The baseline's flows in a run folder. Its figures are in run.json."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from scn_deap.atomic import write_text
+from scn_deap.model.network import Network
+from scn_deap.model.plan import Plan, cost_parts
+from scn_deap.model.today import todays_network
+from scn_deap.store import layout
+from scn_deap.store.individuals import plan_from_json, plan_to_json
+from scn_deap.store.info import as_json, reading
+
+
+def write_baseline(plan: Plan | None, folder: Path) -> None:
+    if plan is None:
+        (folder / layout.BASELINE).unlink(missing_ok=True)
+    else:
+        write_text(folder / layout.BASELINE, as_json(plan_to_json(plan)))
+
+
+def read_baseline(folder: Path, network: Network, info: dict[str, Any]) -> Plan | None:
+    """It names its lanes by number, so it is priced again to see that network/ still fits."""
+    if "baseline" not in info:
+        return None
+    with reading(folder / layout.BASELINE) as path:
+        plan = plan_from_json(json.loads(path.read_bytes()))
+        cost = sum(cost_parts(todays_network(network), plan))
+        if not math.isclose(cost, info["baseline"]["total_cost"], rel_tol=1e-7, abs_tol=1e-9):
+            raise ValueError(f"it no longer fits {folder / layout.NETWORK}")
+    return plan
