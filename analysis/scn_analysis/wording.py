@@ -1,9 +1,12 @@
 """Numbers, lists and tables as a planner reads them."""
 
 import math
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
+
+from scn_deap.model.units import Units
 
 WIDTH = 100
 COST_PARTS = (
@@ -53,6 +56,27 @@ def change(value: float, base: float) -> str:
         return "0"
     relative = f" ({value / base - 1:+.1%})" if base else ""
     return f"{'+' if value > base else '-'}{amount(abs(value - base))}{relative}"
+
+
+def cost_text(value: float, units: Units) -> str:
+    """Such as '€1,200'."""
+    return units.money(amount(value))
+
+
+def flow_text(value: float, units: Units) -> str:
+    """Such as '1,200 t a year'."""
+    return units.flow(amount(value))
+
+
+def per_unit(units: Units) -> str:
+    """Such as 'per pallet', or 'a unit'."""
+    singular = re.sub(r"(?<=[a-z]{2})((?<=x)es|(?<=ch)es|(?<=[^su])s)$", "", units.unit)
+    return f"per {singular}" if units.unit else "a unit"
+
+
+def price_text(value: float, units: Units) -> str:
+    """Such as '€80.87 per t'."""
+    return f"{cost_text(value, units)} {per_unit(units)}"
 
 
 def within_km(service_km: float) -> str:

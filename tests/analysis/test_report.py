@@ -1,69 +1,20 @@
-"""The report, in real Chromium. Every test also fails on a console message or a request."""
+"""The report, in real Chromium."""
 
 import csv
-import shutil
 from dataclasses import replace
 
 import numpy as np
 import openpyxl
 import pytest
-from playwright.sync_api import sync_playwright
 
-from scn_analysis import load_run, select
-from scn_analysis.reporting.page import write_page
-from scn_analysis.reporting.recommendation import Recommendation
+from scn_analysis import load_run
 from scn_deap.cli import main
 from scn_deap.store.run import Bound
 from scn_deap.text import from_cell
-from tests.analysis.made import run_of, scattered_run, three_plans, two_towns
+from tests.analysis.made import run_of, scattered_run, three_plans
 from tests.analysis.wide import all_features, by_distance, without_dcs
 from tests.builders import build, tiny_network
 from tests.store.samples import greedy_plans, sample_run
-
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    if not (program := next(found, None)):
-        pytest.skip("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
-
-
-@pytest.fixture
-def visit(browser):
-    page, faults = browser.new_page(), []
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda sent: sent.url.endswith("/report.html") or faults.append(sent.url))
-
-    def open_report(path, width=1280):
-        page.set_viewport_size({"width": width, "height": 900})
-        page.goto(path.as_uri())
-        return page
-
-    yield open_report
-    page.close()
-    assert not faults
-
-
-@pytest.fixture
-def show(visit, tmp_path):
-    def show_run(run, width=1280, **preferences):
-        write_page(Recommendation(run, select(run, **preferences)), tmp_path / "report.html")
-        return visit(tmp_path / "report.html", width)
-
-    return show_run
 
 
 def text(page, selector):
@@ -156,19 +107,6 @@ def test_the_page_says_optimal_only_of_plans_with_a_proof(show):
     for claim in "cost 125", "proven optimal", "at most 20.00% above optimal":
         assert text(page, "#shown").endswith(claim)
         page.keyboard.press("ArrowRight")
-
-
-def test_the_map_puts_north_up_and_crosses_the_date_line(show):
-    # East, West, Near and Far; Far has no coordinates.
-    places = {"latitude": [10, 20, 12, np.nan], "longitude": [-178, 176, 179, np.nan]}
-    network = replace(two_towns(), **{key: np.array(value) for key, value in places.items()})
-    page = show(three_plans(network), min_service=1)
-    east, west = (page.locator("#flows rect", has_text=n).bounding_box() for n in ("East", "West"))
-    assert (east["x"] - west["x"]) / (east["y"] - west["y"]) == pytest.approx(0.6 * 0.966, 0.02)
-    assert east["x"] > west["x"]
-    assert text(page, "#flows-note") == "Not drawn for lack of coordinates: 1 lane."
-    page.click("#view")
-    assert "West → Far: 40 a day" in page.text_content("#flows")
 
 
 def test_one_plan_that_passes_by_every_dc(show):

@@ -17,6 +17,7 @@ SCRIPTS = (
     "draw.js",
     "data.js",
     "charts.js",
+    "flows.js",
     "map.js",
     "diagram.js",
     "plan.js",

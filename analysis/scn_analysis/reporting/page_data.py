@@ -9,9 +9,10 @@ import numpy as np
 from scn_analysis.breakdown import idle_sites, vehicle_use
 from scn_analysis.plots.style import COLOURS
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.wording import COST_PARTS, KINDS, gap_text, service_title
+from scn_analysis.wording import COST_PARTS, KINDS, gap_text, per_unit, service_title
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.plan import Plan
+from scn_deap.model.units import Units
 from scn_deap.store.run import Run
 
 MOST_GENERATIONS = 400
@@ -27,6 +28,7 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
     return {
         "kinds": KINDS,
         "parts": list(zip(COST_PARTS, COLOURS, strict=True)),
+        "units": _units(network.units),
         "names": network.names,
         "echelon": network.echelon.tolist(),
         "latitude": _numbers(network.latitude) if located else [],
@@ -63,6 +65,14 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
         "options": _options(run),
         "vehicles": _vehicles(run, lanes),
     }
+
+
+def _units(units: Units) -> dict[str, Any]:
+    """Each phrase as the words before and after its number."""
+    money = units.money("\0")
+    phrases = {"money": money, "flow": units.flow("\0"), "price": f"{money} {per_unit(units)}"}
+    around = {name: phrase.split("\0", 1) for name, phrase in phrases.items()}
+    return {**around, "per": units.per, "cost": units.money_label("Total cost")}
 
 
 def _flows(run: Run, lanes: Ints) -> dict[str, Any]:

@@ -41,17 +41,17 @@ function blocksOf(plan) {
 }
 
 // Each block stands near the blocks that feed it, so that few links cross.
-function stack(columns, width, height, perUnit) {
+function stack(columns, width, height, thickness) {
   const middle = (block) => block.y + block.height / 2;
   const pull = ({ into, units }) =>
     sum(into.map((link) => middle(link.source) * link.units)) / units;
   columns.forEach((column, at) => {
     column.sort((a, b) => pull(a) - pull(b) || b.units - a.units);
-    const gap = (height - 24 - perUnit * sum(column.map((block) => block.units))) / column.length;
+    const gap = (height - 24 - thickness * sum(column.map((block) => block.units))) / column.length;
     let y = 24 + gap / 2;
     for (const block of column) {
       const x = (at * (width - 10)) / (columns.length - 1);
-      Object.assign(block, { x, y, height: block.units * perUnit });
+      Object.assign(block, { x, y, height: block.units * thickness });
       y += block.height + gap;
     }
   });
@@ -62,8 +62,8 @@ function stack(columns, width, height, perUnit) {
     ]) {
       let y = block.y;
       for (const link of block[side].sort((a, b) => a[other].y - b[other].y)) {
-        link[end] = y + (link.units * perUnit) / 2;
-        y += link.units * perUnit;
+        link[end] = y + (link.units * thickness) / 2;
+        y += link.units * thickness;
       }
     }
   }
@@ -78,8 +78,8 @@ function drawDiagram(box, plan) {
   const rows = Math.max(...columns.map((column) => column.length));
   const band = Math.min(170, width / 3),
     height = 24 + band + Math.max(13 * rows, 90);
-  const perUnit = band / sum(columns[0].map((block) => block.units));
-  stack(columns, width, height, perUnit);
+  const thickness = band / sum(columns[0].map((block) => block.units));
+  stack(columns, width, height, thickness);
 
   const room = (width - 10) / (columns.length - 1),
     roomy = room > 230;
@@ -90,7 +90,7 @@ function drawDiagram(box, plan) {
     const look = {
       d,
       class: `lane tier${source.tier}`,
-      "stroke-width": Math.max(0.7, units * perUnit),
+      "stroke-width": Math.max(0.7, units * thickness),
     };
     return svg("path", look, flowTip(source.name, target.name, units));
   });
@@ -103,7 +103,7 @@ function drawDiagram(box, plan) {
       nodes.size > 1 && name.length > letters ? `${nodes.size}×` : shorten(name, letters);
     const [edge, anchor] = tier === RETAILER ? [x - 4, "end"] : [x + 14, "start"];
     return [
-      svg("rect", shape, tip(`${name}: ${amount(units)} a day`)),
+      svg("rect", shape, tip(`${name}: ${flowText(units)}`)),
       label(edge, y + height / 2 + 4, brief + figure, anchor, "name"),
     ];
   });

@@ -27,6 +27,8 @@ const isWhole = (value) =>
   Math.abs(value - Math.round(value)) <= (data.products ? 1e-6 * value : 0);
 const amount = (value) =>
   (value >= 1000 || isWhole(value) ? WHOLE : value >= 1 ? CENTS : DIGITS).format(value);
+const worded = ([before, after]) => (value) => before + amount(value) + after;
+const [money, perPeriod, perUnit] = ["money", "flow", "price"].map((of) => worded(data.units[of]));
 const plural = (kind) => `${kind[0].toUpperCase()}${kind.slice(1)}s`;
 const counted = (count, noun) => `${WHOLE.format(count)} ${noun}${count === 1 ? "" : "s"}`;
 

@@ -2,8 +2,6 @@
 
 const located = (node) => data.latitude[node] != null && data.longitude[node] != null;
 const hasMap = data.from.some((from, lane) => located(from) && located(data.to[lane]));
-const keyItem = (look, text) => html("li", {}, html("i", { class: look }), text);
-const flowTip = (from, to, units) => tip(`${from} → ${to}: ${amount(units)} a day`);
 
 // Degrees onto pixels, true to scale at the middle latitude, also across the date line.
 function projection(nodes, width) {
@@ -39,20 +37,6 @@ function mapNames(nodes, at, width) {
       !taken.some(clash) && taken.push({ x, y, half }) && label(x, y, text, "middle", "name halo")
     );
   });
-}
-
-function sideBySideAsOne(flows) {
-  const pairs = new Map();
-  for (const { from, to, units } of flows) {
-    const pair = from * names.length + to;
-    pairs.set(pair, { from, to, units: units + (pairs.get(pair)?.units ?? 0) });
-  }
-  return [...pairs.values()];
-}
-
-function drawNothing(box) {
-  put(box);
-  return { note: "This plan ships nothing of this product.", key: [] };
 }
 
 function drawMap(box, plan) {

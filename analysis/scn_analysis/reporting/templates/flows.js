@@ -1,0 +1,21 @@
+// What the map and the diagram share.
+
+const keyItem = (look, text) => html("li", {}, html("i", { class: look }), text);
+// One product is counted in its own units, which have no name.
+const flowText = (units) =>
+  byId("product")?.value ? `${amount(units)} ${data.units.per}` : perPeriod(units);
+const flowTip = (from, to, units) => tip(`${from} → ${to}: ${flowText(units)}`);
+
+function sideBySideAsOne(flows) {
+  const pairs = new Map();
+  for (const { from, to, units } of flows) {
+    const pair = from * names.length + to;
+    pairs.set(pair, { from, to, units: units + (pairs.get(pair)?.units ?? 0) });
+  }
+  return [...pairs.values()];
+}
+
+function drawNothing(box) {
+  put(box);
+  return { note: "This plan ships nothing of this product.", key: [] };
+}

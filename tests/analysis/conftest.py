@@ -1,0 +1,55 @@
+"""Pages in real Chromium. A test that visits one also fails on a console message or a request."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from scn_analysis import select
+from scn_analysis.reporting.page import write_page
+from scn_analysis.reporting.recommendation import Recommendation
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    if not (program := next(found, None)):
+        pytest.skip("Chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
+
+
+@pytest.fixture
+def visit(browser):
+    page, faults = browser.new_page(), []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda sent: sent.url.endswith("/report.html") or faults.append(sent.url))
+
+    def open_report(path, width=1280):
+        page.set_viewport_size({"width": width, "height": 900})
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert not faults
+
+
+@pytest.fixture
+def show(visit, tmp_path):
+    def show_run(run, width=1280, **preferences):
+        write_page(Recommendation(run, select(run, **preferences)), tmp_path / "report.html")
+        return visit(tmp_path / "report.html", width)
+
+    return show_run
