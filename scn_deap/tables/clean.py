@@ -18,6 +18,8 @@ from scn_deap.tables.vocabulary import COLUMNS, KINDS, NODE_TABLES, fold, key
 
 Columns = Mapping[str, Sequence[str | float]]
 
+_TODAY = ("existing", "closing_cost", "current_source")
+
 
 def network_tables(network: Network) -> dict[str, Columns]:
     """Each table's columns. A number that is not finite stands for a blank."""
@@ -44,8 +46,13 @@ def network_tables(network: Network) -> dict[str, Columns]:
 def setting_values(network: Network) -> dict[str, str | float]:
     """The settings of the model, without the optional ones that are at their defaults."""
     single = "per_product" if network.per_product_sourcing else "single"
+    period, unit, currency = network.units
+    daily = period == "day"
     settings: dict[str, str | float | None] = {
-        "days": network.days,
+        "period": None if daily else period,
+        "days" if daily else "periods": network.days,
+        "unit": unit or None,
+        "currency": currency or None,
         "sourcing": "split" if network.split_sourcing else single,
         "max_plants": network.max_plants,
         "max_dcs": network.max_dcs,
@@ -53,6 +60,7 @@ def setting_values(network: Network) -> dict[str, str | float]:
         "min_dcs": network.min_dcs or None,
         "service_km": network.service_km,
         "road_factor": None if network.road_factor == 1 else network.road_factor,
+        "lost_sale_cost": network.lost_sale_cost,
     }
     return {name: value for name, value in settings.items() if value is not None}
 
@@ -76,7 +84,7 @@ def _node_columns(network: Network, echelon: Echelon) -> Columns:
     columns: dict[str, Sequence[str | float]] = {"name": network.names[nodes]}
     # A table of names alone would not show its separator.
     always = ("min_service",) if network.products else ("demand",)
-    elsewhere = ("name", "product", *("demand", "demand_sd") * bool(network.products))
+    elsewhere = ("name", "product", *_TODAY, *("demand", "demand_sd") * bool(network.products))
     fields = {"holding_cost": "unit_cost", "min_throughput": "least_load"}
     for name in (name for name in COLUMNS[NODE_TABLES[echelon]] if name not in elsewhere):
         values = getattr(network, fields.get(name, name))
@@ -93,6 +101,33 @@ def _node_columns(network: Network, echelon: Echelon) -> Columns:
             columns[name] = [Status(code).name.lower() for code in values]
         elif used:
             columns[name] = values.tolist()
+    return columns | _today_columns(network, echelon)
+
+
+def _today_columns(network: Network, echelon: Echelon) -> dict[str, Sequence[str | float]]:
+    """Of a site that is forced open or closed, a column of its own says that it exists."""
+    nodes = network.nodes(echelon)
+    if echelon == Echelon.RETAILER:
+        if network.current_source is None:
+            return {}
+        sites = network.names[: network.site_count]
+        last = {name: site for site, name in enumerate(sites)}
+        names = [
+            name if last[name] == site else f"{KINDS[Echelon(network.echelon[site])]} {name}"
+            for site, name in enumerate(sites)
+        ]
+        return {"current_source": _picked(names, network.current_source)}
+    columns: dict[str, Sequence[str | float]] = {}
+    if network.existing is not None and (existing := network.existing[nodes]).any():
+        free = network.status[nodes] == Status.CONSIDER
+        statuses = [status.name.lower() for status in Status]
+        columns["status"] = _picked(
+            [*statuses, "existing"], np.where(existing & free, len(statuses), network.status[nodes])
+        )
+        if (existing & ~free).any():
+            columns["existing"] = _picked(("no", "yes"), existing.astype(np.int64))
+    if network.closing_cost is not None and network.closing_cost[nodes].any():
+        columns["closing_cost"] = network.closing_cost[nodes].tolist()
     return columns
 
 

@@ -91,6 +91,7 @@ def _rules(network: Network) -> list[str]:
     )
     sites, retailers = network.names[: network.site_count], network.names[network.site_count :]
     groups = {
+        "existing": (sites, np.zeros(0, bool) if network.existing is None else network.existing),
         "forced open": (sites, network.status == Status.OPEN),
         "closed": (sites, network.status == Status.CLOSED),
         "with a min_throughput": (sites, network.least_load > 0),

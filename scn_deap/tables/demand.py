@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_deap.errors import listing
-from scn_deap.model.arrays import Floats
+from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.network import History
 from scn_deap.tables.history import estimates, read_history
 from scn_deap.tables.inputs import Inputs
 from scn_deap.tables.names import NameIndex, look_up, names_used, without_totals
 from scn_deap.tables.options import Options
 from scn_deap.tables.rows import Rows, grouped, pair_keys
-from scn_deap.tables.sheet import cell_text
+from scn_deap.tables.sheet import Cells, cell_text
 from scn_deap.tables.table import Table
-from scn_deap.tables.vocabulary import BARE_TOTAL, fold, key
+from scn_deap.tables.vocabulary import BARE_TOTAL, TEXT_COLUMNS, fold, key
 
 _NO_DEMAND = "blank. Type a number, 0 for no demand."
 
@@ -186,10 +186,27 @@ def _one_row_each(table: Table) -> Table:
     first, group = grouped(table.distinct("name")[1])
     retailers = table.only(first).without("product", "demand", "demand_sd")
     columns = dict(retailers.columns)
-    for name in [name for name in columns if name != "name"]:
+    if "current_source" in columns:
+        columns["current_source"] = replace(
+            columns["current_source"], cells=_one_source_each(table, group)
+        )
+    for name in [name for name in columns if name not in TEXT_COLUMNS]:
         values = Rows([table]).agreed(
             name, table.numbers(name, math.nan), group, lambda row: f"'{table.text('name', row)}'"
         )
         cells = np.where(np.isnan(values), "", values.astype(object))
         columns[name] = replace(columns[name], cells=cells, unit="")
     return replace(retailers, columns=columns)
+
+
+def _one_source_each(table: Table, group: Ints) -> Cells:
+    """The current source on which a retailer's rows agree."""
+    names, codes = table.distinct("current_source")
+    filled = np.where(table.blank("current_source"), math.nan, codes)
+    agreed = table.leniently(
+        lambda trial: Rows([trial]).agreed(
+            "current_source", filled, group, lambda row: f"'{table.text('name', row)}'"
+        )
+    )
+    chosen = np.full(group.max() + 1, -1) if agreed is None else np.nan_to_num(agreed, nan=-1)
+    return np.array([*names, ""], dtype=object)[chosen.astype(np.int64)]

@@ -12,7 +12,6 @@ from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.products import Products
 from scn_deap.model.transport import Vehicles
 from scn_deap.tables.distances import Distances
-from scn_deap.tables.findings import Findings
 from scn_deap.tables.lane_ends import Leg, lane_ends
 from scn_deap.tables.lanes import BLANKS, Lanes, check_lane_count, joined, sorted_rates
 from scn_deap.tables.names import UNKNOWN, look_up
@@ -189,10 +188,5 @@ def _numbers(table: Table, name: str, km_needed: bool) -> Floats:
         if not any(unit in key(stated) for unit in ("km", "kilomet", "км", "mi")):
             findings.warn(table.where_title("km"), "read as km. If it is not, convert it.")
         return table.numbers("km", math.nan)
-    trial = Findings()
-    km = replace(table, reading=replace(table.reading, findings=trial)).numbers("km", math.nan)
-    if trial.errors:
-        findings.warnings.append(f"{trial.errors[0]} Until then, the column is left out.")
-        return np.full(len(table), math.nan)
-    findings.warnings.extend(trial.warnings)
-    return km
+    km = table.leniently(lambda trial: trial.numbers("km", math.nan))
+    return np.full(len(table), math.nan) if km is None else km

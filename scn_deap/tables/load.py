@@ -1,7 +1,7 @@
 """Reads a network from a folder of CSV files, a workbook, or tables in memory."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,15 +14,19 @@ from scn_deap.tables.inputs import Inputs
 from scn_deap.tables.reader import network_of
 from scn_deap.tables.sources import find_sources, frame_sources
 from scn_deap.tables.table import Reading
+from scn_deap.tables.today import check_today
 from scn_deap.tables.vocabulary import NODE_TABLES
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "water"
 
 
 NetworkInput = str | PathLike[str] | Mapping[str, object] | None
+MappingInput = str | PathLike[str] | Sequence[Mapping[str, object]] | None
 
 
-def load_network(path: NetworkInput = None, changes: Iterable[str] = ()) -> Network:
+def load_network(
+    path: NetworkInput = None, changes: Iterable[str] = (), mapping: MappingInput = None
+) -> Network:
     """Read a folder of CSV files or a workbook; without a path, the bundled `water` example.
 
     In place of a path, a dict may give each table under its name: as a pandas or Polars frame,
@@ -31,14 +35,14 @@ def load_network(path: NetworkInput = None, changes: Iterable[str] = ()) -> Netw
     `changes` are what-if changes as `--set` takes them, such as "close DC1" or "demand+20%".
     Raises InputError with all that is wrong, and issues an InputWarning for each doubt.
     """
-    network, doubts = read_network(path, changes)
+    network, doubts = read_network(path, changes, mapping)
     for doubt in doubts:
         warnings.warn(doubt, InputWarning, stacklevel=2)
     return network
 
 
 def read_network(
-    path: NetworkInput = None, changes: Iterable[str] = ()
+    path: NetworkInput = None, changes: Iterable[str] = (), mapping: MappingInput = None
 ) -> tuple[Network, list[str]]:
     """As `load_network`, with the warnings as a list."""
     reading = Reading()
@@ -49,11 +53,12 @@ def read_network(
     else:
         location = EXAMPLE if path is None else Path(path)
         inputs = Inputs(location, find_sources(location, findings), reading)
-    network, options = network_of(inputs, parsed)
+    network, options, nodes = network_of(inputs, parsed)
     findings.raise_errors()
     network = change_network(network, parsed, options, findings)
     findings.raise_errors()
     _check_usable(network, inputs)
+    check_today(network, nodes, findings)
     doubts = tuple(dict.fromkeys(findings.warnings))
     return replace(network, warnings=doubts), list(doubts)
 

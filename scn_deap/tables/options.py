@@ -3,17 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from scn_deap.errors import InputError, suggestion
+from scn_deap.model.units import Period
 from scn_deap.tables.layout import find_header, is_total, list_table
 from scn_deap.tables.sheet import Sheet, cell_text
 from scn_deap.tables.table import Reading, Table
 from scn_deap.tables.vocabulary import (
     COLUMNS,
     MILES,
+    PERIODS,
     Synonyms,
     fold,
     key,
@@ -24,6 +26,11 @@ from scn_deap.tables.vocabulary import (
 
 SETTINGS: Synonyms = {
     "days": "horizon, horizon days, planning horizon, number of days, дни",
+    "periods": "number of periods, horizon periods",
+    "period": "time unit, time period, период",
+    "unit": "units, unit of measure, uom, quantity unit, единица",
+    "currency": "валюта",
+    "lost_sale_cost": "lost sales cost, cost per lost sale, shortage cost, stockout cost",
     "sourcing": "sourcing mode",
     "max_plants": "maximum plants, max factories",
     "max_dcs": "maximum dcs, max warehouses, max depots",
@@ -39,7 +46,10 @@ SETTINGS: Synonyms = {
     "demand_from": "",
     "verbatim": "",
 }
-_SIDE_SETTINGS = ("min_plants", "min_dcs", "service_km", "road_factor")
+_LABELS = ("period", "unit", "currency")
+_SIDE_SETTINGS = ("min_plants", "min_dcs", "service_km", "road_factor", "lost_sale_cost")
+_SIDE_SETTINGS += ("periods", *_LABELS)
+_HORIZONS = ("days", "periods")
 _COUNTS = ("max_plants", "max_dcs", "min_plants", "min_dcs")
 _CHOICES: Mapping[str, Mapping[str, object]] = {
     "sourcing": {
@@ -60,6 +70,13 @@ class Options:
     """The value of each setting; None where there is no limit or no choice."""
 
     days: float = 1.0
+    periods: float = 1.0
+    # Which of those two gave the horizon, if any. Both hold its length.
+    horizon_from: str = ""
+    period: Period | None = None
+    unit: str = ""
+    currency: str = ""
+    lost_sale_cost: float | None = None
     sourcing: str = "single"
     max_plants: int | None = None
     max_dcs: int | None = None
@@ -110,14 +127,16 @@ def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
 def with_settings(options: Options, rows: Mapping[str, Table]) -> Options:
     """The options with the values of some settings. A value at fault is reported and left out."""
     values: dict[str, Any] = {
-        name: _choice(name, row) if name in _CHOICES else _amount(name, row)
-        for name, row in rows.items()
+        name: value for name, row in rows.items() if (value := _value(name, row)) is not None
     }
-    return replace(options, **{name: value for name, value in values.items() if value is not None})
+    for name in [name for name in _HORIZONS if name in values][-1:]:
+        values |= dict.fromkeys(_HORIZONS, values[name]) | {"horizon_from": name}
+    return replace(options, **values)
 
 
 def is_choice(name: str) -> bool:
-    return name in _CHOICES
+    """Whether the setting is a word, and no number."""
+    return name in _CHOICES or name in _LABELS
 
 
 def _titled(sheet: Sheet) -> tuple[Sheet, Synonyms, tuple[str, str]]:
@@ -135,6 +154,27 @@ def _titled(sheet: Sheet) -> tuple[Sheet, Synonyms, tuple[str, str]]:
     return sheet, columns, ("setting", "value")
 
 
+def _value(name: str, row: Table) -> object:
+    if name == "period":
+        return _period(row)
+    if name in _LABELS:
+        return row.text(name, 0)
+    return _choice(name, row) if name in _CHOICES else _amount(name, row)
+
+
+def _period(row: Table) -> str | None:
+    """A workbook may have such a row as a mere heading, as in 'Period: FY 2024'."""
+    text = row.text("period", 0)
+    named = [PERIODS.get(word.removesuffix("s"), word) for word in words(text)]
+    named = [word for word in named if word not in ("per", "a", "1", "one")]
+    if len(named) == 1 and named[0] in get_args(Period):
+        return named[0]
+    row.reading.findings.warn(
+        row.where("period", 0), f"'{text}' is left out, as a period is day, week, month or year."
+    )
+    return None
+
+
 def _choice(name: str, row: Table) -> object:
     text, choices = row.text(name, 0), _CHOICES[name]
     value = choices.get(text, {key(c): v for c, v in choices.items() if key(c)}.get(key(text)))
@@ -148,7 +188,7 @@ def _amount(name: str, row: Table) -> float | None:
     value, counts = float(row.numbers(name)[0]), name in _COUNTS
     if math.isnan(value):
         return None
-    if (counts and not value.is_integer()) or (name in ("days", "road_factor") and value == 0):
+    if (counts and not value.is_integer()) or (name in (*_HORIZONS, "road_factor") and value == 0):
         rule = "a whole number" if counts else "more than zero"
         row.reading.findings.error(row.where(name, 0), f"{name} must be {rule}.")
         return None

@@ -9,6 +9,7 @@ import numpy as np
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.products import Products
 from scn_deap.model.transport import Vehicles
+from scn_deap.model.units import Units
 from scn_deap.tables.changes import Change, change_options
 from scn_deap.tables.consistency import Contradiction, contradictions, unmade_products
 from scn_deap.tables.demand import ordered, typed_or_recorded
@@ -18,16 +19,18 @@ from scn_deap.tables.inputs import Inputs
 from scn_deap.tables.lane_rows import LaneRows
 from scn_deap.tables.lanes import Lanes
 from scn_deap.tables.names import check_count, look_up
+from scn_deap.tables.nodes import Nodes
 from scn_deap.tables.options import Options, is_choice, settings_rows, with_settings
 from scn_deap.tables.products import GROUP_THEM, read_products
 from scn_deap.tables.site_options import read_options
 from scn_deap.tables.table import Table
 from scn_deap.tables.table_set import Tables, lay_out
+from scn_deap.tables.today import today_fields
 from scn_deap.tables.vehicles import read_vehicles
 from scn_deap.tables.vocabulary import MOST_ARCS
 
 
-def network_of(inputs: Inputs, changes: Sequence[Change]) -> tuple[Network, Options]:
+def network_of(inputs: Inputs, changes: Sequence[Change]) -> tuple[Network, Options, Nodes]:
     """Reads on past faults, to report them all. The network is sound only if there were none.
 
     Of the changes, it applies those of settings.
@@ -71,7 +74,7 @@ def network_of(inputs: Inputs, changes: Sequence[Change]) -> tuple[Network, Opti
             inputs.findings.error(where(fault), fault.text)
     for fault in unmade_products(network) if sound else ():
         inputs.findings.error(where(fault), fault.text)
-    return network, options
+    return network, options, tables.nodes
 
 
 def _settings(inputs: Inputs) -> dict[str, Table]:
@@ -123,7 +126,7 @@ def _network(inputs: Inputs, tables: Tables, rows: LaneRows, options: Options) -
         status=nodes.status(),
         **_demand(tables, products, options),
         **lanes.network_fields(),
-        days=options.days,
+        days=options.periods if options.horizon_from == "periods" else options.days,
         split_sourcing=options.sourcing == "split",
         per_product_sourcing=options.sourcing == "per_product",
         max_plants=options.max_plants,
@@ -136,6 +139,9 @@ def _network(inputs: Inputs, tables: Tables, rows: LaneRows, options: Options) -
         vehicles=vehicles,
         road_factor=options.road_factor,
         service_km=options.service_km,
+        **today_fields(nodes, tables.complete),
+        lost_sale_cost=options.lost_sale_cost,
+        units=Units(options.period or "day", options.unit, options.currency),
     )
 
 

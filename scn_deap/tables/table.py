@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from scn_deap.tables.vocabulary import (
     fold,
     key,
 )
+
+_Read = TypeVar("_Read")
 
 _SHOWN = 50
 _LARGEST = 1e15
@@ -144,6 +146,15 @@ class Table:
         values = self.numbers(name, blank)
         self.reject(name, values == 0, lambda _: f"a {name} of zero. Type more than zero.")
         return np.where(values == 0, math.nan, values)
+
+    def leniently(self, read: Callable[[Self], _Read]) -> _Read | None:
+        """For a column that no plan depends on: None, with a warning, if it cannot be read."""
+        trial = Findings()
+        values = read(replace(self, reading=replace(self.reading, findings=trial)))
+        if trial.errors:
+            trial.warnings = [f"{trial.errors[0]} Until then, the column is left out."]
+        self.reading.findings.warnings.extend(trial.warnings)
+        return None if trial.errors else values
 
     @cached_property
     def decimal_marks(self) -> set[str]:

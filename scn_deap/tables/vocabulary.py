@@ -45,10 +45,16 @@ TABLES: Synonyms = {
 SIDE_TABLES = ("products", "site_products", "site_options", "vehicles")
 NODE_TABLES = dict(zip(Echelon, TABLES, strict=False))
 KINDS = dict(zip(Echelon, ("supplier", "plant", "DC", "retailer"), strict=True))
-STATUSES = {status.name.lower(): status for status in Status} | {
-    "candidate": Status.CONSIDER,
-    "optional": Status.CONSIDER,
+# The status of a site that is open today, and may be closed.
+EXISTING = ("existing", "exists", "current", "operating", "действующий", "существующий")
+STATUSES = {
+    **{status.name.lower(): status for status in Status},
+    **dict.fromkeys((*EXISTING, "candidate", "optional", "potential", "proposed"), Status.CONSIDER),
     "close": Status.CLOSED,
+}
+YES_OR_NO = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "да"), 1),
+    **dict.fromkeys(("no", "n", "false", "0", "нет"), 0),
 }
 
 _CAPACITY = {"capacity": "max capacity, cap, throughput, max throughput, supply, мощность"}
@@ -66,7 +72,8 @@ _SITE = {
     "site": "site name, facility, location, plant, factory, dc, warehouse, depot, supplier, name, "
     "объект, завод, склад"
 }
-_STATUS = {"status": "статус"}
+_STATUS = {"status": "статус", "existing": "is existing"}
+_CLOSING = {"closing_cost": "closing costs, closure cost, cost to close, exit cost, shutdown cost"}
 _PLACE = {"latitude": "lat, широта", "longitude": "lon, long, lng, долгота"}
 
 
@@ -90,6 +97,7 @@ COLUMNS: Mapping[str, Synonyms] = {
         **_CAPACITY,
         **_FIXED,
         "unit_cost": f"{_PER_UNIT}, production cost, себестоимость",
+        **_CLOSING,
         **_LEAST,
         **_STATUS,
         **_PLACE,
@@ -99,6 +107,7 @@ COLUMNS: Mapping[str, Synonyms] = {
         **_CAPACITY,
         **_FIXED,
         "holding_cost": f"holding costs, storage cost, handling cost, unit cost, {_PER_UNIT}",
+        **_CLOSING,
         **_LEAST,
         **_STATUS,
         **_PLACE,
@@ -108,6 +117,8 @@ COLUMNS: Mapping[str, Synonyms] = {
         "product": _PRODUCT,
         **_DEMAND,
         "min_service": "minimum service, min service level, minimum service level, service level",
+        "current_source": "current dc, current warehouse, current depot, current site, served by, "
+        "served from, currently served by",
         **_PLACE,
     },
     "lanes": {
@@ -160,12 +171,12 @@ COLUMNS: Mapping[str, Synonyms] = {
 }
 # People keep columns like these for other purposes, so a doubt about one is only a warning.
 SIDE_COLUMNS: Mapping[str, tuple[str, ...]] = {
-    **dict.fromkeys(("suppliers", "plants", "dcs"), ("min_throughput",)),
-    "retailers": ("product",),
+    **dict.fromkeys(("suppliers", "plants", "dcs"), ("min_throughput", "existing", "closing_cost")),
+    "retailers": ("product", "current_source"),
     "lanes": ("product", "vehicle", "km", "capacity", "fixed_cost", "min_load"),
 }
 TEXT_COLUMNS = {"name", "status", "from", "to", "from_type", "to_type", "date", "retailer"}
-TEXT_COLUMNS |= {"product", "vehicle", "site", "site_type", "option"}
+TEXT_COLUMNS |= {"product", "vehicle", "site", "site_type", "option", "existing", "current_source"}
 DAILY_COLUMNS = {"capacity", "demand", "demand_sd", "quantity", "min_throughput", "min_load"}
 
 # Columns that nobody expects us to read, by their `key`.
