@@ -192,6 +192,23 @@ def tiny_wide_networks(**options):
     return st.integers(0, 10**6).map(lambda seed: tiny_wide_network(seed, **options))
 
 
+def tiny_networks_of_today():
+    """Of both kinds, with existing sites, some of which are dearer to close than to keep."""
+
+    def draw(seed):
+        rng = np.random.default_rng(seed)
+        network = tiny_wide_network(seed) if seed % 2 else tiny_network(seed, rules=True)
+        if network.whole:  # so that no floor is rounded up
+            network = replace(network, min_service=np.floor(network.min_service))
+        built = network.echelon[: network.site_count] > 0
+        existing = built & (rng.random(len(built)) < 0.7)
+        return replace(
+            network, existing=existing, closing_cost=7.0 * rng.integers(6, size=len(built))
+        )
+
+    return st.integers(0, 10**6).map(draw)
+
+
 class _WideDraw:
     def __init__(self, rng, uncertain):
         self.rng, self.uncertain = rng, uncertain

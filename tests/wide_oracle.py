@@ -61,6 +61,9 @@ class _Case:
             self.barred = np.isnan(self.price) | ~products.handled[at]
             self.price = np.nan_to_num(self.price) + products.unit_cost[at]
         self.options = [self._options(site) for site in range(sites)]
+        self.closing = np.zeros(sites)
+        if network.closing_cost is not None:
+            self.closing = network.closing_cost * network.existing
         self.lanes = [self._lane(lane) for lane in range(len(network.lane_to))]
         self.served = self.size * (self.end >= sites)
         if network.service_km is not None:
@@ -141,7 +144,10 @@ class _Case:
         for site, options in enumerate(self.options):
             forced = network.status[site] == Status.OPEN
             matters = (
-                forced or used[self.origin == site].any() or counted.get(network.echelon[site])
+                forced
+                or used[self.origin == site].any()
+                or counted.get(network.echelon[site])
+                or self.closing[site]
             )
             if matters and ("site", site) not in choices:
                 allowed = options * int(network.status[site] != Status.CLOSED)
@@ -171,6 +177,7 @@ class _Case:
                 barred |= self._arriving(*which) & (self.origin != value)
             elif kind == "site" and value is CLOSED:
                 barred |= self.origin == which
+                paid += self.closing[which]
             elif kind == "site":
                 least = 0 if network.min_throughput is None else network.min_throughput[which]
                 rules.append((self.usage * (self.origin == which), least, value.capacity))

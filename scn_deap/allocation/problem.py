@@ -30,14 +30,14 @@ def build_problem(instance: Instance) -> tuple[Problem, NDArray[np.int32]]:
     network, closed, lanes = instance.network, instance.first_choice[:-1], instance.lanes
     built, tier = instance.choices[closed + 1], instance.unavoidable[0]
     sites = np.zeros(instance.site_count, SITE)
-    sites["capacity"], sites["fixed_cost"] = built["capacity"], built["fixed_cost"]
+    sites["capacity"], sites["fixed_cost"] = built["capacity"], network.opening_cost
     sites["forced"], sites["usable"] = ~instance.allowed[closed], instance.allowed[closed + 1]
 
     retailers = np.flatnonzero(instance.ceiling)
     size, origin = instance.ceiling[retailers], lanes["origin"]
     customer = np.searchsorted(retailers, lanes["end"] - instance.site_count)
     costs = size[customer] * (instance.cost[:, 0] + built["unit_cost"][origin])
-    unserved = 1 + 10 * float(costs.max() + built["fixed_cost"].max())
+    unserved = 1 + 10 * float(costs.max() + abs(network.opening_cost).max())
     fits = sites["usable"][origin] & (size[customer] <= built["capacity"][origin])
     cost, lane = np.full((len(size), len(sites)), unserved), np.full((len(size), len(sites)), -1)
     cost[customer[fits], origin[fits]] = costs[fits]

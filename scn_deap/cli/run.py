@@ -36,6 +36,7 @@ def run(
     min_service: Annotated[Text, flag("LEVEL", "Search and choose from this level up.")] = None,
     budget: Annotated[Text, flag("COST", "Search and choose up to this total cost.")] = None,
     within: Annotated[Text, flag("KM", "Serve all; service is the share from this near.")] = None,
+    lost_sale_cost: Annotated[Text, flag("COST", "Of a unit unmet. It decides the choice.")] = None,
     weights: Annotated[Text, flag("COST,SERVICE", "How much each counts. Default: 1,1.")] = None,
     population: Annotated[Text, flag("N", "Individuals on each island, from 4.")] = None,
     crossover: Annotated[Text, flag("P", "The probability of crossover.")] = None,
@@ -68,6 +69,7 @@ def run(
     if settings.method == "exact" and placement not in (None, 1):
         raise InputError("The method 'exact' runs in one process. Leave out --workers and --hosts.")
     changes = [*(changes or ()), *_within(within)]
+    changes += [] if lost_sale_cost is None else [f"lost_sale_cost={lost_sale_cost}"]
     loaded, source = read_network(network, changes)[0], str(network or "water")
     job = new_job(loaded, settings, placement, Terminal(), input=source, changes=changes)
     folder = out or _fresh_folder(network)

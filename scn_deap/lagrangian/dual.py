@@ -33,6 +33,7 @@ def evaluate(
     for s, site in enumerate(problem.sites):
         depot = space.depots[s]
         depot.usable, depot.packed = False, -1
+        base += problem.choices[site.first_choice].fixed_cost
         for at in range(site.first_choice, site.end_choice):
             offer = space.offers[at]
             offer.cost = 0.0 if allowed[at] else np.inf
@@ -117,8 +118,9 @@ def _list_items(problem: Problem, space: Workspace, s: int, prices: Floats, full
 
 @inner
 def _make_offers(problem: Problem, space: Workspace, goal: Goal, s: int, prices: Floats) -> float:
-    """The reduced cost of each of a site's options."""
+    """The reduced cost of each of a site's options, against closing it."""
     site, depot, work, earned = problem.sites[s], space.depots[s], 0.0, 0.0
+    closing = problem.choices[site.first_choice].fixed_cost
     for k in range(space.goods.shape[1] if site.row != NO_ROW else 0):
         handling = problem.handling[s, k]
         earned += prices[handling.row] * handling.limit if handling.row != NO_ROW else 0.0
@@ -134,7 +136,7 @@ def _make_offers(problem: Problem, space: Workspace, goal: Goal, s: int, prices:
                 item = space.items[place]
                 size = item.size if place < depot.end_taken else depot.left
                 profit += max(item.margin - extra, 0.0) * size
-            space.offers[at].cost = choice.fixed_cost - profit
+            space.offers[at].cost = choice.fixed_cost - closing - profit
     return work
 
 

@@ -28,8 +28,8 @@ LANE = record(
     near=np.bool_,
     charged=np.bool_,  # its cost or feasibility jumps with its load
 )
-# A site's first choice is to stay closed, and the others are its options. `capacity` and
-# `unit_cost` count its load, and `room` is the most volume that can pass.
+# A site's first choice is to be closed, at its closing cost, and the others are its options.
+# `capacity` and `unit_cost` count its load, and `room` is the most volume that can pass.
 CHOICE = record(
     capacity=np.float64,
     room=np.float64,
@@ -82,10 +82,11 @@ class Instance:
         unlimited = np.array([network.site_limit(tier) >= network.count(tier) for tier in Echelon])
         counted = np.array([network.site_minimum(tier) > 0 for tier in Echelon])
         tier, forced = network.echelon[: self.site_count], network.status == Status.OPEN
-        useful = (choices["room"] > 0) | (forced | counted[tier])[site]
+        useful = (choices["room"] > 0) | (forced | counted[tier] | (network.shut_cost > 0))[site]
         allowed = useful & choices["open"] & (network.status != Status.CLOSED)[site]
         allowed &= (choices["capacity"] >= network.least_load[site]) | forced[site]
-        free = totals(site, allowed & (choices["fixed_cost"] == 0), self.site_count) > 0
+        no_dearer = choices["fixed_cost"] <= network.shut_cost[site]
+        free = totals(site, allowed & no_dearer, self.site_count) > 0
         allowed[closed] = ~(forced | (free & unlimited[tier] & (network.least_load == 0)))
         return np.asarray(allowed)
 
@@ -239,6 +240,7 @@ class Instance:
         choices["open"][options], choices["capacity"][options] = True, capacity
         choices["room"][options] = np.minimum(room, most.sum(axis=1)[builds.site])
         choices["fixed_cost"][options] = builds.fixed_cost
+        choices["fixed_cost"][~choices["open"]] = network.shut_cost
         choices["unit_cost"][options] = network.days * builds.unit_cost
         choices["site"] = np.cumsum(~choices["open"]) - 1
         return choices

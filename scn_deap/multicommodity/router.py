@@ -152,6 +152,7 @@ class Router:
             options = np.flatnonzero(open_choices(instance, design))
             design = np.where(instance.choices["open"][design], options[saved.choice], design)
             flow, paid = saved.flow, saved.paid
+            cost += float(instance.network.shut_cost @ ~instance.choices["open"][design])
         return Settled(
             cost if instance.has_charges and (upstream or not self._inner.any()) else 0.0,
             lambda: FlowProgram(instance, design, self._routes_like(offered, flow, paid, priced)),

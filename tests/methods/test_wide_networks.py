@@ -1,6 +1,7 @@
 """The default search on networks with additions."""
 
 import csv
+import math
 import warnings
 
 import pytest
@@ -11,7 +12,7 @@ from scn_deap.model.demand import Demand
 from scn_deap.model.front import cheapest_reaching
 from scn_deap.model.plan import violations
 from scn_deap.model.proof import lower_bound
-from tests.builders import NETWORKS, tiny_wide_networks
+from tests.builders import NETWORKS, tiny_networks_of_today, tiny_wide_networks
 from tests.wide_oracle import wide_brute_force
 
 
@@ -38,10 +39,12 @@ def products():
     return scn_deap.load_network(NETWORKS / "products-small")
 
 
-@settings(max_examples=30)
-@given(tiny_wide_networks())
+@settings(max_examples=45)
+@given(tiny_wide_networks() | tiny_networks_of_today())
 def test_plans_and_bounds_agree_with_brute_force(network):
     levels, demand = [0.13, 0.6, 1.0], Demand.of(network, "mean")
+    if network.whole:  # the brute force has fractional quantities
+        levels = [math.ceil(level * demand.total) / demand.total for level in levels]
     optimum = wide_brute_force(network, levels)
     for level, cost in zip(levels, optimum.costs, strict=True):
         run = search(network, service=level, generations=2, islands=2, population=4)

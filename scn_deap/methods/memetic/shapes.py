@@ -24,7 +24,7 @@ SHAPES = ShapeParameters()
 
 def suits_flows(network: Network, settings: Settings) -> bool:
     """Whether a plan for given sites is a flow of one product, and sets of sites are few enough."""
-    if set(network.additions) - {"no DCs"}:
+    if set(network.additions) - {"no DCs"} or _may_keep_idle_sites(network):
         return False
     if not is_classic_location(network, settings):
         return True
@@ -46,6 +46,15 @@ def is_classic_location(network: Network, settings: Settings) -> bool:
         and set(network.additions) <= {"no DCs", "min_plants", "min_dcs"}
         and not (network.split_sourcing and has_binding_capacity(network))
         and network.site_count * max(len(network.demand), network.site_count) <= SHAPES.most_pairs
+    )
+
+
+def _may_keep_idle_sites(network: Network) -> bool:
+    """Whether sites that are dearer to close than to keep compete for a limited number."""
+    return any(
+        network.site_limit(tier) < network.count(tier)
+        and (network.opening_cost[network.nodes(tier)] < 0).any()
+        for tier in (Echelon.PLANT, Echelon.DC)
     )
 
 

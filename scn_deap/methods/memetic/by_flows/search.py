@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from scn_deap.methods.memetic.by_flows.levels import levels_at, most_sales, want
 from scn_deap.methods.memetic.by_flows.memory import from_memory
 from scn_deap.model.arrays import Floats, Records
 from scn_deap.model.demand import Demand
-from scn_deap.model.network import Network
+from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
 from scn_deap.sourcing.single import single_source
@@ -23,8 +24,11 @@ class FlowSearch:
     regional = False
 
     def __init__(self, network: Network, demand: Demand, settings: Settings) -> None:
+        network, self.sunk = _without_closing_costs(network)
+        if settings.budget is not None:
+            settings = replace(settings, budget=max(settings.budget - self.sunk, 0.0))
         self.graph = build_graph(network, demand)
-        self.big_m = self.graph.big_m
+        self.big_m = self.graph.big_m + self.sunk
         self.most_sales, solve = most_sales(self.graph)
         self.work_unit = float(np.clip(EFFORT.solves_per_unit * solve, *EFFORT.unit_range))
         self.levels = wanted_levels(self.graph, settings, self.most_sales)
@@ -47,3 +51,14 @@ class FlowSearch:
         opened = repair(self.graph, loads > 0, np.zeros(len(loads)), level["volume"])
         sourced = single_source(self.graph, opened, level["target"], math.inf, 1.0)
         return to_plan(self.graph, sourced.lanes, sourced.quantity)
+
+
+def _without_closing_costs(network: Network) -> tuple[Network, float]:
+    """A network with the same best plans, and how much less each of them costs there."""
+    if not network.shut_cost.any():
+        return network, 0.0
+    cost = network.opening_cost
+    kept = (cost < 0) & (network.status != Status.CLOSED)
+    status = np.where(kept, Status.OPEN, network.status)
+    plain = replace(network, fixed_cost=cost.clip(0), status=status, closing_cost=None)
+    return plain, float(network.shut_cost.sum() + cost[kept].sum())
