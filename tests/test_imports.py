@@ -20,7 +20,7 @@ MAY_IMPORT = {
     "lagrangian": {"jit", "model"},
     "multicommodity": {"jit", "model"},
     "preferences": {"store", "model"},
-    "exact": {"store", "model"},
+    "exact": {"parallel", "store", "model"},
     "islands": {"parallel", "store", "model"},
     "methods": {
         "islands",

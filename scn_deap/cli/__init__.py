@@ -73,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except InputError as error:
         for problem in error.problems:
-            note(f"error: {problem}")
+            note(problem if problem.startswith("warning: ") else f"error: {problem}")
         return 2
     except (RunError, OSError) as error:
         note(f"error: {error}")

@@ -30,6 +30,9 @@ class Terminal(Observer):
     def worker_warning(self, text: str) -> None:
         warn(text)
 
+    def worker_news(self, text: str) -> None:
+        note(text)
+
     def compiling(self) -> None:
         note("Compiling the search. Only the first run does this.")
 

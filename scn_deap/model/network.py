@@ -101,6 +101,8 @@ class Network:
 
     # What the reader had doubts about. A run keeps them.
     warnings: tuple[str, ...] = ()
+    # The mapping by which the input's titles were read, as CSV. A run keeps it.
+    mapping: str = ""
 
     @property
     def site_count(self) -> int:

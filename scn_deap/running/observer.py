@@ -14,6 +14,9 @@ class Observer:
     def worker_warning(self, text: str) -> None:
         print(text, file=sys.stderr)
 
+    def worker_news(self, text: str) -> None:
+        """How many workers have joined, or why some cores stay idle."""
+
     def compiling(self) -> None:
         """The kernels are about to be compiled."""
 
