@@ -1,0 +1,139 @@
+"""The cheapest plan that reaches a service level on given sites, or that comes nearest to it."""
+
+import math
+import random
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scn_deap.islands.epoch import keeping_random
+from scn_deap.methods.memetic.shapes import suits_flows
+from scn_deap.model.arrays import Floats
+from scn_deap.model.demand import Demand
+from scn_deap.model.front import SERVICE_SLACK
+from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.plan import Plan, objectives, service_level, violations
+from scn_deap.model.throughput import Commodities
+from scn_deap.rerouting import heuristics
+from scn_deap.rerouting.parameters import GAUSSIAN_SLACK, Effort
+from scn_deap.rerouting.restricted import CappedDemand, Subnetwork, no_flows
+from scn_deap.rerouting.solver import Routing, problem_size, solved
+from scn_deap.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Rerouter:
+    """Routes parts of a run's `network`, with no kernels but those that its search compiles.
+
+    It takes and gives plans on the lanes of that network.
+    """
+
+    network: Network
+    settings: Settings
+    effort: Effort
+
+    @property
+    def slack(self) -> float:
+        """Service levels this close count as equal."""
+        uncertain = self.settings.demand == "gaussian" and self.network.demand_sd.any()
+        return GAUSSIAN_SLACK if uncertain else SERVICE_SLACK
+
+    def route(
+        self, part: Subnetwork, level: float, cap: Floats | None = None, start: Plan | None = None
+    ) -> Routing:
+        """Within all rules of `part`. No order gets more than its `cap`; `start` is a hint."""
+        demand = Demand.of(part, self.settings.demand)
+        demand = demand if cap is None else CappedDemand.at(demand, cap)
+        plans, proven = [no_flows(part)], True
+        if demand.ceiling.any() and (part.lane_to >= part.site_count).any():
+            with keeping_random():
+                random.seed(0)
+                found = self._found(part, demand, level, start and part.lowered(start))
+                plans, proven = plans + found[0], found[1]
+        best = self._best(part, demand, level, plans)
+        return Routing(best and part.lifted(best), proven)
+
+    def route_leniently(
+        self, part: Subnetwork, level: float, cap: Floats | None = None, start: Plan | None = None
+    ) -> tuple[Plan, bool]:
+        """Keep `min_service` and `min_throughput` as far as both, or else either, can be kept."""
+        no_floors = np.zeros_like(part.min_service)
+        free = replace(part, min_service=no_floors, min_throughput=None)
+        plan, proven = self.route(free, level, cap, start)
+        assert plan is not None, "without minimums, even a plan without flows is feasible"
+        if violations(part, Demand.of(part, self.settings.demand), part.lowered(plan)):
+            for stricter in _with_minimums(part, self.settings):
+                kept, sure = self.route(stricter, level, cap, start)
+                if kept:
+                    return kept, sure and proven
+                proven &= sure
+        return plan, proven
+
+    def _found(
+        self, part: Subnetwork, demand: Demand, level: float, start: Plan | None
+    ) -> tuple[list[Plan], bool]:
+        """Plans to choose from, and whether the best possible is among them."""
+        effort, plans = self.effort, []
+        if problem_size(part) <= effort.solver_size:
+            plan, proven = solved(part, demand, level, effort.solver_nodes)
+            plans += [plan] if plan else []
+            if proven or (plan and demand.uncertain):
+                return plans, proven
+        target, settled = level * demand.total, _is_settled(part)
+        if demand.whole and not demand.uncertain:
+            target = float(math.ceil((level - SERVICE_SLACK) * demand.total))
+        if suits_flows(self.network, self.settings):
+            found = heuristics.by_flows(part, demand, target, effort)
+        else:
+            found = heuristics.by_linear_program(part, demand, target, effort, start)
+        for plan, optimal in found:
+            plans.append(plan)
+            if optimal and settled:
+                return plans, not demand.uncertain
+        if effort.turns and not settled:
+            if best := self._best(part, demand, level, plans):
+                target = min(target, service_level(part, demand, best) * demand.total or target)
+            plans += [plan for plan, _ in heuristics.by_local_search(part, demand, target, effort)]
+        return plans, False
+
+    def _best(
+        self, part: Subnetwork, demand: Demand, level: float, plans: Iterable[Plan]
+    ) -> Plan | None:
+        """Of the feasible plans that come nearest to the level, the cheapest."""
+        rated = [
+            (*objectives(part, demand, plan), plan)
+            for plan in plans
+            if not violations(part, demand, plan)
+        ]
+        top = min(level, max((service for _, service, _ in rated), default=0.0))
+        slack = SERVICE_SLACK if top == level else self.slack
+        nearest = [entry for entry in rated if entry[1] >= top - slack]
+        return min(nearest, key=lambda entry: entry[0])[2] if nearest else None
+
+
+def _is_settled(network: Network) -> bool:
+    """Whether nothing is gained by doing without a site, or by a smaller option."""
+    echelon, optional = network.echelon[: network.site_count], network.status == Status.CONSIDER
+    limited = [tier for tier in Echelon if network.site_limit(tier) < network.count(tier)]
+    matters = (network.fixed_cost > 0) | (network.least_load > 0) | np.isin(echelon, limited)
+    several = (np.bincount(network.builds.site) > 1) & (network.status != Status.CLOSED)
+    return not ((optional & matters) | several).any()
+
+
+def _with_minimums(part: Subnetwork, settings: Settings) -> Iterator[Subnetwork]:
+    """With both kinds, then with each. One that is out of reach even alone spoils no other."""
+
+    demand = Demand.of(part, settings.demand)
+    commodities = Commodities.of(replace(part, min_throughput=None), demand)
+    most = commodities.together.throughput()[part.site_count :]
+    wanted = np.maximum(demand.by_retailer(demand.floor), demand.shared_floor)
+    floors, loads = part.min_service * (wanted <= most * (1 + 1e-9)), part.least_load.copy()
+    short = list(Commodities.of(part, demand).short_sites)
+    loads[short] *= part.status[short] != Status.OPEN
+    if floors.any() and loads.any():
+        yield replace(part, min_service=floors, min_throughput=loads)
+    if floors.any():
+        yield replace(part, min_service=floors, min_throughput=None)
+    if loads.any():
+        yield replace(part, min_service=np.zeros_like(floors), min_throughput=loads)

@@ -1,0 +1,56 @@
+"""Small problems go to HiGHS, which proves its plans and needs no compiled kernel."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scn_deap.model.demand import Demand
+from scn_deap.model.network import Network, Status
+from scn_deap.model.plan import Plan, service_level
+from scn_deap.rerouting.parameters import ARCS_A_DECISION, DECISIONS_A_CHARGED_LANE
+
+
+class Routing(NamedTuple):
+    """`plan` is None if none was found within the rules. `proven`: there is no better answer."""
+
+    plan: Plan | None
+    proven: bool
+
+
+def problem_size(network: Network) -> float:
+    """About how many whole-number decisions there are: sites, options, sources and trips."""
+    ends, terms = network.lane_to, network.terms
+    rivals = (ends >= network.site_count) & (np.bincount(ends)[ends] > 1)
+    sources = rivals[network.arcs.lane] if network.per_product_sourcing else rivals
+    charged = terms.fixed_cost + terms.min_load + network.trip_cost > 0
+    return float(
+        np.count_nonzero(network.status[network.builds.site] != Status.CLOSED)
+        + np.count_nonzero(sources) * (not network.split_sourcing)
+        + np.count_nonzero(charged) * DECISIONS_A_CHARGED_LANE
+        + len(network.arcs.lane) / ARCS_A_DECISION
+    )
+
+
+def solved(network: Network, demand: Demand, level: float, nodes: int) -> Routing:
+    """The cheapest plan that reaches a level, or else the cheapest of the highest service."""
+    # These import SciPy, which is slow, and big networks never come here.
+    from scn_deap.exact.parameters import PARAMETERS
+    from scn_deap.exact.stages import StagedSolve
+    from scn_deap.exact.subproblem import Form, Subproblem
+
+    def solve(level: float | None, start: Plan | None = None) -> Routing:
+        staged = StagedSolve(network, demand, Subproblem(level), math.inf)
+        if start:
+            staged.start_from(start)
+        finished = staged.solve(Form.FULL, mip_max_nodes=nodes)[0].finished
+        return Routing(staged.plan, staged.is_solved if demand.uncertain else finished)
+
+    if (reaching := solve(level)).plan:
+        return reaching
+    if (highest := solve(None)).plan is None:
+        return highest
+    top = service_level(network, demand, highest.plan)
+    top -= 3 * PARAMETERS.gaussian_margin * demand.uncertain
+    cheapest = solve(min(max(top, 0.0), level), highest.plan)
+    return Routing(cheapest.plan, highest.proven and cheapest.proven)
