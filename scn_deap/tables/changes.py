@@ -8,12 +8,14 @@ import numpy as np
 
 from scn_deap.errors import InputError, suggestion
 from scn_deap.model.arrays import Flags, Floats
-from scn_deap.model.network import Status
+from scn_deap.model.network import Echelon, Status
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.options import SETTINGS, Options, is_choice, with_settings
 from scn_deap.tables.table import Column, Reading, Table
 from scn_deap.tables.vocabulary import (
+    NODE_TABLES,
     STATUSES,
+    echelon_named,
     fold,
     key,
     spellings,
@@ -35,9 +37,14 @@ _FIELDS = {
     "usage": "",
     "cost_per_trip": "",
     "cost_per_km": "",
+    "closing_cost": "closing costs",
+    "existing": "",
+    "current_source": "",
 }
+_COUNTED = (Echelon.PLANT, Echelon.DC)
 _EXAMPLES = "'close DC1', 'demand+20%', 'lanes.unit_cost+10%', 'P1.capacity=9000' or 'days=30'"
-_VERB = re.compile(r"(?is)\s*(open|close|consider)[\s:=](.+)")
+_VERB = re.compile(r"(?is)\s*(open|close|consider|existing)[\s:=](.+)")
+_SOURCE = re.compile(r"(?is)\s*(?:(.+?)[.: ])?current[_ ]?source\s*=\s*(\S.*?)\s*")
 _ASSIGNMENT = re.compile(r"(?is)(.+?)\s*(=|=?\s*[+-])\s*((?:[^=+>-]|(?<=\de)[+-])*)")
 
 
@@ -95,7 +102,7 @@ class Change:
     @property
     def status(self) -> Status:
         if self.sign or (status := STATUSES.get(key(self.value))) is None:
-            raise self.error("a status is open, closed or consider.")
+            raise self.error("a status is open, closed or consider, or else existing.")
         return status
 
     @property
@@ -117,10 +124,17 @@ class _Typed(Table):
 
 
 def parse_changes(texts: Sequence[str], findings: Findings) -> list[Change]:
+    """A number of sites, such as `dcs=3`, becomes two changes: of the least and of the most."""
     changes = []
     for text in texts:
         with findings.collecting():
-            changes.append(_parse(text))
+            change = parse_change(text)
+            if change.field in NODE_TABLES.values():
+                changes += [
+                    replace(change, field=f"{end}_{change.field}") for end in ("min", "max")
+                ]
+            else:
+                changes.append(change)
     return changes
 
 
@@ -132,14 +146,27 @@ def change_options(options: Options, changes: Sequence[Change], reading: Reading
                 if is_choice(name) or (old := getattr(options, name)) is None:
                     raise change.error(f"{name} has no number to move. Give it one with '='.")
                 text = f"{change.applied(np.array([float(old)]))[0]:.14e}"
-            if key(text) == "none":
+            if key(text) == "none" and name in ("days", "periods"):
+                options = replace(options, days=1.0, periods=1.0, horizon_from="")
+            elif key(text) == "none":
                 options = replace(options, **{name: getattr(Options, name)})
             else:
+                _check_period(change)
                 options = with_settings(options, {name: change.cell(name, text, reading)})
     return options
 
 
-def _parse(text: str) -> Change:
+def _check_period(change: Change) -> None:
+    """In a table, an unknown period may be a mere heading. Here it was typed to take effect."""
+    if change.field == "period":
+        cell = change.cell("period", change.value, Reading())
+        if with_settings(Options(), {"period": cell}).period is None:
+            raise change.error("a period is day, week, month or year.")
+
+
+def parse_change(text: str) -> Change:
+    if source := _SOURCE.fullmatch(text):  # its value is a name, which may hold any sign
+        return Change(text, (source[1] or "").strip(), "current_source", 0, source[2])
     verb, assignment = _VERB.fullmatch(text), _ASSIGNMENT.fullmatch(text.strip())
     if assignment and assignment[3]:
         target, operator, value = assignment.groups()
@@ -148,12 +175,16 @@ def _parse(text: str) -> Change:
             sign, value = 0, operator[-1] + value
         if setting := spellings(SETTINGS).get(key(target)):
             return Change(text, "", setting[0], sign, value)
+        if (echelon := echelon_named(target)) is not None and echelon in _COUNTED:
+            if sign:
+                raise InputError(f"--set '{text}': give their number with '=', as in '{target}=3'.")
+            return Change(text, "", NODE_TABLES[echelon], 0, value)
         for who, field in splits(target):
             if named := spellings(_FIELDS).get(key(field)):
                 return Change(text, who, named[0], sign, value)
         if not verb:
             field = re.split(r"[.: ]", target)[-1]
-            hint = suggestion(fold(field), [*_FIELDS, *SETTINGS])
+            hint = suggestion(fold(field), [*_FIELDS, *SETTINGS, "dcs", "plants"])
             raise InputError(f"--set '{text}': '{field}' is not a column or setting. {hint}")
     if not verb:
         raise InputError(f"--set '{text}': not understood. Write it like {_EXAMPLES}.")

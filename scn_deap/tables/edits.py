@@ -10,12 +10,15 @@ from scn_deap.model.arrays import Flags
 from scn_deap.model.network import History, Network, Status
 from scn_deap.model.options import SiteOptions
 from scn_deap.model.products import Products
-from scn_deap.tables.changes import Change
+from scn_deap.tables.changes import Change, change_options, parse_changes
 from scn_deap.tables.consistency import contradictions, unmade_products
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.lane_edits import change_lanes, change_vehicles
 from scn_deap.tables.options import SETTINGS, Options
-from scn_deap.tables.targets import Target, target_of
+from scn_deap.tables.table import Reading
+from scn_deap.tables.targets import TODAY_FIELDS, Target, target_of
+from scn_deap.tables.today_edits import change_today, marked_existing
+from scn_deap.tables.vocabulary import EXISTING, key
 
 
 def change_network(
@@ -23,9 +26,8 @@ def change_network(
 ) -> Network:
     """Only the network after all changes needs to be free of contradictions."""
     changes = [change for change in changes if change.field not in SETTINGS]
+    network = _after(network, changes, findings)
     for change in changes:
-        with findings.collecting():
-            network = _changed(network, target_of(network, change), change, findings)
         if change.field == "km" and (options.cost_per_unit_km or options.max_delivery_km):
             findings.warn(
                 f"--set '{change.text}'",
@@ -38,6 +40,22 @@ def change_network(
     return network
 
 
+def mistakes_in(texts: Sequence[str], network: Network) -> list[str]:
+    """What is wrong with changes as they are typed, whether or not their result is sound."""
+    reading = Reading()
+    changes = parse_changes(texts, reading.findings)
+    change_options(Options(), [change for change in changes if not change.sign], reading)
+    _after(network, [c for c in changes if c.field not in SETTINGS], reading.findings)
+    return reading.findings.errors
+
+
+def _after(network: Network, changes: Sequence[Change], findings: Findings) -> Network:
+    for change in changes:
+        with findings.collecting():
+            network = _changed(network, target_of(network, change), change, findings)
+    return network
+
+
 def _changed(network: Network, target: Target, change: Change, findings: Findings) -> Network:
     products, sites = network.products, network.site_count
     if target.vehicles is not None:
@@ -47,6 +65,8 @@ def _changed(network: Network, target: Target, change: Change, findings: Finding
     if target.options is not None and network.options:
         return _change_options(network, network.options, target.options, change)
     nodes = np.ones(len(network.names), np.bool_) if target.nodes is None else target.nodes
+    if change.field in TODAY_FIELDS:
+        return change_today(network, nodes, change)
     if products and change.field in ("demand", "demand_sd"):
         return _change_orders(network, products, nodes[sites:], target.products, change)
     if products and target.products is not None:
@@ -126,6 +146,11 @@ def _change_sites(network: Network, sites: Flags, change: Change) -> Network:
     """A change reaches a site's options too, and a percentage also its terms for each product."""
     field = change.column
     if field == "status":
+        if key(change.value) in EXISTING:
+            network = marked_existing(network, sites, True)
+        elif network.existing is not None and change.status != Status.OPEN:
+            # A site that was forced open is part of today's network, and stays so.
+            network = marked_existing(network, sites & (network.status == Status.OPEN), True)
         return replace(network, status=np.where(sites, change.status, network.status))
     if field == "min_throughput":
         least = change.updated(network.least_load, sites)

@@ -25,6 +25,7 @@ _VEHICLE_FIELDS = ("capacity", "cost_per_trip", "cost_per_km")
 _OPTION_FIELDS = ("status", "capacity", "fixed_cost", "unit_cost", "holding_cost")
 _HANDLING_FIELDS = ("status", "capacity", "unit_cost", "holding_cost", "usage")
 _DEMAND_FIELDS = ("demand", "demand_sd")
+TODAY_FIELDS = ("existing", "closing_cost", "current_source")
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,7 @@ def _fields(network: Network, target: Target) -> tuple[str, ...]:
     tables = [NODE_TABLES[Echelon(echelon)] for echelon in np.unique(network.echelon[target.nodes])]
     if target.products is not None and tables:
         return _DEMAND_FIELDS if tables == ["retailers"] else _HANDLING_FIELDS
-    changeable = {*_OPTION_FIELDS, *_DEMAND_FIELDS, "min_service", "min_throughput"}
+    changeable = {*_OPTION_FIELDS, *_DEMAND_FIELDS, *TODAY_FIELDS, "min_service", "min_throughput"}
     return tuple(name for table in tables for name in COLUMNS[table] if name in changeable)
 
 

@@ -93,6 +93,12 @@ def test_names_may_hold_the_grammars_signs_or_be_shared(tmp_path):
         ("DC1.status=shut", "open, closed or consider"),
         ("max_dcs+1", "has no number to move"),
         ("sourcing=both", "sourcing cannot be 'both'"),
+        ("dcs+1", "give their number with '='"),
+        ("period=fortnight", "day, week, month or year"),
+        ("DC1.existing=maybe", "yes or no"),
+        ("R1.closing_cost=5", "only plants and dcs"),
+        ("R1.current_source=DC9", "no site is named 'DC9'"),
+        ("R1.current_source=R2", "is a retailer"),
         ("cheaper", "Write it like 'close DC1'"),
     ],
 )
@@ -100,3 +106,42 @@ def test_a_bad_change_is_explained(change, message):
     (error,) = errors_of(None, [change])
     assert error.startswith(f"--set '{change}': ")
     assert message in error
+
+
+def test_a_number_of_sites_is_both_the_least_and_the_most(water):
+    network = load_network(None, ["dcs=2", "Plants = 1"])
+    assert_same(
+        network, dataclasses.replace(water, min_dcs=2, max_dcs=2, min_plants=1, max_plants=1)
+    )
+    assert_same(load_network(None, ["dcs=2", "warehouses=none"]), water)
+    assert errors_of(None, ["dcs=4"])[0].startswith("--set 'dcs=4': min_dcs is 4, but")
+
+
+def test_todays_network_can_be_set_and_outlasts_a_change_of_status(tmp_path):
+    save_csv(tmp_path, renamed(water_rows(), {"DC3": "St. Louis-2"}))
+    today = ["existing DC1", "DC2.status=existing", "P1.existing=yes", "P1.existing=no"]
+    today += ["dcs.closing_cost=100", "DC2.closing_cost+50%"]
+    today += ["current_source=DC1", "R2.current_source=St. Louis-2", "R4.current_source=none"]
+    network = load_network(tmp_path, [*today, "existing St. Louis-2", "close DC1", "open DC2"])
+    write_network(network, tmp_path / "saved")
+    for each in (network, load_network(tmp_path / "saved")):
+        assert list(each.existing) == [0, 0, 0, 0, 0, 1, 1, 1]
+        assert list(each.status[5:]) == [2, 1, 0]
+        assert list(each.closing_cost) == [0, 0, 0, 0, 0, 100, 150, 0]
+        assert list(each.current_source) == [5, 7, 5, -1]
+
+
+def test_closing_a_site_that_was_forced_open_leaves_it_in_todays_network(tmp_path):
+    write_network(load_network(None, ["open P1"]), tmp_path)
+    assert list(load_network(tmp_path, ["existing DC1", "close P1"]).existing.nonzero()[0]) == [
+        2,
+        5,
+    ]
+    assert load_network(tmp_path, ["close P1"]).existing is None
+
+
+def test_time_units_and_lost_sales_can_be_set(water):
+    changes = ["periods=4", "period=week", "periods+50%", "unit=t", "currency=EUR"]
+    network = load_network(None, [*changes, "lost_sale_cost=50", "lost_sale_cost+10%"])
+    assert (network.days, network.units, network.lost_sale_cost) == (6, ("week", "t", "EUR"), 55)
+    assert load_network(None, ["periods=4", "periods=none"]).days == 1
