@@ -29,13 +29,18 @@ LOADING_SECONDS = 5.0
 
 
 def pool_for(
-    network: Network, settings: Settings, placement: Placement, warn: Callable[[str], None]
+    network: Network,
+    settings: Settings,
+    placement: Placement,
+    warn: Callable[[str], None],
+    tell: Callable[[str], None] = lambda _: None,
 ) -> AbstractContextManager[WorkerPool]:
     """No more workers than there are islands, or with one island, individuals."""
     useful = settings.population if settings.islands == 1 else settings.islands
+    cap = "--population" if settings.islands == 1 else "--islands"
     heavy = len(network.lane_to) >= BIG_NETWORK or network.has_lane_charges
     at_once = heavy and settings.islands != 1
-    return open_pool(placement, useful or 1, warn, at_once=at_once)
+    return open_pool(placement, useful or 1, warn, at_once=at_once, tell=tell, cap=cap)
 
 
 def search(

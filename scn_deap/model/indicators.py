@@ -21,7 +21,8 @@ def reference_point(network: Network) -> tuple[float, float]:
         landed = dearest[network.lane_from[lanes]] + network.shipping_cost[lanes]
         np.maximum.at(dearest, network.lane_to[lanes], landed)
     most = network.demand + MOST_DEVIATIONS * network.demand_sd
-    return float(network.fixed_cost.sum() + dearest[network.site_count :] @ most) + 1.0, 0.0
+    fixed = np.maximum(network.fixed_cost, network.shut_cost)
+    return float(fixed.sum() + dearest[network.site_count :] @ most) + 1.0, 0.0
 
 
 def _dearest_plan(network: Network) -> float:
@@ -30,7 +31,7 @@ def _dearest_plan(network: Network) -> float:
     A retailer pays those on its dearest lanes: one for each product, and one more.
     """
     goods, builds, sites = network.goods, network.builds, network.site_count
-    fixed, charges = np.zeros(sites), network.terms.fixed_cost + network.trip_cost
+    fixed, charges = network.shut_cost.copy(), network.terms.fixed_cost + network.trip_cost
     np.maximum.at(fixed, builds.site, builds.fixed_cost)
     order = np.lexsort((-charges, network.lane_to))
     ends = network.lane_to[order]

@@ -45,6 +45,8 @@ def fingerprint_of(network: Network, settings: Settings) -> str:
         digest.update(_as_bytes(numbers))
     for added in _additions(network) if network.additions else ():
         digest.update(_as_bytes(np.shape(added)) + _as_bytes(added))
+    if network.shut_cost.any():
+        digest.update(_as_bytes(network.shut_cost))
     return digest.hexdigest()[:16]
 
 

@@ -15,6 +15,7 @@ from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan, objectives
 from scn_deap.settings import Settings
 from scn_deap.store import layout
+from scn_deap.store.baseline import read_baseline
 from scn_deap.store.exports import read_rows
 from scn_deap.store.individuals import from_json
 from scn_deap.store.info import (
@@ -65,7 +66,8 @@ def load_run(folder: str | PathLike[str]) -> Run:
     with reading(folder / layout.CASES) as path:
         cases = tuple({key: float(cell) for key, cell in row.items()} for row in read_rows(path))
     rest = {key: value for key, value in info.items() if key not in ("format", "seed", "settings")}
-    return Run(network, settings, hall_of_fame, logbook, rest, population, bounds, cases)
+    baseline = read_baseline(folder, network, info)
+    return Run(network, settings, hall_of_fame, logbook, rest, population, bounds, cases, baseline)
 
 
 def _read_network(folder: Path) -> Network:
@@ -112,7 +114,8 @@ def _is_of(network: Network, plan: Plan) -> bool:
 
 def _logbook_from_json(data: dict[str, Any]) -> tools.Logbook:
     logbook = tools.Logbook()
-    logbook.header = data["header"]
+    # DEAP cannot print a logbook that has neither records nor a header.
+    logbook.header = data["header"] or (None if data["records"] else ["generation"])
     logbook.extend(map(dict, data["records"]))
     logbook.chapters.update({name: _logbook_from_json(it) for name, it in data["chapters"].items()})
     return logbook

@@ -16,22 +16,22 @@ def to_json(individual: Individual) -> dict[str, Any]:
         "fitness": [float(value) for value in individual.fitness.values],
         "length": len(individual),
         "bits": individual.packed().hex(),
-        "plan": plan and _plan_to_json(plan),
+        "plan": plan and plan_to_json(plan),
     }
 
 
 def from_json(data: dict[str, Any]) -> Individual:
     """Undo `to_json`."""
-    plan = data["plan"] and _plan_from_json(data["plan"])
+    plan = data["plan"] and plan_from_json(data["plan"])
     return unpack(bytes.fromhex(data["bits"]), data["length"], tuple(data["fitness"]), plan)
 
 
-def _plan_to_json(plan: Plan) -> dict[str, Any]:
+def plan_to_json(plan: Plan) -> dict[str, Any]:
     products = {} if plan.products is None else {"products": plan.products.tolist()}
     return {"lanes": plan.lanes.tolist(), **products, "quantity": plain(plan.quantity)}
 
 
-def _plan_from_json(data: dict[str, Any]) -> Plan:
+def plan_from_json(data: dict[str, Any]) -> Plan:
     if len({len(column) for column in data.values()}) > 1:
         raise ValueError("a plan's lists differ in length")
     products = np.array(data["products"], np.int64) if "products" in data else None

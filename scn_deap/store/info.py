@@ -14,7 +14,7 @@ from typing import Any
 from scn_deap.atomic import write_text
 from scn_deap.errors import InputError
 from scn_deap.settings import Settings
-from scn_deap.store.layout import CHECKPOINT, INFO, LOCK, RESULT_FILES, present
+from scn_deap.store.layout import CHECKPOINT, INFO, LOCK, RESULT_FILES, SWEEP, present
 from scn_deap.store.lock import is_live
 from scn_deap.version import __version__
 
@@ -113,6 +113,8 @@ def _tuples(value: Any) -> Any:
 def _why_no_run(folder: Path) -> str:
     if not folder.is_dir():
         return "no such run folder. Give the folder that `scn-deap run` wrote (its --out)."
+    if (folder / SWEEP).exists():
+        return "this is a sweep, not a run. Give the folder of one of its scenarios."
     if not holds_run(folder):
         return f"not a run folder: it has no {INFO}. Give the folder that `scn-deap run` wrote."
     if is_live(folder):

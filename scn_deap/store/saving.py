@@ -13,6 +13,7 @@ from scn_deap.atomic import write_text
 from scn_deap.errors import InputError, InputWarning
 from scn_deap.model.network import Network
 from scn_deap.store import layout
+from scn_deap.store.baseline import write_baseline
 from scn_deap.store.exports import has_foreign_sites, write_exports
 from scn_deap.store.individuals import to_json
 from scn_deap.store.info import as_json, holds_run, read_info, write_info
@@ -34,6 +35,8 @@ def claim(folder: Path, *, force: bool = False) -> Iterator[None]:
 
     Its network/ stays until `write_run` replaces it, since that may be the new run's input.
     """
+    if (folder / layout.SWEEP).exists():
+        raise InputError(f"{folder} holds a sweep. Choose another folder.")
     if folder.is_dir() and not holds_run(folder):
         _spare_users_files(folder, force)
     with holding(folder):
@@ -73,6 +76,7 @@ def write_run(run: Result, folder: Path) -> None:
         write_text(path, members)
     write_text(folder / layout.LOGBOOK, as_json(_logbook_to_json(run.logbook)))
     write_exports(run, folder)
+    write_baseline(run.baseline, folder)
     write_info(folder, run.settings, run.info)
 
 

@@ -14,6 +14,8 @@ from scn_deap.model.demand import Demand
 from scn_deap.model.front import HallOfFame
 from scn_deap.model.individual import Genome
 from scn_deap.model.plan import Plan, violations
+from scn_deap.model.units import Units
+from scn_deap.settings import Settings
 from scn_deap.store.checkpoint import Checkpoint, fingerprint_of, read_checkpoint, write_checkpoint
 from scn_deap.store.folder import load_run
 from scn_deap.text import from_cell
@@ -152,3 +154,14 @@ def test_sites_of_one_name_are_told_apart():
     )
     table = sample_run(replace(network, names=("Oslo", "Oslo", "R"))).table("sites")
     assert (table["site"][:2], table["type"][:2]) == (["Oslo", "Oslo"], ["plant", "dc"])
+
+
+def test_the_fingerprint_covers_closing_costs_but_no_labels(water):
+    def fingerprint(**changes):
+        return fingerprint_of(replace(water, **changes), Settings())
+
+    existing = np.ones(water.site_count, bool)
+    labels = {"lost_sale_cost": 5.0, "units": Units("year", "t", "EUR"), "existing": existing}
+    assert fingerprint(**labels, closing_cost=existing * 0.0) == fingerprint()
+    dear = {fingerprint(existing=existing, closing_cost=existing * cost) for cost in (1.0, 2.0)}
+    assert len(dear - {fingerprint()}) == 2
