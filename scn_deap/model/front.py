@@ -75,7 +75,10 @@ def _corner(stretch: Sequence[Individual]) -> int:
 
 @dataclass(frozen=True, eq=False)
 class FrontPlan:
-    """One row of front.csv. `fill_rate` is None where the network gives no `demand_sd`."""
+    """One row of front.csv. `fill_rate` is None where the network gives no `demand_sd`.
+
+    `fitness` is what a run's own `evaluate` gave, if it had one. All else is the model's.
+    """
 
     plan: int
     total_cost: float
@@ -85,6 +88,7 @@ class FrontPlan:
     open_plants: tuple[str, ...]
     open_dcs: tuple[str, ...]
     flows: Plan
+    fitness: tuple[float, ...] = ()
 
 
 def describe(network: Network, members: Iterable[Individual]) -> tuple[FrontPlan, ...]:

@@ -33,6 +33,11 @@ class Result:
     cases: tuple[dict[str, float], ...] = ()
     baseline: Plan | None = None
 
+    @property
+    def fitness_names(self) -> tuple[str, ...]:
+        """The columns of front.csv for the values of a user's `evaluate`; none without one."""
+        return tuple(self.info.get("fitness", ()))
+
     @cached_property
     def front(self) -> tuple[FrontPlan, ...]:
         """The plans, from the cheapest to that of highest service."""

@@ -1,12 +1,12 @@
 """The plans on offer, as far as a choice knows them: by cost and service."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from scn_analysis.wording import money, percent
 from scn_deap.model.arrays import Floats
+from scn_deap.model.units import DAILY, Units
 
 TIE = 1e-12
 
@@ -26,24 +26,27 @@ class Alternative(NamedTuple):
     def to_json(self) -> dict[str, Any]:
         return {key: value for key, value in self._asdict().items() if value != ""}
 
+    def describe(self, units: Units) -> str:
+        cost = units.money(money(self.total_cost))
+        return f"{self.title}, cost {cost}, service {percent(self.service_level)}"
+
     def __str__(self) -> str:
-        return f"{self.title}, cost {money(self.total_cost)}, service {percent(self.service_level)}"
+        return self.describe(DAILY)
 
 
-def lowest(scores: Floats, options: Sequence[Alternative]) -> int:
-    """Ties go to higher service, and then to lower cost."""
+def lowest(scores: Floats, values: Floats) -> int:
+    """Ties go to higher service, and then to lower cost. Rows of `values` start with those two."""
     tied: list[int] = np.flatnonzero(scores <= scores.min() + TIE).tolist()
-    return min(tied, key=lambda row: (-options[row].service_level, options[row].total_cost))
+    return min(tied, key=lambda row: (-values[row, 1], values[row, 0], *values[row, 2:]))
 
 
-def objective_values(options: Sequence[Alternative]) -> Floats:
-    return np.array([(option.total_cost, option.service_level) for option in options])
-
-
-def non_dominated(options: Sequence[Alternative]) -> list[Alternative]:
-    """Those that no other equals or beats, cheapest first."""
-    front: list[Alternative] = []
-    for option in sorted(options, key=lambda option: (option.total_cost, -option.service_level)):
-        if not front or option.service_level > front[-1].service_level:
-            front.append(option)
+def non_dominated(values: Floats) -> list[int]:
+    """The rows that no other equals or beats, cheapest first. Only service is to be raised."""
+    losses = values.copy()
+    losses[:, 1] *= -1
+    front: list[int] = []
+    for row in np.lexsort(losses.T[::-1]).tolist():
+        rivals = front if values.shape[1] > 2 else front[-1:]
+        if not (losses[rivals] <= losses[row]).all(axis=1).any():
+            front.append(row)
     return front

@@ -22,11 +22,12 @@ class Preferences:
     floor: float
     floor_reason: FloorReason
     budget: float | None
-    weights: tuple[float, float]
+    weights: tuple[float, ...]
     scale: Scale
     sets: int
     width: float
     service_km: float | None = None
+    lost_sale_cost: float | None = None
 
 
 def service_floor(
@@ -64,9 +65,10 @@ def within(
 def candidates_among(
     options: Sequence[Alternative], preferences: Preferences
 ) -> tuple[Alternative, ...]:
-    """A run for one level means its cheapest plan there, unless service has the greater weight."""
+    """A run for one level means its cheapest plan there, unless more than cost counts."""
     allowed = within(options, preferences.floor, preferences.budget)
-    if preferences.floor_reason == "service" and preferences.weights[0] >= preferences.weights[1]:
+    cost, service, *further = preferences.weights
+    if preferences.floor_reason == "service" and cost >= service and not any(further):
         return allowed[:1]
     if preferences.service_km is not None and preferences.scale == "linear":
         return allowed

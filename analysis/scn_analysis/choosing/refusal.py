@@ -9,6 +9,7 @@ from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import bottleneck, service_ceiling
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.proof import is_disproven, least_cost, lower_bound
+from scn_deap.model.units import DAILY, Units
 from scn_deap.store.run import Run
 
 
@@ -16,11 +17,12 @@ def why_unmet(
     options: Sequence[Alternative], floor: float, budget: float | None, run: Run | None
 ) -> list[str]:
     """The verdict, the nearest plans, and what limits the network."""
+    units = run.network.units if run else DAILY
     limits = [f"at least {100 * floor:.10g}% service"] if floor else []
-    limits += [f"a cost of at most {money(budget)}"] if budget is not None else []
+    limits += [f"a cost of at most {units.money(money(budget))}"] if budget is not None else []
     asked = " and ".join(limits)
     if run is None:
-        return [f"No row has {asked}.", *_nearest(options, floor, budget)]
+        return [f"No row has {asked}.", *_nearest(options, floor, budget, units)]
     demand = Demand.of(run.network, run.settings.demand)
     if is_disproven(run.network, demand, run.bounds, floor, budget):
         verdict = f"A plan with {asked} is impossible: {_reason(run, demand, floor)}."
@@ -29,10 +31,12 @@ def why_unmet(
             f"A plan with {asked} was not found, but nothing rules one out. A longer search with "
             "these limits may find one, and `scn-deap certify` may settle it."
         )
-    return [verdict, *_nearest(options, floor, budget), bottleneck(run.network)]
+    return [verdict, *_nearest(options, floor, budget, units), bottleneck(run.network)]
 
 
-def _nearest(options: Sequence[Alternative], floor: float, budget: float | None) -> list[str]:
+def _nearest(
+    options: Sequence[Alternative], floor: float, budget: float | None, units: Units
+) -> list[str]:
     """The most service within the budget, and the least cost at the floor or else at the top."""
     top = min(floor, max(one.service_level for one in options))
     reaching = [one for one in options if one.service_level >= top - SERVICE_SLACK]
@@ -41,7 +45,8 @@ def _nearest(options: Sequence[Alternative], floor: float, budget: float | None)
     if affordable:
         nearest.append(max(affordable, key=lambda one: (one.service_level, -one.total_cost)))
     return [
-        f"Nearest: {one}. It takes {_flags(one, floor, budget)}" for one in dict.fromkeys(nearest)
+        f"Nearest: {one.describe(units)}. It takes {_flags(one, floor, budget)}"
+        for one in dict.fromkeys(nearest)
     ]
 
 
@@ -66,4 +71,5 @@ def _reason(run: Run, demand: Demand, floor: float) -> str:
     least = max(lower_bound(run.bounds, floor) or 0.0, least_cost(network, demand, floor))
     if least == math.inf:
         return "the solver proved that no plan reaches this level"
-    return f"every plan{' at this level' if floor else ''} costs at least {money(least)}"
+    cost = network.units.money(money(least))
+    return f"every plan{' at this level' if floor else ''} costs at least {cost}"

@@ -1,12 +1,16 @@
 """A chosen plan, with all that explains it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from scn_analysis.choosing.alternatives import Alternative
 from scn_analysis.choosing.fuzzy import Ranking, Rule
+from scn_analysis.choosing.lost_sales import LostSales
+from scn_analysis.choosing.objectives import Objectives
 from scn_analysis.choosing.preferences import Preferences
-from scn_analysis.wording import money, percent
+from scn_analysis.wording import cost_text, money, percent
+from scn_deap.errors import listing
+from scn_deap.model.units import DAILY, Units
 
 
 class Trial(NamedTuple):
@@ -22,6 +26,7 @@ class Choice:
     """The recommended plan. The rows of `ranking` are the `candidates`, and `row` is the winner.
 
     `options` are all the plans on offer. `trials` move the floor and the width.
+    Where `lost_sales` decide, the score only informs, and `fuzzy` is the second opinion.
     """
 
     options: tuple[Alternative, ...]
@@ -33,6 +38,15 @@ class Choice:
     topsis: Alternative
     trials: tuple[Trial, ...]
     notes: tuple[str, ...]
+    units: Units = DAILY
+    scored_on: Objectives = field(default_factory=Objectives)
+    lost_sales: LostSales | None = None
+    second_opinion: "Choice | None" = None
+
+    @property
+    def fuzzy(self) -> "Choice":
+        """The choice that the fuzzy score makes: this one, unless lost sales decide."""
+        return self.second_opinion or self
 
     @property
     def wishes(self) -> Preferences:
@@ -60,9 +74,10 @@ class Choice:
         return float(self.ranking.oas[self.row])
 
     @property
-    def objectives(self) -> tuple[str, str]:
-        """The names of the two inputs of the score."""
-        return "total cost", "1 / service" if self.preferences.scale == "inverse" else "1 - service"
+    def objectives(self) -> tuple[str, ...]:
+        """The names of the inputs of the score."""
+        lack = "1 / service" if self.preferences.scale == "inverse" else "1 - service"
+        return "total cost", lack, *self.scored_on.further
 
     @property
     def rules(self) -> list[Rule]:
@@ -71,8 +86,8 @@ class Choice:
 
     @property
     def holds(self) -> bool:
-        """Whether every trial chooses the same plan."""
-        return all(trial.chosen == self.chosen for trial in self.trials)
+        """Whether every trial agrees with the fuzzy choice."""
+        return all(trial.chosen == self.fuzzy.chosen for trial in self.trials)
 
     @property
     def scope(self) -> str:
@@ -86,7 +101,7 @@ class Choice:
             }.get(preferences.floor_reason, "")
             limits.append(f"at least {percent(preferences.floor)} service{why}")
         if preferences.budget is not None:
-            limits.append(f"a cost of at most {money(preferences.budget)}")
+            limits.append(f"a cost of at most {self.units.money(money(preferences.budget))}")
         which = f" with {' and '.join(limits)}" if limits else ""
         if preferences.floor_reason == "service" and len(self.candidates) == 1:
             return f"The only candidate is the cheapest plan{which}."
@@ -95,7 +110,9 @@ class Choice:
 
     @property
     def stability(self) -> str:
-        """A sentence on whether the choice holds when the floor and the widths move."""
+        """A sentence on whether the choice holds when what it rests on moves."""
+        if self.lost_sales:
+            return self.lost_sales.range(self.units)
         floors, widths, chosen = zip(*self.trials, strict=True)
         tried = (
             f"floors from {percent(min(floors))} to {percent(max(floors))} and widths from "
@@ -111,22 +128,39 @@ class Choice:
         )
 
     @property
+    def fuzzy_opinion(self) -> str:
+        """A sentence on what would be chosen with no cost of a lost sale."""
+        other = self.fuzzy.chosen
+        if other == self.chosen or not self.lost_sales:
+            return "As a second opinion, the fuzzy score chooses the same plan."
+        totals = self.lost_sales.totals
+        more = cost_text(totals[self.candidates.index(other)] - totals[self.row], self.units)
+        return (
+            f"As a second opinion, the fuzzy score chooses {self._beside(other)}; with its lost "
+            f"sales, that costs {more} more."
+        )
+
+    @property
     def explanation(self) -> tuple[str, ...]:
         """How the plan was chosen, in a few sentences."""
+        if self.lost_sales:
+            reason = self.lost_sales.reason(self.units)
+            return self.scope, *self.notes, reason, self.stability, self.fuzzy_opinion
         if len(self.candidates) == 1:
             return self.scope, *self.notes
-        cost, service = self.preferences.weights
-        weighted = f", with weights {cost:g} on cost and {service:g} on service"
+        weights, inputs = self.preferences.weights, ("cost", *self.objectives[1:])
+        names = "cost", "service", *self.scored_on.further
+        each = [f"{weight:g} on {name}" for weight, name in zip(weights, names, strict=True)]
+        weighted = f", with weights {listing(each, len(each))}" if len(set(weights)) > 1 else ""
         rules = (
-            f"cost {rule.sets[0]} and {self.objectives[1]} {rule.sets[1]} "
+            f"{' and '.join(map(' '.join, zip(inputs, rule.sets, strict=True)))} "
             f"(output {rule.output:.3g}, {rule.share:.0%} of the weight)"
             for rule in self.rules
         )
         return (
             self.scope,
             *self.notes,
-            f"It has the lowest overall activation score (OAS), {self.oas:.3f}"
-            f"{weighted if cost != service else ''}.",
+            f"It has the lowest overall activation score (OAS), {self.oas:.3f}{weighted}.",
             f"The rules that decided: {'; '.join(rules)}.",
             f"The knee is {self._beside(self.knee)}. TOPSIS gives {self._beside(self.topsis)}.",
             self.stability,
@@ -135,15 +169,26 @@ class Choice:
     def to_json(self) -> dict[str, Any]:
         """What selection.json holds."""
         preferences = dict(vars(self.preferences))
-        if self.preferences.service_km is None:
-            del preferences["service_km"]
+        for optional in ("service_km", "lost_sale_cost"):
+            if preferences[optional] is None:
+                del preferences[optional]
         scored = zip(self.candidates, self.ranking.oas, self.ranking.memberships, strict=True)
+        priced = self.lost_sales and {
+            "lost_sales": self.lost_sales.to_json(),
+            "fuzzy": {
+                **self._to_json(self.fuzzy.chosen),
+                "oas": self.fuzzy.oas,
+                "floor": self.fuzzy.preferences.floor,
+            },
+        }
         return {
-            **self.chosen.to_json(),
+            **self._to_json(self.chosen),
             "oas": self.oas,
-            "method": "fuzzy",
+            "method": "lost_sales" if priced else "fuzzy",
             **preferences,
             "weights": list(self.preferences.weights),
+            **(priced or {}),
+            **({"objectives": list(self.objectives)} if self.scored_on.further else {}),
             "explanation": list(self.explanation),
             "rules": [{**rule._asdict(), "sets": list(rule.sets)} for rule in self.rules],
             "knee": self.knee.to_json(),
@@ -154,13 +199,22 @@ class Choice:
                 for floor, width, chosen in self.trials
             ],
             "candidates": [
-                {**option.to_json(), "oas": float(oas), "memberships": grades.round(6).tolist()}
-                for option, oas, grades in scored
+                {**self._to_json(one), "oas": float(oas), "memberships": grades.round(6).tolist()}
+                for one, oas, grades in scored
             ],
         }
 
+    def describe(self, option: Alternative) -> str:
+        """A plan with its figures, in the network's units."""
+        return option.describe(self.units) + self.scored_on.describe(option)
+
+    def _to_json(self, option: Alternative) -> dict[str, Any]:
+        fitness = self.scored_on.fitness.get(option.plan)
+        return option.to_json() | ({"fitness": list(fitness)} if fitness else {})
+
     def _beside(self, other: Alternative) -> str:
-        return "the chosen plan" if other == self.chosen else str(other)
+        return "the chosen plan" if other == self.chosen else self.describe(other)
 
     def __repr__(self) -> str:
-        return f"Choice({self.chosen}, OAS {self.oas:.3f})"
+        how = "by lost sales" if self.lost_sales else f"OAS {self.oas:.3f}"
+        return f"Choice({self.describe(self.chosen)}, {how})"

@@ -1,25 +1,28 @@
-"""What two other ways of choosing make of the same candidates."""
+"""What two other ways of choosing make of the same candidates.
 
-from collections.abc import Sequence
+Each takes rows of cost, service and any further objectives, and gives the row that it chooses.
+"""
 
 import numpy as np
 
-from scn_analysis.choosing.alternatives import Alternative, lowest, objective_values
+from scn_analysis.choosing.alternatives import lowest, non_dominated
 from scn_deap.model.arrays import Floats
 
 
-def knee(front: Sequence[Alternative]) -> Alternative:
+def knee(values: Floats) -> int:
     """The plan furthest below the line from the cheapest plan to that of highest service."""
-    cost, service = objective_values(front).T
+    rows = non_dominated(values[:, :2])
+    cost, service = values[rows, :2].T
     above = cost - np.interp(service, service[[0, -1]], cost[[0, -1]])
-    return front[lowest(above / (np.ptp(cost) or 1.0), front)]
+    return rows[lowest(above / (np.ptp(cost) or 1.0), values[rows])]
 
 
-def topsis(front: Sequence[Alternative], weights: Floats) -> Alternative:
+def topsis(values: Floats, weights: Floats) -> int:
     """TOPSIS (Hwang and Yoon, 1981), with columns scaled to unit length."""
-    figures = objective_values(front)
-    length = np.linalg.norm(figures, axis=0)
-    losses = figures / np.where(length > 0, length, 1.0) * weights * [1, -1]
+    rows = non_dominated(values)
+    length = np.linalg.norm(values[rows], axis=0)
+    losses = values[rows] / np.where(length > 0, length, 1.0) * weights
+    losses[:, 1] *= -1
     to_best = np.linalg.norm(losses - losses.min(axis=0), axis=1)
     to_worst = np.linalg.norm(losses - losses.max(axis=0), axis=1)
-    return front[lowest(to_best / np.maximum(to_best + to_worst, 1e-300), front)]
+    return rows[lowest(to_best / np.maximum(to_best + to_worst, 1e-300), values[rows])]
