@@ -13,6 +13,7 @@ from scn_deap.cli import (
     check,
     compare,
     experiment,
+    outages,
     plot,
     report,
     resume,
@@ -46,6 +47,7 @@ app.command()(certify.certify)
 app.command()(select.select)
 app.command()(plot.plot)
 app.command()(simulate.simulate)
+app.command()(outages.outages)
 app.command()(compare.compare)
 
 

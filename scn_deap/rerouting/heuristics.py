@@ -1,11 +1,10 @@
 """Plans for big problems, from the kernels of the local searches.
 
-Each function yields plans that are still to be checked, and tells of each whether it is optimal.
+The plans are still to be checked. Where a flag comes with them, it says that one is optimal.
 """
 
 import math
 import random
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from scn_deap.settings import Settings
 
 def by_flows(
     network: Network, demand: Demand, target: float, effort: Effort
-) -> Iterator[tuple[Plan, bool]]:
+) -> tuple[list[Plan], bool]:
     """For one product without additions, through all sites that are not closed."""
     from scn_deap.flows.graph import build_graph, to_plan
     from scn_deap.location.descent import seed
@@ -30,42 +29,41 @@ def by_flows(
     graph = build_graph(network, demand)
     target = min(target, most_sales(graph)[0])
     seed(random.getrandbits(32))
+    plans = []
     for _ in range(effort.tries):
         found = single_source(graph, ~graph.sites["never"], target, math.inf, effort.annealing)
-        yield to_plan(graph, found.lanes, found.quantity), found.final
+        plans.append(to_plan(graph, found.lanes, found.quantity))
+        if found.final:
+            return plans, True
+    return plans, False
 
 
 def by_linear_program(
     network: Network, demand: Demand, target: float, effort: Effort, start: Plan | None
-) -> Iterator[tuple[Plan, bool]]:
+) -> tuple[list[Plan], bool]:
     """For any network, through all sites that are not closed, each in its largest option."""
     from scn_deap.multicommodity.router import Router
 
     instance = Instance(network, demand)
     router, design = Router(instance), instance.largest_design
     if not len(instance.lanes) or (priced := router.relaxed(design, None).solve(target)) is None:
-        return
+        return [], True
     if router.is_plan(priced):
-        yield instance.plan(priced.lanes, priced.volume), not instance.has_charges
-        return
+        return [instance.plan(priced.lanes, priced.volume)], not instance.has_charges
     starts: list[Plan | None] = [None] * effort.tries
     if start and np.isin(start.lanes, instance.lanes["number"]).all():
         starts.append(start)
-    for plan in starts:
-        settled = router.settled(design, priced, target, effort.annealing, plan)
-        if flow := settled.program().solve(target):
-            yield instance.plan(flow.lanes, flow.volume), False
+    settled = (router.settled(design, priced, target, effort.annealing, plan) for plan in starts)
+    flows = (each.program().solve(target) for each in settled)
+    return [instance.plan(flow.lanes, flow.volume) for flow in flows if flow], False
 
 
-def by_local_search(
-    network: Network, demand: Demand, target: float, effort: Effort
-) -> Iterator[tuple[Plan, bool]]:
+def by_local_search(network: Network, demand: Demand, target: float, effort: Effort) -> list[Plan]:
     """Where sites or options are still to be chosen."""
     search = local_search_for(network, demand, Settings(service=1.0).resolved())
     band = search.band(search.levels_for(target), {}, math.inf)
-    loads = np.where(network.status == Status.CLOSED, 0.0, np.inf)
+    loads, plans = np.where(network.status == Status.CLOSED, 0.0, np.inf), []
     for _ in range(effort.turns):
-        plan = band.improve(loads, target)
-        loads = plan.load(network)
-        yield plan, False
-    yield from ((plan, False) for plan in band.new_best_plans())
+        plans.append(band.improve(loads, target))
+        loads = plans[-1].load(network)
+    return [plan for plan in plans + band.new_best_plans() if len(plan.lanes)]

@@ -25,3 +25,7 @@ DECISIONS_A_CHARGED_LANE = 5
 """What arcs, and lanes with trips or a fixed cost, add to a problem's size for HiGHS."""
 GAUSSIAN_SLACK = 1e-6
 """Under Gaussian demand, service levels this close count as equal."""
+DESIGN_SLACK = 1e-6
+"""Sites are chosen for this share less than the most service, lest rounding rule that out."""
+PACKING_SLACK = 1e-3
+"""Where sites run full, no further site is opened for the service that packing leaves unused."""

@@ -16,8 +16,8 @@ from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.plan import Plan, objectives, service_level, violations
 from scn_deap.model.throughput import Commodities
 from scn_deap.rerouting import heuristics
-from scn_deap.rerouting.parameters import GAUSSIAN_SLACK, Effort
-from scn_deap.rerouting.restricted import CappedDemand, Subnetwork, no_flows
+from scn_deap.rerouting.parameters import DESIGN_SLACK, GAUSSIAN_SLACK, PACKING_SLACK, Effort
+from scn_deap.rerouting.restricted import CappedDemand, Subnetwork, as_built, no_flows
 from scn_deap.rerouting.solver import Routing, problem_size, solved
 from scn_deap.settings import Settings
 
@@ -80,22 +80,44 @@ class Rerouter:
             plans += [plan] if plan else []
             if proven or (plan and demand.uncertain):
                 return plans, proven
-        target, settled = level * demand.total, _is_settled(part)
-        if demand.whole and not demand.uncertain:
-            target = float(math.ceil((level - SERVICE_SLACK) * demand.total))
+        found, optimal = self._routed(part, demand, level, start)
+        if _is_settled(part):
+            return plans + found, optimal and not demand.uncertain
+        if effort.turns:
+            found = self._redesigned(part, demand, level, found)
+        return plans + found, False
+
+    def _routed(
+        self, part: Subnetwork, demand: Demand, level: float, start: Plan | None
+    ) -> tuple[list[Plan], bool]:
+        """Through all sites that are not closed."""
+        target = _target(demand, level)
         if suits_flows(self.network, self.settings):
-            found = heuristics.by_flows(part, demand, target, effort)
-        else:
-            found = heuristics.by_linear_program(part, demand, target, effort, start)
-        for plan, optimal in found:
-            plans.append(plan)
-            if optimal and settled:
-                return plans, not demand.uncertain
-        if effort.turns and not settled:
-            if best := self._best(part, demand, level, plans):
-                target = min(target, service_level(part, demand, best) * demand.total or target)
-            plans += [plan for plan, _ in heuristics.by_local_search(part, demand, target, effort)]
-        return plans, False
+            return heuristics.by_flows(part, demand, target, self.effort)
+        return heuristics.by_linear_program(part, demand, target, self.effort, start)
+
+    def _redesigned(
+        self, part: Subnetwork, demand: Demand, level: float, plans: list[Plan]
+    ) -> list[Plan]:
+        """Choose sites and options for the service that `plans` reach with all of them.
+
+        Where they run full, sources may be split for that choice, lest luck in packing decide it.
+        """
+        best = self._best(part, demand, level, plans)
+        top = min(level, (best and service_level(part, demand, best)) or level)
+        loose, aim, full = part, level, top < level - self.slack
+        if full:
+            loose = replace(part, split_sourcing=True, per_product_sourcing=False)
+            aim = top * (1 - DESIGN_SLACK)
+        designs = heuristics.by_local_search(loose, demand, _target(demand, aim), self.effort)
+        if (design := self._best(loose, demand, aim, designs)) is None:
+            return plans
+        built = Subnetwork.of(as_built(part, design), whole=part.whole)
+        found = [design, *map(built.lifted, self._routed(built, demand, level, None)[0])]
+        lean = self._best(part, demand, level, found)
+        if lean and full and service_level(part, demand, lean) > top - PACKING_SLACK:
+            return [lean]
+        return plans + found
 
     def _best(
         self, part: Subnetwork, demand: Demand, level: float, plans: Iterable[Plan]
@@ -110,6 +132,13 @@ class Rerouter:
         slack = SERVICE_SLACK if top == level else self.slack
         nearest = [entry for entry in rated if entry[1] >= top - slack]
         return min(nearest, key=lambda entry: entry[0])[2] if nearest else None
+
+
+def _target(demand: Demand, level: float) -> float:
+    """A level as an amount, by size."""
+    if demand.whole and not demand.uncertain:
+        return float(math.ceil((level - SERVICE_SLACK) * demand.total))
+    return level * demand.total
 
 
 def _is_settled(network: Network) -> bool:
