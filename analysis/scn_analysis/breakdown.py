@@ -7,7 +7,8 @@ import numpy as np
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Echelon, Network, Status
-from scn_deap.model.plan import Plan, lane_costs
+from scn_deap.model.plan import Plan, cost_parts, lane_costs, site_costs
+from scn_deap.model.units import Units
 
 
 class ProductService(NamedTuple):
@@ -42,6 +43,19 @@ class VehicleUse(NamedTuple):
     trips: int | None
     fill: float | None
     cost: float
+
+
+def shown_parts(network: Network, plan: Plan) -> tuple[float, ...]:
+    """The model's cost parts, and then the closing costs, which the model counts as fixed."""
+    fixed, opened = site_costs(network, plan)[0], plan.open_sites(network)
+    paid = (np.where(opened, fixed, 0.0)[network.nodes(e)] for e in (Echelon.PLANT, Echelon.DC))
+    parts = *(part.sum() for part in paid), *cost_parts(network, plan)[2:], fixed[~opened].sum()
+    return tuple(map(float, parts))
+
+
+def product_units(network: Network) -> Units:
+    """For quantities of one product. The network's `unit` is that of sums by size."""
+    return network.units if (network.goods.size == 1).all() else network.units._replace(unit="")
 
 
 def built_options(network: Network, plan: Plan) -> tuple[list[str], Floats]:

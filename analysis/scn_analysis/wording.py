@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from scn_deap.model.units import Units
 
@@ -17,6 +17,7 @@ COST_PARTS = (
     "Delivery from DCs",
     "Holding",
 )
+SHOWN_PARTS = (*COST_PARTS, "Closing costs")
 KINDS = ("supplier", "plant", "DC", "retailer")
 ROUND_LEVELS = (*(tenths / 10 for tenths in range(1, 10)), 0.95, 0.98)
 
@@ -26,6 +27,11 @@ def amount(value: float) -> str:
     if abs(value) >= 1000 or value == round(value):
         return f"{value:,.0f}"
     return f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
+
+
+def figure(value: float) -> str:
+    """A user's own figure, which may be a cost, a count or a share."""
+    return amount(value) if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def share(level: float) -> str:
@@ -68,6 +74,22 @@ def flow_text(value: float, units: Units) -> str:
     return units.flow(amount(value))
 
 
+def flow_title(title: str, units: Units) -> str:
+    """For a column: 'Load a year (t)', or 'Load a day'."""
+    return f"{title} {units.per}" + (f" ({units.unit})" if units.unit else "")
+
+
+def km_text(km: float) -> str:
+    return f"{km:,.0f} km" if km >= 10 else f"{km:.2g} km"
+
+
+def band_names(edges: Sequence[float]) -> list[str]:
+    """One more than there are edges. A band includes its upper edge."""
+    ends = [f"{edge:,.10g}" for edge in edges]
+    between = (f"{low} to {high} km" for low, high in pairwise(ends))
+    return [f"Up to {ends[0]} km", *between, f"Over {ends[-1]} km"]
+
+
 def per_unit(units: Units) -> str:
     """Such as 'per pallet', or 'a unit'."""
     singular = re.sub(r"(?<=[a-z]{2})((?<=x)es|(?<=ch)es|(?<=[^su])s)$", "", units.unit)
@@ -94,6 +116,11 @@ def with_option(site: str, option: str) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{count:,.12g} {noun}{'' if count == 1 else 's'}"
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the rest as it is."""
+    return text[:1].upper() + text[1:]
 
 
 def paragraph(text: str, indent: str = "") -> str:

@@ -8,6 +8,7 @@ import typer
 
 from scn_deap.cli.select import (
     Budget,
+    LostSaleCost,
     MinService,
     Scale,
     Sets,
@@ -43,11 +44,12 @@ def plot(
     scale: Scale = None,
     sets: Sets = 4,
     width: Width = 1.0,
+    lost_sale_cost: LostSaleCost = None,
 ) -> None:
     """Draw a run's front, choice, convergence, costs and flows."""
     _check(names or [], suffix)
     preferences = read_preferences(
-        min_service, weights, budget=budget, scale=scale, sets=sets, width=width
+        min_service, weights, lost_sale_cost, budget=budget, scale=scale, sets=sets, width=width
     )
     from scn_analysis import Choice, load_run, plots, select
 

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from scn_deap.cli.select import Budget, MinService, Scale, Sets, Weights, Width, read_preferences
+from scn_deap.cli.select import (
+    Budget,
+    LostSaleCost,
+    MinService,
+    Scale,
+    Sets,
+    Weights,
+    Width,
+    read_preferences,
+)
 from scn_deap.cli.terminal import say
 from scn_deap.errors import InputError
 
@@ -22,12 +31,13 @@ def report(
     scale: Scale = None,
     sets: Sets = 4,
     width: Width = 1.0,
+    lost_sale_cost: LostSaleCost = None,
 ) -> None:
     """Make a run's report and workbook again, with other preferences."""
     from scn_deap.store.folder import load_run, locked
 
     preferences = read_preferences(
-        min_service, weights, budget=budget, scale=scale, sets=sets, width=width
+        min_service, weights, lost_sale_cost, budget=budget, scale=scale, sets=sets, width=width
     )
     with locked(folder):
         say(publish(load_run(folder), folder, **preferences))

@@ -77,7 +77,7 @@ def test_a_what_if_and_an_unfinished_search_are_pointed_out():
 def test_the_summary_stays_short_with_seventy_open_sites():
     lines = summary(scattered_run(retailers=1000, dcs=210, plans=100, lanes_each=30)).splitlines()
     assert "Open DCs (70 of 210)" in lines[1]
-    assert len(lines) <= 36
+    assert len(lines) <= 40
     assert max(map(len, lines)) <= 100
 
 

@@ -3,28 +3,40 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from scn_analysis.breakdown import shown_parts
+from scn_analysis.choosing.alternatives import non_dominated
 from scn_analysis.choosing.result import Choice
+from scn_analysis.explaining.priced import priced_baseline
 from scn_analysis.plots.style import (
     BLUE,
-    COLOURS,
     GREEN,
     GREY,
+    INK,
+    ORANGE,
+    PART_COLOURS,
     NothingToPlotError,
     circle,
+    cost_title,
     legend,
     objective_axes,
     panels,
 )
-from scn_analysis.wording import COST_PARTS, money, percent
+from scn_analysis.wording import SHOWN_PARTS, cost_text, percent
 from scn_deap.model.arrays import Floats
+from scn_deap.model.units import Units
 from scn_deap.store.run import Run
+from scn_deap.text import printable
 
 
 def plot_front(run: Run, choice: Choice | None = None) -> Figure:
-    """Cost against service, with the choice circled and any proven lower bounds."""
-    figure, (axes,) = panels("The cheapest plan found for each service level")
-    cost, service = front_points(run)
-    axes.plot(service, cost, color=GREY, linewidth=0.8, drawstyle="steps-pre")
+    """Cost against service, with the choice circled, today's network and any proven bounds."""
+    own = "The plans of the run's own fitness, at the model's cost and service"
+    figure, (axes,) = panels(
+        own if run.fitness_names else "The cheapest plan found for each service level"
+    )
+    cost, service = points = front_points(run)
+    steps = non_dominated(points.T)
+    axes.plot(service[steps], cost[steps], color=GREY, linewidth=0.8, drawstyle="steps-pre")
     numbers = {option.plan for option in choice.candidates} if choice else set()
     inside = np.array([not choice or plan.plan in numbers for plan in run.front])
     kinds = (inside, BLUE, "Candidates" if choice else "Plans"), (~inside, GREY, "Other plans")
@@ -32,27 +44,44 @@ def plot_front(run: Run, choice: Choice | None = None) -> Figure:
         if shown.any():
             axes.plot(service[shown], cost[shown], "o", ms=3.5, color=colour, label=label)
     if bounds := [bound for bound in run.bounds if np.isfinite(bound.lower_bound)]:
-        axes.plot(*zip(*bounds, strict=True), "_", ms=7, color=GREEN, label="Proven lower bounds")
+        level, least = zip(*bounds, strict=True)
+        axes.plot(level, least, "_", ms=7, color=GREEN, label="Proven lower bounds", zorder=1.5)
     if choice:
         circle(axes, choice.service_level, choice.total_cost, choice_label(choice))
-    objective_axes(axes, run.network.service_km)
+    if choice and (fuzzy := choice.fuzzy).plan != choice.plan:
+        label = choice_label(fuzzy, "Second opinion")
+        axes.plot(
+            fuzzy.service_level,
+            fuzzy.total_cost,
+            "s",
+            ms=10,
+            mfc="none",
+            mec=ORANGE,
+            mew=1.5,
+            label=label,
+        )
+    if today := priced_baseline(run):
+        label = f"Today: {_figures(today.service_level, today.total_cost, run.network.units)}"
+        axes.plot(today.service_level, today.total_cost, "D", ms=7, color=INK, label=label)
+    objective_axes(axes, run.network.service_km, cost_title(run.network))
     legend(axes)
     return figure
 
 
 def plot_costs(run: Run) -> Figure:
-    """The six cost parts against service. Parts that are always zero are left out."""
+    """The cost parts against service. Parts that are always zero are left out."""
     figure, (axes,) = panels("What the cost is made of")
-    service = front_points(run)[1]
-    parts = np.array([plan.costs for plan in run.front]).T
+    plans = [run.front[row] for row in non_dominated(front_points(run).T)]
+    service = np.array([plan.service_level for plan in plans])
+    parts = np.array([shown_parts(run.network, plan.flows) for plan in plans]).T
     # A plan is the cheapest for every level down to that of the plan before it.
     edges = np.concatenate([[service[0] - (min(service[0], 0.01) or 0.01)], service])
     below = np.zeros(len(service))
-    for part, colour, label in zip(parts, COLOURS, COST_PARTS, strict=True):
+    for part, colour, label in zip(parts, PART_COLOURS, SHOWN_PARTS, strict=True):
         if part.any():
             axes.stairs(below + part, edges, baseline=below, fill=True, color=colour, label=label)
             below = below + part
-    objective_axes(axes, run.network.service_km)
+    objective_axes(axes, run.network.service_km, cost_title(run.network))
     if parts.any():
         figure.legend(loc="outside right center", frameon=False, reverse=True)
     return figure
@@ -64,6 +93,10 @@ def front_points(run: Run) -> Floats:
     return np.array([(plan.total_cost, plan.service_level) for plan in run.front]).T
 
 
-def choice_label(choice: Choice) -> str:
-    figures = f"{percent(choice.service_level)} service for {money(choice.total_cost)}"
-    return f"Chosen: plan {choice.plan}, {figures}"
+def choice_label(choice: Choice, role: str = "Chosen") -> str:
+    figures = _figures(choice.service_level, choice.total_cost, choice.units)
+    return f"{role}: plan {choice.plan}, {figures}"
+
+
+def _figures(service_level: float, cost: float, units: Units) -> str:
+    return printable(f"{percent(service_level)} service for {cost_text(cost, units)}")

@@ -8,15 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from scn_analysis.breakdown import built_options
+from scn_analysis.breakdown import built_options, product_units
 from scn_analysis.plots.style import COLOURS, NothingToPlotError, short
-from scn_analysis.wording import money, percent, with_option, within_km
+from scn_analysis.wording import cost_text, money, percent, with_option, within_km
 from scn_deap.errors import InputError, suggestion
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.front import FrontPlan
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.plan import Plan
 from scn_deap.store.run import Run
+from scn_deap.text import printable
 
 MOST_RETAILERS = 30
 """Beyond this, the retailers that one site serves are drawn as one."""
@@ -42,18 +43,12 @@ class Amounts(NamedTuple):
 
 
 def plot_flows(run: Run, plan: int, product: str | None = None) -> Figure:
-    """The daily flows of the plan with this number: of one product, or of all by size.
+    """One period's flows of the plan with this number: of one product, or of all by size.
 
     Sites that ship nothing are left out, and lanes side by side are one ribbon.
     """
-    if not 1 <= plan <= len(run.front):
-        raise InputError(f"There is no plan {plan}: the run has {len(run.front)} plans.")
-    network, shown = run.network, run.front[plan - 1]
-    amounts = (
-        _all_products(network, shown.flows)
-        if product is None
-        else _one_product(network, shown.flows, product)
-    )
+    network, shown = run.network, numbered_plan(run, plan)
+    amounts = amounts_of(network, shown.flows, product)
     if not amounts.flows:
         raise NothingToPlotError(f"Plan {plan} ships nothing of '{product}'.")
     bars, flows = _diagram(network, amounts, built_options(network, shown.flows)[0])
@@ -87,9 +82,24 @@ def plot_flows(run: Run, plan: int, product: str | None = None) -> Figure:
     return figure
 
 
+def numbered_plan(run: Run, number: int) -> FrontPlan:
+    if not 1 <= number <= len(run.front):
+        raise InputError(f"There is no plan {number}: the run has {len(run.front)} plans.")
+    return run.front[number - 1]
+
+
+def amounts_of(network: Network, plan: Plan, product: str | None) -> Amounts:
+    """Of one product, or of all by size."""
+    return _all_products(network, plan) if product is None else _one_product(network, plan, product)
+
+
 def _title(network: Network, plan: FrontPlan, amounts: Amounts, product: str | None) -> str:
     what = "" if product is None else f"{short(product)} in "
-    title = f"Daily flows of {what}plan {plan.plan}: cost {money(plan.total_cost)}"
+    units = network.units if product is None else product_units(network)
+    flows = f"{units.adjective.capitalize()} flows" + f" ({short(units.unit)})" * bool(units.unit)
+    title = (
+        f"{flows} of {what}plan {plan.plan}: cost {printable(cost_text(plan.total_cost, units))}"
+    )
     if network.service_km is not None:
         return f"{title}, {percent(plan.service_level)} of demand {within_km(network.service_km)}"
     unserved = np.sum(((amounts.load == 0) & (amounts.limit > 0))[network.site_count :])

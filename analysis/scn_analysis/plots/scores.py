@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -18,16 +19,21 @@ from scn_analysis.plots.style import (
     service_axis,
 )
 from scn_analysis.wording import service_title
+from scn_deap.text import printable
 
 
 def plot_memberships(choice: Choice) -> Figure:
-    """The fuzzy sets of both inputs, and where the candidates and the choice lie in them."""
-    figure, both = panels("The fuzzy sets", columns=2)
-    ranking = choice.ranking
+    """The fuzzy sets of each input, and where the candidates and the choice lie in them."""
+    label, choice = _label(choice), choice.fuzzy
+    figure, each = panels("The fuzzy sets", columns=len(choice.objectives))
+    ranking, titles = (
+        choice.ranking,
+        (choice.units.money_label("Total cost"), *choice.objectives[1:]),
+    )
     grid = np.linspace(ranking.values.min(axis=0), ranking.values.max(axis=0), 400)
     grades = ranking.membership(grid)
     colours = colormaps["viridis"](np.linspace(0, 0.85, ranking.sets))
-    for column, (axes, objective) in enumerate(zip(both, choice.objectives, strict=True)):
+    for column, (axes, title) in enumerate(zip(each, titles, strict=True)):
         x, values = grid[:, column], ranking.values[:, column]
         for score, name in enumerate(ranking.names):
             curve = grades[:, column, score]
@@ -35,27 +41,48 @@ def plot_memberships(choice: Choice) -> Figure:
             if np.ptp(x) or not score:
                 axes.text(x[curve.argmax()], 1.02, name, ha="center", color=colours[score])
         axes.plot(values, np.full(len(values), -0.04), "|", color=BLUE, label="Candidates")
-        axes.axvline(values[choice.row], ymax=0.9, color=RED, ls="--", label=choice_label(choice))
+        axes.axvline(values[choice.row], ymax=0.9, color=RED, ls="--", label=label)
         axes.set(ylim=(-0.08, 1.12), ylabel="Membership")
         axes.xaxis.set_major_locator(MaxNLocator(5))
-        cost_axis(axes.xaxis, objective.capitalize())
-    entries = both[0].get_legend_handles_labels()
-    figure.legend(*entries, loc="outside lower center", ncols=2, frameon=False)
+        cost_axis(axes.xaxis, printable(title))
+    _legend_below(figure, each[0])
     return figure
 
 
 def plot_oas(choice: Choice) -> Figure:
     """Each candidate's score, beside what the knee and TOPSIS would choose."""
+    label, choice = _label(choice), choice.fuzzy
     figure, (axes,) = panels("Overall activation score along the front: the lowest wins")
     service = np.array([option.service_level for option in choice.candidates])
     order, oas = np.argsort(service), choice.ranking.oas
-    axes.plot(service[order], oas[order], "o-", ms=3.5, lw=0.8, color=BLUE, label="Candidates")
+    axes.plot(
+        service[order],
+        oas[order],
+        "o" if choice.objectives[2:] else "o-",
+        ms=3.5,
+        lw=0.8,
+        color=BLUE,
+        label="Candidates",
+    )
     others = (choice.knee, "Knee", "s", GREEN), (choice.topsis, "TOPSIS", "^", ORANGE)
     for option, name, marker, colour in others:
         point = option.service_level, oas[choice.candidates.index(option)]
         axes.plot(*point, marker, ms=9, mfc="none", mec=colour, mew=1.5, label=name)
-    circle(axes, choice.service_level, choice.oas, choice_label(choice))
+    circle(axes, choice.service_level, choice.oas, label)
     service_axis(axes.xaxis, service_title(choice.preferences.service_km))
     axes.set_ylabel("OAS")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
+    _legend_below(figure, axes)
     return figure
+
+
+def _label(choice: Choice) -> str:
+    return choice_label(choice.fuzzy, "Second opinion" if choice.lost_sales else "Chosen")
+
+
+def _legend_below(figure: Figure, axes: Axes) -> None:
+    entries = axes.get_legend_handles_labels()
+    box = figure.legend(
+        *entries, loc="outside lower center", ncols=4, frameon=False, fontsize="small"
+    )
+    for text in box.get_texts():
+        text.set_parse_math(False)

@@ -5,7 +5,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from scn_analysis.plots.front import front_points
 from scn_analysis.plots.style import (
     BLUE,
     COLOURS,
@@ -13,6 +12,7 @@ from scn_analysis.plots.style import (
     ORANGE,
     NothingToPlotError,
     cost_axis,
+    cost_title,
     legend,
     objective_axes,
     panels,
@@ -21,29 +21,33 @@ from scn_analysis.plots.style import (
 from scn_analysis.wording import service_title
 from scn_deap.model.indicators import MAXIMISE
 from scn_deap.store.run import Run
+from scn_deap.text import printable
 
 SHOWN_RANKS = 5
 
 
 def plot_population(run: Run) -> Figure:
     """The last generation by non-dominated rank, at the fitness that selection saw."""
-    points = np.array(run.population).reshape(-1, 2)
+    points = np.array(run.population).reshape(-1, len(run.fitness_names) or 2)
     points = points[np.isfinite(points).all(axis=1)]
     if not len(points):
         raise NothingToPlotError("This run saved no population.")
     figure, (axes,) = panels("The last population by non-dominated rank")
-    ranks = moocore.pareto_rank(points, maximise=MAXIMISE)
+    ranks = moocore.pareto_rank(points, maximise=[*MAXIMISE, *[False] * (points.shape[1] - 2)])
     ranks = np.minimum(ranks - ranks.min(), SHOWN_RANKS)
     for rank in np.unique(ranks):
-        cost, service = points[ranks == rank].T
+        cost, service = points[ranks == rank].T[:2]
         later = rank == SHOWN_RANKS
         label = f"Rank {rank + 1}{' and later' if later else ''} ({len(cost)})"
         colour = GREY if later else COLOURS[rank]
         axes.plot(service, cost, "os^Dv."[rank], ms=5, color=colour, label=label, zorder=9 - rank)
-    if run.front:
-        cost, service = front_points(run)
+    if run.front and not run.fitness_names[2:]:
+        cost, service = np.array(
+            [p.fitness or (p.total_cost, p.service_level) for p in run.front]
+        ).T
         axes.plot(service, cost, color=GREY, linewidth=0.8, label="The run's front")
-    objective_axes(axes, run.network.service_km)
+    cost_label = "Cost in the run's own fitness" if run.fitness_names else cost_title(run.network)
+    objective_axes(axes, run.network.service_km, cost_label)
     legend(axes)
     return figure
 
@@ -71,7 +75,7 @@ def plot_convergence(run: Run) -> Figure:
     cost_axis(volume.yaxis, "Hypervolume")
     size.set_ylabel("Plans on the front")
     size.yaxis.set_major_locator(MaxNLocator(integer=True))
-    cost_axis(cost.yaxis)
+    cost_axis(cost.yaxis, printable(run.network.units.money_label("Total cost")))
     service_axis(service.yaxis, service_title(run.network.service_km))
     legend(cost)
     legend(service)

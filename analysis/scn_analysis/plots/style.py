@@ -14,13 +14,15 @@ from matplotlib.ticker import FuncFormatter
 from scn_analysis.wording import service_title
 from scn_deap.atomic import replacing
 from scn_deap.errors import InputError
+from scn_deap.model.network import Network
 from scn_deap.store.layout import PLOT_FORMATS
 from scn_deap.text import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS
-GREY = "#9AA0A6"
+GREY, INK = "#9AA0A6", "#17222D"
+PART_COLOURS = (*COLOURS, "#6B7885")
 LONGEST_NAME = 28
 
 
@@ -39,7 +41,7 @@ def panels(title: str, columns: int = 1, rows: int = 1) -> tuple[Figure, list[Ax
 
 
 def cost_axis(axis: Axis, label: str = "Total cost") -> None:
-    axis.set_label_text(label)
+    axis.set_label_text(label, parse_math=False)
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 9) + 0:,.12g}"))
 
 
@@ -48,9 +50,15 @@ def service_axis(axis: Axis, label: str = "Service level") -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 9) + 0:g}%"))
 
 
-def objective_axes(axes: Axes, service_km: float | None) -> None:
+def objective_axes(axes: Axes, service_km: float | None, cost: str = "Total cost") -> None:
     service_axis(axes.xaxis, service_title(service_km))
-    cost_axis(axes.yaxis)
+    cost_axis(axes.yaxis, cost)
+
+
+def cost_title(network: Network) -> str:
+    """Such as 'Total cost over 1 year (€)'."""
+    units = network.units
+    return printable(units.money_label(f"Total cost over {units.horizon(network.days)}"))
 
 
 def circle(axes: Axes, x: float, y: float, label: str) -> None:

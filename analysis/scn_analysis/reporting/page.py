@@ -1,13 +1,27 @@
 """report.html: one file that needs no network. Its scripts draw what `page_data` gives."""
 
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
+from scn_analysis.reporting import comparisons
+from scn_analysis.reporting.answers import SERVING_RULE, answers
 from scn_analysis.reporting.page_data import page_data
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.wording import KINDS, amount, counted, gap_text, percent, share
+from scn_analysis.wording import (
+    KINDS,
+    amount,
+    capitalised,
+    cost_text,
+    counted,
+    flow_text,
+    gap_text,
+    per_unit,
+    percent,
+    share,
+)
 from scn_deap.atomic import write_text
 from scn_deap.errors import listing
 from scn_deap.model.network import Echelon, Network
@@ -18,10 +32,13 @@ SCRIPTS = (
     "data.js",
     "charts.js",
     "flows.js",
+    "map_view.js",
+    "map_marks.js",
     "map.js",
     "diagram.js",
     "plan.js",
     "tables.js",
+    "serving.js",
     "page.js",
 )
 
@@ -32,18 +49,35 @@ def write_page(recommendation: Recommendation, path: Path) -> None:
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     pages.filters.update(
-        amount=amount, counted=counted, gap=gap_text, listing=listing, percent=percent, share=share
+        amount=amount,
+        capitalised=capitalised,
+        counted=counted,
+        gap=gap_text,
+        percent=percent,
+        share=share,
+    )
+    pages.filters.update(
+        (name, partial(word, units=recommendation.units))
+        for name, word in {"money": cost_text, "flow": flow_text}.items()
     )
     page = pages.from_string(_template("report.html")).render(
         recommendation=recommendation,
         run=recommendation.run,
         choice=recommendation.choice,
         plan=recommendation.plan,
-        delivered=float(recommendation.plan.flows.delivered(recommendation.run.network).sum()),
-        gaps=[gap for gap in recommendation.gaps if gap is not None],
+        units=recommendation.units,
+        per_unit=per_unit(recommendation.units),
+        caveats=recommendation.caveats,
+        gaps=[gap for gap in recommendation.caveats.gaps if gap is not None],
+        answers=answers(recommendation),
+        serving_rule=SERVING_RULE,
+        key_plans=comparisons.key_plans(recommendation),
+        side_by_side=comparisons.side_by_side(recommendation),
+        alternatives=comparisons.alternatives_table(recommendation),
+        cases=comparisons.cases_table(recommendation),
         about=_about(recommendation),
         data=page_data(recommendation),
-        style=_template("report.css"),
+        style=_template("report.css") + _template("map.css"),
         script="\n".join(map(_template, SCRIPTS)),
     )
     write_text(path, page)
@@ -61,9 +95,9 @@ def _about(recommendation: Recommendation) -> dict[str, str]:
         "vehicle": network.vehicles.names,
     }
     sizes += [counted(len(names), noun) for noun, names in named.items() if names]
-    units = f"costs are for {recommendation.horizon}; quantities are for one day"
+    units = recommendation.time
     if (network.goods.size != 1).any():
-        units += "; sums over products count each unit by its size"
+        units += " Sums over products count each unit by its size."
     search = [f"method {run.settings.method}", f"seed {run.settings.seed}"]
     search += [counted(info["generations"], "generation")] if info.get("generations") else []
     search += [f"{info['seconds']:,.1f} s"] if info.get("seconds") else []

@@ -2,37 +2,50 @@
 
 import math
 from collections.abc import Iterable
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
-from scn_analysis.breakdown import idle_sites, vehicle_use
-from scn_analysis.plots.style import COLOURS
+from scn_analysis.breakdown import idle_sites, product_units, vehicle_use
+from scn_analysis.explaining.cost_to_serve import cost_to_serve
+from scn_analysis.explaining.distances import distances
+from scn_analysis.plots.style import PART_COLOURS
+from scn_analysis.reporting.map_data import map_data
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.wording import COST_PARTS, KINDS, gap_text, per_unit, service_title
+from scn_analysis.wording import (
+    KINDS,
+    SHOWN_PARTS,
+    band_names,
+    figure,
+    gap_text,
+    per_unit,
+    service_title,
+)
 from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
-from scn_deap.model.units import Units
 from scn_deap.store.run import Run
 
 MOST_GENERATIONS = 400
+
+Change = tuple[list[int], list[float | None]]
+"""The steps to the places where a row differs from the last, and its values there."""
 
 
 def page_data(recommendation: Recommendation) -> dict[str, Any]:
     """Only lanes that some plan uses are listed. `demand` and `missed` are by order."""
     run, network, choice = recommendation.run, recommendation.run.network, recommendation.choice
     lanes = np.unique(np.concatenate([plan.flows.lanes for plan in run.front]))
-    scores = zip(choice.candidates, choice.ranking.oas.tolist(), strict=True)
-    oas = {option.plan: score for option, score in scores}
-    located = np.isfinite(network.latitude + network.longitude).any()
+    today, km = recommendation.today, network.lane_km[lanes].round(1)
+    oas, candidates = recommendation.scores, {option.plan for option in choice.candidates}
     return {
         "kinds": KINDS,
-        "parts": list(zip(COST_PARTS, COLOURS, strict=True)),
-        "units": _units(network.units),
+        "parts": list(zip(SHOWN_PARTS, PART_COLOURS, strict=True)),
+        "units": _units(network),
         "names": network.names,
         "echelon": network.echelon.tolist(),
-        "latitude": _numbers(network.latitude) if located else [],
-        "longitude": _numbers(network.longitude) if located else [],
+        "map": map_data(run),
         "capacity": _numbers(network.capacity),
         "demand": _numbers(recommendation.demand.expected),
         "from": network.lane_from[lanes].tolist(),
@@ -42,22 +55,35 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
                 "cost": plan.total_cost,
                 "service": plan.service_level,
                 "fill": plan.fill_rate if recommendation.shows_fill_rate else None,
-                "parts": plan.costs,
-                "open": np.flatnonzero(plan.flows.open_sites(network)).tolist(),
+                "parts": priced.parts,
+                "open": np.flatnonzero(priced.opened).tolist(),
                 "idle": np.flatnonzero(idle_sites(network, plan.flows)).tolist(),
+                "candidate": plan.plan in candidates,
+                "lost": choice.lost_sales and choice.lost_sales.value(plan.service_level),
+                "fitness": [
+                    f"{name} {figure(value)}"
+                    for name, value in recommendation.fitness(priced).items()
+                ],
                 "oas": oas.get(plan.plan),
                 "gap": None if gap is None else gap_text(gap),
             }
-            for plan, gap in zip(run.front, recommendation.gaps, strict=True)
+            for plan, priced, gap in zip(
+                run.front, recommendation.priced, recommendation.caveats.gaps, strict=True
+            )
         ],
         "recommended": choice.plan - 1,
+        "fuzzy": choice.fuzzy.plan - 1,
+        "today": today and (today.service_level, today.total_cost),
+        "periods": network.days,
+        "allDemand": recommendation.demand.total,
         "load": _changes(plan.flows.load(network) for plan in run.front),
         "missed": _changes(map(recommendation.missed, run.front)),
         "bounds": [bound for bound in run.bounds if math.isfinite(bound.lower_bound)],
         "progress": _progress(run),
         "service": service_title(network.service_km),
         "nearby": recommendation.nearby,
-        "km": _numbers(network.lane_km[lanes]) if recommendation.nearby else None,
+        "km": _numbers(km) if np.isfinite(km).any() else None,
+        "distances": _distances(recommendation),
         "laneCapacity": _numbers(network.terms.capacity[lanes])
         if "lane capacity" in network.additions
         else None,
@@ -67,12 +93,14 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
     }
 
 
-def _units(units: Units) -> dict[str, Any]:
+def _units(network: Network) -> dict[str, Any]:
     """Each phrase as the words before and after its number."""
+    units = network.units
     money = units.money("\0")
     phrases = {"money": money, "flow": units.flow("\0"), "price": f"{money} {per_unit(units)}"}
+    phrases["productFlow"] = product_units(network).flow("\0")
     around = {name: phrase.split("\0", 1) for name, phrase in phrases.items()}
-    return {**around, "per": units.per, "cost": units.money_label("Total cost")}
+    return {**around, "per": units.per, "label": units.money_label("")}
 
 
 def _flows(run: Run, lanes: Ints) -> dict[str, Any]:
@@ -91,7 +119,38 @@ def _flows(run: Run, lanes: Ints) -> dict[str, Any]:
         "orders": [network.orders.retailer.tolist(), network.orders.product.tolist()],
     }
     flows = _changes(_spread(arcs, keys(plan), plan.quantity) for plan in plans)
-    return {"flows": flows, "products": products}
+    return {"flows": flows, "products": products, **_unit_costs(run, arcs)}
+
+
+def _unit_costs(run: Run, arcs: Ints) -> dict[str, Any]:
+    """What a delivered unit costs when it leaves its site, and on its last lane.
+
+    Retailers share these, and a lane's seldom changes, so they take far less room than each
+    retailer's cost to serve. The figure of what a plan does not use stays as it was.
+    """
+    network, count = run.network, len(run.network.goods.names)
+    at_site, on_lane = np.zeros(network.site_count * count), np.zeros(len(arcs))
+    changes: dict[str, list[Change]] = {"atSite": [], "onLane": []}
+    for plan in (plan.flows for plan in run.front):
+        costs, last = (
+            cost_to_serve(network, plan),
+            network.lane_to[plan.lanes] >= network.site_count,
+        )
+        lanes, goods = plan.lanes[last], plan.goods[last]
+        sites, used = (
+            network.lane_from[lanes] * count + goods,
+            np.searchsorted(arcs, lanes * count + goods),
+        )
+        changes["atSite"].append(_update(at_site, sites, costs.at_site.ravel()[sites]))
+        changes["onLane"].append(_update(on_lane, used, costs.on_lane[last]))
+    return changes
+
+
+def _distances(recommendation: Recommendation) -> dict[str, Any] | None:
+    network, edges = recommendation.run.network, recommendation.band_edges
+    found = [distances(network, plan.flows, edges) for plan in recommendation.run.front]
+    plans = [far and {**far._asdict(), "by_band": _numbers(far.by_band)} for far in found]
+    return {"bands": band_names(edges.tolist()), "plans": plans} if any(plans) else None
 
 
 def _options(run: Run) -> dict[str, Any] | None:
@@ -126,18 +185,21 @@ def _spread(every: Ints, some: Ints, values: Floats) -> Floats:
     return spread
 
 
-def _changes(rows: Iterable[Floats]) -> list[tuple[list[int], list[float | None]]]:
-    """Each row as the steps to the places where it differs from the last, and its values there.
+def _changes(rows: Iterable[Floats]) -> list[Change]:
+    """Neighbours on a front differ little, which is what keeps the page small."""
+    return [_change(before, row) for before, row in pairwise(chain([np.zeros(1)], rows))]
 
-    Neighbours on a front differ little, which is what keeps the page small.
-    """
-    changes = []
-    before: Floats | float = 0.0
-    for row in rows:
-        places = np.flatnonzero(row != before)
-        changes.append((np.diff(places, prepend=0).tolist(), _numbers(row[places])))
-        before = row
-    return changes
+
+def _change(before: Floats, row: Floats) -> Change:
+    places = np.flatnonzero(row != before)
+    return np.diff(places, prepend=0).tolist(), _numbers(row[places])
+
+
+def _update(row: Floats, places: Ints, values: Floats) -> Change:
+    """Change a row in place. Single precision hides the noise that would count as a change."""
+    before = row.copy()
+    row[places] = values.astype(np.float32)
+    return _change(before, row)
 
 
 def _numbers(values: Floats) -> list[float | None]:

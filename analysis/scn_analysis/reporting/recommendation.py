@@ -7,26 +7,27 @@ import numpy as np
 
 from scn_analysis import breakdown
 from scn_analysis.choosing.result import Choice
+from scn_analysis.explaining.cost_to_serve import CostToServe, cost_to_serve
+from scn_analysis.explaining.distances import band_edges
+from scn_analysis.explaining.priced import PricedPlan, priced_baseline
+from scn_analysis.explaining.step import Step
+from scn_analysis.reporting.caveats import Caveats
 from scn_analysis.wording import (
-    COST_PARTS,
     KINDS,
-    ROUND_LEVELS,
-    amount,
-    change,
+    SHOWN_PARTS,
+    cost_text,
     counted,
-    gap_text,
+    figure,
+    flow_text,
     percent,
-    share,
-    with_option,
     within_km,
 )
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
-from scn_deap.model.diagnosis import bottleneck
 from scn_deap.model.front import FrontPlan, cheapest_reaching
 from scn_deap.model.network import Echelon
-from scn_deap.model.proof import proven_gap
+from scn_deap.model.units import Units
 from scn_deap.store.run import Run
 
 
@@ -39,6 +40,56 @@ class Recommendation:
     def plan(self) -> FrontPlan:
         """The recommended plan."""
         return self.run.front[self.choice.plan - 1]
+
+    @cached_property
+    def priced(self) -> list[PricedPlan]:
+        """Every plan of the front."""
+        return [PricedPlan.of(self.run.network, plan) for plan in self.run.front]
+
+    @property
+    def chosen(self) -> PricedPlan:
+        return self.priced[self.choice.plan - 1]
+
+    @cached_property
+    def fullest(self) -> PricedPlan:
+        """The plan of highest service. With a fitness of the user's, it need not be the last."""
+        return max(self.priced, key=lambda plan: plan.service_level)
+
+    @cached_property
+    def today(self) -> PricedPlan | None:
+        return priced_baseline(self.run)
+
+    @cached_property
+    def from_today(self) -> Step | None:
+        """The step from the baseline to the cheapest plan with as much service, if there is one."""
+        if self.today is None or not self.today.delivered:
+            return None
+        match = cheapest_reaching(self.run.front, self.today.service_level)
+        return Step(self.today, self.priced[match.plan - 1], self.demand) if match else None
+
+    @cached_property
+    def cost_to_serve(self) -> CostToServe:
+        return cost_to_serve(self.run.network, self.plan.flows)
+
+    @cached_property
+    def band_edges(self) -> Floats:
+        """The same for all plans, so that their bands compare."""
+        return band_edges(self.run.network, (self.run.front[0].flows, self.fullest.flows))
+
+    @property
+    def scores(self) -> dict[int, float]:
+        """The fuzzy score of each of its candidates, by plan."""
+        fuzzy = self.choice.fuzzy
+        numbers = (option.plan for option in fuzzy.candidates)
+        return dict(zip(numbers, fuzzy.ranking.oas.tolist(), strict=True))
+
+    @cached_property
+    def caveats(self) -> Caveats:
+        return Caveats(self.run, self.plan)
+
+    @property
+    def units(self) -> Units:
+        return self.run.network.units
 
     @cached_property
     def demand(self) -> Demand:
@@ -57,7 +108,17 @@ class Recommendation:
 
     @property
     def horizon(self) -> str:
-        return counted(self.run.network.days, "day")
+        return self.units.horizon(self.run.network.days)
+
+    @property
+    def time(self) -> str:
+        """How the input's time was read."""
+        units = self.units
+        label = f", in {units.unit}" if units.unit else ""
+        return (
+            f"Demand and capacities are per {units.period}{label}. Costs are for {self.horizon}, "
+            "with each fixed cost paid once."
+        )
 
     @property
     def headline(self) -> str:
@@ -67,23 +128,17 @@ class Recommendation:
         level = f"{percent(plan.service_level)} of demand"
         if self.nearby:
             level = f"all demand, {percent(plan.service_level)} of it {self.nearby},"
-        served = f"{level} at a cost of {amount(plan.total_cost)}"
+        served = f"{level} at a cost of {cost_text(plan.total_cost, self.units)}"
         return f"Open {sites} to serve {served}" if sites else f"Serve {served}"
 
-    @property
-    def open_sites(self) -> list[tuple[str, tuple[str, ...]]]:
+    def open_sites(self, plan: PricedPlan) -> list[tuple[str, list[str]]]:
         """A label and the open sites, for each echelon that the network has."""
         return [
             (f"Open {KINDS[echelon]}s ({len(names):,} of {count:,})", names)
             for echelon in (Echelon.PLANT, Echelon.DC)
             if (count := self.run.network.count(echelon))
-            for names in [self.site_labels(self.plan, echelon)]
+            for names in [plan.sites(echelon)]
         ]
-
-    def site_labels(self, plan: FrontPlan, echelon: Echelon) -> tuple[str, ...]:
-        """The open sites, each with its option."""
-        options = breakdown.open_options(self.run.network, plan.flows, echelon)
-        return tuple(map(with_option, options, options.values()))
 
     @property
     def idle(self) -> str:
@@ -100,21 +155,36 @@ class Recommendation:
     @property
     def cost_parts(self) -> list[tuple[str, float]]:
         """The recommended plan's cost parts, without those that are zero."""
-        return [
-            (name, cost) for name, cost in zip(COST_PARTS, self.plan.costs, strict=True) if cost
-        ]
+        parts = zip(SHOWN_PARTS, self.chosen.parts, strict=True)
+        return [(name, cost) for name, cost in parts if cost]
+
+    def fitness(self, plan: PricedPlan) -> dict[str, float]:
+        """What the run's own `evaluate` gave a plan, by name. The baseline is not evaluated."""
+        if plan.number is None or not self.run.fitness_names:
+            return {}
+        values = self.run.front[plan.number - 1].fitness
+        return dict(zip(self.run.fitness_names, values, strict=True))
+
+    @property
+    def own_fitness(self) -> str:
+        """A sentence on the recommended plan's `fitness`; empty without one."""
+        named = [f"{name} {figure(value)}" for name, value in self.fitness(self.chosen).items()]
+        if not named:
+            return ""
+        return (
+            f"The run's own evaluate, which the choice follows, gives it "
+            f"{listing(named, len(named))}. All other figures are the model's."
+        )
 
     @property
     def fill_rate(self) -> str:
         """A sentence on what varying demand does; empty where no `demand_sd` is given."""
         if self.plan.fill_rate is None:
             return ""
+        varies = f"varies from {self.units.period} to {self.units.period}"
         if self.demand.uncertain:
-            return "Demand varies from day to day, so service here is the expected fill rate."
-        return (
-            f"The expected fill rate is {percent(self.plan.fill_rate)} as demand varies from day "
-            "to day."
-        )
+            return f"Demand {varies}, so service here is the expected fill rate."
+        return f"The expected fill rate is {percent(self.plan.fill_rate)} as demand {varies}."
 
     def missed(self, plan: FrontPlan) -> Floats:
         """What each order lacks, or with service by distance, what it gets from further away."""
@@ -136,10 +206,10 @@ class Recommendation:
             for how, among in zip(words, (nothing, ~nothing), strict=True)
             if len(members := order[(among & (missed > 0))[order]])
         )
-        total = amount(float(missed.sum()))
+        total = flow_text(float(missed.sum()), self.units)
         if self.nearby:
-            return f"It delivers {total} a day from further away ({groups})."
-        return f"It leaves {total} a day unmet ({groups})."
+            return f"It delivers {total} from further away ({groups})."
+        return f"It leaves {total} unmet ({groups})."
 
     @property
     def products(self) -> list[breakdown.ProductService]:
@@ -148,97 +218,3 @@ class Recommendation:
     @property
     def vehicles(self) -> list[breakdown.VehicleUse]:
         return breakdown.vehicle_use(self.run.network, self.plan.flows)
-
-    @cached_property
-    def bottleneck(self) -> str:
-        sentence = bottleneck(self.run.network)
-        return f"{sentence} That is at mean demand." if self.demand.uncertain else sentence
-
-    @cached_property
-    def gaps(self) -> list[float | None]:
-        """For each plan, how far above optimal it is proven to be at most."""
-        return [proven_gap(self.run.bounds, plan) for plan in self.run.front]
-
-    @property
-    def proof(self) -> str:
-        """A sentence on the recommended plan's gap; empty without a proof."""
-        gap = self.gaps[self.plan.plan - 1]
-        if gap is None:
-            return ""
-        if gap == 0:
-            return "Proven optimal: no plan with this much service costs less."
-        return f"Its cost is proven to be at most {gap_text(gap)} above optimal."
-
-    @cached_property
-    def alternatives(self) -> list[FrontPlan]:
-        """The recommended plan among the cheapest for round levels: two below it, all above.
-
-        With service by distance the cheapest of all joins them, since it too serves everyone.
-        """
-        front, chosen = self.run.front, self.plan.plan
-        plans = (cheapest_reaching(front, level) or front[-1] for level in (*ROUND_LEVELS, 1.0))
-        numbers = sorted({chosen, front[-1].plan, *(plan.plan for plan in plans)})
-        shown = numbers[max(numbers.index(chosen) - 2, 0) :]
-        return [front[number - 1] for number in (sorted({1, *shown}) if self.nearby else shown)]
-
-    @property
-    def alternatives_table(self) -> list[tuple[str, ...]]:
-        """A header, and a row for each of `alternatives`."""
-        plans, base = self.alternatives, self.plan.total_cost
-        columns = {
-            "Plan": [str(plan.plan) for plan in plans],
-            "Service": [share(plan.service_level) for plan in plans],
-            "Fill rate": [share(plan.fill_rate or 0) for plan in plans if self.shows_fill_rate],
-            "Total cost": [amount(plan.total_cost) for plan in plans],
-            "Difference": [
-                "recommended" if plan is self.plan else change(plan.total_cost, base)
-                for plan in plans
-            ],
-            "Plants": [
-                str(len(plan.open_plants))
-                for plan in plans
-                if self.run.network.count(Echelon.PLANT)
-            ],
-            "DCs": [
-                str(len(plan.open_dcs)) for plan in plans if self.run.network.count(Echelon.DC)
-            ],
-            "Proven gap": [gap_text(self.gaps[plan.plan - 1]) for plan in plans if self.run.bounds],
-        }
-        return list(zip(*([name, *cells] for name, cells in columns.items() if cells), strict=True))
-
-    @property
-    def cases_table(self) -> list[tuple[str, ...]]:
-        """A header, and the best individual for each pair of weights of a `weighted` run."""
-        header = "Cost weight", "Service weight", "Total cost", "Service", "Violation"
-        rows = [
-            (
-                f"{case['cost_weight']:g}",
-                f"{case['service_weight']:g}",
-                amount(case["total_cost"]),
-                share(case["service_level"]),
-                f"{case['violation']:.3g}",
-            )
-            for case in self.run.cases
-        ]
-        return [header, *rows] if rows else []
-
-    @property
-    def caveats(self) -> list[str]:
-        """What makes this front differ from the best for the network in the files."""
-        settings, found = self.run.settings, []
-        if changes := self.run.info.get("changes"):
-            found.append(f"This is a what-if, with the network changed: {'; '.join(changes)}.")
-        if self.run.info.get("status", "complete") != "complete":
-            found.append("The search did not finish, so cheaper plans may well exist.")
-        if settings.method in ("paper", "weighted"):
-            found.append(
-                f"The method '{settings.method}' is for study: the default method usually finds "
-                "much cheaper plans."
-            )
-        steered = settings.service or settings.min_service or settings.budget is not None
-        if steered and len(self.run.front) > 1:
-            found.append(
-                "The search was steered to one part of the front: plans elsewhere on it may cost "
-                "more than they need to."
-            )
-        return found

@@ -5,21 +5,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scn_analysis.breakdown import built_options, idle_sites, lane_use
+from scn_analysis.breakdown import built_options, idle_sites, lane_use, product_units
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.wording import COST_PARTS, KINDS, service_title
+from scn_analysis.wording import KINDS, SHOWN_PARTS, flow_title, per_unit, service_title
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.plan import CostParts, site_costs
 
 TEXT, COUNT, MONEY, SHARE, SCORE = "General", "0", "#,##0.00", "0.00%", "0.000"
+KM, FIGURE = "#,##0.0", "#,##0.00##"
 LONGEST_CELL = 32_767
 DC_PARTS = ("dc_fixed_cost", "delivery_cost", "holding_cost")
 
 
 class Column(NamedTuple):
     title: str
-    style: str
+    style: str | Sequence[str]
+    """A number format for all cells, or one for each."""
     cells: Sequence[Any] | Floats
 
 
@@ -29,28 +31,42 @@ def front_sheet(recommendation: Recommendation) -> list[Column]:
         recommendation.run.front,
         recommendation.choice,
     )
-    oas = dict(zip((one.plan for one in choice.candidates), choice.ranking.oas, strict=True))
-    parts = np.array([plan.costs for plan in front]).T
+    oas, lost_sales = recommendation.scores, choice.lost_sales
+    parts, units = np.array([plan.parts for plan in recommendation.priced]).T, network.units
+    *usual, closing = (
+        Column(units.money_label(name), MONEY, part)
+        for name, part in zip(SHOWN_PARTS, parts, strict=True)
+    )
     return [
         Column("Plan", COUNT, [plan.plan for plan in front]),
-        Column("Total cost", MONEY, [plan.total_cost for plan in front]),
+        Column(units.money_label("Total cost"), MONEY, [plan.total_cost for plan in front]),
         Column(service_title(network.service_km), SHARE, [plan.service_level for plan in front]),
         Column("Expected fill rate", SHARE, [plan.fill_rate for plan in front]),
         Column(
             "Recommended", TEXT, ["yes" if plan is recommendation.plan else None for plan in front]
         ),
-        Column("OAS", SCORE, [oas.get(plan.plan) for plan in front]),
-        Column("Proven gap", "0.000%", recommendation.gaps),
+        Column(
+            units.money_label("Cost plus lost sales"),
+            MONEY,
+            [p.total_cost + lost_sales.value(p.service_level) for p in front] if lost_sales else [],
+        ),
         *(
-            Column(name, MONEY, costs)
-            for name, field, costs in zip(COST_PARTS, CostParts._fields, parts, strict=True)
+            Column(name, FIGURE, [plan.fitness[at] for plan in front])
+            for at, name in enumerate(recommendation.run.fitness_names)
+        ),
+        Column("OAS", SCORE, [oas.get(plan.plan) for plan in front]),
+        Column("Proven gap", "0.000%", recommendation.caveats.gaps),
+        *(
+            column
+            for column, field in zip(usual, CostParts._fields, strict=True)
             if network.count(Echelon.DC) or field not in DC_PARTS
         ),
+        *([closing] if parts[-1].any() else []),
         *(
             Column(
                 f"Open {KINDS[echelon]}s",
                 TEXT,
-                [joined(recommendation.site_labels(plan, echelon)) for plan in front],
+                [joined(plan.sites(echelon)) for plan in recommendation.priced],
             )
             for echelon in (Echelon.PLANT, Echelon.DC)
         ),
@@ -76,17 +92,21 @@ def _sites(recommendation: Recommendation) -> list[Column]:
     options, capacity = built_options(network, flows)
     limited = np.isfinite(capacity) & (capacity > 0)
     note = "Idle: paid for to make up the least number of sites"
-    style = _quantities(recommendation)
+    style, units = quantities(recommendation), network.units
+    fixed = site_costs(network, flows)[0]
     return [
         Column("Site", TEXT, network.names[:count]),
         Column("Kind", TEXT, [KINDS[echelon] for echelon in network.echelon[:count]]),
         Column("Open", TEXT, ["yes" if is_open else "no" for is_open in opened]),
         Column("Option", TEXT, [option or None for option in options]),
-        Column("Load a day" if network.products else "Quantity a day", style, load),
-        Column("Capacity a day", style, capacity),
+        Column(flow_title("Load" if network.products else "Quantity", units), style, load),
+        Column(flow_title("Capacity", units), style, capacity),
         Column("Utilisation", SHARE, load / np.where(limited, capacity, np.nan)),
-        Column("Least load a day", style, [least or None for least in network.least_load]),
-        Column("Fixed cost paid", MONEY, site_costs(network, flows)[0]),
+        Column(
+            flow_title("Least load", units), style, [least or None for least in network.least_load]
+        ),
+        Column(units.money_label("Fixed cost paid"), MONEY, fixed * opened),
+        Column(units.money_label("Closing cost paid"), MONEY, [c or None for c in fixed * ~opened]),
         Column("Note", TEXT, [note if idle else None for idle in idle_sites(network, flows)]),
     ]
 
@@ -96,26 +116,38 @@ def _flows(recommendation: Recommendation) -> list[Column]:
     return [
         *_lane_names(network, flows.lanes),
         _product_names(network, flows.goods),
-        Column("Quantity a day", _quantities(recommendation), flows.quantity),
-        Column("Lane cost a unit", "0.00##", network.freight(flows.lanes, flows.goods)),
+        Column(
+            flow_title("Quantity", product_units(network)),
+            quantities(recommendation),
+            flows.quantity,
+        ),
+        Column(
+            network.units.money_label(f"Lane cost {per_unit(product_units(network))}"),
+            "0.00##",
+            network.freight(flows.lanes, flows.goods),
+        ),
     ]
 
 
 def _lanes(recommendation: Recommendation) -> list[Column]:
     """With all products together. Only where a lane is more than its flows."""
-    network, style = recommendation.run.network, _quantities(recommendation)
+    network, style = recommendation.run.network, quantities(recommendation)
     if not network.additions or (network.lane_terms is None and not recommendation.nearby):
         return []
-    use, terms = lane_use(network, recommendation.plan.flows), network.terms
+    use, terms, units = lane_use(network, recommendation.plan.flows), network.terms, network.units
     return [
         *_lane_names(network, use.lanes),
-        Column("km", "#,##0.0", _known(network.lane_km[use.lanes])),
-        Column("Load a day", style, use.load),
-        Column("Least load a day", style, [least or None for least in terms.min_load[use.lanes]]),
-        Column("Capacity a day", style, _known(terms.capacity[use.lanes])),
-        Column("Trips a day", COUNT, [trips or None for trips in use.trips]),
-        Column("Fill", SHARE, _known(use.fill)),
-        Column(f"Cost over {recommendation.horizon}", MONEY, use.cost),
+        Column("km", KM, known(network.lane_km[use.lanes])),
+        Column(flow_title("Load", units), style, use.load),
+        Column(
+            flow_title("Least load", units),
+            style,
+            [least or None for least in terms.min_load[use.lanes]],
+        ),
+        Column(flow_title("Capacity", units), style, known(terms.capacity[use.lanes])),
+        Column(f"Trips {units.per}", COUNT, [trips or None for trips in use.trips]),
+        Column("Fill", SHARE, known(use.fill)),
+        Column(units.money_label(f"Cost over {recommendation.horizon}"), MONEY, use.cost),
     ]
 
 
@@ -123,13 +155,14 @@ def _vehicles(recommendation: Recommendation) -> list[Column]:
     if not (vehicles := recommendation.vehicles):
         return []
     names, lanes, load, trips, fill, cost = zip(*vehicles, strict=True)
+    units = recommendation.units
     return [
         Column("Vehicle", TEXT, names),
         Column("Lanes", COUNT, lanes),
-        Column("Load a day", _quantities(recommendation), load),
-        Column("Trips a day", COUNT, trips),
+        Column(flow_title("Load", units), quantities(recommendation), load),
+        Column(f"Trips {units.per}", COUNT, trips),
         Column("Fill", SHARE, fill),
-        Column(f"Cost of its lanes over {recommendation.horizon}", MONEY, cost),
+        Column(units.money_label(f"Cost of its lanes over {recommendation.horizon}"), MONEY, cost),
     ]
 
 
@@ -166,11 +199,14 @@ def _retailers(recommendation: Recommendation) -> list[Column]:
 def _service(
     recommendation: Recommendation, wanted: Floats, delivered: Floats, missed: Floats
 ) -> list[Column]:
-    style, title = _quantities(recommendation), service_title(recommendation.run.network.service_km)
+    style, title = quantities(recommendation), service_title(recommendation.run.network.service_km)
+    units = product_units(recommendation.run.network)
     return [
-        Column("Demand a day", style, wanted),
-        Column("Delivered a day", style, delivered),
-        Column("From further a day" if recommendation.nearby else "Short a day", style, missed),
+        Column(flow_title("Demand", units), style, wanted),
+        Column(flow_title("Delivered", units), style, delivered),
+        Column(
+            flow_title("From further" if recommendation.nearby else "Short", units), style, missed
+        ),
         Column(title, SHARE, 1 - missed / np.where(wanted > 0, wanted, np.nan)),
     ]
 
@@ -191,11 +227,11 @@ def _product_names(network: Network, products: Ints) -> Column:
     return Column("Product", TEXT, [network.goods.names[product] or None for product in products])
 
 
-def _known(values: Floats) -> Sequence[float] | Floats:
+def known(values: Floats) -> Sequence[float] | Floats:
     return values if np.isfinite(values).any() else []
 
 
-def _quantities(recommendation: Recommendation) -> str:
+def quantities(recommendation: Recommendation) -> str:
     return (
         "#,##0"
         if recommendation.run.network.whole and not recommendation.demand.uncertain

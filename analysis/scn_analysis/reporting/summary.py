@@ -4,52 +4,86 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
+from scn_analysis.breakdown import product_units
+from scn_analysis.reporting.answers import Answer, answers, figures
+from scn_analysis.reporting.comparisons import alternatives_table, cases_table
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.wording import amount, blocks, paragraph, percent, share, table
+from scn_analysis.wording import amount, blocks, flow_title, paragraph, share, table
 from scn_deap.errors import listing
 
-MOST_NAMES = 12
+MOST_NAMES, MOST_ROWS, MOST_WARNINGS = 12, 12, 4
+BESIDE = ("plans.xlsx", "front.png", "map.png", "front.csv", "flows.csv", "selection.json")
 
 
 def summarise(recommendation: Recommendation, folder: Path) -> str:
-    plan, cases = recommendation.plan, recommendation.cases_table
-    sites = (
-        f"{label}: {listing(names, MOST_NAMES) or 'none'}"
-        for label, names in recommendation.open_sites
-    )
+    caveats, named = recommendation.caveats, shlex.quote(str(folder))
+    choice, proof = recommendation.choice, caveats.proof(recommendation.plan.plan)
     facts = (
-        *sites,
+        *_site_lists(recommendation.open_sites(recommendation.chosen)),
         recommendation.idle,
         recommendation.nearby
         and f"All demand is served. Service is the share delivered {recommendation.nearby}.",
         recommendation.fill_rate,
         recommendation.who_misses_out,
-        recommendation.proof,
+        recommendation.own_fitness,
+        proof,
+        caveats.wide_gap(named),
+        choice.scope,
+        *(choice.notes if choice.lost_sales else ()),
     )
-    parts = [
-        (name, amount(cost), f"{cost / plan.total_cost:.0%}")
-        for name, cost in recommendation.cost_parts
-    ]
+    beside = [name for name in BESIDE if (folder / name).exists()]
     return blocks(
+        [paragraph(caveats.unfinished(named))],
         [
-            f"Recommended: plan {plan.plan}, {percent(plan.service_level)} service at a total cost "
-            f"of {amount(plan.total_cost)} over {recommendation.horizon}",
-            *(paragraph(fact, "  ") for fact in (*facts, recommendation.choice.scope)),
+            f"Recommended: {figures(recommendation, recommendation.chosen)} over "
+            f"{recommendation.horizon}",
+            *(paragraph(fact, "  ") for fact in facts),
         ],
-        ["Cost parts", table(parts, left=1)] if parts else [],
+        *map(_answer, answers(recommendation)),
+        _cost_parts(recommendation),
         _products(recommendation),
         _vehicles(recommendation),
-        ["What other service levels cost", table(recommendation.alternatives_table)]
-        if len(recommendation.alternatives) > 1
-        else [],
-        ["The best for each pair of weights", table(cases)] if cases else [],
-        map(paragraph, [f"Bottleneck: {recommendation.bottleneck}", *recommendation.caveats]),
+        _titled("What other service levels cost", alternatives_table(recommendation)),
+        _titled("The best for each pair of weights", cases_table(recommendation)),
+        map(paragraph, [f"Bottleneck: {caveats.bottleneck}", recommendation.time, *caveats.notes]),
+        _warnings("Warning", caveats.warnings),
         [
             f"Report: {folder / 'report.html'}",
-            "  Beside it: plans.xlsx, front.png, front.csv, flows.csv and selection.json",
-            *_next_steps(recommendation, shlex.quote(str(folder))),
+            f"  Beside it: {listing(beside)}" * bool(beside),
+            f"To learn how much cheaper a plan could be at most: scn-deap certify {named}"
+            * (caveats.provable and not proof),
         ],
     )
+
+
+def _answer(answer: Answer) -> list[str]:
+    return [
+        paragraph(f"{answer.topic}: {answer.headline}"),
+        *(paragraph(detail, "  ") for detail in (*_site_lists(answer.sites), *answer.details)),
+        *_warnings("Problem", answer.problems, "  "),
+        table(answer.table, left=1),
+    ]
+
+
+def _site_lists(sites: Sequence[tuple[str, Sequence[str]]]) -> list[str]:
+    return [f"{label}: {listing(names, MOST_NAMES) or 'none'}" for label, names in sites]
+
+
+def _warnings(label: str, texts: Sequence[str], indent: str = "") -> list[str]:
+    shown = texts if len(texts) <= MOST_WARNINGS else texts[: MOST_WARNINGS - 1]
+    more = [f"{len(texts) - len(shown):,} more are in the report."] * (len(shown) < len(texts))
+    return [paragraph(f"{label}: {text}", indent) for text in (*shown, *more)]
+
+
+def _titled(title: str, rows: Sequence[Sequence[str]], left: int = 0) -> list[str]:
+    return [title, table(rows, left)] if rows else []
+
+
+def _cost_parts(recommendation: Recommendation) -> list[str]:
+    parts, total = recommendation.cost_parts, recommendation.plan.total_cost
+    rows = [(name, amount(cost), f"{cost / total:.0%}") for name, cost in parts]
+    title = recommendation.units.money_label(f"Cost parts of plan {recommendation.plan.plan}")
+    return _titled(title, rows, left=1)
 
 
 def _products(recommendation: Recommendation) -> list[str]:
@@ -64,14 +98,16 @@ def _products(recommendation: Recommendation) -> list[str]:
         (one.name, *map(amount, (one.demand, one.delivered, one.missed)), share(one.service_level))
         for one in sorted(recommendation.products, key=lambda one: -one.missed)
     ]
-    title = "Products, a day"
+    title = flow_title("Products,", product_units(recommendation.run.network))
     if (recommendation.run.network.goods.size != 1).any():
         title += " (in their own units; other quantities sum them by size)"
     return _first_rows(title, header, rows)
 
 
 def _vehicles(recommendation: Recommendation) -> list[str]:
-    header = "Vehicle", "Lanes", "Load a day", "Trips a day", "Fill", "Cost of its lanes"
+    units = recommendation.units
+    load, cost = flow_title("Load", units), units.money_label("Cost of its lanes")
+    header = "Vehicle", "Lanes", load, f"Trips {units.per}", "Fill", cost
     rows = [
         (
             one.name,
@@ -87,11 +123,5 @@ def _vehicles(recommendation: Recommendation) -> list[str]:
 
 
 def _first_rows(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    more = f"  and {len(rows) - MOST_NAMES:,} more in plans.xlsx" if rows[MOST_NAMES:] else ""
-    return [title, table([header, *rows[:MOST_NAMES]], left=1), more] if rows else []
-
-
-def _next_steps(recommendation: Recommendation, folder: str) -> list[str]:
-    if recommendation.proof:
-        return []
-    return [f"To learn how much cheaper a plan could be at most: scn-deap certify {folder}"]
+    more = f"  and {len(rows) - MOST_ROWS:,} more in plans.xlsx" if rows[MOST_ROWS:] else ""
+    return [title, table([header, *rows[:MOST_ROWS]], left=1), more] if rows else []

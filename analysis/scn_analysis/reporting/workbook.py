@@ -2,13 +2,17 @@
 
 import io
 import math
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from xlsxwriter import Workbook
 
-from scn_analysis.plots.style import BLUE, RED
+from scn_analysis.plots.style import BLUE, INK, RED
+from scn_analysis.reporting.answer_sheets import answer_sheets
+from scn_analysis.reporting.answers import SERVING_RULE, answers
+from scn_analysis.reporting.comparisons import side_by_side
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.sheets import (
     COUNT,
@@ -20,79 +24,109 @@ from scn_analysis.reporting.sheets import (
     joined,
     plan_sheets,
 )
-from scn_analysis.wording import service_title
+from scn_analysis.wording import capitalised, service_title
 from scn_deap.atomic import replacing
 from scn_deap.errors import listing
 from scn_deap.text import to_cell
 
-TALLEST_ROW = 409
+LABEL_WIDTH, TEXT_WIDTH, LINE_HEIGHT, TALLEST_ROW = 30, 90, 15, 409
+WIDEST_COLUMN, WIDEST_TITLE = 50, 16
+"""Widths are in letters, and heights in points. A longer title is wrapped."""
+BLUSH = "#FDEBDD"
+
+Fact = tuple[str, str, float | str | None]
+"""A label, a number format and a value."""
 
 
 def write_workbook(recommendation: Recommendation, path: Path) -> None:
-    content, sheets = io.BytesIO(), plan_sheets(recommendation)
+    content, of_plan = io.BytesIO(), plan_sheets(recommendation)
     with Workbook(content, {"in_memory": True}) as book:
-        _add_recommendation(book, recommendation, list(sheets))
+        _add_recommendation(book, recommendation, list(of_plan))
         _add_table(book, "Front", front_sheet(recommendation), marked=recommendation.plan.plan)
-        for name, columns in sheets.items():
+        for name, columns in (answer_sheets(recommendation) | of_plan).items():
             _add_table(book, name, columns)
     with replacing(path) as draft:
         draft.write_bytes(content.getvalue())
 
 
+def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
+    """A fact without a label goes on from the one before."""
+    plan, caveats, units = recommendation.plan, recommendation.caveats, recommendation.units
+    yield "Unfinished", TEXT, caveats.unfinished()
+    yield "Plan", COUNT, plan.plan
+    yield service_title(recommendation.run.network.service_km), SHARE, plan.service_level
+    yield "Expected fill rate", SHARE, plan.fill_rate
+    yield units.money_label(f"Total cost over {recommendation.horizon}"), MONEY, plan.total_cost
+    yield from ((f"    {name}", MONEY, cost) for name, cost in recommendation.cost_parts)
+    yield "Your fitness", TEXT, recommendation.own_fitness
+    for label, names in recommendation.open_sites(recommendation.chosen):
+        yield label, TEXT, joined(names)
+    yield "Idle sites", TEXT, recommendation.idle
+    missed = "Served from further" if recommendation.nearby else "Unmet demand"
+    yield missed, TEXT, recommendation.who_misses_out
+    yield "Proof", TEXT, f"{caveats.proof(plan.plan)} {caveats.wide_gap()}".strip()
+    for answer in answers(recommendation):
+        yield answer.topic, TEXT, f"{capitalised(answer.headline)}."
+        yield from ((f"    {label}", TEXT, joined(names)) for label, names in answer.sites)
+        yield from (("", TEXT, detail) for detail in answer.details)
+        yield from (("Problem", TEXT, problem) for problem in answer.problems)
+    yield "How costs are shared", TEXT, SERVING_RULE
+    yield "Bottleneck", TEXT, caveats.bottleneck
+    yield "Why this plan", TEXT, " ".join(recommendation.choice.explanation)
+    yield "Time", TEXT, recommendation.time
+    yield from (("Note", TEXT, note) for note in caveats.notes)
+    yield from (("Warning", TEXT, warning) for warning in caveats.warnings)
+    described = listing(["Cost to serve", *sheets], len(sheets) + 1)
+    yield "Sheets", TEXT, f"Front lists every plan. {described} describe this one."
+
+
 def _add_recommendation(book: Any, recommendation: Recommendation, sheets: list[str]) -> None:
-    sheet, plan = book.add_worksheet("Recommendation"), recommendation.plan
+    sheet = book.add_worksheet("Recommendation")
     sheet.hide_gridlines(2)
     sheet.fit_to_pages(1, 0)
-    sheet.set_column(0, 0, 28, book.add_format({"bold": True, "valign": "top"}))
-    sheet.set_column(1, 1, 90)
-    sheet.write_string(
-        0, 0, recommendation.headline, book.add_format({"bold": True, "font_size": 15})
-    )
-    service = service_title(recommendation.run.network.service_km)
-    facts = [
-        ("Plan", COUNT, plan.plan),
-        (service, SHARE, plan.service_level),
-        ("Expected fill rate", SHARE, plan.fill_rate),
-        (f"Total cost over {recommendation.horizon}", MONEY, plan.total_cost),
-        *((f"    {name}", MONEY, cost) for name, cost in recommendation.cost_parts),
-        *((label, TEXT, joined(names)) for label, names in recommendation.open_sites),
-        ("Idle sites", TEXT, recommendation.idle or None),
-        (
-            "Served from further" if recommendation.nearby else "Unmet demand",
-            TEXT,
-            recommendation.who_misses_out,
-        ),
-        ("Bottleneck", TEXT, recommendation.bottleneck),
-        ("Proof", TEXT, recommendation.proof or None),
-        ("Why this plan", TEXT, " ".join(recommendation.choice.explanation)),
-        *(("Note", TEXT, caveat) for caveat in recommendation.caveats),
-        ("Sheets", TEXT, f"Front lists every plan. {listing(sheets)} describe this one."),
+    sheet.set_column(0, 0, LABEL_WIDTH)
+    sheet.set_column(1, 1, TEXT_WIDTH)
+    heading = book.add_format({"bold": True, "font_size": 15})
+    sheet.write_string(0, 0, recommendation.headline, heading)
+    facts = [fact for fact in _facts(recommendation, sheets) if fact[2] not in (None, "")]
+    for row, (label, style, value) in enumerate(facts, 2):
+        look: dict[str, Any] = {"align": "left", "valign": "top", "text_wrap": True}
+        if label in ("Unfinished", "Problem", "Warning"):
+            look["bg_color"] = BLUSH
+        if label[:1].strip():
+            look |= {"top": 1, "top_color": "#DDE3E9"}
+        _write_cells(book, sheet, row, 0, [label], {**look, "bold": not label.startswith(" ")})
+        _write_cells(book, sheet, row, 1, [value], {**look, "num_format": style})
+        lines = max(_lines(label, LABEL_WIDTH), _lines(str(value), TEXT_WIDTH))
+        sheet.set_row(row, min(LINE_HEIGHT * lines, TALLEST_ROW))
+    sheet.insert_chart(row + 2, 1, _front_chart(book, recommendation))
+
+
+def _lines(text: str, width: int) -> int:
+    return len(textwrap.wrap(text, width)) or 1
+
+
+def _front_chart(book: Any, recommendation: Recommendation) -> Any:
+    """The axes take their names from the sheet, so that a currency stays text."""
+    chart, chosen = book.add_chart({"type": "scatter"}), recommendation.plan.plan
+
+    def of_front(first: int, last: int) -> tuple[list[object], ...]:
+        return tuple(["Front", first, column, last, column] for column in (2, 1))
+
+    series = [
+        ("Plans", of_front(1, len(recommendation.run.front)), "circle", BLUE, 4),
+        ("Recommended", of_front(chosen, chosen), "circle", RED, 10),
     ]
-    for row, (label, style, value) in enumerate((f for f in facts if f[2] is not None), 2):
-        sheet.write_string(row, 0, label)
-        look = {"num_format": style, "align": "left", "valign": "top", "text_wrap": True}
-        _write_cells(book, sheet, row, 1, [value], look)
-        sheet.set_row(row, min(15 * math.ceil(len(str(value)) / 85), TALLEST_ROW))
-    sheet.insert_chart(
-        row + 2, 1, _front_chart(book, len(recommendation.run.front), plan.plan, service)
-    )
-
-
-def _front_chart(book: Any, count: int, chosen: int, service: str) -> Any:
-    chart = book.add_chart({"type": "scatter"})
-    series = ("Plans", 1, count, BLUE, 4), ("Recommended", chosen, chosen, RED, 10)
-    for name, first, last, colour, size in series:
+    if recommendation.today:
+        rows = 1, 1 + [row.kind for row in side_by_side(recommendation)].index("cost")
+        cells = tuple(["Side by side", row, 1, row, 1] for row in rows)
+        series.append(("Today", cells, "diamond", INK, 10))
+    for name, (service, cost), shape, colour, size in series:
         paint = {"fill": {"color": colour}, "border": {"color": colour}}
-        chart.add_series(
-            {
-                "name": name,
-                "categories": ["Front", first, 2, last, 2],
-                "values": ["Front", first, 1, last, 1],
-                "marker": {"type": "circle", "size": size, **paint},
-            }
-        )
-    chart.set_x_axis({"name": service, "num_format": "0%", "max": 1})
-    chart.set_y_axis({"name": "Total cost", "num_format": "#,##0"})
+        marker = {"type": shape, "size": size, **paint}
+        chart.add_series({"name": name, "categories": service, "values": cost, "marker": marker})
+    chart.set_x_axis({"name": ["Front", 0, 2], "num_format": "0%", "max": 1})
+    chart.set_y_axis({"name": ["Front", 0, 1], "num_format": "#,##0"})
     chart.set_legend({"position": "bottom"})
     chart.set_size({"width": 620, "height": 400})
     return chart
@@ -102,14 +136,20 @@ def _add_table(book: Any, name: str, columns: list[Column], marked: int | None =
     """Columns with nothing in them are left out."""
     sheet = book.add_worksheet(name)
     columns = [column for column in columns if any(cell is not None for cell in column.cells)]
-    heading = book.add_format(
-        {"bold": True, "font_color": "white", "bg_color": BLUE, "align": "center"}
-    )
+    look = {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True}
+    heading, lines = book.add_format({**look, "align": "center", "valign": "top"}), 1
     for at, (title, style, cells) in enumerate(columns):
         longest = max(len(cell or "") for cell in cells) if style == TEXT else 12
-        sheet.set_column(at, at, min(max(len(title) + 4, longest + 2), 50))
+        width = min(max(min(len(title), WIDEST_TITLE) + 4, longest + 2), WIDEST_COLUMN)
+        lines = max(lines, _lines(title, width - 4))
+        sheet.set_column(at, at, width)
         sheet.write_string(0, at, title, heading)
-        _write_cells(book, sheet, 1, at, cells, {"num_format": style})
+        if isinstance(style, str):
+            _write_cells(book, sheet, 1, at, cells, {"num_format": style})
+            continue
+        for row, (own, cell) in enumerate(zip(style, cells, strict=True), 1):
+            _write_cells(book, sheet, row, at, [cell], {"num_format": own, "align": "right"})
+    sheet.set_row(0, LINE_HEIGHT * lines)
     whole = 0, 0, len(columns[0].cells), len(columns) - 1
     sheet.autofilter(*whole)
     sheet.freeze_panes(1, 1)
@@ -117,7 +157,7 @@ def _add_table(book: Any, name: str, columns: list[Column], marked: int | None =
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     if marked:
-        look = book.add_format({"bold": True, "bg_color": "#FDEBDD"})
+        look = book.add_format({"bold": True, "bg_color": BLUSH})
         rule = {"type": "formula", "criteria": f"=$A1={marked}", "format": look}
         sheet.conditional_format(*whole, rule)
 

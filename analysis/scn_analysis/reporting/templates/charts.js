@@ -2,6 +2,8 @@
 
 const shareTick = (value) => `${EXACT.format(100 * value)}%`;
 const SERVICE = { title: data.service, tick: shareTick };
+// With a fitness of the user's, a later plan need not serve more.
+const rising = plans.every((plan, at) => !at || plan.service > plans[at - 1].service);
 
 function axes(box, height, points, across, up) {
   const width = box.clientWidth,
@@ -36,24 +38,36 @@ function axes(box, height, points, across, up) {
   return { picture, at: ([first, second]) => [x(first), y(second)] };
 }
 
+function drawToday([x, y], width) {
+  const [service, cost] = data.today,
+    text = `Today: ${percent(service)} service for ${money(cost)}`;
+  const [side, anchor] = x > width / 2 ? [-12, "end"] : [12, "start"];
+  return [
+    svg("path", { class: "today", d: `M${x} ${y - 7}l7 7l-7 7l-7 -7z` }, tip(text)),
+    label(x + side, y + 4, "Today", anchor, "name halo"),
+  ];
+}
+
 // Plans as points, of which a click chooses the nearest.
-function drawPlans(box, height, value, up, choose, bounds = []) {
+function drawPlans(box, height, value, up, choose, { bounds = [], today, ring = data.recommended } = {}) {
   const shown = range(plans.length).filter((index) => value(plans[index]) !== null);
   const point = (index) => [plans[index].service, value(plans[index])];
-  const { picture, at } = axes(box, height, [...shown.map(point), ...bounds], SERVICE, up);
+  const points = [...shown.map(point), ...bounds, ...(today ? [today] : [])];
+  const { picture, at } = axes(box, height, points, SERVICE, up);
   const places = new Map(shown.map((index) => [index, at(point(index))]));
   const circle = ([cx, cy], r, look, ...inner) => svg("circle", { cx, cy, r, class: look }, inner);
   const marker = circle([0, 0], 5.5, "dot shown");
   fill(picture, { class: "pickable" }, [
-    svg("path", { class: "trace", d: `M${[...places.values()].join("L")}` }),
+    rising && svg("path", { class: "trace", d: `M${[...places.values()].join("L")}` }),
     bounds.map((bound) => svg("path", { class: "dash", d: `M${at(bound)}m-6 0h12` })),
     shown.map((index) => {
-      const { service, cost, oas } = plans[index];
-      const text = `Plan ${index + 1}: ${percent(service)} service for ${amount(cost)}`;
-      const look = oas === null ? "dot other" : "dot";
+      const { service, cost, candidate } = plans[index];
+      const text = `Plan ${index + 1}: ${percent(service)} service for ${money(cost)}`;
+      const look = candidate ? "dot" : "dot other";
       return circle(places.get(index), shown.length > 60 ? 2.5 : 3.5, look, tip(text));
     }),
-    circle(places.get(data.recommended), 10, "ring"),
+    today && drawToday(at(today), box.clientWidth),
+    circle(places.get(ring), 10, "ring"),
     marker,
   ]);
   picture.onclick = (event) => {
@@ -69,13 +83,18 @@ function drawPlans(box, height, value, up, choose, bounds = []) {
 
 function drawFront(box, choose) {
   const height = Math.max(260, Math.min(360, 0.5 * box.clientWidth));
-  const up = { title: "Total cost", tick: EXACT.format };
-  return drawPlans(box, height, (plan) => plan.cost, up, choose, data.bounds);
+  const up = { title: `Total cost${data.units.label}`, tick: EXACT.format };
+  return drawPlans(box, height, (plan) => plan.cost, up, choose, data);
 }
 
 function drawScores(box, choose) {
   const up = { title: "Overall activation score (OAS)", tick: EXACT.format };
-  return drawPlans(box, 240, (plan) => plan.oas, up, choose);
+  return drawPlans(box, 240, (plan) => plan.oas, up, choose, { ring: data.fuzzy });
+}
+
+function drawLostSales(box, choose) {
+  const up = { title: `Cost plus lost sales${data.units.label}`, tick: EXACT.format };
+  return drawPlans(box, 260, (plan) => plan.cost + plan.lost, up, choose);
 }
 
 function drawProgress(box) {
@@ -101,12 +120,16 @@ function fullness() {
 }
 
 // A plan is the cheapest for every level down to that of the plan before it.
+// Where service does not rise with each plan, they stand by their numbers.
 function drawAlong(box, choose) {
   const width = box.clientWidth,
     grades = fullness(),
     ROWS = 48,
     MOST_ROWS = 2 * ROWS;
-  const edges = [Math.max(0, plans[0].service - 0.01), ...plans.map((plan) => plan.service)];
+  const edges = rising
+    ? [Math.max(0, plans[0].service - 0.01), ...plans.map((plan) => plan.service)]
+    : range(plans.length + 1);
+  const tickText = rising ? shareTick : (tick) => (tick ? `Plan ${tick}` : "");
   const candidates = [...sitesOf(PLANT), ...sitesOf(DC)];
   const span = (site) => sum(plans.map((_, i) => (grades[site][i] ? edges[i + 1] - edges[i] : 0)));
   const spans = new Map(candidates.map((site) => [site, span(site)]));
@@ -118,7 +141,7 @@ function drawAlong(box, choose) {
   );
   const left = 16 + 7.5 * letters,
     row = used.length > 20 ? 13 : 22;
-  const x = scale(edges, left, width - 18, 60),
+  const x = scale(edges, left, width - 26, rising ? 60 : 90, rising ? 0 : 1),
     markers = [];
 
   function strip(site, y) {
@@ -142,14 +165,14 @@ function drawAlong(box, choose) {
     const marker = svg("path", { class: "marker", d: `M0 17V${height}` });
     markers.push(marker);
     const ticks = x.ticks.map((tick) => [
-      label(x(tick), 13, shareTick(tick)),
+      label(x(tick), 13, tickText(tick)),
       svg("path", { class: "grid", d: `M${x(tick)} 17V${height}` }),
     ]);
     const strips = sites.map((site, at) => strip(site, 22 + row * at));
     const drawn = canvas(width, height, "Open sites by service level", ticks, strips, marker);
     drawn.onclick = (event) => {
       const place = pointer(event).x,
-        index = plans.findIndex((plan) => x(plan.service) >= place);
+        index = plans.findIndex((_, at) => x(edges[at + 1]) >= place);
       choose(index < 0 ? plans.length - 1 : index);
     };
     return fill(drawn, { class: "pickable" }, []);

@@ -40,7 +40,7 @@ function lanesInUse(index, weight) {
     const flow = lanes.get(lane);
     flow.load += quantity * (products?.size[product] ?? 1);
     flow.units += quantity * weight(product);
-    flow.cargo.push({ product, quantity });
+    flow.cargo.push({ arc, product, quantity });
   });
   return [...lanes.values()];
 }
@@ -77,7 +77,7 @@ function unfold(index, product) {
   return {
     ...plans[index],
     ...sitesAsBuilt(index),
-    ...{ index, product, flows, orders, received, wanted, missed },
+    ...{ index, product, lanes, flows, orders, received, wanted, missed },
     passing: sent.map((units, node) => Math.max(units, received[node])),
     load: replay(data.load, siteCount, index),
     open: new Set(plans[index].open),

@@ -1,9 +1,8 @@
 // What the map and the diagram share.
 
 const keyItem = (look, text) => html("li", {}, html("i", { class: look }), text);
-// One product is counted in its own units, which have no name.
 const flowText = (units) =>
-  byId("product")?.value ? `${amount(units)} ${data.units.per}` : perPeriod(units);
+  (byId("product")?.value ? worded(data.units.productFlow) : perPeriod)(units);
 const flowTip = (from, to, units) => tip(`${from} → ${to}: ${flowText(units)}`);
 
 function sideBySideAsOne(flows) {

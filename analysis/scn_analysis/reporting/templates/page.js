@@ -1,13 +1,20 @@
 // Choosing a plan, and drawing again when the width changes.
 
-const CHARTS = { front: drawFront, along: drawAlong, oas: drawScores, progress: drawProgress };
+const CHARTS = {
+  front: drawFront,
+  along: drawAlong,
+  "lost-sales": drawLostSales,
+  oas: drawScores,
+  progress: drawProgress,
+};
 const VIEWS = [
   ...[showTitle, showCosts, showDifference, showSites],
   ...[showProducts, showVehicles, showShort, showLanes],
+  ...[showCostToServe, showDistances],
 ];
 let shownPlan,
   markers = [],
-  asMap = hasMap,
+  asMap = mapHasLanes,
   drawnWidth = 0;
 
 function showFlows() {
@@ -49,6 +56,7 @@ function stepByKey(event) {
 
 function setPrinting(printing) {
   document.body.classList.toggle("printing", printing);
+  for (const more of document.querySelectorAll("details")) more.open = printing;
   drawAll();
 }
 
@@ -58,7 +66,7 @@ byId("reset").onclick = () => choose(data.recommended);
 byId("slider").oninput = (event) => choose(event.target.valueAsNumber - 1);
 byId("view").onclick = () => ((asMap = !asMap), showFlows());
 byId("product")?.addEventListener("change", () => choose(shownPlan.index));
-for (const button of document.querySelectorAll("#alternatives button")) {
+for (const button of document.querySelectorAll("button.link")) {
   button.onclick = () => (choose(button.value - 1), byId("explorer").scrollIntoView());
 }
 addEventListener("keydown", stepByKey);

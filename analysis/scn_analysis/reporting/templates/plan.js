@@ -16,7 +16,9 @@ function showTitle(plan) {
   const title = `Plan ${plan.index + 1}${plan.index === data.recommended ? ", recommended" : ""}`;
   const figures = [
     `${percent(plan.service)} ${nearby || "service"}`,
-    `cost ${amount(plan.cost)}`,
+    `cost ${money(plan.cost)}`,
+    plan.lost > 0 && `lost sales ${money(plan.lost)}`,
+    ...plan.fitness,
     plan.fill !== null && `expected fill rate ${percent(plan.fill)}`,
     plan.gap && (plan.gap === "0%" ? "proven optimal" : `at most ${plan.gap} above optimal`),
   ];
@@ -34,16 +36,15 @@ function showCosts(plan) {
     const occurs = plans.some((other) => other.parts[at]);
     return occurs && tableRow([[name, bar(share, colour)], amount(cost), percent(share, 0)]);
   });
-  const total = html("tfoot", {}, tableRow(["Total", amount(plan.cost), ""]));
+  const total = html("tfoot", {}, tableRow(["Total", money(plan.cost), ""]));
   put(byId("parts"), html("tbody", {}, rows), total);
 }
 
 function showDifference(plan) {
   const base = plans[data.recommended];
   if (plan.index === data.recommended) return put(byId("difference"));
-  const more = plan.cost > base.cost ? "more" : "less";
-  const cost = amount(Math.abs(plan.cost - base.cost));
-  const points = DIGITS.format(100 * Math.abs(plan.service - base.service));
+  const more = (difference) => (difference < 0 ? "less" : "more");
+  const [cost, gain] = ["cost", "service"].map((figure) => plan[figure] - base[figure]);
   const only = (these, those) => these.filter((site) => echelon[site] && !those.includes(site));
   const open = plans[plan.index].open;
   const moves = [
@@ -58,11 +59,16 @@ function showDifference(plan) {
     .map((site) => `${names[site]} as ${plan.option[site]} instead of ${before[site]}`);
   const others = rebuilt.length > 6 ? `, and ${rebuilt.length - 6} more in other options` : "";
   if (rebuilt.length) moves.push(`Builds ${rebuilt.slice(0, 6).join(", ")}${others}.`);
-  const text = `Costs ${cost} ${more} for ${points} points ${more} service.`;
+  const points = `${DIGITS.format(100 * Math.abs(gain))} points ${more(gain)}`;
+  const text = [
+    `Costs ${money(Math.abs(cost))} ${more(cost)} for ${gain ? points : "the same"} service.`,
+    moves.join(" ") || "Opens the same sites.",
+    cost * gain > 0 && `The step costs ${perUnit(cost / gain / data.allDemand / data.periods)}.`,
+  ];
   put(
     byId("difference"),
     html("h4", {}, "Against the recommended plan"),
-    html("p", {}, `${text} ${moves.join(" ") || "Opens the same sites."}`),
+    html("p", {}, text.filter(Boolean).join(" ")),
   );
 }
 
@@ -76,7 +82,7 @@ function showSites(plan) {
       html("b", {}, names[site], plan.option[site] && html("em", {}, ` ${plan.option[site]}`)),
       capacity && html("span", {}, percent(full ? 1 : used, 0)),
     ];
-    const limit = capacity === null ? "a day, no limit" : `of ${amount(capacity)}`;
+    const limit = capacity === null ? `${data.units.per}, no limit` : `of ${amount(capacity)}`;
     const parts = [
       html("p", {}, heading),
       bar(used),

@@ -62,7 +62,7 @@ const fillLanes = longTable(
     names[from],
     names[to],
     vehicles && (vehicleOf(lane) ?? "-"),
-    data.km && optional(data.km[lane], TENTHS.format),
+    Boolean(nearby) && optional(data.km?.[lane], TENTHS.format),
     amount(units),
     hasTrips && (trips ? amount(trips) : "-"),
     hasTrips && (trips ? fillText(load / trips / vehicles.capacity[vehicles.ofLane[lane]]) : "-"),
@@ -102,7 +102,7 @@ function showLanes(plan) {
   const chosen = products?.names[plan.product];
   const lead = [
     `${counted(flows.length, "lane")}${chosen ? ` with ${chosen}` : ""}, the busiest first.`,
-    "Quantities are for a day.",
+    `Quantities are for ${data.units.per}.`,
     chosen && "The columns after them count all products.",
     isBySize(plan) && "Products are summed by size.",
   ];
@@ -116,7 +116,7 @@ function showShort(plan) {
   const lacking = range(names.length).filter((node) => plan.missed[node]);
   const unserved = WHOLE.format(lacking.filter((node) => !isServed(plan, node)).length);
   const chosen = plan.product === null ? "" : `${products.names[plan.product]}: `;
-  const total = `${amount(sum(plan.missed))} a day in all${isBySize(plan) ? ", summed by size" : ""}`;
+  const total = `${flowText(sum(plan.missed))} in all${isBySize(plan) ? ", summed by size" : ""}`;
   const lead =
     `${WHOLE.format(lacking.length)} of ${counted(names.length - siteCount, "retailer")}, ` +
     (nearby
@@ -133,7 +133,7 @@ function showProducts(plan) {
     for (const figure of ["demand", "got", "missed"]) rows[order.product][figure] += order[figure];
   }
   fillProducts(
-    "Quantities are for a day, in units of each product.",
+    `Quantities are for ${data.units.per}, in units of each product.`,
     rows.filter((row) => row.demand),
   );
 }
@@ -141,9 +141,9 @@ function showProducts(plan) {
 function showVehicles(plan) {
   if (!vehicles) return;
   const used = vehicles.use[plan.index];
-  const daily = hasTrips
-    ? "Loads and trips are for a day. Fill is the share of the trips' room that is used."
-    : "Loads are for a day.";
-  const lead = `${daily} The cost is all that a vehicle's lanes cost.`;
+  const counts = hasTrips
+    ? `Loads and trips are for ${data.units.per}. Fill is the share of the trips' room that is used.`
+    : `Loads are for ${data.units.per}.`;
+  const lead = `${counts} The cost is all that a vehicle's lanes cost.`;
   fillVehicles(used.length ? lead : "This plan uses none.", used);
 }

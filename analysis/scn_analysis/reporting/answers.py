@@ -1,0 +1,197 @@
+"""A manager's questions, answered in the same words in the summary, the page and the workbook."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scn_analysis.explaining.distances import distances
+from scn_analysis.explaining.priced import PricedPlan
+from scn_analysis.explaining.step import Step
+from scn_analysis.reporting.comparisons import savings_table
+from scn_analysis.reporting.recommendation import Recommendation
+from scn_analysis.wording import (
+    amount,
+    cost_text,
+    counted,
+    flow_text,
+    km_text,
+    percent,
+    price_text,
+)
+from scn_deap.errors import listing
+from scn_deap.model.front import SERVICE_SLACK
+
+MOST_CHANGES = 6
+SERVING_RULE = (
+    "A retailer bears the cost of its own lanes, and of each site and lane before them the share "
+    "that its goods use. Idle sites and closing costs are spread evenly over all that is "
+    "delivered. So the costs to serve add up to the total."
+)
+
+
+class Answer(NamedTuple):
+    """`headline` follows `topic` and a colon. `plan` is the number of the plan that it is about."""
+
+    question: str
+    topic: str
+    headline: str
+    details: Sequence[str] = ()
+    plan: int | None = None
+    sites: Sequence[tuple[str, Sequence[str]]] = ()
+    table: Sequence[Sequence[str]] = ()
+    problems: Sequence[str] = ()
+
+
+def answers(recommendation: Recommendation) -> list[Answer]:
+    """Those that the run has something to say on."""
+    asked = _highest_service, _lost_sales, _against_today, _cost_to_serve
+    found = filter(None, (answer(recommendation) for answer in asked))
+    return [answer._replace(details=list(filter(None, answer.details))) for answer in found]
+
+
+def figures(recommendation: Recommendation, plan: PricedPlan) -> str:
+    """Such as 'plan 9, 73% service at a total cost of €1,200'."""
+    cost = cost_text(plan.total_cost, recommendation.units)
+    return f"plan {plan.number}, {percent(plan.service_level)} service at a total cost of {cost}"
+
+
+def _highest_service(recommendation: Recommendation) -> Answer | None:
+    fullest, units, nearby = recommendation.fullest, recommendation.units, recommendation.nearby
+    step = Step(recommendation.chosen, fullest, recommendation.demand)
+    if not step.gain:
+        return None
+    everyone = fullest.service_level >= 1 - SERVICE_SLACK
+    more = f"{flow_text(step.gain, units)} more {nearby}".rstrip()
+    details = [
+        f"The step from plan {step.before.number} costs {cost_text(step.cost, units)} for {more}: "
+        f"{price_text(step.unit_cost, units)}."
+    ]
+    if step.cost <= 0:  # only a fitness of the user's keeps such a plan from being chosen
+        details = [f"It serves {more} than plan {step.before.number}, and costs no more."]
+    elif not (nearby or recommendation.choice.lost_sales):
+        details.append(
+            "It pays if a lost sale costs more; --lost-sale-cost chooses by that figure."
+        )
+    question = f"What does it take to serve everyone{' from nearby' * bool(nearby)}?"
+    topic = f"Serving everyone {nearby}".rstrip() if everyone else "Highest service found"
+    headline, sites = figures(recommendation, fullest), recommendation.open_sites(fullest)
+    return Answer(question, topic, headline, details, fullest.number, sites)
+
+
+def _lost_sales(recommendation: Recommendation) -> Answer | None:
+    choice, units = recommendation.choice, recommendation.units
+    if not (lost_sales := choice.lost_sales):
+        return None
+    total, lost = lost_sales.totals[choice.row], lost_sales.value(choice.service_level)
+    headline = (
+        f"at {price_text(lost_sales.unit_cost, units)}, plan {choice.plan} has the least cost plus "
+        f"lost sales, {cost_text(total, units)}"
+    )
+    details = [
+        f"Its lost sales are worth {cost_text(lost, units)}." * bool(lost),
+        choice.stability,
+        choice.fuzzy_opinion,
+    ]
+    return Answer("What is a lost sale worth?", "Lost sales", headline, details)
+
+
+def _against_today(recommendation: Recommendation) -> Answer | None:
+    today, step, units = recommendation.today, recommendation.from_today, recommendation.units
+    if today is None:
+        return None
+    info = recommendation.run.info.get("baseline", {})
+    details = [
+        f"Today's network gives {percent(today.service_level)} service at a total cost of "
+        f"{cost_text(today.total_cost, units)}.",
+        *info.get("notes", ()),
+    ]
+    answer = Answer("What do we save against today?", "Against today", "", details)
+    answer = answer._replace(problems=info.get("problems", ()))
+    served = today.delivered / recommendation.demand.total
+    if not today.delivered:
+        return answer._replace(headline="no saving can be stated, as today's sites deliver nothing")
+    if recommendation.nearby and served < 1 - SERVICE_SLACK:
+        why = f"today's network delivers {percent(served)} of demand, and every plan all of it"
+        return answer._replace(headline=f"the costs do not compare, as {why}")
+    if step is None:
+        return answer._replace(headline="no plan found gives as much service as today's network")
+    details += [_closing(step), _site_changes(step), _moves(step)]
+    if recommendation.plan.service_level < today.service_level - SERVICE_SLACK:
+        details.append(f"The recommended plan {recommendation.plan.plan} gives less service.")
+    return answer._replace(
+        headline=_saving(step), plan=step.after.number, table=savings_table(step)
+    )
+
+
+def _saving(step: Step) -> str:
+    plan, base = step.after, step.before.total_cost
+    cost = cost_text(abs(step.cost), plan.network.units)
+    cost += f" ({abs(step.cost) / base:.1%})" if base else ""
+    verdict = f"saves {cost}" if step.cost < 0 else f"costs {cost} more"
+    verdict = "costs the same" if np.isclose(plan.total_cost, base, 1e-9, 0) else verdict
+    if step.gain:
+        return f"plan {plan.number} {verdict}, with more service: {percent(plan.service_level)}"
+    return f"plan {plan.number} {verdict} at the same service"
+
+
+def _closing(step: Step) -> str:
+    closing, units = step.after.parts[-1], step.after.network.units
+    if not closing:
+        return ""
+    running = closing - step.cost
+    return (
+        f"Closing costs of {cost_text(closing, units)} are counted, and paid only once. Without "
+        f"them, plan {step.after.number} costs {cost_text(abs(running), units)} "
+        f"{'less' if running >= 0 else 'more'} than today."
+    )
+
+
+def _site_changes(step: Step) -> str:
+    names = step.after.network.names
+    changes = {
+        "opens": [names[site] for site in step.opens],
+        "closes": [names[site] for site in step.closes],
+        "builds": [f"{site} as {new} instead of {old}" for site, old, new in step.rebuilds],
+    }
+    said = (f"{verb} {listing(sites, MOST_CHANGES)}" for verb, sites in changes.items() if sites)
+    return f"Plan {step.after.number} {'; '.join(said) or 'keeps the same sites'}."
+
+
+def _moves(step: Step) -> str:
+    groups = {
+        "changes the source of": [move for move in step.moves if move.before and move.after],
+        "starts to serve": [move for move in step.moves if not move.before],
+        "stops serving": [move for move in step.moves if not move.after],
+    }
+    said = [
+        f"{verb} {counted(len(moves), 'retailer')} "
+        f"({flow_text(sum(move.quantity for move in moves), step.after.network.units)})"
+        for verb, moves in groups.items()
+        if moves
+    ]
+    return f"It {listing(said)}." if said else "Every retailer keeps its source."
+
+
+def _cost_to_serve(recommendation: Recommendation) -> Answer | None:
+    network, plan, units = recommendation.run.network, recommendation.chosen, recommendation.units
+    if plan.unit_cost is None:
+        return None
+    rates, names = recommendation.cost_to_serve.per_unit, network.names[network.site_count :]
+    low, high = (int(pick(rates)) for pick in (np.nanargmin, np.nanargmax))
+    details = []
+    if amount(rates[low]) != amount(rates[high]):
+        details.append(
+            f"Dearest is {names[high]} at {cost_text(rates[high], units)}, and cheapest "
+            f"{names[low]} at {cost_text(rates[low], units)}."
+        )
+    if far := distances(network, plan.flows, recommendation.band_edges):
+        details.append(
+            f"Deliveries travel {km_text(far.mean)} on average; the longest is "
+            f"{km_text(far.longest)}, to {network.names[far.furthest]}."
+            + f" No distance is known for {flow_text(far.unknown, units)}."
+            * bool(far.unknown)
+        )
+    question = "Who is dear to serve, and how far away?" if far else "Who is dear to serve?"
+    headline = f"{price_text(plan.unit_cost, units)} on average in plan {plan.number}"
+    return Answer(question, "Cost to serve", headline, details, plan.number)

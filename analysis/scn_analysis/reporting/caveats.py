@@ -1,0 +1,102 @@
+"""How far a run can be trusted: its proof, whether it finished, and its warnings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from scn_analysis.wording import gap_text
+from scn_deap.model.demand import Demand
+from scn_deap.model.diagnosis import bottleneck
+from scn_deap.model.front import FrontPlan
+from scn_deap.model.proof import proven_gap
+from scn_deap.store.run import Run
+
+WIDE_GAP = 0.05
+LEAST_SECONDS, TIME_FACTOR = 60, 4
+"""A longer search is advised for this many times the time spent, and for these seconds at least."""
+
+
+@dataclass(frozen=True, eq=False)
+class Caveats:
+    """`plan` is the recommended one. A `folder` is the run's, as a command names it."""
+
+    run: Run
+    plan: FrontPlan
+
+    @cached_property
+    def gaps(self) -> list[float | None]:
+        """For each plan, how far above optimal it is proven to be at most."""
+        bounds = self.run.bounds if self.provable else ()
+        return [proven_gap(bounds, plan) for plan in self.run.front]
+
+    @property
+    def provable(self) -> bool:
+        """Bounds are on the model's cost, which a fitness of the user's does not aim at."""
+        return not self.run.fitness_names
+
+    def proof(self, number: int) -> str:
+        """A sentence on a plan's gap; empty without a proof."""
+        gap = self.gaps[number - 1]
+        if gap is None:
+            return ""
+        if gap == 0:
+            return "Proven optimal: no plan with this much service costs less."
+        return f"Its cost is proven to be at most {gap_text(gap)} above optimal."
+
+    def wide_gap(self, folder: str = "RUN") -> str:
+        """What a wide gap of the recommended plan means, and what to do. Else empty."""
+        gap = self.gaps[self.plan.plan - 1]
+        if gap is None or gap <= WIDE_GAP:
+            return ""
+        earlier = self.run.info.get("certify")
+        seconds = f" --time-limit {_longer(earlier)}" if earlier else ""
+        return (
+            f"The gap of {gap_text(gap)} is wide: either a much cheaper plan exists, or the bound "
+            f"is weak. `scn-deap certify {folder}{seconds}` tightens the bound, and "
+            f"`scn-deap resume {folder} --time-limit {_longer(self.run.info)}` looks for cheaper "
+            "plans."
+        )
+
+    def unfinished(self, folder: str = "RUN") -> str:
+        """That the front is unfinished, and how to go on. Else empty."""
+        if self.run.info.get("status", "complete") == "complete":
+            return ""
+        return (
+            "The front is unfinished: the search did not finish, so plans that cost less or serve "
+            f"more may well exist. To go on: `scn-deap resume {folder}`."
+        )
+
+    @cached_property
+    def bottleneck(self) -> str:
+        sentence = bottleneck(self.run.network)
+        uncertain = Demand.of(self.run.network, self.run.settings.demand).uncertain
+        return f"{sentence} That is at mean demand." if uncertain else sentence
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was doubtful in the input. A run that was never executed has its network's."""
+        return list(self.run.info.get("warnings", self.run.network.warnings))
+
+    @property
+    def notes(self) -> list[str]:
+        """What makes this front differ from the best for the network in the files."""
+        settings, found = self.run.settings, []
+        if changes := self.run.info.get("changes"):
+            found.append(f"This is a what-if, with the network changed: {'; '.join(changes)}.")
+        if settings.method in ("paper", "weighted"):
+            found.append(
+                f"The method '{settings.method}' is for study: the default method usually finds "
+                "much cheaper plans."
+            )
+        steered = settings.service or settings.min_service or settings.budget is not None
+        if steered and len(self.run.front) > 1:
+            found.append(
+                "The search was steered to one part of the front: plans elsewhere on it may cost "
+                "more than they need to."
+            )
+        return found
+
+
+def _longer(spent: dict[str, Any]) -> str:
+    """A time limit worth trying after some work, as run.json records it."""
+    return f"{max(LEAST_SECONDS, round(TIME_FACTOR * spent.get('seconds', 0), -1)):.0f}"

@@ -1,0 +1,174 @@
+"""Tables that set plans beside one another."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from scn_analysis.explaining.distances import distances
+from scn_analysis.explaining.priced import PricedPlan
+from scn_analysis.explaining.step import Step
+from scn_analysis.reporting.recommendation import Recommendation
+from scn_analysis.wording import (
+    KINDS,
+    ROUND_LEVELS,
+    SHOWN_PARTS,
+    amount,
+    change,
+    figure,
+    flow_title,
+    gap_text,
+    km_text,
+    per_unit,
+    service_title,
+    share,
+)
+from scn_deap.model.front import FrontPlan, cheapest_reaching
+from scn_deap.model.network import Echelon
+
+Table = list[tuple[str, ...]]
+"""A header and rows, or nothing."""
+
+
+class Row(NamedTuple):
+    """One figure of several plans. A `part` is one of the total cost above it."""
+
+    title: str
+    kind: Literal["cost", "part", "share", "quantity", "count", "km", "fitness"]
+    values: Sequence[float | None]
+
+    @property
+    def cells(self) -> list[str]:
+        word = {"share": share, "km": _km, "fitness": figure}.get(self.kind, amount)
+        return ["-" if value is None else word(value) for value in self.values]
+
+
+def key_plans(recommendation: Recommendation) -> dict[PricedPlan, str]:
+    """The plans that a decision is between, each once, with the reasons why it is among them."""
+    step, fuzzy = recommendation.from_today, recommendation.choice.second_opinion
+    roles = {
+        "baseline": recommendation.today,
+        "recommended": recommendation.chosen,
+        "second opinion": fuzzy and recommendation.priced[fuzzy.plan - 1],
+        "today's service": step and step.after,
+        "highest service": recommendation.fullest,
+    }
+    plans = sorted({plan for plan in roles.values() if plan}, key=lambda plan: plan.number or 0)
+    return {plan: ", ".join(role for role in roles if roles[role] is plan) for plan in plans}
+
+
+def side_by_side(recommendation: Recommendation) -> list[Row]:
+    """The figures of the `key_plans`. A row that says nothing is left out."""
+    network, units = recommendation.run.network, recommendation.units
+    plans = list(key_plans(recommendation))
+    far = [distances(network, plan.flows, recommendation.band_edges) for plan in plans]
+    parts = zip(SHOWN_PARTS, zip(*(plan.parts for plan in plans), strict=True), strict=True)
+    rows = [
+        Row(flow_title("Delivered", units), "quantity", [plan.delivered for plan in plans]),
+        Row(units.money_label("Total cost"), "cost", [plan.total_cost for plan in plans]),
+        *(Row(name, "part", costs) for name, costs in parts),
+        *_lost_sales(recommendation, plans),
+        *(
+            Row(name, "fitness", [recommendation.fitness(plan).get(name) for plan in plans])
+            for name in recommendation.run.fitness_names
+        ),
+        Row(units.money_label(f"Cost {per_unit(units)}"), "cost", [p.unit_cost for p in plans]),
+        Row("Mean delivery distance (km)", "km", [one and one.mean for one in far]),
+        Row("Longest delivery (km)", "km", [one and one.longest for one in far]),
+        *(
+            Row(f"Open {KINDS[echelon]}s", "count", [len(plan.sites(echelon)) for plan in plans])
+            for echelon in (Echelon.PLANT, Echelon.DC)
+        ),
+    ]
+    service = Row(service_title(network.service_km), "share", [p.service_level for p in plans])
+    return [service, *(row for row in rows if any(row.values) or row.kind in ("cost", "fitness"))]
+
+
+def _lost_sales(recommendation: Recommendation, plans: Sequence[PricedPlan]) -> list[Row]:
+    if not (lost_sales := recommendation.choice.lost_sales):
+        return []
+    lost = [lost_sales.value(plan.service_level) for plan in plans]
+    both = [plan.total_cost + value for plan, value in zip(plans, lost, strict=True)]
+    titled = recommendation.units.money_label
+    return [
+        Row(titled("Lost sales"), "cost", lost),
+        Row(titled("Cost plus lost sales"), "cost", both),
+    ]
+
+
+def savings(step: Step) -> list[tuple[str, float, float, float]]:
+    """Each cost part that occurs, and the total: before, after and saved."""
+    before, after = step.before, step.after
+    rows = [row for row in zip(SHOWN_PARTS, before.parts, after.parts, strict=True) if any(row[1:])]
+    rows.append(("Total", before.total_cost, after.total_cost))
+    return [(name, old, new, _without_noise(old - new, old)) for name, old, new in rows]
+
+
+def savings_table(step: Step) -> Table:
+    title = step.after.network.units.money_label("Cost part")
+    rows = ((name, *map(amount, costs)) for name, *costs in savings(step))
+    return [(title, step.before.title, step.after.title, "Saving"), *rows]
+
+
+def alternatives(recommendation: Recommendation) -> list[FrontPlan]:
+    """The recommended plan among the cheapest for round levels: two below it, all above.
+
+    With service by distance the cheapest of all joins them, since it too serves everyone.
+    """
+    front, chosen = recommendation.run.front, recommendation.plan.plan
+    plans = (
+        cheapest_reaching(front, level)
+        for level in (*ROUND_LEVELS, recommendation.fullest.service_level)
+    )
+    numbers = sorted({chosen, *(plan.plan for plan in plans if plan)})
+    shown = numbers[max(numbers.index(chosen) - 2, 0) :]
+    return [front[n - 1] for n in (sorted({1, *shown}) if recommendation.nearby else shown)]
+
+
+def alternatives_table(recommendation: Recommendation) -> Table:
+    """A row for each of `alternatives`, if there is more than one."""
+    run, chosen, plans = recommendation.run, recommendation.plan, alternatives(recommendation)
+    if len(plans) < 2:
+        return []
+    gaps = recommendation.caveats.gaps
+    columns = {
+        "Plan": [str(plan.plan) for plan in plans],
+        "Service": [share(plan.service_level) for plan in plans],
+        "Fill rate": [share(p.fill_rate or 0) for p in plans if recommendation.shows_fill_rate],
+        run.network.units.money_label("Total cost"): [amount(plan.total_cost) for plan in plans],
+        "Difference": [
+            "recommended" if plan is chosen else change(plan.total_cost, chosen.total_cost)
+            for plan in plans
+        ],
+        **{
+            name: [figure(plan.fitness[at]) for plan in plans]
+            for at, name in enumerate(run.fitness_names)
+        },
+        "Plants": [str(len(p.open_plants)) for p in plans if run.network.count(Echelon.PLANT)],
+        "DCs": [str(len(plan.open_dcs)) for plan in plans if run.network.count(Echelon.DC)],
+        "Proven gap": [gap_text(gaps[plan.plan - 1]) for plan in plans if set(gaps) != {None}],
+    }
+    return list(zip(*([name, *cells] for name, cells in columns.items() if cells), strict=True))
+
+
+def cases_table(recommendation: Recommendation) -> Table:
+    """The best individual for each pair of weights of a `weighted` run."""
+    cost = recommendation.units.money_label("Total cost")
+    rows = [
+        (
+            f"{case['cost_weight']:g}",
+            f"{case['service_weight']:g}",
+            amount(case["total_cost"]),
+            share(case["service_level"]),
+            f"{case['violation']:.3g}",
+        )
+        for case in recommendation.run.cases
+    ]
+    return [("Cost weight", "Service weight", cost, "Service", "Violation"), *rows] if rows else []
+
+
+def _km(km: float) -> str:
+    return km_text(km).removesuffix(" km")
+
+
+def _without_noise(difference: float, size: float) -> float:
+    """Equal costs, summed in another order, differ in their last digits."""
+    return difference if abs(difference) > 1e-11 * size else 0.0

@@ -1,0 +1,65 @@
+// One plan's cost to serve and its distances, with all products together.
+
+// The retailers that get anything, dearest for each unit first.
+function costsToServe(plan) {
+  const count = products?.names.length ?? 1,
+    retailers = new Map();
+  const atSite = replay(data.atSite, siteCount * count, plan.index),
+    onLane = replay(data.onLane, arcLane.length, plan.index);
+  for (const { lane, from, to, load, cargo } of plan.lanes) {
+    if (to < siteCount) continue;
+    if (!retailers.has(to)) {
+      retailers.set(to, { node: to, sources: new Set(), got: 0, cost: 0, measured: 0, km: 0 });
+    }
+    const retailer = retailers.get(to),
+      km = data.km?.[lane];
+    retailer.sources.add(from);
+    retailer.got += load;
+    if (km != null) (retailer.measured += load), (retailer.km += km * load);
+    for (const { arc, product = 0, quantity } of cargo) {
+      retailer.cost += quantity * (atSite[from * count + product] + onLane[arc]);
+    }
+  }
+  return [...retailers.values()].sort((a, b) => b.cost / b.got - a.cost / a.got);
+}
+
+const kmText = (km) => (km >= 10 ? WHOLE : TENTHS).format(km);
+
+const fillServing = longTable(
+  "serving",
+  ({ node, sources }) => [node, ...sources].map((one) => names[one]),
+  ({ node, sources, got, cost, measured, km }) => [
+    names[node],
+    listing([...sources], 2),
+    data.distances && (measured ? kmText(km / measured) : "-"),
+    amount(got),
+    amount(cost * data.periods),
+    amount(cost / got),
+  ],
+);
+
+function showCostToServe(plan) {
+  const retailers = costsToServe(plan),
+    mean = plan.cost / data.periods / sum(retailers.map((retailer) => retailer.got));
+  const lead = `${counted(retailers.length, "retailer")} served, the dearest first.`;
+  fillServing(`${lead} They share ${money(plan.cost)}: ${perUnit(mean)} on average.`, retailers);
+}
+
+function showDistances(plan) {
+  if (!data.distances) return;
+  const { bands, plans } = data.distances,
+    far = plans[plan.index],
+    part = (selector) => byId("distances").querySelector(selector);
+  part(".lead").textContent = far
+    ? `${kmText(far.mean)} km on average, by quantity. ` +
+      `The longest delivery is ${kmText(far.longest)} km, to ${names[far.furthest]}.`
+    : "No delivery of this plan has a known distance.";
+  const volumes = far ? [...far.by_band, far.unknown] : [],
+    total = sum(volumes);
+  const rows = volumes.map((volume, at) => {
+    const band = [bands[at] ?? "Not known", bar(volume / total)];
+    const cells = [band, amount(volume), percent(volume / total, 0)];
+    return (volume || at < bands.length - 1) && tableRow(cells);
+  });
+  put(part("tbody"), rows);
+}
