@@ -35,8 +35,12 @@ MAY_IMPORT = {
         "model",
     },
     "search": {"methods", "islands", "jit", "parallel", "store", "model"},
+    "rerouting": {
+        *("methods", "islands", "exact", "multicommodity", "sourcing", "location", "flows"),
+        *("store", "model"),
+    },
     "running": {
-        *("search", "methods", "islands", "exact", "preferences"),
+        *("rerouting", "search", "methods", "islands", "exact", "preferences"),
         *("parallel", "store", "tables", "model"),
     },
     "scn_analysis": {"store", "tables", "model"},

@@ -7,7 +7,7 @@ import numpy as np
 
 from scn_deap.model.arrays import Floats, Ints
 
-_EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088
 TRIP_SLACK = 1e-6
 """A load that exceeds its trips by this share of one vehicle needs no further trip."""
 
@@ -54,4 +54,4 @@ def on_unit_sphere(latitude: Floats, longitude: Floats) -> Floats:
 def great_circle_km(start: Floats, end: Floats) -> Floats:
     """Distances between points on the unit sphere, to the millimetre."""
     chord = np.sqrt(((start - end) ** 2).sum(axis=0))
-    return np.asarray(np.round(2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1.0)), 6))
+    return np.asarray(np.round(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1.0)), 6))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from scn_deap.islands.history import History, front_of
 from scn_deap.parallel.pool import WorkerPool
+from scn_deap.rerouting.baseline import with_baseline
 from scn_deap.running.job import Job
 from scn_deap.running.observer import Observer
 from scn_deap.running.recorder import Recorder
@@ -20,6 +21,7 @@ def execute(job: Job, folder: Path | None, observer: Observer) -> Run:
             run = _find_front(job, pool, recorder, observer)
             recorder.checkpoint(pool)
         run = _with_saved(replace(run, info=recorder.info_of(run)), job.saved)
+        run = with_baseline(run, job.saved)
         recorder.save(run)
     return run
 
