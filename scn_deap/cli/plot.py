@@ -68,6 +68,8 @@ def plot(
         "oas": lambda: plots.plot_oas(choice()),
         "convergence": lambda: plots.plot_convergence(run),
         "costs": lambda: plots.plot_costs(run),
+        "map": lambda: plots.plot_map(run, choice().plan if plan is None else plan, product),
+        "today": lambda: plots.plot_map(run, "today", product),
         "flows": lambda: plots.plot_flows(run, choice().plan if plan is None else plan, product),
     }
     figures = {}

@@ -1,4 +1,4 @@
-"""Choosing a plan, and writing the four files that a planner reads."""
+"""Choosing a plan, and writing the files that a planner reads."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -11,7 +11,7 @@ import numpy as np
 from scn_analysis.choosing.result import Choice
 from scn_analysis.choosing.saved import open_run
 from scn_analysis.choosing.select import select
-from scn_analysis.plots import plot_front, save_figure
+from scn_analysis.plots import NothingToPlotError, plot_front, plot_map, save_figure
 from scn_analysis.reporting.page import write_page
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.workbook import write_workbook
@@ -29,6 +29,8 @@ def write_report(
 ) -> Choice:
     """Choose a plan, and write selection.json, front.png, report.html and plans.xlsx.
 
+    A network with coordinates also gets map.png.
+
     `run` is a run or a run folder, and `preferences` are the keywords of `select`. If no plan
     meets them, nothing is written. `folder` is made if need be, and an earlier report in it is
     replaced. A folder that holds another run is refused.
@@ -45,6 +47,10 @@ def write_files(recommendation: Recommendation, folder: Path) -> None:
     run, choice = recommendation.run, recommendation.choice
     write_text(folder / "selection.json", as_json(choice.to_json(), indent=2))
     save_figure(plot_front(run, choice), folder / "front.png")
+    try:
+        save_figure(plot_map(run, choice.plan), folder / "map.png")
+    except NothingToPlotError:
+        (folder / "map.png").unlink(missing_ok=True)
     write_page(recommendation, folder / "report.html")
     write_workbook(recommendation, folder / "plans.xlsx")
 

@@ -1,104 +1,130 @@
-// One plan's flows on a map, where the network has coordinates.
+// One plan's flows on a map. Python has projected the places and the outlines: see map_data.py.
 
-const located = (node) => data.latitude[node] != null && data.longitude[node] != null;
-const hasMap = data.from.some((from, lane) => located(from) && located(data.to[lane]));
+const hasMap = Boolean(data.map);
+const located = (node) => Boolean(data.map?.points[node]);
+const mapHasLanes = data.from.some((from, lane) => located(from) && located(data.to[lane]));
+let mapParts, redrawMap;
 
-// Degrees onto pixels, true to scale at the middle latitude, also across the date line.
-function projection(nodes, width) {
-  const breadth = (turn) => extent(nodes.map(turn)).reduce((west, east) => east - west);
-  const plain = (node) => data.longitude[node],
-    wrapped = (node) => (plain(node) + 360) % 360;
-  const longitude = breadth(wrapped) < breadth(plain) - 1e-6 ? wrapped : plain;
-  const [south, north] = extent(nodes.map((node) => data.latitude[node]));
-  const [west, east] = extent(nodes.map(longitude));
-  const squeeze = Math.max(0.2, Math.cos(((south + north) * Math.PI) / 360));
-  const wide = (east - west) * squeeze || 1e-6,
-    tall = north - south || 1e-6;
-  const zoom = Math.min((width - 50) / wide, Math.min(620, width * 1.2) / tall);
-  const height = Math.max(140, tall * zoom + 60);
-  const at = (node) =>
-    [
-      width / 2 + (longitude(node) - (west + east) / 2) * squeeze * zoom,
-      height / 2 - (data.latitude[node] - (south + north) / 2) * zoom,
-    ].map((pixels) => Math.round(10 * pixels) / 10);
-  return { height, at };
+// Made once, so that the focus and a drag outlast a change of plan.
+function makeMap() {
+  const layers = data.map.layers.map(([name, fill, stroke, width, d]) =>
+    svg("path", { class: name, fill, stroke, "stroke-width": width, d }),
+  );
+  const ground = svg("g", { class: "ground" }, layers),
+    marks = svg("g");
+  const picture = canvas(1, 1, "Flows on a map. Keys: plus, minus, zero and arrows", ground, marks);
+  picture.setAttribute("tabindex", 0);
+  const buttons = steerMap(picture, () => redrawMap());
+  const hints = [
+    html("span", { class: "mouse" }, "Drag to move. Ctrl and the wheel, or a double click, zooms."),
+    html("span", { class: "touch" }, "Move and zoom with two fingers."),
+  ];
+  const bar = html("div", { class: "map-buttons" }, hints, buttons);
+  return { whole: html("div", { class: "map" }, picture, bar), picture, ground, marks };
 }
 
-// As many names as find room, the earlier first.
-function mapNames(nodes, at, width) {
-  const taken = [];
-  return nodes.map((node) => {
-    const text = shorten(names[node], 24),
-      half = 3.6 * text.length + 3;
-    const x = Math.min(Math.max(at(node)[0], half), width - half),
-      y = at(node)[1] - 10;
-    const clash = (box) => Math.abs(box.x - x) < box.half + half && Math.abs(box.y - y) < 14;
-    return (
-      !taken.some(clash) && taken.push({ x, y, half }) && label(x, y, text, "middle", "name halo")
-    );
-  });
+function sourcesOf(flows) {
+  const sources = new Map();
+  for (const { from, to } of flows.toSorted((a, b) => b.units - a.units)) {
+    sources.set(to, [...(sources.get(to) ?? []), from]);
+  }
+  return sources;
+}
+
+function mapMarks(plan, flows, sources) {
+  const { width, height } = mapView;
+  const at = data.map.points.map((point) => point && mapView.pixels(point));
+  const shown = range(names.length).filter((node) => at[node] && inView(at[node]));
+  const largest = (amounts) => (a, b) => amounts[b] - amounts[a];
+  const retailers = shown.filter((node) => node >= siteCount).sort(largest(plan.wanted));
+  const open = shown.filter((node) => plan.open.has(node)).sort(largest(plan.passing));
+  const shut = shown.filter((node) => node < siteCount && !plan.open.has(node));
+
+  // Marks shrink as they get crowded. A retailer's size shows its demand, unless there are many.
+  const room = (count) => Math.sqrt((width * height) / (count || 1));
+  const usual = Math.min(Math.max(Math.round(room(retailers.length)) / 10, 1.2), 6);
+  const most = extent(plan.wanted)[1] || 1,
+    crowded = retailers.length > MOST_SINGLE_RETAILERS;
+  const siteScale = Math.min(Math.max(room(open.length + shut.length) / 90, 0.45), 1);
+  function radius(node) {
+    if (node < siteCount) return siteScale * (plan.open.has(node) ? OPEN_SITE : SHUT_SITE);
+    return crowded ? 0.7 * usual + 0.3 : usual * (0.45 + 0.8 * Math.sqrt(plan.wanted[node] / most));
+  }
+  const reach = (node) => radius(node) * (node < siteCount ? 1.25 : 1);
+  const boxOf = (node) => [-1, 1].flatMap((side) => at[node].map((xy) => xy + side * reach(node)));
+
+  const closing = shut.filter((node) => closes(plan, node)),
+    unused = shut.filter((node) => !closes(plan, node));
+  const site = (node) => siteMark(plan, node, at[node], radius(node));
+  const few = retailers.length <= MOST_NAMED_RETAILERS;
+  const taken = [
+    [0, height - 26, 115, height],
+    [width - 135, height - 18, width, height],
+    ...[...open, ...closing].map(boxOf),
+  ];
+  const others = few ? [...retailers, ...unused] : [],
+    minor = others.map(boxOf);
+  const name = (nodes) => nameMarks(nodes, at, reach, plan.open, taken, minor);
+  const siteNames = name([...open, ...closing]);
+  taken.push(...minor);
+  return [
+    laneMarks(flows, at, retailers.length),
+    unused.map(site),
+    retailerMarks(plan, retailers, sources, at, radius),
+    [...closing, ...open.toSorted((a, b) => a - b)].map(site),
+    siteNames,
+    name(others),
+    data.map.km && scaleBar(),
+    label(width - 6, height - 6, data.map.credit, "end", "margin halo"),
+  ];
+}
+
+// Only what this plan has on the map.
+function mapKey(plan) {
+  const nodes = range(names.length).filter(located),
+    sites = nodes.filter((node) => node < siteCount);
+  const services = new Set(nodes.slice(sites.length).map((node) => serviceOf(plan, node)));
+  const tiers = new Set(sites.filter((site) => plan.open.has(site)).map((site) => echelon[site]));
+  const unused = sites.findLast((site) => !plan.open.has(site) && !closes(plan, site));
+  const grey = data.map.neutral,
+    middle = [8, 8];
+  function item(text, d, paint) {
+    const sample = svg("svg", { viewBox: "0 0 16 16", class: "sample" }, svg("path", { d, ...paint }));
+    return html("li", {}, sample, text);
+  }
+  const retailer = (text, service) => item(text, disc(middle, 4.5), paints[service](grey));
+  const partly = services.has("part") || (nearby && services.has("none"));
+  return [
+    [...tiers].map((tier) =>
+      item(plural(data.kinds[tier]), siteShape(middle, 5, tier), paints.open(grey)),
+    ),
+    unused >= 0 && item("Not used", siteShape(middle, 4, echelon[unused]), paints.shut()),
+    sites.some((site) => closes(plan, site)) && item("Closes", cross(middle, 5), paints.closed()),
+    services.has("full") && retailer("Retailer, in its source's colour", "full"),
+    partly && retailer(nearby ? `Not all ${nearby}` : "Served in part", "part"),
+    !nearby && services.has("none") && retailer("Not served", "none"),
+  ];
 }
 
 function drawMap(box, plan) {
-  const width = box.clientWidth,
-    nodes = range(names.length).filter(located);
-  const { height, at } = projection(nodes, width);
-  const sites = nodes.filter((node) => node < siteCount),
-    shops = nodes.slice(sites.length);
-  const drawable = plan.flows.filter(({ from, to }) => located(from) && located(to));
-  const flows = sideBySideAsOne(drawable);
-  const most = extent(flows.map((flow) => flow.units))[1],
-    crowded = shops.length > 300;
+  const { whole, picture, ground, marks } = (mapParts ??= makeMap());
+  const all = sideBySideAsOne(plan.flows),
+    flows = all.filter(({ from, to }) => located(from) && located(to));
+  const sources = sourcesOf(all);
+  mapView.resize(box.clientWidth);
+  picture.setAttribute("viewBox", `0 0 ${mapView.width} ${mapView.height}`);
+  redrawMap = () => {
+    ground.setAttribute("transform", `translate(${mapView.pixels([0, 0])})scale(${mapView.scale})`);
+    put(marks, mapMarks(plan, flows, sources));
+  };
+  redrawMap();
+  if (whole.parentNode !== box) put(box, whole);
 
-  // Thousands of deliveries and retailers are drawn as a few paths.
-  const merged = new Map();
-  const merge = (look, outline) => merged.set(look, (merged.get(look) ?? "") + outline);
-  const lanes = flows.map(({ from, to, units }) => {
-    const d = `M${at(from)}L${at(to)}`,
-      look = `lane tier${echelon[from]}`;
-    if (crowded && to >= siteCount) return void merge(look, d);
-    const attributes = { d, class: look, "stroke-width": 1 + 7 * (units / most) };
-    return svg("path", attributes, flowTip(names[from], names[to], units));
-  });
-  const r = shops.length > 3000 ? 1.2 : crowded ? 2.2 : 4;
-  const dots = shops.map((node) => {
-    const missed = plan.missed[node],
-      got = plan.received[node];
-    const look = !missed ? "node tier3" : isServed(plan, node) ? "node lacking" : "unused lacking";
-    const d = `M${at(node)}m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
-    if (crowded) return void merge(look, d);
-    const rest = `${amount(missed)} ${nearby ? "of it from further away" : "short"}`;
-    const text = `${names[node]}: ${amount(got)} delivered, ${rest}`;
-    return svg("path", { d, class: look }, tip(text));
-  });
-  const paths = [...merged].map(([look, d]) =>
-    svg("path", { d, class: look, "stroke-width": 0.6 }),
-  );
-  const squares = sites.map((site) => {
-    const open = plan.open.has(site),
-      half = open ? 6 : 4,
-      [x, y] = at(site);
-    const look = `${open ? "node" : "unused"} tier${echelon[site]}`;
-    const shape = { x: x - half, y: y - half, width: 2 * half, height: 2 * half, class: look };
-    return svg("rect", shape, tip(`${names[site]}: ${amount(plan.passing[site])} a day`));
-  });
-  const open = sites
-    .filter((site) => plan.open.has(site))
-    .sort((a, b) => plan.load[b] - plan.load[a]);
-  const others = nodes.length > 50 ? [] : nodes.filter((node) => !plan.open.has(node));
-  const named = mapNames([...open, ...others], at, width);
-  put(box, canvas(width, height, "Flows on a map", paths, lanes, dots, squares, named));
-
-  const tiers = [...new Set(sites.map((site) => echelon[site]))];
-  const hidden = plan.flows.length - drawable.length;
+  const places = range(names.length).filter((node) => !located(node)),
+    lanes = all.length - flows.length;
+  const missing = `${listing(places, 3)}${lanes ? `, with ${counted(lanes, "lane")}` : ""}`;
   return {
-    note: hidden ? `Not drawn for lack of coordinates: ${counted(hidden, "lane")}.` : "",
-    key: [
-      tiers.map((tier) => keyItem(`node square tier${tier}`, plural(data.kinds[tier]))),
-      keyItem("unused square tier3", "Not used"),
-      keyItem("node tier3", nearby ? `Served ${nearby}` : "Served in full"),
-      keyItem("node lacking", nearby ? "Partly from further" : "Served in part"),
-      keyItem("unused lacking", nearby ? "Wholly from further" : "Not served"),
-    ],
+    note: places.length ? `Not drawn for lack of coordinates: ${missing}.` : "",
+    key: mapKey(plan),
   };
 }
