@@ -32,6 +32,7 @@ class Formulation:
         self._add_conservation()
         sales = retailer_rules.add_sales(build, flows, self._delivery, tangents)
         self._is_open = is_open = site_rules.add_opening(build, flows)
+        site_rules.add_closing(build, flows, is_open)
         site_rules.add_site_counts(build, flows, is_open)
         if form.is_mip:
             site_rules.add_capacity_covers(build, flows, is_open)

@@ -24,7 +24,7 @@ def add_opening(build: Builder, flows: FlowColumns) -> Ints:
         least,
         integer=flows.form.is_mip,
         cost=network.fixed_cost * ~has_choice(network),
-        value=lambda plan: np.maximum(plan.open_sites(network), least),
+        value=lambda plan: _paid(flows, plan),
     )
     sites = np.arange(network.site_count)
     shipped = (flows.origin, flows.columns, 1)
@@ -32,8 +32,30 @@ def add_opening(build: Builder, flows: FlowColumns) -> Ints:
     return is_open
 
 
+def add_closing(build: Builder, flows: FlowColumns, is_open: Ints) -> None:
+    """An existing site that is not open pays its closing cost.
+
+    A column of its own keeps every cost positive, so that no large ones cancel.
+    """
+    cost = flows.network.shut_cost
+    if len(sites := np.flatnonzero(cost)):
+        is_shut = build.columns(
+            np.ones(len(sites)), cost=cost[sites], value=lambda plan: ~_paid(flows, plan)[sites]
+        )
+        each = np.arange(len(sites))
+        build.rows(len(sites), (each, is_shut, 1), (each, is_open[sites], 1), low=1, high=1)
+
+
+def _paid(flows: FlowColumns, plan: Plan) -> Flags:
+    """The sites that are open where a plan is taken as a solution."""
+    return plan.open_sites(flows.network) | _opening_bounds(flows)[0]
+
+
 def _opening_bounds(flows: FlowColumns) -> tuple[Flags, Flags]:
-    """A site is simply open where that can do no harm, and may idle only to make up a count."""
+    """A site is simply open where that can do no harm.
+
+    It may idle only to make up a count, or to save its closing cost.
+    """
     network, problem = flows.network, flows.problem
     echelon = network.echelon[: network.site_count]
     forced, can_ship = network.status == Status.OPEN, flows.site_room > 0
@@ -43,8 +65,8 @@ def _opening_bounds(flows: FlowColumns) -> tuple[Flags, Flags]:
         members = (echelon == counted) & (network.least_load == 0)
         if problem.level is None and problem.budget is None:
             given |= members & (network.site_limit(counted) >= network.count(counted))
-        if network.site_minimum(counted):
-            may_idle |= members & (network.status != Status.CLOSED)
+        has_reason = (network.opening_cost < 0) | (network.site_minimum(counted) > 0)
+        may_idle |= members & has_reason & (network.status != Status.CLOSED)
     return (can_ship & given) | forced, can_ship | forced | may_idle
 
 
@@ -109,8 +131,7 @@ def add_options(build: Builder, flows: FlowColumns, is_open: Ints) -> tuple[Ints
     site = builds.site[options]
 
     def is_built(plan: Plan) -> Floats:
-        paid = plan.open_sites(network) | _opening_bounds(flows)[0]
-        return np.asarray(1.0 * (plan.built(network)[site] == options) * paid[site])
+        return np.asarray(1.0 * (plan.built(network)[site] == options) * _paid(flows, plan)[site])
 
     built = build.columns(
         np.ones(len(options))

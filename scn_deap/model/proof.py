@@ -71,19 +71,23 @@ def least_cost(network: Network, demand: Demand, level: float) -> float:
 
 
 def _least_fixed_cost(network: Network, units: float) -> float:
-    forced, capacity = network.status == Status.OPEN, volume_capacity(network)
-    least = float(network.fixed_cost[forced].sum())
+    """Each site in the cheaper of its states, and then what it costs more to open or shut some."""
+    forced, free = network.status == Status.OPEN, network.status == Status.CONSIDER
+    cheaper_open = free & (network.opening_cost < 0)
+    least = float(np.where(forced | cheaper_open, network.fixed_cost, network.shut_cost).sum())
+    opening, capacity = np.maximum(network.opening_cost, 0.0) * free, volume_capacity(network)
     last = network.echelon[network.lane_from[network.lane_to >= network.site_count]]
     for echelon in (Echelon.PLANT, Echelon.DC):
         members = network.echelon[: network.site_count] == echelon
-        more = max(network.site_minimum(echelon) - int((members & forced).sum()), 0)
-        optional = np.sort(network.fixed_cost[members & (network.status == Status.CONSIDER)])
-        bounds = [float(optional[:more].sum())]
-        sites = members & (network.status != Status.CLOSED) & (capacity > 0)
+        given = int((members & forced).sum())
+        more = max(network.site_minimum(echelon) - given, 0)
+        bounds = [float(np.sort(opening[members & free])[:more].sum())]
+        sites = members & (forced | free) & (capacity > 0)
         if sites.any() and np.all(last >= echelon):
-            fixed, room = np.where(forced, 0.0, network.fixed_cost)[sites], capacity[sites]
+            fixed, room = opening[sites], capacity[sites]
             bounds += [fixed.min(), _cheapest_fill(units, fixed / room, room)]
-        least += max(bounds)
+        savings = np.sort(network.opening_cost[members & cheaper_open])
+        least += max(bounds) - float(savings[max(network.site_limit(echelon) - given, 0) :].sum())
     return least
 
 
