@@ -21,6 +21,7 @@ from scn_deap.cli import (
     select,
     simulate,
     status,
+    sweep,
     template,
 )
 from scn_deap.cli.options import WithHosts
@@ -38,6 +39,7 @@ app = typer.Typer(
 )
 app.command(cls=WithHosts)(run.run)
 app.command(cls=WithHosts)(resume.resume)
+app.command(cls=WithHosts)(sweep.sweep)
 app.command()(status.status)
 app.command()(check.check)
 app.command()(template.template)

@@ -7,6 +7,7 @@ import typer
 
 from scn_deap.cli import options
 from scn_deap.cli.options import flag
+from scn_deap.cli.run import Mapping
 from scn_deap.cli.terminal import note, say
 from scn_deap.errors import InputError, RunError
 
@@ -15,10 +16,12 @@ def experiment(
     file: Annotated[Path, typer.Argument(help="The grid, in TOML.")],
     out: Annotated[Path | None, flag("DIR", "Default: results/ and the file's name.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Repeat finished runs too.")] = False,
+    mapping: Mapping = None,
     workers: options.Workers = None,
     hosts: options.HostNames = None,
     hostfile: options.Hostfile = None,
     remote_python: options.RemotePython = None,
+    prolog: options.Prolog = None,
     ssh_executable: options.SshExecutable = None,
     external_hostname: options.ExternalHostname = None,
 ) -> None:
@@ -27,7 +30,7 @@ def experiment(
 
     from scn_analysis.studying.experiment import summarize_experiment
     from scn_deap.cli.cells import run_cells
-    from scn_deap.cli.grid import read_grid
+    from scn_deap.cli.grid import missing_cells, read_grid
     from scn_deap.cli.signals import on_signals
     from scn_deap.store.lock import holding
 
@@ -35,7 +38,9 @@ def experiment(
     folder = out or Path("results", file.stem)
     with holding(folder), on_signals():
         try:
-            failed = run_cells(grid, folder, placement, force=force)
+            cells, failed = missing_cells(grid, folder, mapping, force=force)
+            note(f"{len(cells)} runs to do in {folder}.")
+            failed += run_cells(cells, folder, placement)
         except KeyboardInterrupt:
             note("Interrupted. The same command goes on with the runs that are missing.")
             raise typer.Exit(130) from None

@@ -1,13 +1,20 @@
-"""Reads an experiment file."""
+"""Reads an experiment file, and lists the cells that it asks for."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from scn_deap.cli.cells import Cell
 from scn_deap.cli.options import read_toml, setting_names
+from scn_deap.cli.progress import warn
+from scn_deap.cli.terminal import note
 from scn_deap.errors import InputError, suggestion
 from scn_deap.settings import Settings, combine
+from scn_deap.store.checkpoint import fingerprint_of
+from scn_deap.store.info import read_info, settings_in
+from scn_deap.tables.load import read_network
 
 _KEYS = ("networks", "seeds", "settings")
 _FOLDER_NAME = re.compile(r"\w[\w .,=+%-]*")
@@ -37,6 +44,49 @@ def read_grid(file: Path) -> Grid:
         )
     except InputError as error:
         raise InputError(*(f"{file}: {problem}" for problem in error.problems)) from None
+
+
+def missing_cells(
+    grid: Grid, folder: Path, mapping: Path | None, *, force: bool
+) -> tuple[dict[str, Cell], list[str]]:
+    """The cells that are yet to be run, and the names of those that cannot be."""
+    failed, cells = [], {}
+    for name, cell in _cells(grid, mapping):
+        if isinstance(cell, Cell) and not force and (saved := _saved(folder / name)):
+            if saved == (cell.settings, cell.info["fingerprint"]):
+                continue
+            cell = "it holds a run of other settings or data. Use --force, or another --out."
+        if isinstance(cell, str):
+            note(f"error: {name}: {cell}")
+            failed.append(name)
+        else:
+            cells[name] = cell
+    return cells, failed
+
+
+def _cells(grid: Grid, mapping: Path | None) -> Iterator[tuple[str, Cell | str]]:
+    for network_name, path in grid.networks.items():
+        try:
+            network, remarks = read_network(path, (), mapping)
+        except InputError as error:
+            yield network_name, str(error)
+            continue
+        for remark in remarks:
+            warn(remark)
+        for setting_name, seeded in grid.settings.items():
+            for settings in seeded:
+                cell = Cell(network, settings, {"fingerprint": fingerprint_of(network, settings)})
+                yield f"{network_name}/{setting_name}/seed-{settings.seed}", cell
+
+
+def _saved(folder: Path) -> tuple[Settings, str | None] | None:
+    """What a complete run was made of."""
+    try:
+        info = read_info(folder)
+        settings = settings_in(folder, info)
+    except InputError:
+        return None
+    return (settings, info.get("fingerprint")) if info["status"] == "complete" else None
 
 
 def _listed(table: dict[str, Any], key: str, default: list[Any] | None) -> list[Any]:

@@ -1,7 +1,9 @@
 """`scn-deap run`: read the network, search, save, recommend."""
 
 import re
+from collections.abc import Callable
 from dataclasses import fields
+from glob import escape
 from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +16,9 @@ from scn_deap.errors import InputError
 from scn_deap.settings import Settings, combine
 
 Text = str | None
+Mapping = Annotated[
+    Path | None, flag("FILE", "A CSV file that says what the input's sheets and columns mean.")
+]
 
 
 def run(
@@ -23,6 +28,7 @@ def run(
     out: Annotated[Path | None, flag("DIR", "The run folder. Default: new, in results/.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a run that is there.")] = False,
     config: Annotated[Path | None, flag("FILE", "Settings in TOML. Flags override them.")] = None,
+    mapping: Mapping = None,
     changes: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="CHANGE", help="Change the network for this run only."),
@@ -53,12 +59,13 @@ def run(
     hosts: options.HostNames = None,
     hostfile: options.Hostfile = None,
     remote_python: options.RemotePython = None,
+    prolog: options.Prolog = None,
     ssh_executable: options.SshExecutable = None,
     external_hostname: options.ExternalHostname = None,
 ) -> None:
     """Find the cheapest plan for each service level; choose one."""
     flags = dict(locals())
-    settings = _settings(flags, config)
+    settings = settings_of(flags)
     placement = options.placement(flags)
 
     from scn_deap.cli.session import Terminal, carry_out, conclude
@@ -68,17 +75,22 @@ def run(
 
     if settings.method == "exact" and placement not in (None, 1):
         raise InputError("The method 'exact' runs in one process. Leave out --workers and --hosts.")
-    changes = [*(changes or ()), *_within(within)]
-    changes += [] if lost_sale_cost is None else [f"lost_sale_cost={lost_sale_cost}"]
-    loaded, source = read_network(network, changes)[0], str(network or "water")
+    changes = changes_of(flags)
+    loaded, source = read_network(network, changes, mapping)[0], str(network or "water")
     job = new_job(loaded, settings, placement, Terminal(), input=source, changes=changes)
-    folder = out or _fresh_folder(network)
+    folder = out or fresh_folder(network)
     with claim(folder, force=force):
         conclude(carry_out(job, folder), folder)
 
 
+def changes_of(flags: dict[str, Any]) -> list[str]:
+    """Those of --set, and then those that other flags stand for."""
+    cost = flags["lost_sale_cost"]
+    lost_sales = [] if cost is None else [f"lost_sale_cost={cost}"]
+    return [*(flags["changes"] or ()), *_within(flags["within"]), *lost_sales]
+
+
 def _within(km: str | None) -> list[str]:
-    """The change that the flag stands for."""
     if km is None:
         return []
     if not (match := re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*(?:km)?\s*", km, re.I | re.ASCII)):
@@ -86,7 +98,8 @@ def _within(km: str | None) -> list[str]:
     return [f"service_km={match[1]}"]
 
 
-def _settings(flags: dict[str, Any], config: Path | None) -> Settings:
+def settings_of(flags: dict[str, Any]) -> Settings:
+    config: Path | None = flags["config"]
     given = {f.name: flags[f.name] for f in fields(Settings) if flags[f.name] is not None}
     filed = options.setting_names(options.read_toml(config)) if config else {}
     try:
@@ -103,9 +116,17 @@ def _source(problem: str, filed: set[str], config: Path | None) -> str:
     return f"{config}: {problem}" if any(mark in problem for mark in marks) else problem
 
 
-def _fresh_folder(network: Path | None) -> Path:
-    """Making the folder reserves it against runs that start at the same moment."""
+def fresh_folder(
+    network: Path | None, kind: str = "", is_own: Callable[[Path], bool] = lambda _: False
+) -> Path:
+    """Making the folder reserves it against runs that start at the same moment.
+
+    A folder that `is_own` is taken again.
+    """
     name = network.resolve().stem if network else "water"
+    name += f"-{kind}" if kind else ""
+    if own := next(filter(is_own, sorted(Path("results").glob(f"{escape(name)}-*"))), None):
+        return own
     for number in count(1):
         folder = Path("results", f"{name}-{number}")
         try:

@@ -1,0 +1,1 @@
+"""The scenarios of a sweep side by side: their figures, table, plot and page."""

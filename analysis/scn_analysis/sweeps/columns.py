@@ -1,0 +1,47 @@
+"""The columns of a view, as the terminal and the page show them."""
+
+from typing import NamedTuple
+
+from scn_analysis.sweeps.comparison import SweepComparison
+from scn_analysis.sweeps.outcome import Outcome
+from scn_analysis.sweeps.view import View
+from scn_analysis.wording import KINDS, amount, capitalised, change, per_unit, share
+
+
+class Column(NamedTuple):
+    """A `minor` one gives way where room is short."""
+
+    title: str
+    cells: dict[Outcome, str]
+    minor: bool = False
+
+
+def columns_of(comparison: SweepComparison, view: View, *, brief: bool = False) -> list[Column]:
+    """`brief` gives differences as percentages alone."""
+    units, plans = comparison.units, view.plans.items()
+    levels = {one: share(plan.service_level) for one, plan in plans}
+    costs = {one: amount(plan.total_cost) for one, plan in plans}
+    columns = [
+        Column("Service", levels, minor=view.kind == "like"),
+        Column(units.money_label("Cost"), costs),
+    ]
+    if view.with_lost_sales:
+        columns.append(Column("With lost sales", {o: amount(view.cost(o)) for o in view.plans}))
+    if view.reference:
+        columns.append(Column("Difference", {o: _difference(view, o, brief) for o in view.plans}))
+    unit_costs = {o: "-" if plan.unit_cost is None else amount(plan.unit_cost) for o, plan in plans}
+    columns.append(Column(capitalised(per_unit(units)), unit_costs, minor=True))
+    for echelon in comparison.echelons:
+        counts = {one: str(len(plan.open(echelon))) for one, plan in plans}
+        steady = len(set(counts.values())) == 1 and echelon != comparison.echelons[-1]
+        columns.append(Column(f"{capitalised(KINDS[echelon])}s", counts, minor=steady))
+    return columns
+
+
+def _difference(view: View, outcome: Outcome, brief: bool) -> str:
+    if view.reference is None or (difference := view.difference(outcome)) is None:
+        return ""
+    if outcome is view.reference:
+        return "base" if outcome.scenario.is_base else "least"
+    base = view.cost(view.reference)
+    return f"{difference / base:+.1%}" if brief and base else change(view.cost(outcome), base)

@@ -1,0 +1,160 @@
+"""A sweep's scenarios, compared at their highest service, at like service and as recommended."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from scn_analysis.studying.comparison import _whole_percent as whole_percent
+from scn_analysis.sweeps.outcome import COUNTED, Outcome
+from scn_analysis.sweeps.view import View
+from scn_analysis.wording import cost_text, gap_text, percent, within_km
+from scn_deap.errors import listing
+from scn_deap.model.front import SERVICE_SLACK
+from scn_deap.model.network import Echelon
+from scn_deap.model.units import DAILY, Units
+from scn_deap.store.sweep import Sweep
+
+
+@dataclass(frozen=True, eq=False)
+class SweepComparison:
+    sweep: Sweep
+    outcomes: tuple[Outcome, ...]
+
+    @cached_property
+    def solved(self) -> tuple[Outcome, ...]:
+        return tuple(outcome for outcome in self.outcomes if outcome.plans)
+
+    @property
+    def units(self) -> Units:
+        return self.solved[0].units if self.solved else DAILY
+
+    @property
+    def echelons(self) -> list[Echelon]:
+        """Of plants and DCs, those that the network has."""
+        return [e for e in COUNTED if any(site.echelon == e for site in self.solved[0].sites)]
+
+    @cached_property
+    def level(self) -> float:
+        """The level of like service: --service, or else the highest that all scenarios reach."""
+        settings = self.sweep.request.settings
+        tops = [outcome.plans[-1].service_level for outcome in self.solved]
+        common = min(tops) if max(tops) - min(tops) <= SERVICE_SLACK else whole_percent(min(tops))
+        return settings.service or max(common, settings.min_service or 0.0)
+
+    @cached_property
+    def all_views(self) -> list[View]:
+        """A search for one level knows nothing of the highest service."""
+        if not self.solved:
+            return []
+        highest = [] if self.sweep.request.settings.service else [self._highest()]
+        return [*highest, self._like(), self._recommended()]
+
+    @cached_property
+    def views(self) -> list[View]:
+        """Those worth showing: a view that only repeats the plans of like service is left out."""
+        if not self.solved:
+            return []
+        *highest, like, recommended = self.all_views
+        views = [*(view for view in highest if not view.has_plans_of(like)), like]
+        for at, view in enumerate(views):
+            if recommended.has_plans_of(view) and not recommended.with_lost_sales:
+                views[at] = replace(view, rule=f"{view.rule} These are the recommended plans too.")
+                return views
+        return [*views, recommended]
+
+    @property
+    def headline(self) -> str:
+        if not self.solved:
+            return "No scenario has a plan"
+        view = self._leading
+        least, most = (pick(view.peers, key=view.cost) for pick in (min, max))
+        low, high = (cost_text(view.cost(one), self.units) for one in (least, most))
+        level = view.plans[least].service_level if view.kind == "highest" else self.level
+        where = "With lost sales" if view.with_lost_sales else f"At {percent(level)} service"
+        if len(view.peers) == 1:
+            return f"{where}, {least.name} costs {low}"
+        if low == high:
+            return f"{where}, each scenario costs {low}"
+        return f"{where}, the cost runs from {low} with {least.name} to {high} with {most.name}"
+
+    @property
+    def findings(self) -> list[str]:
+        """Sentences on the scenarios that the headline leaves out."""
+        states = defaultdict(list)
+        for one in self.outcomes:
+            if not one.plans:
+                states[one.status.capitalize()].append(one)
+            elif one not in self._leading.peers:
+                states["Short of that service"].append(one)
+        return [f"{state}: {_named(group)}." for state, group in states.items()]
+
+    @property
+    def basis(self) -> list[str]:
+        """Sentences on what the figures mean, and how far they are proven."""
+        if not self.solved:
+            return []
+        first, found = self.solved[0], []
+        if len({(one.periods, one.units.period) for one in self.solved}) > 1:
+            found.append("The scenarios differ in their horizon, so costs cover different times.")
+        else:
+            found.append(f"Costs are for {first.units.horizon(first.periods)}.")
+        if len({one.service_km for one in self.solved}) > 1:
+            found.append(
+                "The scenarios differ in service_km, so each measures service its own way."
+            )
+        elif first.service_km is not None:
+            found.append(f"Service is the share of demand delivered {within_km(first.service_km)}.")
+        gaps = [plan.gap for view in self.views for plan in view.plans.values()]
+        if None not in gaps:
+            widest = max(gap or 0.0 for gap in gaps)
+            proof = f"to be at most {gap_text(widest)} above optimal" if widest else "optimal"
+            found.append(f"Each cost is proven {proof}.")
+        if late := [one for one in self.solved if one.out_of_time]:
+            found.append(f"The time limit ended the search of {_named(late)}.")
+        return found
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those beyond the input's own, each once, with its scenarios unless all have it."""
+        having = defaultdict(list)
+        for outcome in self.solved:
+            for warning in (text for text in outcome.warnings if text not in self.sweep.warnings):
+                having[warning].append(outcome)
+        return [
+            warning if len(group) == len(self.solved) else f"{_named(group)}: {warning}"
+            for warning, group in having.items()
+        ]
+
+    @property
+    def _leading(self) -> View:
+        """The view that the headline speaks of."""
+        priced = [view for view in self.views if view.with_lost_sales]
+        compared = [view for view in self.views if view.reference]
+        return [*priced, *compared, *self.views][0]
+
+    def _highest(self) -> View:
+        plans = {outcome: outcome.plans[-1] for outcome in self.solved}
+        top = max(plan.service_level for plan in plans.values())
+        peers = tuple(one for one in plans if plans[one].service_level >= top - SERVICE_SLACK)
+        within = "" if self.sweep.request.settings.budget is None else " within the budget"
+        rule = f"Each scenario's plan of highest service{within}."
+        return View("highest", "At the highest service", rule, plans, peers)
+
+    def _like(self) -> View:
+        plans = {outcome: outcome.cheapest_reaching(self.level) for outcome in self.solved}
+        why = "" if self.sweep.request.settings.service else ", the most that they all reach"
+        rule = f"Each scenario's cheapest plan with at least {percent(self.level)} service{why}."
+        return View("like", f"At {percent(self.level)} service", rule, plans, self.solved)
+
+    def _recommended(self) -> View:
+        plans = {one: one.recommended for one in self.solved if one.recommended}
+        if all(plan.lost_sales is not None for plan in plans.values()):
+            rule = "Each scenario's plan with the least of cost plus lost sales."
+            return View("recommended", "As recommended", rule, plans, self.solved, True)
+        rule = "The plan that each scenario's own report recommends. Their service may differ."
+        return View("recommended", "As recommended", rule, plans, ())
+
+
+def _named(outcomes: list[Outcome]) -> str:
+    """The name of a scenario in a grid holds commas itself."""
+    return listing([f"({o.name})" if o.scenario.changes[1:] else o.name for o in outcomes])

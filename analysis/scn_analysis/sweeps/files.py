@@ -1,0 +1,87 @@
+"""Writes the files that compare a sweep's scenarios."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from scn_analysis.plots.style import save_figure
+from scn_analysis.sweeps.comparison import SweepComparison
+from scn_analysis.sweeps.outcome import Figures, Outcome
+from scn_analysis.sweeps.page import write_sweep_page
+from scn_analysis.sweeps.plot import plot_sweep
+from scn_analysis.sweeps.view import View
+from scn_analysis.wording import KINDS, with_option
+from scn_deap.model.network import Echelon
+from scn_deap.model.plan import CostParts
+from scn_deap.store.exports import write_csv
+from scn_deap.store.sweep import PAGE, PLOT, SITES, TABLE
+from scn_deap.text import to_cell
+
+Row = dict[str, str | float | None]
+
+
+def write_sweep_files(comparison: SweepComparison, folder: Path) -> None:
+    """The page comes last, so that it tells of a finished sweep. The caller holds the folder."""
+    _write([_row(comparison, outcome) for outcome in comparison.outcomes], folder / TABLE)
+    if sites := list(_site_rows(comparison)):
+        _write(sites, folder / SITES)
+    if comparison.views:
+        save_figure(plot_sweep(comparison), folder / PLOT)
+    write_sweep_page(comparison, folder / PAGE)
+
+
+def _row(comparison: SweepComparison, outcome: Outcome) -> Row:
+    row: Row = {"scenario": outcome.name}
+    if len(changes := outcome.scenario.changes) > 1:
+        row |= {f"vary_{number}": change for number, change in enumerate(changes, 1)}
+    row |= {"status": outcome.status, "reason": outcome.reason}
+    row["folder"] = "" if outcome.scenario.impossible else outcome.folder
+    if outcome.plans:
+        row["compared_at"] = comparison.level
+        for view in sorted(comparison.all_views, key=lambda view: view.kind != "like"):
+            prefix = "" if view.kind == "like" else f"{view.kind}_"
+            row |= {prefix + name: cell for name, cell in _cells(view, outcome).items()}
+    return row
+
+
+def _cells(view: View, outcome: Outcome) -> Row:
+    plan = view.plans[outcome]
+    cells: Row = {
+        "plan": plan.plan,
+        "service_level": plan.service_level,
+        "total_cost": plan.total_cost,
+        "difference": view.difference(outcome),
+        "unit_cost": plan.unit_cost,
+        "gap": plan.gap,
+        **dict(zip((*CostParts._fields, "closing_cost"), plan.parts, strict=True)),
+        **_sites(plan, Echelon.PLANT, "plants"),
+        **_sites(plan, Echelon.DC, "dcs"),
+    }
+    return cells if plan.lost_sales is None else cells | {"lost_sales": plan.lost_sales}
+
+
+def _sites(plan: Figures, echelon: Echelon, title: str) -> Row:
+    names = [with_option(site.name, plan.sites[site]) for site in plan.open(echelon)]
+    return {title: len(names), f"open_{title}": "; ".join(names)}
+
+
+def _site_rows(comparison: SweepComparison) -> Iterator[Row]:
+    for view in comparison.all_views:
+        for site, count in view.counts.items():
+            yield {
+                "view": view.kind,
+                "site": site.name,
+                "type": KINDS[site.echelon].lower(),
+                "chosen_in": view.chosen(site),
+                "scenarios": count,
+                **{one.name: int(site in plan.sites) for one, plan in view.plans.items()},
+            }
+
+
+def _write(rows: list[Row], path: Path) -> None:
+    titles = list(dict.fromkeys(title for row in rows for title in row))
+    lines = [titles, *([row.get(title) for title in titles] for row in rows)]
+    write_csv(path, ([_cell(value) for value in line] for line in lines))
+
+
+def _cell(value: str | float | None) -> str:
+    return to_cell(value) if isinstance(value, str) else "" if value is None else f"{value:.12g}"

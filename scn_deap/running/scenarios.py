@@ -1,0 +1,101 @@
+"""The scenarios of a sweep: their networks, and which of them are impossible."""
+
+import hashlib
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from itertools import product
+
+from scn_deap.errors import InputError
+from scn_deap.model.network import Network
+from scn_deap.preferences import refuse_impossible
+from scn_deap.running.no_effect import Networks, effect_of, refuse_without_effect
+from scn_deap.settings import Settings
+from scn_deap.store.info import as_json
+from scn_deap.store.sweep import Request, Scenario, Sweep
+from scn_deap.tables.clean import network_tables
+from scn_deap.tables.edits import mistakes_in
+from scn_deap.tables.load import read_network
+from scn_deap.tables.variations import MOST_SCENARIOS, Variation, parse_variation
+
+MOST_LANES_IN_ALL = 50_000_000
+"""Scenarios times lanes, as all the networks are held at once."""
+
+
+def plan_sweep(request: Request, warn: Callable[[str], None]) -> tuple[Sweep, Networks]:
+    """Read every scenario, and refuse what is mistyped or idle, before any file is touched."""
+    variations = [parse_variation(text) for text in request.vary]
+    count = _count(variations)
+
+    def read(changes: Sequence[str]) -> Network:
+        return read_network(request.input, [*request.changes, *changes], request.mapping)[0]
+
+    base = read(())
+    for warning in base.warnings:
+        warn(warning)
+    if count * len(base.lane_to) > MOST_LANES_IN_ALL:
+        raise InputError(
+            f"--vary: {count:,} scenarios of {len(base.lane_to):,} lanes are too many: a sweep "
+            f"holds {MOST_LANES_IN_ALL:,} lanes in all. Split it into several."
+        )
+    networks: Networks = {}
+    scenarios, unchanged = [], effect_of(base, request.settings)
+    for changes in product(*(variation.changes for variation in variations)):
+        try:
+            network = networks[changes] = read(changes)
+        except InputError as error:
+            if mistakes := mistakes_in(changes, base):
+                raise InputError(*(_as_varied(text, changes) for text in mistakes)) from None
+            fingerprint = _fingerprint(base, request.settings)
+            scenarios.append(Scenario(changes, fingerprint, _reason(error, changes)))
+        else:
+            is_base = effect_of(network, request.settings) == unchanged
+            fingerprint = _fingerprint(network, request.settings)
+            reason = _why_impossible(network, request.settings)
+            scenarios.append(Scenario(changes, fingerprint, reason, is_base))
+    if not networks:
+        raise InputError(*(f"--vary '{one.name}': {one.impossible}" for one in scenarios))
+    refuse_without_effect(variations, networks, read, request.settings)
+    return Sweep(request, tuple(scenarios), base.warnings), networks
+
+
+def _count(variations: Sequence[Variation]) -> int:
+    sizes = [len(variation.changes) for variation in variations]
+    if (count := math.prod(sizes)) > MOST_SCENARIOS:
+        grid = f"{' x '.join(map(str, sizes))} = " * (len(sizes) > 1)
+        raise InputError(
+            f"--vary: this makes {grid}{count:,} scenarios, and a sweep has at most "
+            f"{MOST_SCENARIOS}. Give fewer values, or split it into several sweeps."
+        )
+    return count
+
+
+def _fingerprint(network: Network, settings: Settings) -> str:
+    """Unlike a checkpoint's, it changes with anything that the run's folder would show."""
+    return hashlib.sha256(
+        as_json([network_tables(network), asdict(settings)]).encode()
+    ).hexdigest()[:16]
+
+
+def _why_impossible(network: Network, settings: Settings) -> str:
+    try:
+        refuse_impossible(replace(network), settings)  # a copy, which takes the caches with it
+    except InputError as error:
+        return _reason(error, ())
+    return ""
+
+
+def _reason(error: InputError, changes: Sequence[str]) -> str:
+    """The problems without their heads, as the scenario's row names it already."""
+    reasons = []
+    for problem in (text for text in error.problems if not text.startswith("warning: ")):
+        head, _, rest = problem.partition("': ")
+        named = head.startswith("--set '") and any(head.endswith(change) for change in changes)
+        reasons.append(rest if named else problem.removeprefix("impossible: "))
+    return " ".join(reasons)
+
+
+def _as_varied(problem: str, changes: Sequence[str]) -> str:
+    for change in changes:
+        problem = problem.replace(f"--set '{change}'", f"--vary '{change}'")
+    return problem

@@ -1,0 +1,211 @@
+"""The folder of a sweep: sweep.json, a run folder for each scenario, and the files that compare."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from scn_deap.atomic import write_text
+from scn_deap.errors import InputError
+from scn_deap.settings import Settings
+from scn_deap.store import layout
+from scn_deap.store.folder import load_run
+from scn_deap.store.info import as_json, holds_run, read_info, settings_in
+from scn_deap.store.lock import holding
+from scn_deap.store.run import Run
+from scn_deap.store.saving import NETWORK_FILES, claim
+
+FORMAT = 1
+TABLE, SITES, PLOT, PAGE = VIEW_FILES = ("sweep.csv", "sweep_sites.csv", "sweep.png", "sweep.html")
+LONGEST_FOLDER_NAME = 60
+_UNSAFE = re.compile(r"(?:[^\w=+%,.-]|->|(?<!\d)\.|\.(?!\d))+")
+
+
+class Request(NamedTuple):
+    """What a sweep is asked to do. Its paths are absolute, and no `input` is the bundled example.
+
+    `changes` hold for all scenarios, and come before those of `vary`.
+    """
+
+    input: Path | None
+    mapping: Path | None
+    changes: tuple[str, ...]
+    vary: tuple[str, ...]
+    settings: Settings
+
+
+class Scenario(NamedTuple):
+    """One change from each variation. The `fingerprint` is of its tables and the settings.
+
+    `impossible` is the reason why it is not run, if any. `is_base`: the changes change nothing.
+    """
+
+    changes: tuple[str, ...]
+    fingerprint: str
+    impossible: str = ""
+    is_base: bool = False
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.changes)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What sweep.json holds. `warnings` are those about the input."""
+
+    request: Request
+    scenarios: tuple[Scenario, ...]
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def folders(self) -> dict[str, Scenario]:
+        """The scenarios by the names of their folders, which any file system takes."""
+        found: dict[str, Scenario] = {}
+        for scenario in self.scenarios:
+            stem = _UNSAFE.sub("_", ",".join(scenario.changes))[:LONGEST_FOLDER_NAME]
+            stem, taken = stem.strip("._-") or "scenario", set(map(str.casefold, found))
+            names = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
+            found[next(name for name in names if name.casefold() not in taken)] = scenario
+        return found
+
+    @property
+    def possible(self) -> dict[str, Scenario]:
+        return {name: one for name, one in self.folders.items() if not one.impossible}
+
+    def is_in(self, folder: Path) -> bool:
+        """Whether a folder holds this very sweep, finished or not."""
+        with suppress(InputError):
+            ours, theirs = (
+                [(one.changes, one.fingerprint) for one in sweep.scenarios]
+                for sweep in (self, read_sweep(folder))
+            )
+            return ours == theirs
+        return False
+
+
+def is_sweep(folder: Path) -> bool:
+    return (folder / layout.SWEEP).is_file()
+
+
+def read_sweep(folder: Path) -> Sweep:
+    path = folder / layout.SWEEP
+    try:
+        saved = json.loads(path.read_bytes())
+        if saved["format"] > FORMAT:
+            raise InputError(f"{path} has the newer format {saved['format']}. Upgrade scn-deap.")
+        source, mapping = (saved[name] and Path(saved[name]) for name in ("input", "mapping"))
+        changes, vary = tuple(saved["changes"]), tuple(saved["vary"])
+        scenarios = (
+            Scenario(**one | {"changes": (*one["changes"],)}) for one in saved["scenarios"]
+        )
+        request = Request(source, mapping, changes, vary, settings_in(folder, saved))
+        return Sweep(request, tuple(scenarios), tuple(saved["warnings"]))
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError):
+        raise InputError(
+            f"{path} cannot be read. Give the sweep's command again with --force, which keeps "
+            "the scenarios that are finished."
+        ) from None
+
+
+def finished_run(folder: Path, scenario: Scenario) -> Run | None:
+    """The scenario's run, if this run folder holds all of it."""
+    with suppress(InputError):
+        info = read_info(folder)
+        if info["status"] == "complete" and info.get("fingerprint") == scenario.fingerprint:
+            return load_run(folder)
+    return None
+
+
+@contextmanager
+def claim_sweep(sweep: Sweep, folder: Path, *, force: bool) -> Iterator[None]:
+    """Hold a folder for a sweep. With `force`, another sweep goes, but for the runs of both."""
+    _refuse_other_files(sweep, folder, force)
+    with holding(folder):
+        stale = _stale_runs(sweep, folder)
+        if not force and (stale or (is_sweep(folder) and not sweep.is_in(folder))):
+            raise InputError(
+                f"{folder} holds a sweep of other data, changes or settings. Choose another "
+                "folder, or replace it with --force, which keeps the scenarios that both have."
+            )
+        _spare_input(sweep.request, [*stale, *(folder / name for name in sweep.possible)])
+        if not sweep.is_in(folder):
+            layout.remove(folder, VIEW_FILES)
+        for run in stale:
+            _remove_run(run)
+        _write_sweep(sweep, folder)
+        yield
+
+
+def _refuse_other_files(sweep: Sweep, folder: Path, force: bool) -> None:
+    if sweep.request.input == folder.resolve():
+        raise InputError(f"{folder} is the sweep's input. Choose another folder for --out.")
+    if is_sweep(folder) or not folder.is_dir():
+        return
+    if (folder / layout.INFO).exists():
+        raise InputError(f"{folder} holds a run. Choose another folder for the sweep.")
+    if clashes := layout.present(folder, VIEW_FILES):
+        raise InputError(
+            f"{folder} holds no sweep, and a sweep would overwrite {clashes[0]}. Choose another "
+            "folder."
+        )
+    if not force and any(folder.glob("[!.]*")):
+        raise InputError(
+            f"{folder} is not empty. Choose another folder, or put the sweep beside its files "
+            "with --force."
+        )
+
+
+def _stale_runs(sweep: Sweep, folder: Path) -> list[Path]:
+    """Runs of a former sweep, or in a scenario's place, that are not this sweep's."""
+    names = dict.fromkeys(sweep.folders)
+    with suppress(InputError):
+        names |= dict.fromkeys(read_sweep(folder).folders)
+    stale = []
+    for name in (name for name in names if holds_run(folder / name)):
+        wanted = sweep.possible.get(name)
+        with suppress(InputError):  # what was left half written is simply written again
+            if not wanted or read_info(folder / name).get("fingerprint") != wanted.fingerprint:
+                stale.append(folder / name)
+    return stale
+
+
+def _spare_input(request: Request, runs: list[Path]) -> None:
+    for path in filter(None, (request.input, request.mapping)):
+        for run in (run for run in runs if path.is_relative_to(run.resolve())):
+            raise InputError(
+                f"The sweep would overwrite its own input, {path}, as it writes {run}. Choose "
+                "another folder for --out."
+            )
+
+
+def _remove_run(folder: Path) -> None:
+    """Files of the user's stay, and the folder with them."""
+    with claim(folder, force=True):
+        layout.remove(folder, NETWORK_FILES)
+    (folder / layout.LOCK).unlink(missing_ok=True)
+    for emptied in (folder / layout.NETWORK, folder):
+        with suppress(OSError):
+            emptied.rmdir()
+
+
+def _write_sweep(sweep: Sweep, folder: Path) -> None:
+    request = sweep.request
+    saved = {
+        "format": FORMAT,
+        "input": request.input and str(request.input),
+        "mapping": request.mapping and str(request.mapping),
+        "changes": request.changes,
+        "vary": request.vary,
+        "settings": asdict(request.settings),
+        "warnings": sweep.warnings,
+        "scenarios": [scenario._asdict() for scenario in sweep.scenarios],
+    }
+    write_text(folder / layout.SWEEP, as_json(saved, indent=2))
