@@ -9,6 +9,7 @@ from scn_analysis.wording import (
     amount,
     blocks,
     change,
+    cost_text,
     paragraph,
     share,
     table,
@@ -20,7 +21,7 @@ from scn_deap.errors import InputError, listing
 from scn_deap.settings import parse_level
 
 if TYPE_CHECKING:
-    from scn_analysis.studying.comparison import Comparison, SiteChanges
+    from scn_analysis.studying.comparison import Comparison, Plans, SiteChanges
 
 MOST_NAMES = 30
 
@@ -51,11 +52,12 @@ def compare(
         raise InputError(f"{out}: cannot write here ({error.strerror}). Give --out.") from None
     for warning in _unlike(result):
         note(f"warning: {warning}")
-    say(blocks(_runs(result), _costs(result), _sites(result), [f"Plot of the fronts: {out}"]))
+    parts = _runs(result), _highest(result), _costs(result), *_sites(result)
+    say(blocks(*parts, [f"Plot of the fronts: {out}"]))
 
 
 def _runs(result: "Comparison") -> list[str]:
-    rows = [["Run", "Changes", "Plan", "Service", "Total cost"]]
+    rows = [["Run", "Changes", "Plan", "Service", result.units.money_label("Total cost")]]
     for name, run in result.runs.items():
         rows.append([name, "; ".join(run.info.get("changes", ())) or "-"])
         if plan := result.recommended.get(name):
@@ -76,33 +78,73 @@ def _costs(result: "Comparison") -> list[str]:
         for cost in (costs[name] for name in others):
             difference = "" if cost is None or first is None else change(cost, first)
             rows[-1] += ["-" if cost is None else amount(cost), difference]
-    return ["Cost at equal service (-: no plan reaches it)", table(rows)]
+    searched = all(result.searched(name, min(result.costs)) for name in result.runs)
+    blank = "no plan reaches it" + ("" if searched else ", or the run searched only higher levels")
+    currency = f", in {result.units.currency}" if result.units.currency else ""
+    return [f"Cost at equal service{currency} (-: {blank})", table(rows)]
 
 
-def _sites(result: "Comparison") -> list[str]:
-    lines = [f"Sites at {share(result.service)} service, against {next(iter(result.runs))}"]
-    for name, changes in result.sites.items():
-        text = "no plan reaches this level"
+def _highest(result: "Comparison") -> list[str]:
+    from scn_deap.model.network import Echelon
+
+    lines = ["Plans of highest service"]
+    for name, plan in result.highest.items():
+        cost = cost_text(plan.total_cost, result.runs[name].network.units)
+        lines.append(f"  {name}: plan {plan.plan}, {share(plan.service_level)} at {cost}")
+        for kind, echelon in (("Plants", Echelon.PLANT), ("DCs", Echelon.DC)):
+            if built := result.open_options(name, echelon, result.highest):
+                sites = listing([with_option(*site) for site in built.items()], MOST_NAMES)
+                lines.append(paragraph(f"{kind}: {sites}", "    "))
+    return lines
+
+
+def _sites(result: "Comparison") -> list[list[str]]:
+    """At the highest service first, since a plan that serves less may close what that needs."""
+    base, plans = next(iter(result.runs)), result.plans_at(result.service)
+    level = f"Sites at {share(result.service)} service, against {base}"
+    if plans == result.highest:
+        return [[level, *_differences(result, plans)]]
+    return [
+        [f"Sites at the highest service, against {base}", *_differences(result, result.highest)],
+        [level, *_differences(result, plans)],
+    ]
+
+
+def _differences(result: "Comparison", plans: "Plans") -> list[str]:
+    from scn_analysis.studying.comparison import site_changes
+
+    lines = []
+    for name, changes in site_changes(plans).items():
         if changes is not None:
-            text = "; ".join(_moves(result, name, changes)) or "the same sites"
+            text = "; ".join(_moves(result, name, changes, plans)) or "the same sites"
+        elif unsearched := [
+            run for run in (next(iter(plans)), name) if not result.searched(run, result.service)
+        ]:
+            text = f"{listing(unsearched)} searched only higher levels"
+        else:
+            text = "no plan reaches this level"
         lines.append(paragraph(f"{name}: {text}", "  "))
     return lines
 
 
-def _moves(result: "Comparison", name: str, changes: "SiteChanges") -> list[str]:
+def _moves(result: "Comparison", name: str, changes: "SiteChanges", plans: "Plans") -> list[str]:
     from scn_deap.model.network import Echelon
 
-    plants, dcs = (result.open_options(name, echelon) for echelon in (Echelon.PLANT, Echelon.DC))
-    moves = {
-        "plants opened": [with_option(site, plants[site]) for site in changes.opens_plants],
-        "plants closed": list(changes.closes_plants),
-        "DCs opened": [with_option(site, dcs[site]) for site in changes.opens_dcs],
-        "DCs closed": list(changes.closes_dcs),
-        "options changed": [
-            f"{site} from {before or 'no option'} to {after or 'no option'}"
-            for site, before, after in result.options[name]
-        ],
-    }
+    plants, dcs = (result.open_options(name, tier, plans) for tier in (Echelon.PLANT, Echelon.DC))
+    top = result.highest[name]
+    needed = f"not used here, but needed for {share(top.service_level)}"
+    moves = {}
+    for kind, built, opens, closes, at_top in (
+        ("plants", plants, changes.opens_plants, changes.closes_plants, top.open_plants),
+        ("DCs", dcs, changes.opens_dcs, changes.closes_dcs, top.open_dcs),
+    ):
+        moves[f"{kind} opened"] = [with_option(site, built[site]) for site in opens]
+        moves[f"{kind} closed"] = [site for site in closes if site not in at_top]
+        moves[f"{kind} {needed}"] = [site for site in closes if site in at_top]
+    moves["options changed"] = [
+        f"{site} from {before or 'no option'} to {after or 'no option'}"
+        for site, before, after in result.option_changes(plans)[name]
+    ]
     return [f"{move}: {listing(names, MOST_NAMES)}" for move, names in moves.items() if names]
 
 
@@ -121,11 +163,33 @@ def _unlike(result: "Comparison") -> list[str]:
         found.append(
             f"the runs define service differently, so their levels do not compare: {meanings}."
         )
-    if len({run.network.days for run in runs}) > 1:
-        found.append("the runs differ in days, so their costs cover different horizons.")
+    found += _unlike_units(result)
     found += [
         f"{name} did not finish, so its costs may be too high."
         for name, run in result.runs.items()
         if run.info.get("status", "complete") != "complete"
     ]
     return found
+
+
+def _unlike_units(result: "Comparison") -> list[str]:
+    networks = {name: run.network for name, run in result.runs.items()}
+    periods = "days" if all(it.units.period == "day" for it in networks.values()) else "periods"
+    differences = {
+        f"{periods}, so their costs may cover different horizons": {
+            name: it.units.horizon(it.days) for name, it in networks.items()
+        },
+        "unit, so their quantities may not compare": {
+            name: it.units.unit for name, it in networks.items()
+        },
+        "currency, so their costs may not compare": {
+            name: it.units.currency for name, it in networks.items()
+        },
+    }
+    return [
+        f"the runs differ in {what}: "
+        + "; ".join(f"{name} has {value or 'none'}" for name, value in values.items())
+        + "."
+        for what, values in differences.items()
+        if len(set(values.values())) > 1
+    ]

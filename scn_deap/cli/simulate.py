@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from scn_analysis.wording import amount, blocks, counted, paragraph, share, table, within_km
+from scn_analysis.wording import (
+    amount,
+    blocks,
+    cost_text,
+    counted,
+    flow_text,
+    paragraph,
+    share,
+    table,
+    within_km,
+)
 from scn_deap.cli.terminal import say
 from scn_deap.errors import InputError, listing
 from scn_deap.settings import parse_level
@@ -58,7 +68,7 @@ def simulate(
 
 def _overall(result: "Simulation", seed: int | None) -> list[str]:
     plan, count = result.plan, len(result.fill_rates)
-    horizons = f"{counted(count, 'horizon')} of {counted(result.days, 'day')}"
+    horizons = f"{counted(count, 'horizon')} of {result.units.horizon(result.days)}"
     source = "every such stretch of the history" if seed is None else f"sampled with seed {seed}"
     expected = f" (Gaussian demand gives {share(plan.fill_rate)})" if plan.fill_rate else ""
     missed = round(result.chance_of_missing * count)
@@ -71,10 +81,10 @@ def _overall(result: "Simulation", seed: int | None) -> list[str]:
         )
     return [
         f"Plan {plan.plan}: {share(plan.service_level)} {service} at a total cost of "
-        f"{amount(plan.total_cost)}",
+        f"{cost_text(plan.total_cost, result.units)}",
         paragraph(meaning, "  "),
         f"  Replayed over {horizons}, {source}",
-        f"  Fill rate over all days: {share(result.fill_rate)}{expected}",
+        f"  Fill rate over all {result.units.period}s: {share(result.fill_rate)}{expected}",
         f"  Chance of missing {share(result.target)} in a horizon: "
         f"{share(result.chance_of_missing)} ({missed:,} of {count:,})",
     ]
@@ -90,7 +100,7 @@ def _spread(result: "Simulation") -> list[str]:
 def _retailers(result: "Simulation") -> list[list[str]]:
     """Those that get nothing come apart, or they would crowd out all who suffer from variation."""
     unserved = [shop for shop in result.retailers if not shop.delivered]
-    names = [shop.name for shop in unserved]
+    names, units = [shop.name for shop in unserved], result.units
     left_out, labels = set(names), 2 if result.orders else 1
     outcomes: Sequence[OrderOutcome | RetailerOutcome] = result.orders or result.retailers
     served = [one for one in outcomes if one.name not in left_out and one.days_short]
@@ -100,7 +110,7 @@ def _retailers(result: "Simulation") -> list[list[str]]:
         "Delivered",
         "Short",
         "Fill rate",
-        "Days short",
+        f"{units.period.capitalize()}s short",
     )
     rows = [
         (
@@ -112,10 +122,14 @@ def _retailers(result: "Simulation") -> list[list[str]]:
         for one in served[:MOST_RETAILERS]
     ]
     lost = sum(shop.short for shop in unserved)
-    title = "Served retailers that suffer most, on an average day"
+    when = "on an average day" if units.period == "day" else f"in an average {units.period}"
+    label = f" ({units.unit})" if units.unit and not result.orders else ""
+    title = f"Served retailers that suffer most, {when}{label}"
     return [
         [title, table([header, *rows], left=labels)] if rows else [],
-        [paragraph(f"Not served at all, {amount(lost)} a day: {listing(names)}")] if names else [],
+        [paragraph(f"Not served at all, {flow_text(lost, units)}: {listing(names)}")]
+        if names
+        else [],
     ]
 
 

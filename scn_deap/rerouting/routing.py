@@ -9,7 +9,7 @@ import numpy as np
 
 from scn_deap.islands.epoch import keeping_random
 from scn_deap.methods.memetic.shapes import suits_flows
-from scn_deap.model.arrays import Floats
+from scn_deap.model.arrays import Flags, Floats
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Echelon, Network, Status
@@ -90,7 +90,20 @@ class Rerouter:
     def _routed(
         self, part: Subnetwork, demand: Demand, level: float, start: Plan | None
     ) -> tuple[list[Plan], bool]:
-        """Through all sites that are not closed."""
+        """Through all sites that are not closed: afresh, and with the sources that `start` has.
+
+        Where its sites run full, a fresh packing may fall short of a plan that was long sought.
+        """
+        plans, optimal = self._heuristic(part, demand, level, start)
+        if start and not (optimal or part.split_sourcing):
+            kept = Subnetwork.of(part, _keeping_sources(part, start), whole=part.whole)
+            found = self._heuristic(kept, demand, level, kept.lowered(start))[0]
+            plans += map(kept.lifted, found)
+        return plans, optimal
+
+    def _heuristic(
+        self, part: Subnetwork, demand: Demand, level: float, start: Plan | None
+    ) -> tuple[list[Plan], bool]:
         target = _target(demand, level)
         if suits_flows(self.network, self.settings):
             return heuristics.by_flows(part, demand, target, self.effort)
@@ -139,6 +152,13 @@ def _target(demand: Demand, level: float) -> float:
     if demand.whole and not demand.uncertain:
         return float(math.ceil((level - SERVICE_SLACK) * demand.total))
     return level * demand.total
+
+
+def _keeping_sources(network: Network, plan: Plan) -> Flags:
+    """All lanes but those that would give one of a plan's retailers a new source."""
+    links = network.lane_to * network.site_count + network.lane_from
+    served = np.isin(network.lane_to, network.lane_to[plan.lanes])
+    return np.isin(links, links[plan.lanes]) | ~served | (network.lane_to < network.site_count)
 
 
 def _is_settled(network: Network) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from scn_deap.cli import main
+from scn_deap.model.units import Units
 from scn_deap.store.folder import locked
 from tests.analysis.made import run_of, three_plans, two_towns
 
@@ -97,3 +98,40 @@ def test_compare_warns_of_runs_that_measure_different_things(command, capsys):
 def test_mistakes_exit_with_2_and_a_remedy(command, line, words):
     status, said = command(line)
     assert (status, words in said) == (2, True)
+
+
+def test_compare_does_not_advise_closing_what_full_service_needs(command):
+    run_of(two_towns(west_rent=10), [[0, 0, 50], [60, 40, 0]]).save("west")
+    said = command("compare base west --service 50%")[1]
+    assert "west: plan 2, 100.00% at 270 DCs: East and West" in said
+    assert "Sites at the highest service, against base west: the same sites" in said
+    assert "DCs opened: West; DCs not used here, but needed for 100.00%: East" in said
+    assert "closed" not in said
+
+
+def test_compare_shows_a_run_for_one_level_only_there(command):
+    run_of(two_towns(west_rent=10), [[60, 40, 0]], service=1.0).save("full")
+    said = command("compare base full")[1]
+    assert "50.00% 125 - 60.00% 140 - " in said
+    assert "100.00% 360 270 -90 (-25.0%) Sites at 100.00% service" in said
+    assert "full searched only higher levels" in command("compare full base --service 50%")[1]
+
+
+def test_compare_and_simulate_speak_in_the_networks_units(command, capsys):
+    for name, units in {
+        "euro": Units("week", "t", "€"),
+        "pallets": Units("year", "pallets", "EUR"),
+        "pound": Units("week", "t", "£"),
+    }.items():
+        three_plans(two_towns(sd=5, units=units)).save(name)
+    said = command("simulate euro --plan 1 --horizons 9")[1]
+    for words in ("cost of €125", "horizons of 1 week", "Weeks short", " t a week: Far"):
+        assert words in said
+    assert "day" not in said
+    assert main(["compare", "euro", "pallets"]) == 0
+    said, warnings = capsys.readouterr()
+    assert "100.00% at €360" in said
+    assert "euro has 1 week; pallets has 1 year" in warnings
+    assert "euro has t; pallets has pallets" in warnings
+    status, said = command("compare euro pound")
+    assert (status, "euro is in € and pound is in £" in said) == (2, True)

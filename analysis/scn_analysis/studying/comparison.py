@@ -14,18 +14,23 @@ from scn_analysis.choosing.saved import open_run, recommended_plan
 from scn_analysis.plots.style import (
     COLOURS,
     GREY,
+    cost_title,
     legend,
     objective_axes,
     panels,
     short,
 )
 from scn_analysis.wording import ROUND_LEVELS
-from scn_deap.errors import InputError
+from scn_deap.errors import InputError, listing
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching
 from scn_deap.model.network import Echelon
+from scn_deap.model.units import Units
 from scn_deap.store.run import Run
 
 Source = Run | str | PathLike[str]
+Plans = Mapping[str, FrontPlan | None]
+"""One for each run, the base's first."""
+_CURRENCY_SIGNS = {"€": "EUR", "£": "GBP", "$": "USD"}
 
 
 class SiteChanges(NamedTuple):
@@ -57,49 +62,74 @@ class Comparison:
     service: float
 
     def plans_at(self, level: float) -> dict[str, FrontPlan | None]:
-        """Each run's cheapest plan that reaches a level."""
-        return {name: cheapest_reaching(run.front, level) for name, run in self.runs.items()}
+        """Each run's cheapest plan that reaches a level; None if it has none or never looked."""
+        return {
+            name: cheapest_reaching(run.front, level) if self.searched(name, level) else None
+            for name, run in self.runs.items()
+        }
+
+    def searched(self, name: str, level: float) -> bool:
+        """False below a run's `service` or `min_service`, where its plans are not the cheapest."""
+        return level >= _lowest_searched(self.runs[name]) - SERVICE_SLACK
+
+    @property
+    def highest(self) -> dict[str, FrontPlan]:
+        """Each run's plan of highest service."""
+        return {name: run.front[-1] for name, run in self.runs.items()}
+
+    @property
+    def units(self) -> Units:
+        """With the labels that all runs share."""
+        periods, *labels = zip(*(run.network.units for run in self.runs.values()), strict=True)
+        return Units(periods[0], *(each[0] if len(set(each)) == 1 else "" for each in labels))
 
     @property
     def costs(self) -> dict[float, dict[str, float | None]]:
-        """The cost at round levels, at `service`, and at each run's highest whole percent."""
+        """The cost at round levels, at `service`, and at both ends of each run's front."""
         highest = [_whole_percent(run.front[-1].service_level) for run in self.runs.values()]
         reached = [level for level in ROUND_LEVELS if level < max(highest)]
         if all(run.network.service_km is not None for run in self.runs.values()):
             least = min(run.front[0].service_level for run in self.runs.values())
             reached = [_whole_percent(least), *(level for level in reached if level > least)]
+        lowest = filter(None, map(_lowest_searched, self.runs.values()))
+        plans = {
+            at: self.plans_at(at) for at in sorted({*reached, *lowest, *highest, self.service})
+        }
         return {
-            level: {
-                name: plan.total_cost if plan else None
-                for name, plan in self.plans_at(level).items()
-            }
-            for level in sorted({*reached, *highest, self.service})
+            level: {name: plan.total_cost if plan else None for name, plan in found.items()}
+            for level, found in plans.items()
+            if any(found.values()) or level == self.service
         }
 
     @property
     def sites(self) -> dict[str, SiteChanges | None]:
         """How each later run's plan differs from the base's; None if it has no such plan."""
-        (_, base), *others = self.plans_at(self.service).items()
-        return {name: _changes(base, plan) if base and plan else None for name, plan in others}
+        return site_changes(self.plans_at(self.service))
 
     @property
     def options(self) -> dict[str, tuple[OptionChange, ...]]:
         """For each later run, the sites that it shares with the base but builds otherwise."""
+        return self.option_changes(self.plans_at(self.service))
+
+    def option_changes(self, plans: Plans) -> dict[str, tuple[OptionChange, ...]]:
+        """As `options`, for any one plan of each run."""
         base, *others = self.runs
         return {
             name: tuple(
                 OptionChange(site, before, built[site])
                 for echelon in list(Echelon)[: Echelon.RETAILER]
-                for built in [self.open_options(name, echelon)]
-                for site, before in self.open_options(base, echelon).items()
+                for built in [self.open_options(name, echelon, plans)]
+                for site, before in self.open_options(base, echelon, plans).items()
                 if built.get(site, before) != before
             )
             for name in others
         }
 
-    def open_options(self, name: str, echelon: Echelon) -> dict[str, str]:
-        """The sites that a run opens at `service`, each with its option."""
-        plan = cheapest_reaching(self.runs[name].front, self.service)
+    def open_options(
+        self, name: str, echelon: Echelon, plans: Plans | None = None
+    ) -> dict[str, str]:
+        """The sites of a run's plan, by default that at `service`, each with its option."""
+        plan = (plans or self.plans_at(self.service))[name]
         return open_options(self.runs[name].network, plan.flows, echelon) if plan else {}
 
     def plot(self) -> Figure:
@@ -119,7 +149,12 @@ class Comparison:
                 )
         axes.axvline(self.service, color=GREY, lw=0.8, ls=":", label="Where sites are compared")
         distances = {run.network.service_km for run in self.runs.values()}
-        objective_axes(axes, distances.pop() if len(distances) == 1 else None)
+        titles = {cost_title(run.network) for run in self.runs.values()}
+        objective_axes(
+            axes,
+            distances.pop() if len(distances) == 1 else None,
+            titles.pop() if len(titles) == 1 else "Total cost",
+        )
         legend(axes)
         return figure
 
@@ -133,7 +168,8 @@ def compare(
     """Compare runs or run folders with the first. A mapping gives them names.
 
     By default `service` is that of the first run's recommended plan, or the highest that every
-    run reaches if that is less, rounded down to a whole percent.
+    run reaches if that is less, rounded down to a whole percent. It is raised to the level
+    that a run was asked for, if all reach that.
     """
     if service is not None and not 0 < service <= 1:
         raise InputError(f"The service level must lie above 0 and at most at 100%, not {service}.")
@@ -145,16 +181,41 @@ def compare(
         runs[name] = run
         with suppress(InputError):
             recommended[name] = recommended_plan(run, folder)
+    _refuse_other_currencies(runs)
     base, highest = next(iter(runs)), [run.front[-1].service_level for run in runs.values()]
     if service is None:
         level = recommended[base].service_level if base in recommended else 1.0
-        service = _whole_percent(min(*highest, level))
+        asked = (
+            at for at in map(_lowest_searched, runs.values()) if at <= min(highest) + SERVICE_SLACK
+        )
+        service = max([_whole_percent(min(*highest, level)), *asked])
     elif service > highest[0] + SERVICE_SLACK:
         raise InputError(
             f"{base} reaches only {100 * highest[0]:.6g}% service, so it has no plan to compare "
             "with. Give a lower level, or name another run first."
         )
     return Comparison(runs, recommended, service)
+
+
+def site_changes(plans: Plans) -> dict[str, SiteChanges | None]:
+    """How each later plan differs from the first; None where either is missing."""
+    (_, base), *others = plans.items()
+    return {name: _changes(base, plan) if base and plan else None for name, plan in others}
+
+
+def _lowest_searched(run: Run) -> float:
+    """The level that a run was asked for, or that of its first plan if that is less."""
+    return min(run.settings.service or run.settings.min_service or 0.0, run.front[0].service_level)
+
+
+def _refuse_other_currencies(runs: dict[str, Run]) -> None:
+    stated = {name: it for name, run in runs.items() if (it := run.network.units.currency)}
+    if len({_CURRENCY_SIGNS.get(it, it.upper()) for it in stated.values()}) > 1:
+        each = listing([f"{name} is in {currency}" for name, currency in stated.items()])
+        raise InputError(
+            f"The runs' costs do not compare: {each}. Convert the costs and run again, or if only "
+            "the label differs, give both networks the same setting currency."
+        )
 
 
 def _named(sources: Iterable[Source] | Mapping[str, Source]) -> dict[str, Source]:

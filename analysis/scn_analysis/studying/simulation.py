@@ -15,6 +15,7 @@ from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan
 from scn_deap.model.network import Network
+from scn_deap.model.units import DAILY, Units
 from scn_deap.store.run import Run
 
 BLOCK = 250_000
@@ -25,11 +26,11 @@ USUAL_DRAWS = 50_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """`fill_rates` has one entry for each horizon of `days` days; `fill_rate` is of all together.
+    """`fill_rates` has one entry for each horizon of `days` periods; `fill_rate` is of them all.
 
     `retailers` are those that had demand, the largest shortfall first, with their products summed
     by size. Where the network has products, `orders` lists each retailer and product likewise.
-    `service_km` is the network's.
+    `service_km` and `units` are the network's.
     """
 
     plan: FrontPlan
@@ -40,6 +41,7 @@ class Simulation:
     retailers: tuple[RetailerOutcome, ...]
     orders: tuple[OrderOutcome, ...] = ()
     service_km: float | None = None
+    units: Units = DAILY
 
     @property
     def chance_of_missing(self) -> float:
@@ -60,10 +62,10 @@ def simulate(
     history: bool = False,
     seed: int = 1,
 ) -> Simulation:
-    """Deliver a plan's quantities each day, and count what is sold. Nothing carries over.
+    """Deliver a plan's quantities each period, and count what is sold. Nothing carries over.
 
-    Demand is Gaussian, independent between days, retailers and products. With `history` it is the
-    recorded demand instead, and each stretch of consecutive recorded days is a horizon. By default
+    Demand is Gaussian, independent between periods, retailers and products. With `history` it is
+    the recorded demand instead, and each stretch of consecutive records is a horizon. By default
     `plan` is the recommended one, and `target` the service that the run asked for or else the
     plan's own. With service by distance those are no fill rates, and the default target is 1.
     """
@@ -81,7 +83,7 @@ def simulate(
         blocks = map(tally.add, _sampled(network, count * days, seed))
         sold, ordered = _by_horizon(blocks, count, days)
     if not ordered.any():
-        raise InputError("There was no demand on any day, so there is no fill rate.")
+        raise InputError("There was never any demand, so there is no fill rate.")
     if target is None:
         level = settings.service or settings.min_service or chosen.service_level
         target = level if network.service_km is None else 1.0
@@ -96,6 +98,7 @@ def simulate(
         tally.retailers(),
         tally.orders(),
         network.service_km,
+        network.units,
     )
 
 
@@ -124,7 +127,7 @@ def _check(
         (not within(seed, 0, math.inf), f"--seed must be a whole number from 0 up, not {seed}."),
         (
             history and horizons is not None,
-            "--horizons does not apply to --history, which replays every recorded day.",
+            "--horizons does not apply to --history, which replays every record.",
         ),
         (
             history and run.network.history is None,

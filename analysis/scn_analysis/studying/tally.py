@@ -1,4 +1,4 @@
-"""What each retailer sells and lacks, over the days of a simulation."""
+"""What each retailer sells and lacks, over the periods of a simulation."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from scn_deap.model.network import Network
 
 
 class RetailerOutcome(NamedTuple):
-    """Quantities are for an average day. `days_short` is the share of days with unmet demand."""
+    """Quantities are for an average period. `days_short` is the share with unmet demand."""
 
     name: str
     demand: float
@@ -32,7 +32,7 @@ class OrderOutcome(NamedTuple):
 
 
 class Tally:
-    """Each order's totals over the days seen so far."""
+    """Each order's totals over the periods seen so far."""
 
     def __init__(self, network: Network, delivered: Floats) -> None:
         self.network, self.delivered = network, delivered
