@@ -24,8 +24,8 @@ ROUND_LEVELS = (*(tenths / 10 for tenths in range(1, 10)), 0.95, 0.98)
 
 def amount(value: float) -> str:
     """A cost or a quantity, without the decimals that its size makes idle."""
-    if abs(value) >= 1000 or value == round(value):
-        return f"{value:,.0f}"
+    if abs(value) >= 1000 or math.isclose(value, round(value), rel_tol=1e-9):
+        return f"{value + 0:,.0f}"
     return f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
 
 

@@ -1,13 +1,15 @@
-"""Pages in real Chromium. A test that visits one also fails on a console message or a request."""
+"""Workbooks, and pages in real Chromium. A visit fails on any console message or request."""
 
 import shutil
 
+import openpyxl
 import pytest
 from playwright.sync_api import sync_playwright
 
 from scn_analysis import select
 from scn_analysis.reporting.page import write_page
 from scn_analysis.reporting.recommendation import Recommendation
+from scn_analysis.reporting.workbook import write_workbook
 
 FLAGS = [
     "--disable-gpu",
@@ -53,3 +55,12 @@ def show(visit, tmp_path):
         return visit(tmp_path / "report.html", width)
 
     return show_run
+
+
+@pytest.fixture
+def sheets(tmp_path):
+    def read(run, **preferences):
+        write_workbook(Recommendation(run, select(run, **preferences)), tmp_path / "plans.xlsx")
+        return {sheet.title: list(sheet.values) for sheet in openpyxl.open(tmp_path / "plans.xlsx")}
+
+    return read

@@ -1,5 +1,7 @@
 """Runs whose plans are laid down by rule, so that tests know their figures without a search."""
 
+from dataclasses import replace
+
 import numpy as np
 from deap import tools
 
@@ -8,6 +10,7 @@ from scn_deap.model.front import HallOfFame
 from scn_deap.model.individual import Genome
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
+from scn_deap.model.units import Units
 from scn_deap.settings import Settings
 from scn_deap.store.run import Run
 from tests.builders import build
@@ -73,3 +76,25 @@ def scattered_run(retailers, dcs, plans, lanes_each=10):
         return quantity.ravel()
 
     return run_of(network, map(flows, range(1, plans + 1)))
+
+
+def against_today(names=("Old", "Spare", "New", "A", "B"), units=("year", "t", "€"), plans=None):
+    """Over two years. Today Old serves A and B, and Spare is idle: 130 + 2 × (50 + 80) = 390.
+
+    Both plans open New for 40, and close the others for 20. Plan 1 serves A, for 80 in all, and
+    plan 2 both, for 160.
+    """
+    old, spare, new, a, b = names
+    network = build(
+        dcs={old: {"fixed_cost": 100}, spare: {"fixed_cost": 30}, new: {"fixed_cost": 40}},
+        retailers={a: {"demand": 10}, b: {"demand": 20}},
+        lanes={(old, a): 5, (old, b): 4, (new, a): 1, (new, b): 2},
+        listed_km=np.array([500.0, 400, 100, 250]),
+        existing=np.array([True, True, False]),
+        closing_cost=np.array([15.0, 5, 0]),
+        days=2,
+        units=Units(*units),
+    )
+    run = run_of(network, plans or [[0, 0, 10, 0], [0, 0, 10, 20]])
+    baseline = Plan.from_flows(np.array([10.0, 20, 0, 0]))
+    return replace(run, baseline=baseline, info=run.info | {"baseline": {"total_cost": 390}})

@@ -6,8 +6,6 @@ import openpyxl
 import pytest
 
 from scn_analysis import compare, plots, select, simulate
-from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.reporting.workbook import write_workbook
 from scn_deap import InputError
 from scn_deap.cli import main
 from tests.analysis.made import three_plans
@@ -15,15 +13,6 @@ from tests.analysis.test_summary import words
 from tests.analysis.wide import ALL_BY_HUB, all_features, by_distance, without_dcs
 
 approx = pytest.approx
-
-
-@pytest.fixture
-def sheets(tmp_path):
-    def read(run, **preferences):
-        write_workbook(Recommendation(run, select(run, **preferences)), tmp_path / "plans.xlsx")
-        return {sheet.title: list(sheet.values) for sheet in openpyxl.open(tmp_path / "plans.xlsx")}
-
-    return read
 
 
 def labels(figure):

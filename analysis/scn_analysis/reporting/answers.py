@@ -8,7 +8,7 @@ import numpy as np
 from scn_analysis.explaining.distances import distances
 from scn_analysis.explaining.priced import PricedPlan
 from scn_analysis.explaining.step import Step
-from scn_analysis.reporting.comparisons import savings_table
+from scn_analysis.reporting.comparisons import Table, moves_table, savings_table
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import (
     amount,
@@ -31,7 +31,7 @@ SERVING_RULE = (
 
 
 class Answer(NamedTuple):
-    """`headline` follows `topic` and a colon. `plan` is the number of the plan that it is about."""
+    """`headline` follows the question, or the `topic`. `plan` is the number of the plan that it is about."""
 
     question: str
     topic: str
@@ -39,7 +39,8 @@ class Answer(NamedTuple):
     details: Sequence[str] = ()
     plan: int | None = None
     sites: Sequence[tuple[str, Sequence[str]]] = ()
-    table: Sequence[Sequence[str]] = ()
+    tables: Sequence[Table] = ()
+    """The summary has room for the first."""
     problems: Sequence[str] = ()
 
 
@@ -61,7 +62,6 @@ def _highest_service(recommendation: Recommendation) -> Answer | None:
     step = Step(recommendation.chosen, fullest, recommendation.demand)
     if not step.gain:
         return None
-    everyone = fullest.service_level >= 1 - SERVICE_SLACK
     more = f"{flow_text(step.gain, units)} more {nearby}".rstrip()
     details = [
         f"The step from plan {step.before.number} costs {cost_text(step.cost, units)} for {more}: "
@@ -70,13 +70,15 @@ def _highest_service(recommendation: Recommendation) -> Answer | None:
     if step.cost <= 0:  # only a fitness of the user's keeps such a plan from being chosen
         details = [f"It serves {more} than plan {step.before.number}, and costs no more."]
     elif not (nearby or recommendation.choice.lost_sales):
-        details.append(
-            "It pays if a lost sale costs more; --lost-sale-cost chooses by that figure."
-        )
+        details[0] += " It pays if a lost sale costs more than that."
     question = f"What does it take to serve everyone{' from nearby' * bool(nearby)}?"
-    topic = f"Serving everyone {nearby}".rstrip() if everyone else "Highest service found"
-    headline, sites = figures(recommendation, fullest), recommendation.open_sites(fullest)
-    return Answer(question, topic, headline, details, fullest.number, sites)
+    topic = f"Serving everyone {nearby}".rstrip()
+    if fullest.service_level < 1 - SERVICE_SLACK:
+        question, topic = "What does the highest service found take?", "Highest service found"
+    answer = Answer(question, topic, figures(recommendation, fullest), details, fullest.number)
+    if step.opens or step.closes or step.rebuilds:
+        return answer._replace(sites=recommendation.open_sites(fullest))
+    return answer._replace(details=["It opens the same sites as the recommended plan.", *details])
 
 
 def _lost_sales(recommendation: Recommendation) -> Answer | None:
@@ -108,20 +110,21 @@ def _against_today(recommendation: Recommendation) -> Answer | None:
     ]
     answer = Answer("What do we save against today?", "Against today", "", details)
     answer = answer._replace(problems=info.get("problems", ()))
-    served = today.delivered / recommendation.demand.total
     if not today.delivered:
         return answer._replace(headline="no saving can be stated, as today's sites deliver nothing")
-    if recommendation.nearby and served < 1 - SERVICE_SLACK:
+    if recommendation.today_falls_short:
+        served = today.delivered / recommendation.demand.total
         why = f"today's network delivers {percent(served)} of demand, and every plan all of it"
         return answer._replace(headline=f"the costs do not compare, as {why}")
     if step is None:
         return answer._replace(headline="no plan found gives as much service as today's network")
     details += [_closing(step), _site_changes(step), _moves(step)]
     if recommendation.plan.service_level < today.service_level - SERVICE_SLACK:
-        details.append(f"The recommended plan {recommendation.plan.plan} gives less service.")
-    return answer._replace(
-        headline=_saving(step), plan=step.after.number, table=savings_table(step)
-    )
+        details.append(
+            f"The recommended plan {recommendation.plan.plan} gives less service than today."
+        )
+    tables = list(filter(None, (savings_table(step), moves_table(step))))
+    return answer._replace(headline=_saving(step), plan=step.after.number, tables=tables)
 
 
 def _saving(step: Step) -> str:

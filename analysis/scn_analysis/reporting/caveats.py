@@ -81,7 +81,9 @@ class Caveats:
     def notes(self) -> list[str]:
         """What makes this front differ from the best for the network in the files."""
         settings, found = self.run.settings, []
-        if changes := self.run.info.get("changes"):
+        # The cost of a lost sale steers only the choice, which says what figure it took.
+        given = self.run.info.get("changes", ())
+        if changes := [text for text in given if not text.startswith("lost_sale_cost")]:
             found.append(f"This is a what-if, with the network changed: {'; '.join(changes)}.")
         if settings.method in ("paper", "weighted"):
             found.append(

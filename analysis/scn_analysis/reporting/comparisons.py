@@ -1,5 +1,6 @@
 """Tables that set plans beside one another."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -21,8 +22,11 @@ from scn_analysis.wording import (
     service_title,
     share,
 )
+from scn_deap.errors import listing
 from scn_deap.model.front import FrontPlan, cheapest_reaching
 from scn_deap.model.network import Echelon
+
+MOST_MOVES = 6
 
 Table = list[tuple[str, ...]]
 """A header and rows, or nothing."""
@@ -71,8 +75,8 @@ def side_by_side(recommendation: Recommendation) -> list[Row]:
             for name in recommendation.run.fitness_names
         ),
         Row(units.money_label(f"Cost {per_unit(units)}"), "cost", [p.unit_cost for p in plans]),
-        Row("Mean delivery distance (km)", "km", [one and one.mean for one in far]),
-        Row("Longest delivery (km)", "km", [one and one.longest for one in far]),
+        Row("Mean distance (km)", "km", [one and one.mean for one in far]),
+        Row("Longest distance (km)", "km", [one and one.longest for one in far]),
         *(
             Row(f"Open {KINDS[echelon]}s", "count", [len(plan.sites(echelon)) for plan in plans])
             for echelon in (Echelon.PLANT, Echelon.DC)
@@ -106,6 +110,20 @@ def savings_table(step: Step) -> Table:
     title = step.after.network.units.money_label("Cost part")
     rows = ((name, *map(amount, costs)) for name, *costs in savings(step))
     return [(title, step.before.title, step.after.title, "Saving"), *rows]
+
+
+def moves_table(step: Step) -> Table:
+    """The largest groups of retailers that move from the same sources to the same others."""
+    groups: dict[tuple[str, ...], list[float]] = defaultdict(list)
+    for move in step.moves:
+        ends = (listing(names, 3) or "not served" for names in (move.before, move.after))
+        groups[tuple(ends)].append(move.quantity)
+    ranked = sorted(groups.items(), key=lambda group: -sum(group[1]))
+    if rest := [quantity for _, moved in ranked[MOST_MOVES:] for quantity in moved]:
+        ranked[MOST_MOVES:] = [(("others", ""), rest)]
+    rows = [(*ends, f"{len(moved):,}", amount(sum(moved))) for ends, moved in ranked]
+    header = "Moves from", "To", "Retailers", step.after.network.units.flow_label
+    return [header, *rows] if rows else []
 
 
 def alternatives(recommendation: Recommendation) -> list[FrontPlan]:

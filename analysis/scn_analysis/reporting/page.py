@@ -95,9 +95,9 @@ def _about(recommendation: Recommendation) -> dict[str, str]:
         "vehicle": network.vehicles.names,
     }
     sizes += [counted(len(names), noun) for noun, names in named.items() if names]
-    units = recommendation.time
-    if (network.goods.size != 1).any():
-        units += " Sums over products count each unit by its size."
+    by_size = "sums over products count each unit by its size" * bool(
+        (network.goods.size != 1).any()
+    )
     search = [f"method {run.settings.method}", f"seed {run.settings.seed}"]
     search += [counted(info["generations"], "generation")] if info.get("generations") else []
     search += [f"{info['seconds']:,.1f} s"] if info.get("seconds") else []
@@ -106,7 +106,7 @@ def _about(recommendation: Recommendation) -> dict[str, str]:
         "Changes": "; ".join(info.get("changes", ())),
         "Network": listing([*sizes, counted(len(network.lane_to), "lane")]),
         "Rules": ", ".join(_rules(network)),
-        "Units": units,
+        "Units": by_size,
         "Search": ", ".join(search),
         "Made with": f"scn-deap {__version__}",
     }

@@ -25,7 +25,7 @@ from scn_analysis.wording import (
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
-from scn_deap.model.front import FrontPlan, cheapest_reaching
+from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching
 from scn_deap.model.network import Echelon
 from scn_deap.model.units import Units
 from scn_deap.store.run import Run
@@ -59,10 +59,16 @@ class Recommendation:
     def today(self) -> PricedPlan | None:
         return priced_baseline(self.run)
 
+    @property
+    def today_falls_short(self) -> bool:
+        """With service by distance every plan serves all demand, which the baseline may not."""
+        least = self.demand.total * (1 - SERVICE_SLACK)
+        return bool(self.nearby and self.today and self.today.delivered < least)
+
     @cached_property
     def from_today(self) -> Step | None:
         """The step from the baseline to the cheapest plan with as much service, if there is one."""
-        if self.today is None or not self.today.delivered:
+        if self.today is None or not self.today.delivered or self.today_falls_short:
             return None
         match = cheapest_reaching(self.run.front, self.today.service_level)
         return Step(self.today, self.priced[match.plan - 1], self.demand) if match else None

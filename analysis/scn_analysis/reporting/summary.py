@@ -1,7 +1,7 @@
 """The few lines with which a run ends."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from scn_analysis.breakdown import product_units
@@ -17,7 +17,7 @@ BESIDE = ("plans.xlsx", "front.png", "map.png", "front.csv", "flows.csv", "selec
 
 def summarise(recommendation: Recommendation, folder: Path) -> str:
     caveats, named = recommendation.caveats, shlex.quote(str(folder))
-    choice, proof = recommendation.choice, caveats.proof(recommendation.plan.plan)
+    choice = recommendation.choice
     facts = (
         *_site_lists(recommendation.open_sites(recommendation.chosen)),
         recommendation.idle,
@@ -26,7 +26,7 @@ def summarise(recommendation: Recommendation, folder: Path) -> str:
         recommendation.fill_rate,
         recommendation.who_misses_out,
         recommendation.own_fitness,
-        proof,
+        caveats.proof(choice.plan),
         caveats.wide_gap(named),
         choice.scope,
         *(choice.notes if choice.lost_sales else ()),
@@ -50,10 +50,18 @@ def summarise(recommendation: Recommendation, folder: Path) -> str:
         [
             f"Report: {folder / 'report.html'}",
             f"  Beside it: {listing(beside)}" * bool(beside),
-            f"To learn how much cheaper a plan could be at most: scn-deap certify {named}"
-            * (caveats.provable and not proof),
+            *_next_steps(recommendation, named),
         ],
     )
+
+
+def _next_steps(recommendation: Recommendation, folder: str) -> Iterator[str]:
+    choice, caveats = recommendation.choice, recommendation.caveats
+    short = choice.service_level < recommendation.fullest.service_level
+    if short and not (recommendation.nearby or choice.lost_sales):
+        yield f"To choose by what a lost sale costs: scn-deap report {folder} --lost-sale-cost COST"
+    if caveats.provable and not caveats.proof(choice.plan):
+        yield f"To learn how much cheaper a plan could be at most: scn-deap certify {folder}"
 
 
 def _answer(answer: Answer) -> list[str]:
@@ -61,7 +69,7 @@ def _answer(answer: Answer) -> list[str]:
         paragraph(f"{answer.topic}: {answer.headline}"),
         *(paragraph(detail, "  ") for detail in (*_site_lists(answer.sites), *answer.details)),
         *_warnings("Problem", answer.problems, "  "),
-        table(answer.table, left=1),
+        *(table(rows, left=1) for rows in answer.tables[:1]),
     ]
 
 

@@ -22,9 +22,8 @@ const CENTS = new Intl.NumberFormat("en-US", {
 const TENTHS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 1 });
 const DIGITS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
 const EXACT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 10 });
-// Quantities come with seven digits, so a sum over products may just miss a whole number.
-const isWhole = (value) =>
-  Math.abs(value - Math.round(value)) <= (data.products ? 1e-6 * value : 0);
+// Figures come with seven digits, so a sum or a product may just miss a whole number.
+const isWhole = (value) => Math.abs(value - Math.round(value)) <= 1e-6 * value;
 const amount = (value) =>
   (value >= 1000 || isWhole(value) ? WHOLE : value >= 1 ? CENTS : DIGITS).format(value);
 const worded = ([before, after]) => (value) => before + amount(value) + after;

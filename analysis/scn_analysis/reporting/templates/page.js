@@ -39,7 +39,7 @@ function choose(wanted) {
 
 function drawAll() {
   const width = byId("explorer").clientWidth;
-  if (width === drawnWidth) return;
+  if (!width || width === drawnWidth) return;
   drawnWidth = width;
   markers = Object.entries(CHARTS).map(([id, draw]) => byId(id) && draw(byId(id), choose));
   choose(shownPlan?.index ?? data.recommended);
