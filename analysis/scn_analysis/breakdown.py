@@ -75,7 +75,7 @@ def open_options(network: Network, plan: Plan, echelon: Echelon) -> dict[str, st
 
 
 def idle_sites(network: Network, plan: Plan) -> Flags:
-    """The sites that are paid for only to make up `min_plants` or `min_dcs`."""
+    """The sites that are paid for only to make up a least number, or as closing costs more."""
     unused = plan.shipped(network) + plan.received(network)[: network.site_count] == 0
     return np.asarray(plan.open_sites(network) & unused & (network.status != Status.OPEN))
 

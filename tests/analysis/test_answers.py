@@ -15,7 +15,7 @@ from scn_deap.cli import main
 from scn_deap.model.plan import NO_PLAN, Plan
 from scn_deap.model.units import Units
 from scn_deap.store.run import Bound
-from tests.analysis.made import against_today, three_plans
+from tests.analysis.made import against_today, run_of, three_plans
 from tests.analysis.test_plots import line
 from tests.analysis.test_report import rows, text
 from tests.analysis.test_summary import words
@@ -96,6 +96,11 @@ def test_a_baseline_that_leaves_demand_unmet_does_not_compare_with_service_by_di
     assert "the costs do not compare, as today's network delivers 33.33% of demand" in words(run)
     assert "Against today" not in sheets(run)
     assert "Side by side" in sheets(replace(run, baseline=NO_PLAN))
+
+
+def test_a_site_that_is_dearer_to_close_stays_idle_with_that_reason():
+    network = replace(against_today().network, closing_cost=np.array([15.0, 31, 0]))
+    assert "idle, as closing costs more: Spare." in words(run_of(network, [[0, 0, 10, 20]]))
 
 
 def test_the_workbook_bears_the_answers_out(sheets):

@@ -70,7 +70,9 @@ def legend(axes: Axes, location: Literal["best", "upper left"] = "best") -> None
     drawn = [*axes.lines, *axes.collections]
     shown = [artist for artist in drawn if not str(artist.get_label()).startswith("_child")]
     labels = [str(artist.get_label()) for artist in shown]
-    box = axes.legend(shown, [""] * len(shown), loc=location, frameon=False, labelspacing=0.8)
+    box = axes.legend(
+        shown, [""] * len(shown), loc=location, edgecolor="#E8EAED", labelspacing=0.8, borderpad=0.7
+    )
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)
 

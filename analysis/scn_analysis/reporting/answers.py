@@ -31,7 +31,7 @@ SERVING_RULE = (
 
 
 class Answer(NamedTuple):
-    """`headline` follows the question, or the `topic`. `plan` is the number of the plan that it is about."""
+    """`headline` follows the question or the `topic`. `plan` is the one that it is about."""
 
     question: str
     topic: str
@@ -185,7 +185,7 @@ def _cost_to_serve(recommendation: Recommendation) -> Answer | None:
     details = []
     if amount(rates[low]) != amount(rates[high]):
         details.append(
-            f"Dearest is {names[high]} at {cost_text(rates[high], units)}, and cheapest "
+            f"Dearest is {names[high]} at {price_text(rates[high], units)}, and cheapest "
             f"{names[low]} at {cost_text(rates[low], units)}."
         )
     if far := distances(network, plan.flows, recommendation.band_edges):

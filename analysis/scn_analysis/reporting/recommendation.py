@@ -1,5 +1,6 @@
 """What a run tells a planner. The summary, the report and the workbook all word it from here."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -89,6 +90,12 @@ class Recommendation:
         numbers = (option.plan for option in fuzzy.candidates)
         return dict(zip(numbers, fuzzy.ranking.oas.tolist(), strict=True))
 
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        """Why the plan is chosen, but for what the answer on lost sales says."""
+        choice = self.choice
+        return (choice.scope, *choice.notes) if choice.lost_sales else choice.explanation
+
     @cached_property
     def caveats(self) -> Caveats:
         return Caveats(self.run, self.plan)
@@ -148,14 +155,15 @@ class Recommendation:
 
     @property
     def idle(self) -> str:
-        """A sentence for each echelon in which sites are paid for only to make up a number."""
-        network = self.run.network
-        idle = np.flatnonzero(breakdown.idle_sites(network, self.plan.flows))
+        """A sentence for each reason why sites that ship nothing are paid for."""
+        network, groups = self.run.network, defaultdict(list)
+        for site in np.flatnonzero(breakdown.idle_sites(network, self.plan.flows)):
+            echelon = Echelon(network.echelon[site])
+            why = f"min_{KINDS[echelon].lower()}s asks for {network.site_minimum(echelon):,}"
+            why = "closing costs more" if network.opening_cost[site] < 0 else why
+            groups[why].append(network.names[site])
         return " ".join(
-            f"Paid for but idle, as {rule} asks for {network.site_minimum(echelon):,}: "
-            f"{listing(names)}."
-            for echelon, rule in ((Echelon.PLANT, "min_plants"), (Echelon.DC, "min_dcs"))
-            if (names := [network.names[site] for site in idle[network.echelon[idle] == echelon]])
+            f"Paid for but idle, as {why}: {listing(names)}." for why, names in groups.items()
         )
 
     @property

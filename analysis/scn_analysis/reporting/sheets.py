@@ -91,7 +91,7 @@ def _sites(recommendation: Recommendation) -> list[Column]:
     load, opened, count = flows.load(network), flows.open_sites(network), network.site_count
     options, capacity = built_options(network, flows)
     limited = np.isfinite(capacity) & (capacity > 0)
-    note = "Idle: paid for to make up the least number of sites"
+    note = "Idle: makes up the least number of sites, or is dearer to close"
     style, units = quantities(recommendation), network.units
     fixed = site_costs(network, flows)[0]
     return [

@@ -72,7 +72,11 @@ def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
         yield from (("Problem", TEXT, problem) for problem in answer.problems)
     yield "How costs are shared", TEXT, SERVING_RULE
     yield "Bottleneck", TEXT, caveats.bottleneck
-    yield "Why this plan", TEXT, " ".join(recommendation.choice.explanation)
+    yield (
+        "Candidates" if recommendation.choice.lost_sales else "Why this plan",
+        TEXT,
+        " ".join(recommendation.reasons),
+    )
     yield "Time", TEXT, recommendation.time
     yield from (("Note", TEXT, note) for note in caveats.notes)
     yield from (("Warning", TEXT, warning) for warning in caveats.warnings)
