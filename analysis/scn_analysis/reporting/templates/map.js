@@ -111,7 +111,7 @@ function drawMap(box, plan) {
   const all = sideBySideAsOne(plan.flows),
     flows = all.filter(({ from, to }) => located(from) && located(to));
   const sources = sourcesOf(all);
-  mapView.resize(box.clientWidth);
+  mapView.resize(Math.max(box.clientWidth, 100));
   picture.setAttribute("viewBox", `0 0 ${mapView.width} ${mapView.height}`);
   redrawMap = () => {
     ground.setAttribute("transform", `translate(${mapView.pixels([0, 0])})scale(${mapView.scale})`);
