@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
 from scn_deap.exact.highs import Program
-from scn_deap.model.arrays import Floats, Ints
+from scn_deap.exact.parameters import SCALES
+from scn_deap.model.arrays import Floats, Ints, totals
 from scn_deap.model.plan import Plan
 
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
@@ -65,9 +66,16 @@ class Builder:
         return np.concatenate([np.asarray(value(plan), np.float64) for value in self._values])
 
     def program(self, cost: Floats) -> Program:
+        """A coefficient that HiGHS would drop is left out, and its row widened instead."""
         low, high, integer = (np.concatenate(part) for part in zip(*self._columns, strict=True))
         row_low, row_high = (np.concatenate(part) for part in zip(*self._rows, strict=True))
         rows, columns, entries = (np.concatenate(part) for part in zip(*self._terms, strict=True))
+        tiny = np.flatnonzero((np.abs(entries) <= SCALES.least_entry) & (entries != 0))
+        if len(tiny):
+            ends = entries[tiny] * np.array([low, high])[:, columns[tiny]]
+            row_low -= totals(rows[tiny].astype(np.int64), ends.max(axis=0), self.row_count)
+            row_high -= totals(rows[tiny].astype(np.int64), ends.min(axis=0), self.row_count)
+            entries[tiny] = 0.0
         matrix = csc_array((entries, (rows, columns)), shape=(self.row_count, self.column_count))
         matrix.eliminate_zeros()
         sparse = matrix.indptr[:-1], matrix.indices, matrix.data

@@ -8,14 +8,13 @@ import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 
-from scn_deap.exact import highs
+from deap import tools
+
 from scn_deap.exact.design import Design
-from scn_deap.exact.formulation import Formulation
-from scn_deap.exact.parameters import PARAMETERS
+from scn_deap.exact.parameters import PARAMETERS, SCALES
 from scn_deap.exact.stages import StagedSolve
-from scn_deap.exact.subproblem import Form, Subproblem
-from scn_deap.exact.tangents import Tangents
-from scn_deap.model.demand import Demand
+from scn_deap.exact.subproblem import Subproblem, service_needed
+from scn_deap.exact.tasks import LevelResult, LevelSolver, LevelTask
 from scn_deap.model.front import SERVICE_SLACK, WHOLE_PERCENTS, HallOfFame
 from scn_deap.model.individual import Genome, Individual
 from scn_deap.model.network import Network
@@ -48,7 +47,10 @@ class EpsilonConstraint:
         self.deadline = time.time() + (math.inf if time_limit is None else time_limit)
         self.hall_of_fame = HallOfFame(settings.wished_levels)
         self._network, self._budget = network, settings.budget
-        self._demand = Demand.of(network, settings.demand)
+        self.logbook = tools.Logbook()
+        self.logbook.header = ["level", "total_cost", "lower_bound", "finished", "seconds"]
+        self._began, self._solver = time.monotonic(), LevelSolver(network, settings.demand)
+        self._demand = self._solver.demand
         self._genome = Genome(network, self._demand)
         self._bounds: dict[float, float] = {}
 
@@ -97,26 +99,56 @@ class EpsilonConstraint:
             pending = unfinished
         return not pending
 
+    def gap_at(self, level: float) -> float:
+        """Infinite without a plan or a bound. A level without a gap gets a bound of its own."""
+        known = lower_bound(self._bounds.items(), level)
+        found = gap(self._cost(level), known)
+        if known is not None and found == 0:
+            self.record(level, known)
+        return math.inf if found is None else found
+
+    def task(self, level: float, deadline: float, start: Plan | None = None) -> LevelTask:
+        """The task of solving a level from all that is known."""
+        cheapest = self.cheapest(level)
+        starts = tuple(plan for plan in (cheapest and cheapest.plan, start) if plan)
+        known = lower_bound(self._bounds.items(), level) or 0.0
+        return LevelTask(level, deadline, starts=starts, bound=known)
+
+    def merge(self, result: LevelResult, others: Iterable[float] = ()) -> None:
+        """Keep a task's plan and bound, and what its slope proves for some other levels."""
+        self._offer(result.plan)
+        self.record(result.level, result.bound)
+        if result.slope is not None:
+            needed = service_needed(self._demand, result.level)
+            for other in others:
+                more = result.slope * (service_needed(self._demand, other) - needed)
+                self.record(other, result.bound + more - SCALES.slope_error * abs(more))
+        if result.interrupted:
+            raise KeyboardInterrupt
+
     def solve_level(self, level: float, deadline: float, start: Plan | None = None) -> bool:
         """Find and prove the cheapest plan that reaches a level. Tell if that is finished."""
-        known = lower_bound(self._bounds.items(), level)
-        if known is not None and gap(self._cost(level), known) == 0:
-            self.record(level, known)
+        if not self.gap_at(level):
             return True
         if start is None and time.time() >= deadline:
             return False
-        solve = self._staged(level, deadline, start)
-        solve.bound = known or 0.0
-        try:
-            return solve.run()
-        finally:
-            self._offer(solve.plan)
-            self.record(level, solve.bound)
+        self.merge(result := self._solver(self.task(level, deadline, start)))
+        cost = self._cost(level)
+        self.logbook.record(
+            level=level,
+            total_cost=cost if cost < math.inf else None,
+            lower_bound=min(result.bound, cost) if result.bound < math.inf else None,
+            finished=result.finished,
+            seconds=round(time.monotonic() - self._began, 3),
+        )
+        return result.finished
 
     def reroute(self, level: float) -> None:
         """Without any proof, bring the next plan above a level down to it."""
-        if time.time() < self.deadline:
-            self._offer(self._staged(level, self.deadline).plan)
+        if time.time() < self.deadline and (above := self.cheapest(level)) and above.plan:
+            solve = StagedSolve(self._network, self._demand, Subproblem(level), self.deadline)
+            solve.start_from(above.plan)
+            self._offer(solve.plan)
 
     def maximise_service(self, design: Design | None = None) -> tuple[Individual | None, float]:
         """The plan of highest service within the budget, and a level that no such plan exceeds."""
@@ -129,7 +161,7 @@ class EpsilonConstraint:
     def solve_level_of(self, individual: Individual) -> bool:
         """Solve the level of a plan from `maximise_service`, which took no heed of cost."""
         network, plan, level = self._network, individual.plan, individual.fitness.values[1]
-        if network.additions and plan is not None:
+        if plan is not None:
             level = service_level(network, self._demand, plan)  # not rounded, so it can be had
         level -= 3 * PARAMETERS.gaussian_margin * self._demand.uncertain
         is_empty = level <= SERVICE_SLACK and network.service_km is None
@@ -137,23 +169,7 @@ class EpsilonConstraint:
 
     def relax(self, level: float, others: Iterable[float], deadline: float) -> None:
         """Bound a level by a linear program, whose dual price bounds all other levels too."""
-        if time.time() >= deadline:
-            return
-        tangents = Tangents(self._demand)
-        model = Formulation(self._network, self._demand, tangents, Subproblem(level), Form.LINEAR)
-        answer = highs.solve(model.program, deadline)
-        self.record(level, answer.bound)
-        if answer.prices is not None:
-            for other in others:
-                self.record(other, model.bound_at(answer, other))
-
-    def _staged(self, level: float, deadline: float, start: Plan | None = None) -> StagedSolve:
-        solve = StagedSolve(self._network, self._demand, Subproblem(level), deadline)
-        cheapest = self.cheapest(level)
-        for plan in (cheapest and cheapest.plan, start):
-            if plan:
-                solve.start_from(plan)
-        return solve
+        self.merge(self._solver(LevelTask(level, deadline, linear=True)), others)
 
     def _cost(self, level: float) -> float:
         cheapest = self.cheapest(level)

@@ -1,11 +1,10 @@
 """The flow variables of a subproblem, with upper bounds as tight as is valid."""
 
-import math
-
 import numpy as np
 
 from scn_deap.exact.builder import Builder
 from scn_deap.exact.design import arc_costs, arc_volumes
+from scn_deap.exact.scaling import quantity_unit
 from scn_deap.exact.subproblem import Form, Subproblem, service_needed
 from scn_deap.model.arrays import Floats, Ints, totals
 from scn_deap.model.demand import Demand
@@ -25,8 +24,7 @@ class FlowColumns:
         self, build: Builder, network: Network, demand: Demand, problem: Subproblem, form: Form
     ) -> None:
         self.network, self.demand, self.problem, self.form = network, demand, problem, form
-        typical = float((demand.size * demand.ceiling).mean())
-        self.unit = 1.0 if 1 <= typical <= 1e5 else 2.0 ** round(math.log2(typical / 100))
+        self.unit = quantity_unit(demand)
         self.needed = service_needed(demand, problem.level or 0.0) / self.unit
         self.least, self.most = problem.deliveries or (demand.floor, demand.ceiling)
         """By order, in the products' own units."""

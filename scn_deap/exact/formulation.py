@@ -4,24 +4,27 @@ Each rule of the model is a function in `site_rules`, `lane_rules` or `retailer_
 its columns with their costs, and its rows. A rule that a network does not use adds nothing.
 """
 
+import math
+
 import numpy as np
 
-from scn_deap.exact import lane_rules, retailer_rules, site_rules
+from scn_deap.exact import lane_rules, retailer_rules, scaling, site_rules
 from scn_deap.exact.builder import Builder
 from scn_deap.exact.design import Design, arcs_between, has_choice, has_setup, has_trips
 from scn_deap.exact.flow_columns import FlowColumns
 from scn_deap.exact.highs import Answer, Program
-from scn_deap.exact.subproblem import Form, Subproblem, service_needed
+from scn_deap.exact.subproblem import Form, Subproblem
 from scn_deap.exact.tangents import Tangents
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
+from scn_deap.model.proof import least_cost
 from scn_deap.model.transport import TRIP_SLACK
 
 
 class Formulation:
-    """The `program` for one subproblem. Its objective is the cost, or else the negated service."""
+    """The program for one subproblem. Its objective is the cost, or else the negated service."""
 
     def __init__(
         self, network: Network, demand: Demand, tangents: Tangents, problem: Subproblem, form: Form
@@ -55,7 +58,25 @@ class Formulation:
             self._trips = lane_rules.add_trips(build, flows)
         by_distance = network.service_km is not None
         self._served = flows.columns[network.is_near[flows.lane]] if by_distance else sales
-        self.program = self._add_objective(problem)
+        self._program = self._add_objective(problem)
+
+    def solve(
+        self,
+        deadline: float,
+        start: Plan | None = None,
+        target: float = -math.inf,
+        **options: float | int,
+    ) -> Answer:
+        """A solution whose objective is down to `target` ends it. `options` are those of HiGHS."""
+        flows, demand = self._flows, self._flows.demand
+        least, volume = demand.total, demand.total / flows.unit
+        if (level := flows.problem.level) is not None:
+            volume = flows.least_volume
+            if self._network.service_km is None:
+                level = volume * flows.unit / demand.total
+            least = least_cost(self._network, demand, level)
+        values = None if start is None else self._build.values(start)
+        return scaling.solve(self._program, least, volume, deadline, values, target, **options)
 
     def volumes(self, values: Floats) -> Floats:
         """What a solution sends over each arc of the network, by size."""
@@ -92,16 +113,9 @@ class Formulation:
         trips[setups[values[used] < 0.5]] = 0.0
         return Design(arcs, builds, trips)
 
-    def values(self, plan: Plan) -> Floats:
-        """A plan as a solution to start from."""
-        return self._build.values(plan)
-
-    def bound_at(self, answer: Answer, level: float) -> float:
-        """From a solved `LINEAR` form, whose cost is convex in the level: its tangent there."""
-        assert answer.prices is not None
-        flows = self._flows
-        more = service_needed(flows.demand, level) / flows.unit - flows.needed
-        return answer.bound + float(answer.prices[-1]) * more
+    def slope(self, answer: Answer) -> float | None:
+        """The cost of one more unit of service in a solved `LINEAR` form, where it is convex."""
+        return None if answer.prices is None else float(answer.prices[-1]) / self._flows.unit
 
     def _add_conservation(self) -> None:
         """Of each product, what enters a node leaves it or is delivered. Sources need no supply."""
@@ -129,8 +143,12 @@ class Formulation:
         if problem.level is not None:
             build.rows(1, (0, self._served, 1), low=self._flows.needed)
             return build.program(cost)
-        if problem.budget is not None:
-            build.rows(1, (0, np.arange(len(cost)), cost), high=problem.budget)
         objective = np.zeros(build.column_count)
         objective[self._served] = -self._flows.unit
-        return build.program(objective)
+        if problem.budget is None:
+            return build.program(objective)
+        row = scaling.budget_row(cost, problem.budget)
+        build.rows(1, (0, np.arange(len(cost)), row.entries), high=row.high)
+        program = build.program(objective)
+        program.column_high[row.barred] = program.column_low[row.barred]
+        return program

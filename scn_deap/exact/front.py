@@ -5,10 +5,11 @@ import time
 from itertools import pairwise
 
 import numpy as np
-from deap import tools
 
+from scn_deap.errors import RunError
 from scn_deap.exact.design import Design
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint, OnLevel, wanted_levels
+from scn_deap.exact.failure import SolverFailure
 from scn_deap.exact.parameters import PARAMETERS
 from scn_deap.model.arrays import Ints
 from scn_deap.model.front import SERVICE_SLACK
@@ -21,16 +22,19 @@ from scn_deap.store.run import Run
 def solve_front(network: Network, settings: Settings, on_level: OnLevel | None = None) -> Run:
     """Solve every level that the settings ask for. Ctrl-C keeps what is solved."""
     began, solver = time.monotonic(), EpsilonConstraint(network, settings, settings.time_limit)
+
+    def ended(**info: str) -> Run:
+        seconds = {"seconds": round(time.monotonic() - began, 3)}
+        front, bounds = solver.hall_of_fame, solver.bounds()
+        return Run(network, settings, front, solver.logbook, info | seconds, (), bounds)
+
     try:
-        stopped_by = "solved" if _solve(solver, network, settings, on_level) else "time limit"
+        finished = _solve(solver, network, settings, on_level)
     except KeyboardInterrupt:
-        stopped_by = "signal"
-    info = {
-        "status": "interrupted" if stopped_by == "signal" else "complete",
-        "stopped_by": stopped_by,
-        "seconds": round(time.monotonic() - began, 3),
-    }
-    return Run(network, settings, solver.hall_of_fame, tools.Logbook(), info, (), solver.bounds())
+        return ended(status="interrupted", stopped_by="signal")
+    except RunError as error:
+        raise SolverFailure(str(error), ended(status="failed", error=str(error))) from error
+    return ended(status="complete", stopped_by="solved" if finished else "time limit")
 
 
 def _solve(

@@ -1,18 +1,15 @@
 """Runs HiGHS so that it stops on time and at Ctrl-C.
 
 On a large program HiGHS can go many seconds without looking at the clock. Such a program is
-solved in a child process, which runs this file, reports as it goes, and can be ended at once.
+solved in a child process, which runs this module, reports as it goes, and can be ended at once.
 """
 
 import io
 import math
-import os
 import pickle
 import subprocess
-import sys
 import threading
 import time
-import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -22,11 +19,15 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from scn_deap.errors import RunError
+from scn_deap.parallel.child import end_with_parent, ending, parent_pipes, start_module
+
 Floats = NDArray[np.float64]
 Options = dict[str, float | int]
 
 _LARGE_PROGRAM = 50_000
 _GRACE_SECONDS = 0.5
+_LONGEST_WAIT = 1e6
 _Status = highspy.HighsModelStatus
 
 
@@ -59,9 +60,14 @@ class Answer(NamedTuple):
 def solve(
     program: Program, deadline: float, start: Floats | None = None, **options: float | int
 ) -> Answer:
-    """Solve until `time.time()` passes the deadline. `options` are those of HiGHS."""
+    """Solve until `time.time()` passes the deadline. `options` are those of HiGHS.
+
+    Raises a RunError if HiGHS does not take the program as it is, or if its process dies.
+    """
     if time.time() >= deadline:
         return Answer()
+    if np.any(program.row_low > program.row_high):  # HiGHS would warn of it
+        return Answer(math.inf, finished=True)
     if len(program.entries) < _LARGE_PROGRAM:
         return _run(program, deadline, start, options, lambda news: None)
     return _run_in_child(program, deadline, start, options)
@@ -105,7 +111,13 @@ def _load(program: Program, options: Options) -> Any:
         highs.setOptionValue(name, value)
     sizes = len(program.cost), len(program.row_low), len(program.entries)
     by_columns, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
-    highs.passModel(*sizes, by_columns, minimise, 0.0, *program)
+    if highs.passModel(*sizes, by_columns, minimise, 0.0, *program) != highspy.HighsStatus.kOk:
+        entries = np.abs(program.entries)
+        raise RunError(
+            "HiGHS cannot take this network without changing it, so its proofs would not hold: "
+            f"even when scaled, the numbers run from {entries.min():.3g} to {entries.max():.3g}. "
+            "Look for a size, usage or demand that is far out of line with the others."
+        )
     return highs
 
 
@@ -127,46 +139,44 @@ def _answer(highs: highspy.Highs, is_lp: bool) -> Answer:
 def _run_in_child(
     program: Program, deadline: float, start: Floats | None, options: Options
 ) -> Answer:
-    job = pickle.dumps((os.getpid(), tuple(program), deadline, start, options))
-    seconds = deadline - time.time() + _GRACE_SECONDS
-    try:
-        child = subprocess.run(
-            [sys.executable, "-P", __file__],
-            input=job,
-            stdout=subprocess.PIPE,
-            timeout=seconds if seconds < 1e6 else None,
-            start_new_session=True,
-        )
-        output = child.stdout
-        if child.returncode:
-            message = f"HiGHS ended with status {child.returncode}; memory may have run out."
-            warnings.warn(message, RuntimeWarning, stacklevel=1)
-    except subprocess.TimeoutExpired as late:
-        output = late.stdout or b""
-    answer, reports = Answer(), io.BytesIO(output)
+    seconds, status = deadline - time.time() + _GRACE_SECONDS, None
+    child = start_module(__name__)
+    with child.stdout, ThreadPoolExecutor(1) as thread:
+        try:
+            output = thread.submit(child.stdout.read)
+            child.tell(pickle.dumps((tuple(program), deadline, start, options)))
+            with suppress(subprocess.TimeoutExpired):
+                status = child.wait(seconds if seconds < _LONGEST_WAIT else None)
+        finally:
+            child.stop()
+        reports = io.BytesIO(output.result())
+    news: dict[str, Any] = {}
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
-            answer = answer._replace(**pickle.load(reports))
-    return answer
+            news |= pickle.load(reports)
+    if "error" in news:
+        raise RunError(news["error"])
+    if status is not None and "finished" not in news:
+        raise RunError(
+            f"The process of HiGHS ended without an answer ({ending(status)}). Memory may have "
+            "run out: close other programs, or give the network fewer lanes."
+        )
+    return Answer(**news)
 
 
 def _serve() -> None:
-    parent, program, *job = pickle.load(sys.stdin.buffer)
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever HiGHS prints must not mix with the reports
+    source, channel = parent_pipes()
+    program, deadline, start, options = pickle.load(source)
+    end_with_parent(source)
 
     def report(news: dict[str, Any]) -> None:
         pickle.dump(news, channel)
         channel.flush()
 
-    def end_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    deadline, start, options = job
-    report(_run(Program(*program), deadline, start, options, report)._asdict())
+    try:
+        report(_run(Program(*program), deadline, start, options, report)._asdict())
+    except RunError as error:
+        report({"error": str(error)})
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def add_setups(build: Builder, flows: FlowColumns) -> tuple[Ints, Ints]:
         value=lambda plan: np.isin(lanes, plan.lanes),
     )
     _limit_loads(build, flows, lanes, used, flows.lane_room[lanes])
-    least = terms.min_load[lanes] / flows.unit
+    least = np.minimum(terms.min_load[lanes] / flows.unit, 2 * flows.lane_room[lanes] + 1)
     at = np.flatnonzero(least)
     build.rows(len(at), _load(flows, lanes[at]), (np.arange(len(at)), used[at], -least[at]), low=0)
     return lanes, used

@@ -1,10 +1,12 @@
-"""The tuning numbers of the exact method. None of them decides whether a bound is valid."""
+"""The tuning numbers of the exact method."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class ExactParameters:
+    """None of these decides whether a bound is valid."""
+
     level_steps: tuple[int, ...] = (50, 20, 10, 5, 1)
     """Levels are solved from coarse to fine: in steps of so many percent."""
     time_shares: int = 3
@@ -14,6 +16,10 @@ class ExactParameters:
     linear_levels: int = 10
     linear_time_shares: int = 6
     """`certify` begins with LP relaxations at so many levels, in one of so many shares of time."""
+    useful_gap: float = 0.03
+    """A level whose gap is this narrow already needs no LP relaxation."""
+    least_task_seconds: float = 1.0
+    """`certify` does not share out its last seconds in parts too short to prove anything."""
 
     relaxed_share: float = 0.8
     """Of a subproblem's time, what its relaxation may take."""
@@ -27,6 +33,8 @@ class ExactParameters:
     """How long after a deadline a solution may still be turned into a plan."""
     mip_tolerance: float = 1e-7
     lp_tolerance: float = 1e-9
+    strict_tolerance: float = 1e-10
+    """For a second try, where a solution holds only within `mip_tolerance`."""
 
     few_orders: int = 12
     gaussian_gap: float = 2e-4
@@ -55,4 +63,34 @@ class ExactParameters:
     """The most rounds of finer tangents."""
 
 
+@dataclass(frozen=True)
+class Scales:
+    """The sizes of the numbers that HiGHS is given. Its tolerances are about 1e-7."""
+
+    plain_orders: tuple[float, float] = (1.0, 1e5)
+    typical_order: float = 100.0
+    """Quantities stay as they are if the mean order lies in that range. Else it becomes this."""
+    least_order: float = 1e-2
+    most_volume: float = 1e7
+    """A finer unit keeps the least order this large, as long as all demand is within that."""
+    least_entry: float = 1e-9
+    """HiGHS drops a coefficient that is no larger."""
+
+    objective: tuple[float, float] = (1e3, 1e8)
+    cost_per_flow: float = 10.0
+    """The estimated optimum lies in that range, and is at least this for each unit of flow."""
+    dearest: float = 1e3
+    """Costs are cut to so many times the estimate."""
+    growth: float = 10.0
+    error: float = 1e-8
+    """An estimate that is too low grows by that factor, and the bound then yields this share."""
+    slope_error: float = 1e-7
+    """A bound that is carried to another level yields this share of the difference."""
+
+    budget: tuple[float, float] = (1e3, 1e6)
+    least_affordable: float = 1e-5
+    """A budget lies in that range, and bars a column of which it would buy less than this."""
+
+
 PARAMETERS = ExactParameters()
+SCALES = Scales()

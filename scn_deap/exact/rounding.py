@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.exact import highs
 from scn_deap.exact.formulation import Formulation
 from scn_deap.exact.parameters import PARAMETERS
 from scn_deap.exact.subproblem import Form, Subproblem
@@ -46,7 +45,7 @@ class FixedDesignLP:
             return self._highest(problem)
         if not self.demand.uncertain:
             plan = self._checked(problem, problem.level)
-            if plan is None and self.network.additions:
+            if plan is None and (self.network.additions or problem.level < 1):
                 # A level read from a plan is rounded, perhaps to just beyond what can be had.
                 lower = replace(problem, level=problem.level - SERVICE_SLACK / 10)
                 return self._checked(lower, problem.level)
@@ -109,7 +108,7 @@ class FixedDesignLP:
     def _solve(self, problem: Subproblem) -> _Solution | None:
         model = Formulation(self.network, self.demand, self.tangents, problem, Form.FLOWS)
         tolerance = PARAMETERS.lp_tolerance
-        answer = highs.solve(model.program, self.deadline, primal_feasibility_tolerance=tolerance)
+        answer = model.solve(self.deadline, primal_feasibility_tolerance=tolerance)
         if (values := answer.values) is None:
             return None
         return _Solution(

@@ -115,6 +115,7 @@ def add_product_capacities(build: Builder, flows: FlowColumns, is_open: Ints) ->
 def add_min_throughputs(build: Builder, flows: FlowColumns, is_open: Ints) -> None:
     least = flows.network.least_load / flows.unit
     if len(sites := np.flatnonzero(least)):
+        least = np.minimum(least, 2 * _load_room(flows) + 1)  # any more is as far out of reach
         opened = np.arange(len(sites)), is_open[sites], -least[sites]
         build.rows(len(sites), _load(flows, sites), opened, low=0)
 

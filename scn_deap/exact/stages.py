@@ -57,34 +57,40 @@ class StagedSolve:
     def start_from(self, plan: Plan) -> None:
         """Begin with a plan that solves the subproblem, and with the best flows for its design."""
         design = Design.of(self._network, plan)
-        self._consider(self._lp.plan(replace(self._problem, design=design)))
-        self._consider(plan)
+        self.consider(self._lp.plan(replace(self._problem, design=design)))
+        self.consider(plan)
 
-    def run(self) -> bool:
-        """Tell whether HiGHS finished in time. Gaussian demand takes rounds of finer tangents."""
+    def run(self, **options: int) -> bool:
+        """Tell whether HiGHS finished in time, and within the limits among its `options`.
+
+        Gaussian demand takes rounds of finer tangents.
+        """
         for _ in range(PARAMETERS.mip_refinements):
             self._refined = False
-            if not self._relax():
+            if not self._relax(**options):
                 return self.is_solved
-            if not (self.is_solved or self.solve(Form.FULL)[0].finished):
+            if not (self.is_solved or self.solve(Form.FULL, **options)[0].finished):
                 return self.is_solved
             if self.is_solved or not self._refined:
                 break
+        within_rounding = self._demand.uncertain or (self.plan and self._problem.level is None)
+        if not (self.is_solved or within_rounding):
+            # The solution leans on the tolerance. A stricter one may give a plan, but no proof.
+            model = self._formulate(self._problem, Form.FULL)
+            self._solve(model, 1.0, self.plan, PARAMETERS.strict_tolerance, **options)
         return True
 
-    def solve(
-        self, form: Form, share: float = 1.0, **options: int
-    ) -> tuple[highs.Answer, Formulation]:
-        """Solve one form within a share of the time left, and take its bound and its plan."""
+    def solve(self, form: Form, **options: int) -> tuple[highs.Answer, Formulation]:
+        """Solve one form, and take its bound and its plan."""
         model = self._formulate(self._problem, form)
-        start = None if self.plan is None else model.values(self.plan)
-        answer = self._solve(model, share, start, **options)
+        share = PARAMETERS.relaxed_share if form == Form.RELAXED else 1.0
+        answer = self._solve(model, share, self.plan, PARAMETERS.mip_tolerance, **options)
         self.bound = max(self.bound, answer.bound)
         return answer, model
 
-    def _relax(self) -> bool:
+    def _relax(self, **options: int) -> bool:
         network = self._network
-        answer, model = self.solve(Form.RELAXED, PARAMETERS.relaxed_share)
+        answer, model = self.solve(Form.RELAXED, **options)
         loose = not network.split_sourcing or has_trips(network).any()
         if answer.values is not None and not self.is_solved and loose:
             self._search_neighbourhood(model.design(answer.values), model.volumes(answer.values))
@@ -105,23 +111,23 @@ class StagedSolve:
         given = self._problem.design
         near = Design(arcs, given.builds if given else None)
         model = self._formulate(replace(self._problem, design=near), Form.FULL)
-        self._solve(model, 1.0, None, mip_max_nodes=PARAMETERS.neighbourhood_nodes)
+        nodes = PARAMETERS.neighbourhood_nodes
+        self._solve(model, 1.0, None, PARAMETERS.mip_tolerance, mip_max_nodes=nodes)
 
     def _formulate(self, problem: Subproblem, form: Form) -> Formulation:
         return Formulation(self._network, self._demand, self._tangents, problem, form)
 
     def _solve(
-        self, model: Formulation, share: float, start: Floats | None, **options: int
+        self, model: Formulation, share: float, start: Plan | None, tolerance: float, **options: int
     ) -> highs.Answer:
         now = time.time()
-        answer = highs.solve(
-            model.program,
+        answer = model.solve(
             now + share * (self._deadline - now),
             start,
+            self._good_enough,
             mip_rel_gap=self._tolerance / 2,
             mip_abs_gap=0.0,
-            mip_feasibility_tolerance=PARAMETERS.mip_tolerance,
-            objective_target=self._good_enough,
+            mip_feasibility_tolerance=tolerance,
             **options,
         )
         if answer.values is not None:
@@ -130,11 +136,12 @@ class StagedSolve:
             if self._demand.uncertain:
                 delivered = model.delivered(answer.values)
                 self._refined |= self._tangents.refine(delivered)
-                self._consider(self._lp.delivering(problem, delivered))
-            self._consider(self._lp.plan(problem))
+                self.consider(self._lp.delivering(problem, delivered))
+            self.consider(self._lp.plan(problem))
         return answer
 
-    def _consider(self, plan: Plan | None) -> None:
+    def consider(self, plan: Plan | None) -> None:
+        """Keep a plan that solves the subproblem, if it is the best so far."""
         if plan is not None:
             cost, service = objectives(self._network, self._demand, plan)
             value = -service * self._demand.total if self._problem.level is None else cost

@@ -4,7 +4,6 @@ It is refined as in Kelley (1960), "The cutting-plane method for solving convex 
 """
 
 import numpy as np
-from scipy.special import ndtr
 
 from scn_deap.exact.parameters import PARAMETERS
 from scn_deap.model.arrays import Floats, Ints
@@ -37,9 +36,7 @@ class Tangents:
         np.minimum.at(claimed, self.order, heights)
         intercept, slope = self._lines(delivered)
         overstated = claimed - (intercept + slope * delivered)
-        orders = np.flatnonzero(
-            overstated > PARAMETERS.tangent_error * self._demand.expected + 1e-12
-        )
+        orders = np.flatnonzero(overstated > PARAMETERS.tangent_error * self._demand.expected)
         self._add(delivered, orders)
         return bool(len(orders))
 
@@ -55,6 +52,8 @@ class Tangents:
             at = np.floor(at + 1e-9)
             slope = demand.sales(at + 1) - demand.sales(at)
         else:
+            from scipy.special import ndtr  # slow to import, and mean demand never needs it
+
             slope = ndtr((demand.mean - at) / np.where(demand.sd > 0, demand.sd, 1.0))
         slope = np.where(demand.sd > 0, slope, 1.0)
         return np.where(demand.sd > 0, demand.sales(at) - slope * at, 0.0), slope
