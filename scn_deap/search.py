@@ -66,7 +66,6 @@ def search(
         "status": "interrupted" if stopped_by == "signal" else "complete",
         "stopped_by": stopped_by,
         **figures(history, pool),
-        **({"changed_entries": sorted(changes)} if changes else {}),
     }
     population = tuple(one.fitness.values for island in history.islands for one in rated(island))
     proven = method.bounds(history.islands) if hasattr(method, "bounds") else {}

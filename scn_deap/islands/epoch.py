@@ -10,6 +10,9 @@ from functools import partial
 from itertools import count
 from threading import Event
 from typing import Any, NamedTuple
+from zlib import crc32
+
+import numpy as np
 
 from scn_deap.islands.method import Island, Method
 from scn_deap.model.front import non_dominated
@@ -64,7 +67,7 @@ def evolve(method: Method, epoch: Epoch, map_over: MapOver | None = None) -> Out
         seed = f"{epoch.seed} {island.index} {generation}"
         spread = partial(_spread, map_over or partial(_map_here, method), seed, count())
         with keeping_random():
-            random.seed(seed)
+            seed_random(seed)
             evaluations, found = method.step(island, spread, deadline)
         best = [individual.clone() for individual in non_dominated(found)]
         steps.append(Step(best, _figures(island, evaluations)))
@@ -72,9 +75,13 @@ def evolve(method: Method, epoch: Epoch, map_over: MapOver | None = None) -> Out
 
 
 def extremes(individuals: Sequence[Individual]) -> dict[str, float | None]:
-    """The span of a non-dominated front, which starts with its cheapest plan."""
-    low, high = (individuals[at].fitness.values if individuals else (None, None) for at in (0, -1))
-    return {"min_cost": low[0], "max_cost": high[0], "min_service": low[1], "max_service": high[1]}
+    """The span of a front's cost and service."""
+    values = [one.fitness.values for one in individuals]
+    return {
+        f"{end.__name__}_{name}": end((row[at] for row in values), default=None)
+        for at, name in enumerate(("cost", "service"))
+        for end in (min, max)
+    }
 
 
 def rated(island: Island) -> list[Individual]:
@@ -103,7 +110,7 @@ def _spread(
 
 def _run_seeded(method: Method, item: tuple[Callable[[Any, Any], Any], str, Any]) -> Any:
     function, seed, task = item
-    random.seed(seed)
+    seed_random(seed)
     return function(method, task)
 
 
@@ -111,11 +118,18 @@ def _map_here(method: Method, function: Callable[[Any, Any], Any], items: list[A
     return [function(method, item) for item in items]
 
 
+def seed_random(seed: str) -> None:
+    """Seed the global generators of `random` and `numpy.random`. DEAP draws from both."""
+    random.seed(seed)
+    np.random.seed(crc32(seed.encode()))
+
+
 @contextmanager
 def keeping_random() -> Iterator[None]:
-    """Put the global `random` back as it was."""
-    state = random.getstate()
+    """Put both global generators back as they were."""
+    state, numpy_state = random.getstate(), np.random.get_state()
     try:
         yield
     finally:
         random.setstate(state)
+        np.random.set_state(numpy_state)

@@ -43,7 +43,8 @@ class History:
         for record in start.records:
             self.stall.see(record)
         self.began = time.monotonic() - start.seconds
-        self._reference = reference_point(network)
+        stated = (record["reference"] for record in start.records if "reference" in record)
+        self._reference: Sequence[float] = next(stated, None) or reference_point(network)
         self._repeatable: Checkpoint | None = None
 
     @property
@@ -73,17 +74,27 @@ class History:
 
     def _record(self, islands: list[dict[str, Any]], migrations: list[dict[str, int]]) -> None:
         front = front_of(self.hall_of_fame, self.settings).items
+        points = [one.fitness.values for one in front]
+        stated = self._extend_reference(points)
         self.logbook.record(
             generation=len(self.logbook) + 1,
             evaluations=sum(figures["evaluations"] for figures in islands),
-            hypervolume=hypervolume([one.fitness.values for one in front], self._reference),
+            hypervolume=hypervolume(points, self._reference),
             front_size=len(front),
             **extremes(front),
             seconds=round(self.seconds, 3),
             islands=islands,
             migrations=migrations,
+            **stated,
         )
         self.stall.see(self.logbook[-1])
+
+    def _extend_reference(self, points: list[tuple[float, ...]]) -> dict[str, Sequence[float]]:
+        """Further objectives get their scale from the first front, whose record then states it."""
+        further = list(zip(*points, strict=True))[len(self._reference) :]
+        beyond = [max(values) + (max(map(abs, values)) or 1.0) for values in further]
+        self._reference = [*self._reference, *beyond]
+        return {"reference": self._reference} if beyond else {}
 
 
 def front_of(hall: HallOfFame, settings: Settings) -> HallOfFame:

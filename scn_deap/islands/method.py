@@ -26,7 +26,7 @@ class Island:
 
 
 class Generation(NamedTuple):
-    """`found` holds candidates for the Hall of Fame: feasible, with plan and true fitness."""
+    """`found` holds candidates for the Hall of Fame: feasible, with their plans."""
 
     evaluations: int
     found: list[Individual]
@@ -36,7 +36,7 @@ class Spread(Protocol):
     """Calls `function(method, task)` for each task and returns the answers in order.
 
     With one island the calls go through `toolbox.map`, perhaps to other processes; with several
-    they stay where the island is. Each call starts from its own seed of the global `random`.
+    they stay where the island is. Each call starts from its own seeds of the global generators.
     So `function` lives in a module, and changes neither the method nor its task.
     """
 
@@ -60,6 +60,7 @@ class Method(Protocol):
     def step(self, island: Island, spread: Spread, deadline: float) -> Generation:
         """Advance an island in place by one generation; an empty island gets its first.
 
-        The global `random` is seeded beforehand and is the only source of chance. The population
-        may hold migrants beyond its size. Once `time.time()` passes `deadline`, finish soon.
+        `random` and `numpy.random` are seeded beforehand, and are the only sources of chance. The
+        population may hold migrants beyond its size. Once `time.time()` passes `deadline`, finish
+        soon.
         """

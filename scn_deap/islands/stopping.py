@@ -30,9 +30,11 @@ class Stall:
         self.settings, self.site_count, self.rule = settings, min(site_count, rule.most_sites), rule
         self.generation = self.improved_at = 0
         self._best = (0.0, -math.inf)
+        self._further_objectives = False
 
     def see(self, record: Mapping[str, Any]) -> None:
         self.generation = record["generation"]
+        self._further_objectives |= "reference" in record
         if not record["front_size"]:
             return
         (reach, worth), (best_reach, best_worth) = self._score(record), self._best
@@ -62,4 +64,4 @@ class Stall:
             return 0.0, record["hypervolume"]
         if record["max_service"] < level - SERVICE_SLACK:
             return round(record["max_service"], 6) - 1e-6, 0.0
-        return level, -record["min_cost"]
+        return level, record["hypervolume"] if self._further_objectives else -record["min_cost"]

@@ -14,6 +14,7 @@ from scn_deap.errors import InputError
 from scn_deap.islands.method import Method
 from scn_deap.islands.stopping import StallParameters
 from scn_deap.methods.memetic import local_search
+from scn_deap.methods.own_fitness import OwnEvaluate, objective_names
 from scn_deap.model.network import Network
 from scn_deap.settings import Settings
 
@@ -53,7 +54,7 @@ def changed_entries(toolbox: base.Toolbox | None) -> dict[str, Callable[..., Any
     if not isinstance(toolbox, base.Toolbox):
         raise InputError("toolbox must be a deap.base.Toolbox, such as make_toolbox returns.")
     defaults = getattr(toolbox, "defaults", None)
-    return {
+    changes = {
         name: entry
         for name, entry in _entries(toolbox).items()
         if (
@@ -62,13 +63,26 @@ def changed_entries(toolbox: base.Toolbox | None) -> dict[str, Callable[..., Any
             else getattr(entry, "func", entry) not in (map, deepcopy)
         )
     }
+    further = objective_names(getattr(toolbox, "objectives", ()))
+    if "evaluate" in changes:
+        changes["evaluate"] = OwnEvaluate(changes["evaluate"], further)
+    elif further:
+        raise InputError(
+            "toolbox.objectives needs an evaluate of your own that gives their values."
+        )
+    return changes
 
 
 def ready_method(network: Network, settings: Settings, changes: Entries) -> Method:
     """The method of a run, with its kernels loaded and the user's entries in place."""
-    method = _build(network, settings)
+    method = method_with(network, settings, changes)
     if warm_up := getattr(method, "warm_up", None):
         warm_up()
+    return method
+
+
+def method_with(network: Network, settings: Settings, changes: Entries) -> Method:
+    method = _build(network, settings)
     defaults = _entries(method.toolbox)
     for name, entry in changes.items():
         method.toolbox.register(name, _call_changed, defaults, entry)

@@ -1,21 +1,24 @@
 """The front: a bounded Hall of Fame, and its plans as a planner reads them."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from deap import tools
 
+from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
 from scn_deap.model.individual import Individual
 from scn_deap.model.network import Echelon, Network
-from scn_deap.model.plan import CostParts, Plan, cost_parts
+from scn_deap.model.plan import CostParts, Plan, cost_parts, objectives
 
 WHOLE_PERCENTS = tuple(percent / 100 for percent in range(1, 101))
 SERVICE_SLACK = 1e-10
 """A plan reaches a level if it is no further below it than this."""
+TRADE_OFFS = 100
+"""With further objectives, the most plans that are kept besides those best in one of them."""
 
 
 class HallOfFame(tools.ParetoFront):  # type: ignore[misc]
@@ -23,6 +26,7 @@ class HallOfFame(tools.ParetoFront):  # type: ignore[misc]
 
     It keeps the cheapest plan that reaches each whole percent and each of `levels`, the cheapest
     of all, the plan of highest service, and between each two of those at most one corner.
+    With further objectives it also keeps the best in each at those levels, and some trade-offs.
     """
 
     def __init__(self, levels: Iterable[float] = ()) -> None:
@@ -32,27 +36,75 @@ class HallOfFame(tools.ParetoFront):  # type: ignore[misc]
     def update(self, population: Iterable[Individual]) -> None:
         """Offer feasible individuals. Of two equal ones, the earlier stays."""
         front = non_dominated([*self.items, *population])
-        services = [member.fitness.values[1] for member in front]
-        marks = {bisect_left(services, level - SERVICE_SLACK) for level in self.levels}
-        kept = sorted({min(mark, len(front) - 1) for mark in marks}) if front else []
-        corners = [
-            low + at for low, high in pairwise(kept) if (at := _corner(front[low : high + 1]))
-        ]
+        kept = self._kept(np.array([member.fitness.values for member in front])) if front else []
         held = set(map(id, self.items))
-        chosen = (front[index] for index in sorted(kept + corners))
+        chosen = (front[index] for index in kept)
         self.items: list[Individual] = [m if id(m) in held else m.clone() for m in chosen]
         self.keys = [member.fitness for member in reversed(self.items)]
+
+    def _kept(self, values: Floats) -> list[int]:
+        rows, marks = self._best_at_levels(values, 0)
+        corners = [
+            low + at
+            for low, high in pairwise(marks)
+            if (at := _corner(values[rows[low : high + 1], :2]))
+        ]
+        kept = {rows[at] for at in marks + corners}
+        for objective in range(2, values.shape[1]):
+            rows, marks = self._best_at_levels(values, objective)
+            kept.update(rows[at] for at in marks)
+        return sorted(kept.union(_trade_offs(values, kept) if values.shape[1] > 2 else ()))
+
+    def _best_at_levels(self, values: Floats, objective: int) -> tuple[list[int], list[int]]:
+        """The rows of the front in one objective and service, and each level's place in them."""
+        rows, services = [], [-1.0]
+        for row in np.lexsort((-values[:, 1], values[:, objective])).tolist():
+            if values[row, 1] > services[-1] + SERVICE_SLACK:
+                rows.append(row)
+                services.append(values[row, 1])
+        marks = {bisect_left(services, level - SERVICE_SLACK) - 1 for level in self.levels}
+        return rows, sorted({min(mark, len(rows) - 1) for mark in marks})
 
 
 def non_dominated(individuals: Iterable[Individual]) -> list[Individual]:
     """Those that no other equals or beats, cheapest first. Empty plans are left out."""
     front, best = [], -1.0
-    for individual in sorted(individuals, key=lambda one: one.fitness.wvalues, reverse=True):
+    ordered = sorted(individuals, key=lambda one: one.fitness.wvalues, reverse=True)
+    if any(len(one.fitness.wvalues) > 2 for one in ordered):
+        serving = [
+            one for one in ordered if one.fitness.wvalues[1] > SERVICE_SLACK or _all_far(one)
+        ]
+        return unbeaten(serving)
+    for individual in ordered:
         service = individual.fitness.wvalues[1]
         if service > best + SERVICE_SLACK and (service > SERVICE_SLACK or _all_far(individual)):
             front.append(individual)
             best = service
     return front
+
+
+def unbeaten(individuals: Sequence[Individual]) -> list[Individual]:
+    """Those that no other beats and no earlier one equals, in any number of objectives."""
+    import moocore  # slow to import
+
+    count = max((len(one.fitness.wvalues) for one in individuals), default=0)
+    first = {one.fitness.wvalues: one for one in reversed(individuals)}
+    distinct = [one for values, one in first.items() if len(values) == count]
+    if not distinct:
+        return []
+    flags = moocore.is_nondominated([one.fitness.wvalues for one in distinct], maximise=True)
+    kept = set(map(id, compress(distinct, flags)))
+    return [one for one in individuals if id(one) in kept]
+
+
+def _trade_offs(values: Floats, kept: set[int]) -> Iterator[int]:
+    """One row after another, each the furthest from all that are kept by then."""
+    span = np.ptp(values, axis=0)
+    points = values / np.where(span > 0, span, 1.0)
+    distance = np.linalg.norm(points[:, None] - points[sorted(kept)], axis=2).min(axis=1)
+    for _ in range(min(TRADE_OFFS, len(points) - len(kept))):
+        yield (row := int(distance.argmax()))
+        distance = np.minimum(distance, np.linalg.norm(points - points[row], axis=1))
 
 
 def _all_far(individual: Individual) -> bool:
@@ -61,14 +113,14 @@ def _all_far(individual: Individual) -> bool:
     return individual.fitness.wvalues[1] == 0 and plan is not None and len(plan.lanes) > 0
 
 
-def _corner(stretch: Sequence[Individual]) -> int:
+def _corner(stretch: Floats) -> int:
     """The index of the plan furthest below the line from the first to the last; 0 if none is.
 
     Such a plan stands just before a jump in cost: its sites run full.
     """
     if len(stretch) < 3:
         return 0
-    cost, service = np.array([member.fitness.values for member in stretch]).T
+    cost, service = stretch.T
     saving = np.interp(service, service[[0, -1]], cost[[0, -1]]) - cost
     return int(saving.argmax()) if saving.max() > 1e-9 * cost[-1] else 0
 
@@ -91,8 +143,13 @@ class FrontPlan:
     fitness: tuple[float, ...] = ()
 
 
-def describe(network: Network, members: Iterable[Individual]) -> tuple[FrontPlan, ...]:
-    """Number the plans of a Hall of Fame from 1, and work out their figures."""
+def describe(
+    network: Network, members: Iterable[Individual], demand: Demand | None = None
+) -> tuple[FrontPlan, ...]:
+    """Number the plans of a Hall of Fame from 1, and work out their figures.
+
+    Give the run's `demand` where the members' fitness is a user's, and not the model's.
+    """
     gaussian = Demand.of(network, "gaussian")
     front = []
     for number, member in enumerate(members, 1):
@@ -104,9 +161,11 @@ def describe(network: Network, members: Iterable[Individual]) -> tuple[FrontPlan
             for echelon in (Echelon.PLANT, Echelon.DC)
         )
         fill = gaussian.service_level(plan.filled(network)) if gaussian.uncertain else None
-        cost, service = member.fitness.values
+        values = member.fitness.values
+        cost, service = objectives(network, demand, plan) if demand else values
+        own = values if demand else ()
         parts = cost_parts(network, plan)
-        front.append(FrontPlan(number, cost, service, fill, parts, plants, dcs, plan))
+        front.append(FrontPlan(number, cost, service, fill, parts, plants, dcs, plan, own))
     return tuple(front)
 
 

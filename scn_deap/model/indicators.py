@@ -1,5 +1,7 @@
 """The hypervolume of a front, on a scale that only the network decides."""
 
+from collections.abc import Sequence
+
 import moocore
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,9 +43,13 @@ def _dearest_plan(network: Network) -> float:
     return float(fixed.sum() + charges[order[paid]].sum() + freight)
 
 
-def hypervolume(points: ArrayLike, reference: tuple[float, float]) -> float:
-    """The area that (cost, service) points dominate, up to the reference point."""
-    front = np.asarray(points, dtype=np.float64).reshape(-1, 2)
+def hypervolume(points: ArrayLike, reference: Sequence[float]) -> float:
+    """The area that (cost, service) points dominate, up to the reference point.
+
+    Any further objectives are to be lowered.
+    """
+    front = np.asarray(points, dtype=np.float64).reshape(-1, len(reference))
     if not len(front):
         return 0.0
-    return float(moocore.hypervolume(front, ref=reference, maximise=MAXIMISE))
+    maximise = MAXIMISE + [False] * (len(reference) - 2)
+    return float(moocore.hypervolume(front, ref=reference, maximise=maximise))

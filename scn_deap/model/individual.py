@@ -1,5 +1,7 @@
 """The DEAP individual: twelve bits for each plant, DC and retailer."""
 
+from collections.abc import Sequence
+from copy import copy
 from typing import Any, Self
 from zlib import crc32
 
@@ -17,10 +19,27 @@ _PLACES = 1 << np.arange(BITS - 1, -1, -1)
 _BITS_OF = ((np.arange(FULL + 1)[:, None] & _PLACES) > 0).astype(np.uint8)
 
 
-class Fitness(base.Fitness):  # type: ignore[misc]
-    """Total cost, to be lowered, and service level, to be raised."""
+def weights_for(count: int) -> tuple[float, ...]:
+    return (-1.0, 1.0, *[-1.0] * (count - 2))
 
-    weights = (-1.0, 1.0)
+
+class Fitness(base.Fitness):  # type: ignore[misc]
+    """Total cost, to be lowered, service level, to be raised, and any further values to be lowered.
+
+    The weights follow the number of values that it is given.
+    """
+
+    weights = weights_for(2)
+
+    def setValues(self, values: Sequence[float]) -> None:
+        if len(values) != len(self.weights):
+            self.weights = weights_for(len(values))
+        super().setValues(values)
+
+    values = property(base.Fitness.getValues, setValues, base.Fitness.delValues)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return copy(self)
 
 
 class Individual(bytearray):
@@ -55,7 +74,7 @@ class Individual(bytearray):
 
     def clone(self) -> Self:
         twin = type(self)(self)
-        twin.fitness.wvalues = self.fitness.wvalues
+        twin.fitness.weights, twin.fitness.wvalues = self.fitness.weights, self.fitness.wvalues
         twin._plan, twin._stamp = self._plan, self._stamp
         return twin
 

@@ -54,15 +54,17 @@ def resume(
     generations: int | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
+    toolbox: base.Toolbox | None = None,
 ) -> Run:
     """Continue a stopped or killed run in its folder, or extend a finished one.
 
     The search goes on to the run's own limit, or else up to generation `generations`, or for
-    `time_limit` seconds more. A complete run that gets neither is only loaded.
+    `time_limit` seconds more. A complete run that gets neither is only loaded. A run with
+    entries of the user's own needs the same `toolbox` again.
     """
     folder = Path(folder)
     with keeping_random(), locked(folder):
-        job = resumed_job(folder, generations, time_limit, workers)
+        job = resumed_job(folder, generations, time_limit, workers, toolbox)
         return _concluded(execute(job, folder, Observer()) if job else load_run(folder), folder)
 
 

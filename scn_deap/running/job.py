@@ -13,6 +13,7 @@ from scn_deap.model.network import Network
 from scn_deap.parallel.placement import Placement, check_placement
 from scn_deap.preferences import refuse_impossible
 from scn_deap.running.observer import Observer
+from scn_deap.running.own_entries import check_entries, check_fitness, notes_on
 from scn_deap.settings import Settings, combine
 from scn_deap.store import layout
 from scn_deap.store.checkpoint import Checkpoint, fingerprint_of, read_checkpoint
@@ -55,12 +56,9 @@ def new_job(
     for warning in info["warnings"]:
         observer.input_warning(warning)
     refuse_impossible(network, settings)
-    if operators := changed_entries(toolbox):
-        info["changed_entries"] = sorted(operators)
-    if settings.method == "exact" or "map" in operators or (operators and placement is None):
-        placement = 1
-    check_placement(placement)
-    return Job(network, settings, placement, info, operators)
+    operators = changed_entries(toolbox)
+    placement = _placed(placement, settings, operators)
+    return Job(network, settings, placement, info | notes_on(operators), operators)
 
 
 def resumed_job(
@@ -68,6 +66,7 @@ def resumed_job(
     generations: int | str | None,
     time_limit: float | str | None,
     placement: Placement,
+    toolbox: base.Toolbox | None = None,
 ) -> Job | None:
     """None for a complete run that gets no new limit. The caller holds the folder."""
     check_placement(placement)
@@ -76,11 +75,8 @@ def resumed_job(
     extended = generations is not None or time_limit is not None
     if info["status"] == "complete" and not extended:
         return None
-    if entries := info.get("changed_entries"):
-        raise InputError(
-            f"{folder} was made with a toolbox of your own ({', '.join(entries)}), which is not "
-            "saved. Call optimize again with it, for more generations."
-        )
+    operators = changed_entries(toolbox)
+    check_entries(folder, info, operators)
     network = read_network(folder / layout.NETWORK)[0]
     checkpoint = read_checkpoint(folder, fingerprint_of(network, settings))
     done, spent = (len(checkpoint.records), checkpoint.seconds) if checkpoint else (0, 0.0)
@@ -92,11 +88,21 @@ def resumed_job(
             f"{folder} has done {done} generations already. --generations counts from the start "
             "of the run, so give a higher number."
         )
+    if checkpoint and "evaluate" in operators:
+        check_fitness(folder, network, settings, operators, checkpoint)
     kept = {key: value for key, value in info.items() if key not in _OUTDATED}
     if "warnings" not in kept:  # format 1
         kept["warnings"] = _warnings(network)
-    placement = 1 if settings.method == "exact" else placement
-    return Job(network, settings, placement, kept, checkpoint=checkpoint, saved=_saved_run(folder))
+    placement, kept = _placed(placement, settings, operators), kept | notes_on(operators)
+    return Job(network, settings, placement, kept, operators, checkpoint, _saved_run(folder))
+
+
+def _placed(placement: Placement, settings: Settings, operators: Entries) -> Placement:
+    """A user's entries stay in this process unless workers are asked for."""
+    if settings.method == "exact" or "map" in operators or (operators and placement is None):
+        return 1
+    check_placement(placement)
+    return placement
 
 
 def _warnings(network: Network) -> list[str]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scn_deap.errors import InputError, suggestion
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.plan import CostParts, Plan
-from scn_deap.store.result import Result
+from scn_deap.store.result import FITNESS, Result
 
 Columns = dict[str, NDArray[Any]]
 """Names, and counts that may be blank, are arrays of objects. A blank is None."""
@@ -18,6 +18,8 @@ Spelling = Callable[[str], str]
 
 SHARES = ("service_level", "fill_rate")
 MONEY = ("total_cost", *CostParts._fields)
+OPEN = ("open_plants", "open_dcs")
+FRONT_COLUMNS = ("plan", *MONEY, *SHARES, *OPEN, *FITNESS)
 SITES = ("plan", "site", "option", "load")
 MAY_BE_BLANK = ("vehicle", "trips", "option")
 _NO_FLOWS = Plan(np.zeros(0, np.int64), np.zeros(0))
@@ -41,8 +43,10 @@ def front_columns(run: Result, spell: Spelling) -> dict[str, list[Any]]:
     }
     for name in CostParts._fields:
         columns[name] = [getattr(plan.costs, name) for plan in run.front]
-    for name in ("open_plants", "open_dcs"):
+    for name in OPEN:
         columns[name] = ["; ".join(map(spell, getattr(plan, name))) for plan in run.front]
+    for at, name in enumerate(run.fitness_names):
+        columns[spell(name)] = [plan.fitness[at] for plan in run.front]
     return columns
 
 

@@ -42,8 +42,9 @@ def write_exports(run: Result, folder: Path) -> None:
         )
     else:
         _write_parts(folder / layout.SITES, site_columns(run, _quoted))
+    objectives = "total_cost", "service_level", *map(to_cell, run.fitness_names[2:])
     optional: dict[str, Sequence[dict[str, object]] | Sequence[dict[str, float]]] = {
-        layout.POPULATION: [{"total_cost": c, "service_level": s} for c, s in run.population],
+        layout.POPULATION: [dict(zip(objectives, row, strict=False)) for row in run.population],
         layout.BOUNDS: [_bound_row(bound, run.front) for bound in run.bounds],
         layout.CASES: run.cases,
     }

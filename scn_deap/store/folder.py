@@ -57,7 +57,8 @@ def load_run(folder: str | PathLike[str]) -> Run:
         hall_of_fame = _read_hall_of_fame(path, network, settings)
     with reading(folder / layout.POPULATION) as path:
         population = tuple(
-            (float(row["total_cost"]), float(row["service_level"])) for row in read_rows(path)
+            tuple(map(float, (row.pop("total_cost"), row.pop("service_level"), *row.values())))
+            for row in read_rows(path)
         )
     with reading(folder / layout.BOUNDS) as path:
         bounds = tuple(
@@ -80,17 +81,16 @@ def _read_network(folder: Path) -> Network:
 
 def _read_hall_of_fame(path: Path, network: Network, settings: Settings) -> HallOfFame:
     """Plans name their lanes by number, so each is priced again to see that network/ still fits."""
-    members = [from_json(data) for data in json.loads(path.read_bytes())["individuals"]]
+    stored = json.loads(path.read_bytes())["individuals"]
+    members = list(map(from_json, stored))
     demand = Demand.of(network, settings.demand)
-    for number, member in enumerate(members, 1):
+    for number, (member, data) in enumerate(zip(members, stored, strict=True), 1):
         plan = member.plan
         if plan is None:
             raise ValueError(f"plan {number} has no flows")
         if not _is_of(network, plan) or not all(
             math.isclose(found, saved, rel_tol=1e-7, abs_tol=1e-9)
-            for found, saved in zip(
-                objectives(network, demand, plan), member.fitness.values, strict=True
-            )
+            for found, saved in zip(objectives(network, demand, plan), data["fitness"], strict=True)
         ):
             tables = path.with_name(layout.NETWORK)
             raise InputError(

@@ -9,11 +9,14 @@ from scn_deap.model.individual import Individual, unpack
 from scn_deap.model.plan import Plan
 
 
-def to_json(individual: Individual) -> dict[str, Any]:
-    """The packed bits in hexadecimal, the fitness, and the plan by its lanes' numbers."""
-    plan = individual.plan
+def to_json(individual: Individual, model: tuple[float, float] | None = None) -> dict[str, Any]:
+    """The packed bits in hexadecimal, the fitness, and the plan by its lanes' numbers.
+
+    Where the individual's fitness is a user's, give the `model`'s cost and service.
+    """
+    plan, values = individual.plan, [float(value) for value in individual.fitness.values]
     return {
-        "fitness": [float(value) for value in individual.fitness.values],
+        **({"fitness": list(model), "own_fitness": values} if model else {"fitness": values}),
         "length": len(individual),
         "bits": individual.packed().hex(),
         "plan": plan and plan_to_json(plan),
@@ -23,7 +26,8 @@ def to_json(individual: Individual) -> dict[str, Any]:
 def from_json(data: dict[str, Any]) -> Individual:
     """Undo `to_json`."""
     plan = data["plan"] and plan_from_json(data["plan"])
-    return unpack(bytes.fromhex(data["bits"]), data["length"], tuple(data["fitness"]), plan)
+    values = tuple(data.get("own_fitness", data["fitness"]))
+    return unpack(bytes.fromhex(data["bits"]), data["length"], values, plan)
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:

@@ -16,23 +16,27 @@ BOUNDS = "bounds.csv"
 CASES = "cases.csv"
 CHECKPOINT = "checkpoint.npz"
 BASELINE = "baseline_plan.json"
-MAPPING = "mapping.csv"
+MAPPING = "mapping_used.csv"
 OUTAGES, OUTAGES_PLOT = "outages.csv", "outages.png"
 PLOTS = "plots"
 SWEEP = "sweep.json"
 """It marks the folder of a sweep, which is no run."""
 
-PLOT_NAMES = ("front", "population", "memberships", "oas", "convergence", "costs", "flows")
+PLOT_NAMES = (
+    *("front", "population", "memberships", "oas", "convergence", "costs", "flows"),
+    *("map", "today"),
+)
 PLOT_FORMATS = ("png", "svg")
 FORMAT_1_TABLES = ("suppliers", "plants", "dcs", "retailers", "lanes", "settings", "demand_history")
 
 # Patterns for `Path.glob`. SITES is not among them, since a file of that name may be the user's.
 RESULT_FILES = (
     *(INFO, HALL_OF_FAME, LOGBOOK, FRONT, FLOWS, POPULATION, BOUNDS, CASES, CHECKPOINT, BASELINE),
+    MAPPING,
     ".*.[0-9]*.part.*",  # what a killed process was writing
 )
 VIEW_FILES = (
-    *("selection.json", "front.png", "report.html", "plans.xlsx", OUTAGES, OUTAGES_PLOT),
+    *("selection.json", "front.png", "map.png", "report.html", "plans.xlsx", OUTAGES, OUTAGES_PLOT),
     *(f"{PLOTS}/{name}.{suffix}" for name in PLOT_NAMES for suffix in PLOT_FORMATS),
 )
 

@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 
 from deap import tools
 
+from scn_deap.model.demand import Demand
 from scn_deap.model.front import FrontPlan, HallOfFame, describe
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
+
+FITNESS = ("fitness_cost", "fitness_service")
 
 
 class Bound(NamedTuple):
@@ -28,7 +31,7 @@ class Result:
     hall_of_fame: HallOfFame
     logbook: tools.Logbook
     info: dict[str, Any] = field(default_factory=dict)
-    population: tuple[tuple[float, float], ...] = ()
+    population: tuple[tuple[float, ...], ...] = ()
     bounds: tuple[Bound, ...] = ()
     cases: tuple[dict[str, float], ...] = ()
     baseline: Plan | None = None
@@ -36,9 +39,14 @@ class Result:
     @property
     def fitness_names(self) -> tuple[str, ...]:
         """The columns of front.csv for the values of a user's `evaluate`; none without one."""
-        return tuple(self.info.get("fitness", ()))
+        if (named := self.info.get("objectives")) is None:
+            return ()
+        count = max((len(one.fitness.values) for one in self.hall_of_fame), default=0)
+        numbered = (f"objective_{number}" for number in range(len(named) + 3, count + 1))
+        return *FITNESS, *named, *numbered
 
     @cached_property
     def front(self) -> tuple[FrontPlan, ...]:
         """The plans, from the cheapest to that of highest service."""
-        return describe(self.network, self.hall_of_fame)
+        demand = Demand.of(self.network, self.settings.demand) if self.fitness_names else None
+        return describe(self.network, self.hall_of_fame, demand)

@@ -17,7 +17,7 @@ class Run(Result):
     """A `network`, its `settings`, and the `front`, `hall_of_fame` and `logbook` that they gave.
 
     `info` holds the rest of run.json: status, generations, seconds, hosts and so on.
-    `population` holds the fitness (cost, service) of each individual of the last generation.
+    `population` holds the fitness of each individual of the last generation.
     `cases` holds the table of the `weighted` method, one row for each pair of weights.
     """
 

@@ -70,7 +70,7 @@ def write_run(run: Result, folder: Path) -> None:
     """
     replace_network(run.network, folder)
     path = folder / layout.HALL_OF_FAME
-    members = as_json({"individuals": [to_json(member) for member in run.hall_of_fame]})
+    members = as_json({"individuals": _members_to_json(run)})
     if not path.exists() or path.read_bytes() != members.encode():
         layout.remove(folder, layout.VIEW_FILES)
         write_text(path, members)
@@ -107,6 +107,8 @@ def replace_network(network: Network, folder: Path) -> None:
         else:
             (folder / table).unlink(missing_ok=True)
     shutil.rmtree(draft)
+    if network.mapping:
+        write_text(folder / layout.MAPPING, network.mapping)
 
 
 def _copy_users_tables(folder: Path) -> None:
@@ -119,6 +121,13 @@ def _copy_users_tables(folder: Path) -> None:
                 copy = shutil.copy2(path, f"{path}.bak")
                 message = f"{path} has the name of one of the run's tables. It is kept as {copy}."
                 warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _members_to_json(run: Result) -> list[dict[str, Any]]:
+    if not run.fitness_names:
+        return [to_json(member) for member in run.hall_of_fame]
+    pairs = zip(run.hall_of_fame, run.front, strict=True)
+    return [to_json(member, (plan.total_cost, plan.service_level)) for member, plan in pairs]
 
 
 def _logbook_to_json(logbook: tools.Logbook) -> dict[str, Any]:

@@ -145,7 +145,7 @@ def claim_sweep(sweep: Sweep, folder: Path, *, force: bool) -> Iterator[None]:
 
 
 def _refuse_other_files(sweep: Sweep, folder: Path, force: bool) -> None:
-    if sweep.request.input == folder.resolve():
+    if sweep.request.input and sweep.request.input.resolve() == folder.resolve():
         raise InputError(f"{folder} is the sweep's input. Choose another folder for --out.")
     if is_sweep(folder) or not folder.is_dir():
         return
@@ -179,7 +179,7 @@ def _stale_runs(sweep: Sweep, folder: Path) -> list[Path]:
 
 def _spare_input(request: Request, runs: list[Path]) -> None:
     for path in filter(None, (request.input, request.mapping)):
-        for run in (run for run in runs if path.is_relative_to(run.resolve())):
+        for run in (run for run in runs if path.resolve().is_relative_to(run.resolve())):
             raise InputError(
                 f"The sweep would overwrite its own input, {path}, as it writes {run}. Choose "
                 "another folder for --out."

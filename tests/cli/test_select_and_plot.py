@@ -72,7 +72,8 @@ def test_mistakes_get_exit_2(folder, capsys, arguments, message):
 
 def test_plot_draws_all_by_default_and_what_is_named_otherwise(folder):
     assert command("plot", folder, "--format", "svg") == 0
-    assert {path.name for path in (folder / "plots").iterdir()} == {f"{n}.svg" for n in PLOT_NAMES}
+    drawn = {f"{name}.svg" for name in set(PLOT_NAMES) - {"map", "today", "objectives"}}
+    assert {path.name for path in (folder / "plots").iterdir()} == drawn
     assert command("plot", folder, "oas", "--out", folder / "mine") == 0
     assert [path.read_bytes()[:4] for path in (folder / "mine").iterdir()] == [b"\x89PNG"]
 

@@ -15,7 +15,6 @@ from scn_deap.model.front import HallOfFame
 from scn_deap.model.individual import Genome
 from scn_deap.model.plan import Plan, violations
 from scn_deap.model.units import Units
-from scn_deap.settings import Settings
 from scn_deap.store.checkpoint import Checkpoint, fingerprint_of, read_checkpoint, write_checkpoint
 from scn_deap.store.folder import load_run
 from scn_deap.text import from_cell
@@ -114,7 +113,7 @@ def test_the_fingerprint_covers_every_number_of_the_additions(run):
                 other = np.full_like(values, 7 if values.dtype == float else 0)
                 changes.append({name: replace(part, **{field: other})})
     names = [field.name for field in fields(Network)]
-    added = set(names[names.index("products") :]) - {"warnings"}
+    added = set(names[names.index("products") : names.index("existing")])
     assert {name for change in changes for name in change} == added
     prints = {fingerprint_of(replace(network, **change), run.settings) for change in [{}, *changes]}
     assert len(prints) == 1 + len(changes)

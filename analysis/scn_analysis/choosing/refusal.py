@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from scn_analysis.choosing.alternatives import Alternative
 from scn_analysis.wording import money, percent, within_km
+from scn_deap.model.bottleneck import limit_text
 from scn_deap.model.demand import Demand
-from scn_deap.model.diagnosis import bottleneck, service_ceiling
+from scn_deap.model.diagnosis import service_ceiling
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.proof import is_disproven, least_cost, lower_bound
 from scn_deap.model.units import DAILY, Units
@@ -31,7 +32,9 @@ def why_unmet(
             f"A plan with {asked} was not found, but nothing rules one out. A longer search with "
             "these limits may find one, and `scn-deap certify` may settle it."
         )
-    return [verdict, *_nearest(options, floor, budget, units), bottleneck(run.network)]
+    reached = max(option.service_level for option in options)
+    limit = limit_text(run.network, run.info.get("bottleneck"), reached)
+    return [verdict, *_nearest(options, floor, budget, units), limit]
 
 
 def _nearest(

@@ -6,19 +6,26 @@ For NSGA-II see Deb, Pratap, Agarwal and Meyarivan, IEEE Transactions on Evoluti
 
 import math
 import random
+import time
 from collections.abc import Sequence
 from contextvars import ContextVar
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from deap import base, tools
 
+from scn_deap.islands.epoch import keeping_random, seed_random
 from scn_deap.islands.method import Generation, Island, Memory, Spread
 from scn_deap.methods.memetic import variation
 from scn_deap.methods.memetic.levels import split_into_bands
-from scn_deap.methods.memetic.local_search import Band, local_search_for
-from scn_deap.model.arrays import Floats, Records
+from scn_deap.methods.memetic.local_search import Band, LocalSearch, local_search_for
+from scn_deap.methods.memetic.surcharged.probes import probing
+from scn_deap.methods.memetic.surcharged.search import SurchargedSearch
+from scn_deap.methods.memetic.surcharged.searches import SurchargedSearches
+from scn_deap.methods.own_fitness import even_out, first_generation, is_rejected
+from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import non_dominated
 from scn_deap.model.individual import Genome, Individual
@@ -26,15 +33,18 @@ from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan, objectives, violations
 from scn_deap.settings import Settings
 
+Searching = LocalSearch | SurchargedSearch
+
 _BANDS_ON_ONE_ISLAND = 4
 # Like DEAP's global `random`, this lets `toolbox.improve` take just an individual.
 _current_band: ContextVar[Band] = ContextVar("band")
 
 
 class Batch(NamedTuple):
-    """Offspring for one band, before and after their improvement."""
+    """Offspring for one band, before and after their improvement. It is one of `bands`."""
 
-    levels: Records
+    band: int
+    bands: int
     memory: Memory
     parents: list[Plan]
     individuals: list[Individual]
@@ -73,25 +83,30 @@ class Memetic:
     def step(self, island: Island, spread: Spread, deadline: float) -> Generation:
         size = self.settings.population or 0
         offspring = self._breed(island.population, size)
-        bands = self._bands(island)
-        offspring.sort(key=lambda individual: self._decode(individual)[1])
+        islands = self.settings.islands or 1
+        count = islands if islands > 1 else _BANDS_ON_ONE_ISLAND
+        # Islands begin in turn. If time is short, the quickest band and the highest come first.
+        bands = [-island.index] if islands > 1 else range(count)
+        offspring.sort(key=lambda individual: self.decode(individual)[1])
         cuts = np.linspace(0, size, len(bands) + 1).astype(int)
         parents = [one.plan for one in island.population if one.plan]
         batches = [
             Batch(
-                levels,
-                _of_band(island.memory, at),
+                band,
+                count,
+                _part(island.memory, f"{at}."),
                 parents,
                 offspring[cuts[at] : cuts[at + 1]],
                 deadline,
             )
-            for at, levels in enumerate(bands)
+            for at, band in enumerate(bands)
         ]
         newcomers, found, island.memory = [], [], {}
         for at, (batch, feasible) in enumerate(spread(_improve_batch, batches)):
             island.memory |= {f"{at}.{name}": array for name, array in batch.memory.items()}
             newcomers += batch.individuals
             found += feasible
+        even_out(newcomers + island.population)
         distinct = {one.fitness.values: one for one in newcomers + island.population}
         island.population = self.toolbox.select(list(distinct.values()), min(size, len(distinct)))
         return Generation(len(newcomers), found)
@@ -110,7 +125,7 @@ class Memetic:
 
     def improve(self, individual: Individual) -> tuple[Individual]:
         """Search from an individual's sites, and write the plan found back into its genes."""
-        loads, service = self._decode(individual)
+        loads, service = self.decode(individual)
         band = _current_band.get(None)
         band = band or self.search.band(self.search.levels_for(service), {}, math.inf)
         self.genome.write(individual, band.improve(loads, service))
@@ -119,13 +134,27 @@ class Memetic:
 
     def evaluate(self, individual: Individual) -> tuple[float, float]:
         """Total cost and service level. An individual without a plan is first given one."""
-        if individual.plan is None:
-            individual.plan = self.search.plain_plan(*self._decode(individual))
-        if violations(self.network, self.demand, individual.plan):
+        plan = self.plan_for(individual)
+        if probing.get():
+            return objectives(self.network, self.demand, plan)[0], 1.0
+        if violations(self.network, self.demand, plan):
             return self.search.big_m, 0.0
-        return objectives(self.network, self.demand, individual.plan)
+        return objectives(self.network, self.demand, plan)
 
-    def _decode(self, individual: Individual) -> tuple[Floats, float]:
+    def plan_for(self, individual: Individual) -> Plan:
+        if (plan := individual.plan) is None:
+            individual.plan = plan = self.search.plain_plan(*self.decode(individual))
+        return plan
+
+    @cached_property
+    def surcharged(self) -> SurchargedSearches:
+        """It leaves the generators alone, so it cannot matter which task is the first to ask."""
+        with keeping_random():
+            seed_random(f"{self.settings.seed} probes")
+            evaluate = self.toolbox.evaluate
+            return SurchargedSearches(self.genome, self.settings, self.search, evaluate)
+
+    def decode(self, individual: Individual) -> tuple[Floats, float]:
         """The sites' loads, and the service that the retailers' genes ask for."""
         demand = self.demand
         quantities = np.append(
@@ -140,7 +169,7 @@ class Memetic:
     def _breed(self, parents: list[Individual], count: int) -> list[Individual]:
         toolbox = self.toolbox
         if not parents:
-            return [toolbox.individual() for _ in range(count)]
+            return first_generation(toolbox, count)
         offspring: list[Individual] = []
         while len(offspring) < count:
             pair = [toolbox.clone(_tournament(parents)) for _ in range(2)]
@@ -150,17 +179,8 @@ class Memetic:
                 offspring += toolbox.mutate(child) if mutated else [child]
         return offspring[:count]
 
-    def _bands(self, island: Island) -> list[Records]:
-        islands = self.settings.islands or 1
-        bands = split_into_bands(
-            self.search.levels, islands if islands > 1 else _BANDS_ON_ONE_ISLAND
-        )
-        # Islands begin in turn. If time is short, the quickest band and the highest come first.
-        return [bands[-island.index]] if islands > 1 else bands
 
-
-def _of_band(memory: Memory, number: int) -> Memory:
-    prefix = f"{number}."
+def _part(memory: Memory, prefix: str) -> Memory:
     return {name.removeprefix(prefix): it for name, it in memory.items() if name.startswith(prefix)}
 
 
@@ -171,8 +191,50 @@ def _tournament(parents: list[Individual]) -> Individual:
 
 def _improve_batch(method: Memetic, batch: Batch) -> tuple[Batch, list[Individual]]:
     """Improve and evaluate offspring. Also gives the candidates for the Hall of Fame."""
+    if method.toolbox.evaluate.func != method.evaluate:
+        return _improve_for_own_fitness(method, batch)
+    batch = _search_band(method, method.search, batch)
+    feasible = (one for one in batch.individuals if one.fitness.values[0] < method.search.big_m)
+    return batch, non_dominated(one.clone() for one in feasible)
+
+
+def _improve_for_own_fitness(method: Memetic, batch: Batch) -> tuple[Batch, list[Individual]]:
+    """Each search gets half of the offspring. Only the real network's memory has true bounds."""
+    surcharged, big_m = method.surcharged, method.search.big_m
+    searches: dict[str, Searching] = {f"s{at}/": it for at, it in enumerate(surcharged.fixed)}
+    searches[""] = method.search
+    halves = [batch.individuals[at::2] or batch.individuals for at in range(2)]
+    memory: Memory = {}
+    done: list[Individual] = []
+    for at, (prefix, search) in enumerate(searches.items()):
+        own = {name: it for name, it in _part(batch.memory, prefix).items() if "/" not in name}
+        offspring = halves[at % 2] if surcharged.fixed else batch.individuals
+        searched = _search_band(method, search, batch._replace(memory=own, individuals=offspring))
+        memory |= {prefix + name: array for name, array in searched.memory.items()}
+        done += searched.individuals
+
+    def feasible(individuals: list[Individual]) -> list[tuple[Individual, tuple[float, float]]]:
+        figures = ((one, method.evaluate(one)) for one in individuals)
+        return [(one, model) for one, model in figures if model[0] < big_m]
+
+    judged = feasible(done)
+    if time.time() < batch.deadline and any(surcharged.surprises(*pair) for pair in judged):
+        loads = method.decode(random.choice(batch.individuals))[0]
+        if around := surcharged.around(loads > 0):
+            more = _search_band(method, around, batch._replace(memory={}, individuals=halves[0]))
+            done += more.individuals
+            judged += feasible(more.individuals)
+    accepted = (
+        one for one, model in judged if not is_rejected(one.fitness.values, model[1], big_m)
+    )
+    found = non_dominated(one.clone() for one in accepted)
+    return batch._replace(memory=memory, parents=[], individuals=done), found
+
+
+def _search_band(method: Memetic, search: Searching, batch: Batch) -> Batch:
     toolbox, done = method.toolbox, []
-    band = method.search.band(batch.levels, batch.memory, batch.deadline, batch.parents)
+    levels = split_into_bands(search.levels, batch.bands)[batch.band]
+    band = search.band(levels, batch.memory, batch.deadline, batch.parents)
     token = _current_band.set(band)
     try:
         for individual in batch.individuals:
@@ -186,16 +248,6 @@ def _improve_batch(method: Memetic, batch: Batch) -> tuple[Batch, list[Individua
         done.append(Individual())
         method.genome.write(done[-1], plan)
     for individual in done:
+        method.plan_for(individual)
         individual.fitness.values = toolbox.evaluate(individual)
-    return batch._replace(memory=band.memory(), parents=[], individuals=done), _candidates(
-        method, done
-    )
-
-
-def _candidates(method: Memetic, individuals: list[Individual]) -> list[Individual]:
-    """A user's `evaluate` steers the search, but the front states the model's own figures."""
-    twins = [individual.clone() for individual in individuals]
-    if method.toolbox.evaluate.func != method.evaluate:
-        for twin in twins:
-            twin.fitness.values = method.evaluate(twin)
-    return non_dominated(twin for twin in twins if twin.fitness.values[0] < method.search.big_m)
+    return batch._replace(memory=band.memory(), parents=[], individuals=done)

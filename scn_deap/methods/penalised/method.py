@@ -11,11 +11,12 @@ import numpy as np
 from deap import base, tools
 
 from scn_deap.islands.method import Generation, Island, Spread
+from scn_deap.methods.own_fitness import even_out, first_generation
 from scn_deap.methods.penalised import operators
 from scn_deap.methods.penalised.decoding import Decoder
 from scn_deap.model.arrays import Ints
 from scn_deap.model.demand import Demand
-from scn_deap.model.front import SERVICE_SLACK
+from scn_deap.model.front import SERVICE_SLACK, unbeaten
 from scn_deap.model.individual import FULL, Genome, Individual
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan, objectives, violations
@@ -76,6 +77,17 @@ class PenalisedSearch(ABC):
     def evaluate(self, individual: Individual) -> tuple[float, float]:
         return self.penalised(self.assess(individual.genes))
 
+    @property
+    def has_own_fitness(self) -> bool:
+        return bool(self.toolbox.evaluate.func != self.evaluate)
+
+    def fitness(self, individual: Individual) -> tuple[float, ...]:
+        """What the toolbox gives. A user's `evaluate` sees the plan too, feasible or not."""
+        if self.has_own_fitness:
+            individual = individual.clone()
+            individual.plan = Plan.from_flows(self.decode(individual.genes).flows)
+        return tuple(self.toolbox.evaluate(individual))
+
     def penalised(self, assessment: Assessment) -> tuple[float, float]:
         """Cost and service with penalties. Service above `--service` earns nothing."""
         cost, service, violation = assessment
@@ -84,15 +96,17 @@ class PenalisedSearch(ABC):
 
     def step(self, island: Island, spread: Spread, deadline: float) -> Generation:
         """One generation. It is short, so the deadline is left to the caller."""
+        even_out(island.population)
         if island.population:
             offspring = self._breed(island)
         else:
-            offspring = [self.toolbox.individual() for _ in range(self.size)]
+            offspring = first_generation(self.toolbox, self.size)
         size = math.ceil(_BITS_IN_A_BATCH / self.genome.bits)
         batches = [offspring[at : at + size] for at in range(0, len(offspring), size)]
         for batch, answers in zip(batches, spread(_evaluate, batches), strict=True):
             for child, values in zip(batch, answers, strict=True):
                 child.fitness.values = values
+        even_out(offspring + island.population)
         found = list(self._with_plans(_unbeaten(offspring, island.population)))
         island.population = self.survivors(island, offspring)
         return Generation(len(offspring), found)
@@ -110,7 +124,7 @@ class PenalisedSearch(ABC):
         return [child for bits, child in distinct.items() if bits not in known]
 
     def _with_plans(self, individuals: Sequence[Individual]) -> Iterator[Individual]:
-        """Copies of the feasible ones, with their plans and their fitness without penalties."""
+        """Copies of the feasible ones, with their plans and without the method's own penalties."""
         for individual in individuals:
             decoded = self.decode(individual.genes)
             plan = Plan.from_flows(decoded.flows)
@@ -118,8 +132,19 @@ class PenalisedSearch(ABC):
             if sound and not violations(self.network, self.demand, plan):
                 twin = individual.clone()
                 twin.plan = plan
-                twin.fitness.values = objectives(self.network, self.demand, plan)
-                yield twin
+                model = objectives(self.network, self.demand, plan)
+                twin.fitness.values = self._own(twin, model) if self.has_own_fitness else model
+                if twin.fitness.values[1] > 0:
+                    yield twin
+
+    def _own(self, individual: Individual, model: tuple[float, float]) -> tuple[float, ...]:
+        """A user's fitness, with the model's figure for each that it took from the default."""
+        (cost, service, *further), default = individual.fitness.values, self.evaluate(individual)
+        return (
+            model[0] if cost == default[0] else cost,
+            model[1] if service == default[1] else service,
+            *further,
+        )
 
     def _make_toolbox(self) -> base.Toolbox:
         settings, toolbox = self.settings, base.Toolbox()
@@ -139,16 +164,12 @@ class PenalisedSearch(ABC):
         return toolbox
 
 
-def _evaluate(method: PenalisedSearch, batch: list[Individual]) -> list[tuple[float, float]]:
-    return [method.toolbox.evaluate(individual) for individual in batch]
+def _evaluate(method: PenalisedSearch, batch: list[Individual]) -> list[tuple[float, ...]]:
+    return [method.fitness(individual) for individual in batch]
 
 
 def _unbeaten(offspring: list[Individual], population: list[Individual]) -> list[Individual]:
-    """The offspring that no one equals or beats in both objectives."""
-    new, best, unbeaten = set(map(id, offspring)), -math.inf, []
-    for one in sorted(population + offspring, key=lambda one: one.fitness.wvalues, reverse=True):
-        if one.fitness.wvalues[1] > best:
-            best = one.fitness.wvalues[1]
-            if id(one) in new:
-                unbeaten.append(one)
-    return unbeaten
+    """The offspring that no one equals or beats in all objectives, cheapest first."""
+    new = set(map(id, offspring))
+    best = (one for one in unbeaten(population + offspring) if id(one) in new)
+    return sorted(best, key=lambda one: one.fitness.wvalues, reverse=True)

@@ -1,8 +1,8 @@
 """The weighted-sum method: each island is a single-objective search with its own weights."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from deap import tools
@@ -36,8 +36,19 @@ class Weighted(PenalisedSearch):
     def __init__(self, network: Network, settings: Settings) -> None:
         super().__init__(network, settings)
         self.toolbox.register("score", self.score)
-        self.toolbox.register("tournament", tools.selTournament, tournsize=2, fit_attr="merit")
-        self.toolbox.register("select", tools.selBest, fit_attr="merit")
+        self.toolbox.register("tournament", self.by_merit, tools.selTournament, tournsize=2)
+        self.toolbox.register("select", self.by_merit, tools.selBest)
+
+    def by_merit(
+        self,
+        selection: Callable[..., list[Individual]],
+        individuals: list[Individual],
+        k: int,
+        **keywords: Any,
+    ) -> list[Individual]:
+        """A DEAP selection on `merit`. Outside a run, the first pair of weights gives it."""
+        self._scored(Island(0), [one for one in individuals if not hasattr(one, "merit")])
+        return selection(individuals, k, **{"fit_attr": "merit"} | keywords)
 
     def weights(self, island: Island) -> tuple[float, float]:
         pairs = self.settings.weight_pairs
@@ -48,7 +59,8 @@ class Weighted(PenalisedSearch):
 
         With service itself in the sum, the best plan for a high weight on cost would be empty.
         """
-        (cost, service), (typical_cost, typical_service) = individual.fitness.values, self.typical
+        cost, service = individual.fitness.values[:2]
+        typical_cost, typical_service = self.typical
         # Penalties can push service below zero. There 1 / service goes on along its tangent.
         least = max(service, _LEAST_SERVICE)
         inverse = (2 * least - service) / least**2
@@ -71,7 +83,7 @@ class Weighted(PenalisedSearch):
         if "champion" in island.memory:
             rivals.append(champion := Individual())
             champion.genes = island.memory["champion"]
-            champion.fitness.values = self.toolbox.evaluate(champion)
+            champion.fitness.values = self.fitness(champion)
         return min(rivals, key=partial(self.toolbox.score, weights=self.weights(island)))
 
     def parents(self, island: Island) -> list[Individual]:

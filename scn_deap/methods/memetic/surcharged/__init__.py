@@ -1,0 +1,1 @@
+"""Makes the local search follow a user's `evaluate`, by searching surcharged networks."""

@@ -1,0 +1,138 @@
+"""The local search of a network with other costs, fewer lanes or closed sites."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from scn_deap.islands.method import Memory
+from scn_deap.methods.memetic.local_search import Band, LocalSearch, local_search_for
+from scn_deap.model.arrays import Flags, Floats, Ints, Records
+from scn_deap.model.demand import Demand
+from scn_deap.model.diagnosis import rule_conflicts, service_ceiling
+from scn_deap.model.network import Network, Status
+from scn_deap.model.plan import Plan
+from scn_deap.model.products import ProductRates
+from scn_deap.model.transport import LaneTerms
+from scn_deap.settings import Settings
+
+
+class Charges(NamedTuple):
+    """Costs over the horizon, laid out as `Surcharges`. What is infinite may not be used."""
+
+    site: Floats
+    lane: Floats
+    rate: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SurchargedSearch:
+    """Takes and gives plans of the real network. `usable` marks the lanes that it has."""
+
+    search: LocalSearch
+    usable: Flags
+
+    @classmethod
+    def of(
+        cls, network: Network, settings: Settings, charges: Charges, volume: Floats
+    ) -> Self | None:
+        """None if no plan can do without what is barred. `volume` is each lane's when full."""
+        barred = np.append(np.isinf(charges.site), np.zeros(len(network.demand), bool))
+        usable = np.isfinite(charges.lane) & ~barred[network.lane_from] & ~barred[network.lane_to]
+        if not (network.lane_to[usable] >= network.site_count).any():
+            return None
+        changed = _with_lanes(_charged(network, charges, volume), np.flatnonzero(usable))
+        demand = Demand.of(changed, settings.demand)
+        serves = changed.service_km is not None or service_ceiling(changed, demand) > 0
+        if not serves or rule_conflicts(changed, demand):
+            return None
+        return cls(local_search_for(changed, demand, settings), usable)
+
+    @property
+    def levels(self) -> Records:
+        return self.search.levels
+
+    def band(
+        self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
+    ) -> Band:
+        number = self.usable.cumsum() - 1
+        known = [
+            replace(plan, lanes=number[plan.lanes])
+            for plan in parents
+            if self.usable[plan.lanes].all()
+        ]
+        return _Band(self.search.band(levels, memory, deadline, known), np.flatnonzero(self.usable))
+
+
+@dataclass(frozen=True, eq=False)
+class _Band:
+    """Numbers the lanes of a band's plans as the real network does."""
+
+    band: Band
+    lanes: Ints
+
+    @property
+    def late(self) -> bool:
+        return self.band.late
+
+    def improve(self, loads: Floats, service: float) -> Plan:
+        return self._renumbered(self.band.improve(loads, service))
+
+    def new_best_plans(self) -> list[Plan]:
+        return list(map(self._renumbered, self.band.new_best_plans()))
+
+    def memory(self) -> Memory:
+        return self.band.memory()
+
+    def _renumbered(self, plan: Plan) -> Plan:
+        return replace(plan, lanes=self.lanes[plan.lanes])
+
+
+def _charged(network: Network, charges: Charges, volume: Floats) -> Network:
+    """No cost falls below zero.
+
+    Where lanes have no charges of their own, one for a lane's use is spread over its volume, so
+    that the network keeps its kind of search and its whole quantities.
+    """
+    site, lane, rate = (np.where(np.isfinite(charge), charge, 0.0) for charge in charges)
+    terms, options, products = network.lane_terms, network.options, network.products
+    if terms and network.has_lane_charges:
+        terms = replace(terms, fixed_cost=(terms.fixed_cost + lane).clip(0))
+    else:
+        rate = rate + lane / np.where(volume > 0, volume, np.inf)
+    rate = rate / network.days
+    if options:
+        options = replace(options, fixed_cost=(options.fixed_cost + site[options.site]).clip(0))
+    if products:
+        rates = products.rates
+        cost = rates.cost + rate[rates.lane] * products.size[rates.product]
+        products = replace(products, rates=rates._replace(cost=cost.clip(0)))
+    closed = np.isinf(charges.site) & (network.status != Status.OPEN)
+    return replace(
+        network,
+        status=np.where(closed, Status.CLOSED, network.status),
+        fixed_cost=(network.fixed_cost + site).clip(0),
+        lane_cost=(network.lane_cost + rate).clip(0),
+        lane_terms=terms,
+        options=options,
+        products=products,
+    )
+
+
+def _with_lanes(network: Network, lanes: Ints) -> Network:
+    terms, products, km = network.lane_terms, network.products, network.listed_km
+    if terms:
+        terms = LaneTerms(*(getattr(terms, column.name)[lanes] for column in fields(terms)))
+    if products:
+        lane, product, cost = (it[np.isin(products.rates.lane, lanes)] for it in products.rates)
+        products = replace(products, rates=ProductRates(lanes.searchsorted(lane), product, cost))
+    return replace(
+        network,
+        lane_from=network.lane_from[lanes],
+        lane_to=network.lane_to[lanes],
+        lane_cost=network.lane_cost[lanes],
+        listed_km=None if km is None else km[lanes],
+        lane_terms=terms,
+        products=products,
+    )
