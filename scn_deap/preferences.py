@@ -3,11 +3,18 @@
 import math
 
 from scn_deap.errors import InputError, listing
+from scn_deap.model.bottleneck import limit_text, unfinished_text
 from scn_deap.model.demand import Demand
-from scn_deap.model.diagnosis import bottleneck, rule_conflicts, service_ceiling
+from scn_deap.model.diagnosis import (
+    bottleneck,
+    limit_at,
+    rule_conflicts,
+    service_ceiling,
+    uncertain_limit,
+)
 from scn_deap.model.front import SERVICE_SLACK, cheapest_reaching
 from scn_deap.model.network import Network
-from scn_deap.model.proof import is_disproven
+from scn_deap.model.proof import CLOSED_GAP, is_disproven
 from scn_deap.settings import Settings
 from scn_deap.store.run import Run
 
@@ -23,13 +30,21 @@ def refuse_impossible(network: Network, settings: Settings) -> None:
         raise InputError(*(f"impossible: {conflict}" for conflict in conflicts))
     level = max(settings.wished_levels, default=0.0)
     if level and level > (ceiling := service_ceiling(network, demand)) + SERVICE_SLACK:
-        why = bottleneck(network)
-        if demand.uncertain:
-            why = f"Uncertain demand is never filled in full. {why}"
         raise InputError(
             f"impossible: no plan reaches a service level of {_percent(level)}. The nearest that "
-            f"may be possible is {_percent(ceiling)}. {why}"
+            f"may be possible is {_percent(ceiling)}. {_why_beyond(network, demand, level)}".strip()
         )
+
+
+def _why_beyond(network: Network, demand: Demand, level: float) -> str:
+    """Only what stands in the way of this level is named."""
+    if not demand.uncertain:
+        return limit_at(network, level) or bottleneck(network)
+    if at_mean := limit_at(network, level):
+        return f"{at_mean} That is at mean demand."
+    if level > demand.service_level(demand.ceiling):
+        return "Uncertain demand is never filled in full."
+    return f"Uncertain demand takes deliveries above its mean. {uncertain_limit(network, demand)}"
 
 
 def _refuse_unsupported(network: Network, settings: Settings) -> None:
@@ -58,33 +73,45 @@ def unmet_preference(run: Run) -> str | None:
         verdict, advice = _verdict(run, level, None)
         return (
             f"{verdict} reaches a service level of {_percent(level)}. The nearest found is "
-            f"{_percent(best.service_level)}, at a cost of {best.total_cost:,.2f}. "
-            f"{bottleneck(run.network)} {advice}"
+            f"{_percent(best.service_level)}, at a cost of {_money(run, best.total_cost)}. "
+            f"{_limits(run, level, advice)}"
         ).strip()
     if budget is None or cheapest.total_cost <= budget:
         return None
     verdict, advice = _verdict(run, level, budget)
-    nearest = f"The nearest found costs {cheapest.total_cost:,.2f}"
+    nearest = f"The nearest found costs {_money(run, cheapest.total_cost)}"
     if within := [plan for plan in run.front if plan.total_cost <= budget]:
         nearest += f"; within the budget, service reaches {_percent(within[-1].service_level)}"
     asked = f"reaches {_percent(level)} within" if level else "keeps to"
-    return f"{verdict} {asked} a budget of {budget:,.2f}. {nearest}. {advice}".strip()
+    return f"{verdict} {asked} a budget of {_money(run, budget)}. {nearest}. {advice}".strip()
 
 
 def _why_empty(run: Run) -> str:
-    network = run.network
     why, level = "", _ANY_SERVICE
-    if network.service_km is not None:
+    if run.network.service_km is not None:
         why, level = " With service_km, all demand must be served.", 0.0
-        if not network.split_sourcing:
-            why += " Setting sourcing to split may help."
     if _is_disproven(run, level, None):
-        return f"impossible: no plan delivers anything within the rules.{why} {bottleneck(network)}"
-    return f"not found: the search ended without any feasible plan.{why} {_SEARCH_ON}"
+        verdict, advice = "impossible: no plan delivers anything within the rules", ""
+    else:
+        verdict, advice = "not found: the search ended without any feasible plan", _SEARCH_ON
+    return f"{verdict}.{why} {_limits(run, level, advice)}".strip()
+
+
+def _limits(run: Run, level: float, advice: str) -> str:
+    """What keeps a front below a level, and what to do about it."""
+    finding = run.info.get("bottleneck")
+    reached = run.front[-1].service_level if run.front else None
+    if finding and finding["highest"] is not None and finding["highest"] >= level - SERVICE_SLACK:
+        return unfinished_text(finding, reached) or advice
+    return f"{limit_text(run.network, finding, reached)} {advice}"
 
 
 def _is_disproven(run: Run, level: float, budget: float | None) -> bool:
     demand = Demand.of(run.network, run.settings.demand)
+    if finding := run.info.get("bottleneck"):
+        at_most = finding["at_most"]
+        if at_most is None or level > at_most + CLOSED_GAP / 2:
+            return True
     return is_disproven(run.network, demand, run.bounds, level, budget)
 
 
@@ -94,6 +121,10 @@ def _verdict(run: Run, level: float, budget: float | None) -> tuple[str, str]:
         return "impossible: no plan", ""
     advice = "" if run.settings.method == "exact" else _SEARCH_ON
     return "not found: the search met no plan that", advice
+
+
+def _money(run: Run, cost: float) -> str:
+    return run.network.units.money(f"{cost:,.2f}" if cost >= 1 else f"{cost:.3g}")
 
 
 def _percent(level: float) -> str:

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import replace
 
-from scn_deap.errors import RunError
+from scn_deap.errors import InputError, RunError
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint, OnLevel, wanted_levels
 from scn_deap.exact.failure import SolverFailure
 from scn_deap.exact.parameters import PARAMETERS
@@ -42,6 +42,11 @@ class Certification:
     """
 
     def __init__(self, run: Run, deadline: float, first: float | None = None) -> None:
+        if run.fitness_names:
+            raise InputError(
+                "This run follows an evaluate of your own, which the solver does not know. "
+                "Certify a run of the same network without it."
+            )
         self._run, self._deadline, self._began = run, deadline, time.time()
         self._known = known = EpsilonConstraint(run.network, run.settings, None)
         known.hall_of_fame.items = list(run.hall_of_fame.items)

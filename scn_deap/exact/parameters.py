@@ -92,5 +92,29 @@ class Scales:
     """A budget lies in that range, and bars a column of which it would buy less than this."""
 
 
+@dataclass(frozen=True)
+class BottleneckParameters:
+    share_of_run: float = 0.1
+    least_seconds: float = 2.0
+    seconds_per_lane: float = 3e-6
+    """The analysis may take that share of the run's time, or else so long."""
+    nodes: int = 200
+    """The most nodes of each program."""
+    closed: float = 1e-6
+    """A plan this near to the ceiling of service ends a solve."""
+    few_arcs: int = 5_000
+    arcs_per_node: int = 4
+    most_arcs: int = 200_000
+    """Beyond `few_arcs`, the cheapest arcs into each node and those from the largest sites are
+    tried first, so many of each. Beyond `most_arcs`, only they are."""
+    most_new_lanes: int = 200_000
+    """Of the missing lanes between two echelons, about so many are tried."""
+    budget_step: float = 0.01
+    """A front is unfinished if its budget would buy this much more service."""
+    usual_weight: float = 0.5
+    """More lanes or a longer reach nearly always help, so their gain counts less in the order."""
+
+
+BOTTLENECK = BottleneckParameters()
 PARAMETERS = ExactParameters()
 SCALES = Scales()

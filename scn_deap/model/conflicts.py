@@ -7,12 +7,11 @@ import numpy as np
 from scn_deap.model import phrases
 from scn_deap.model.arrays import Flags, Floats, totals
 from scn_deap.model.demand import Demand
-from scn_deap.model.limits import limits
+from scn_deap.model.limits import ROUNDING, limits, splitting_helps
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.phrases import amount
 from scn_deap.model.throughput import Commodities, Commodity
 
-ROUNDING = 1e-9
 _COUNTED = ((Echelon.PLANT, "plants"), (Echelon.DC, "dcs"))
 
 
@@ -107,9 +106,26 @@ def _unmet_throughputs(network: Network, demand: Demand, commodities: Commoditie
             rule = f"min_{table}" if more else "status"
             yield (
                 f"The {phrases.PLURALS[echelon]} that must be open by {rule} have a "
-                f"min_throughput of {amount(needed)} a day in all, but all demand is a load of at "
-                f"most {amount(most)}. Lower min_throughput, or let more sites close."
+                f"min_throughput of {amount(needed)} {network.units.per} in all, but all demand "
+                f"is a load of at most {amount(most)}. "
+                "Lower min_throughput, or let more sites close."
             )
+
+
+def _new_route(commodity: Commodity) -> str:
+    """What may open a route, among the rules that the network has."""
+    network = commodity.network
+    ways = {
+        "open a site": (network.status == Status.CLOSED).any(),
+        "add capacity": not (network.capacity.all() and network.terms.capacity.all()),
+        "raise max_plants": network.max_plants == 0,
+        "raise max_dcs": network.max_dcs == 0,
+        "lower min_throughput": network.least_load.any(),
+        "lower min_load": network.terms.min_load.any(),
+        "let a site handle it": commodity.product is not None
+        and not commodity.capacity[network.status != Status.CLOSED].all(),
+    }
+    return ", ".join(["Add a lane", *(way for way, applies in ways.items() if applies)])
 
 
 def _unmet_floors(commodity: Commodity, floor: Floats) -> Iterator[str]:
@@ -126,18 +142,19 @@ def _unmet_floors(commodity: Commodity, floor: Floats) -> Iterator[str]:
     if (cut_off := beyond & (most == 0)).any():
         yield (
             f"{duty} {phrases.retailers(network, cut_off)}{phrases.product(commodity, 'for')} "
-            f"cannot be met: no open route leads there. Add a lane, open a site or remove {drop}."
+            f"cannot be met: no open route leads there. "
+            f"{_new_route(commodity)} or remove {drop}."
         )
-    single = commodity.has_one_source
+    single = beyond.any() and splitting_helps(commodity, floor * beyond)
     looser = "split" if commodity.single_source is None else "per_product or split"
     for retailer in np.flatnonzero(beyond & (most > 0)):
         yield (
             f"{duty} {network.names[network.site_count + retailer]} takes "
-            f"{phrases.daily(commodity, floor[retailer])}, but "
+            f"{phrases.flow_of(commodity, floor[retailer])}, but "
             f"{'a single source' if single else 'the routes there'} can deliver at most "
             f"{phrases.units(commodity, most[retailer])}. "
             f"{ease.replace('min_service', 'it')} or add capacity"
-            f"{f', or set sourcing to {looser}' * single}."
+            f"{f', or set sourcing to {looser}' * bool(single)}."
         )
     wanted = np.where(beyond, 0.0, floor)
     for limit in limits(commodity, wanted) if wanted.any() else ():
@@ -145,6 +162,6 @@ def _unmet_floors(commodity: Commodity, floor: Floats) -> Iterator[str]:
         if wanted[group].sum() > limit.amount * (1 + ROUNDING):
             yield (
                 f"{duty} {phrases.retailers(network, group)} takes "
-                f"{phrases.daily(commodity, wanted[group].sum())}. {phrases.capacity_of(limit)}. "
+                f"{phrases.flow_of(commodity, wanted[group].sum())}. {phrases.capacity_of(limit)}. "
                 f"{ease} or raise {limit.cause}."
             )

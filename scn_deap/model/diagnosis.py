@@ -1,14 +1,16 @@
-"""Says in a planner's words what holds a network back."""
+"""Says in a planner's words what provably holds a network back, as far as no solver is needed."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.errors import listing
 from scn_deap.model import phrases
 from scn_deap.model.arrays import Floats
-from scn_deap.model.conflicts import ROUNDING, rule_conflicts
+from scn_deap.model.conflicts import rule_conflicts
 from scn_deap.model.demand import Demand
-from scn_deap.model.limits import limits, most_sales
+from scn_deap.model.limits import ROUNDING, limits, most_sales, splitting_helps
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.phrases import amount, percent
 from scn_deap.model.throughput import Commodities, Commodity
@@ -16,11 +18,19 @@ from scn_deap.model.throughput import Commodities, Commodity
 __all__ = ["amount", "bottleneck", "network_warnings", "rule_conflicts", "service_ceiling"]
 
 
+class _Shortage(NamedTuple):
+    """`cause` leaves out the product. This alone keeps service from exceeding `ceiling`."""
+
+    cause: str
+    text: str
+    ceiling: float
+
+
 def network_warnings(network: Network) -> list[str]:
     """What a planner should know before a search: who cannot be served, and idle sites."""
     demand = Demand.of(network, "mean")
     commodities = Commodities.of(network, demand)
-    found = [*_service_limits(commodities, demand), *_unreached_minimums(commodities)]
+    found = _findings(commodities, demand)
     first = network.site_count
     no_way_out = np.bincount(network.lane_from, minlength=first) == 0
     no_way_in = np.bincount(network.lane_to, minlength=first)[:first] == 0
@@ -32,11 +42,55 @@ def network_warnings(network: Network) -> list[str]:
 
 
 def bottleneck(network: Network) -> str:
-    """What limits service at mean demand, or that no capacity does."""
+    """The limits on service at mean demand, the tightest first, or that no capacity is one."""
     demand = Demand.of(network, "mean")
     commodities = Commodities.of(network, demand)
-    if found := _service_limits(commodities, demand):
-        return " ".join([*found, *_unreached_minimums(commodities)])
+    if _service_limits(commodities, demand):
+        return " ".join(_findings(commodities, demand))
+    text = _capacity_margin(commodities)
+    if rules := _undecided_rules(network):
+        text += (
+            f" Only a run can tell whether service is held back by {listing(rules, len(rules))}."
+        )
+    return text
+
+
+def limit_at(network: Network, level: float) -> str:
+    """The limit that by itself keeps service at mean demand below a level, if one is evident."""
+    demand = Demand.of(network, "mean")
+    found = _service_limits(Commodities.of(network, demand), demand)
+    return found[0].text if found and found[0].ceiling < level else ""
+
+
+def uncertain_limit(network: Network, demand: Demand) -> str:
+    """The limit that most keeps deliveries from covering the peaks of uncertain demand."""
+    together = Commodities.of(network, demand).together
+    wanted = together.ceiling
+    limit = min(limits(together, wanted), key=lambda one: one.amount - wanted[one.retailers].sum())
+    is_named = limit.amount > 0 and limit.amount < wanted[limit.retailers].sum()
+    return f"{phrases.capacity_of(limit)}." if is_named else ""
+
+
+def capacity_margin(network: Network) -> str:
+    """For a network that serves all demand: the echelon with the least to spare."""
+    return _capacity_margin(Commodities.of(network, Demand.of(network, "mean")))
+
+
+def _undecided_rules(network: Network) -> list[str]:
+    """The rules that can cost service even where a flow through all sites meets the demand."""
+    limited = np.isfinite(network.capacity).any() or np.isfinite(network.terms.capacity).any()
+    present = {
+        "single sourcing": not network.split_sourcing and (limited or network.products),
+        "max_plants": network.site_limit(Echelon.PLANT) < network.count(Echelon.PLANT),
+        "max_dcs": network.site_limit(Echelon.DC) < network.count(Echelon.DC),
+        "min_throughput": network.least_load.any(),
+        "min_load": network.terms.min_load.any(),
+    }
+    return [rule for rule, there in present.items() if there]
+
+
+def _capacity_margin(commodities: Commodities) -> str:
+    network = commodities.together.network
     capacity = commodities.together.throughput()[: network.site_count]
     last = network.echelon[network.lane_from[network.lane_to >= network.site_count]]
     totals = {
@@ -49,7 +103,8 @@ def bottleneck(network: Network) -> str:
         return "No capacity limits service."
     covered = (
         f"Total capacity covers demand: the {phrases.PLURALS[tightest]} have the least, "
-        f"{amount(totals[tightest])} a day against a demand of {amount(network.demand.sum())}."
+        f"{phrases.flow(network, totals[tightest])} against a demand of "
+        f"{amount(network.demand.sum())}."
     )
     goods = network.goods
     if np.any((goods.usage != goods.size) & goods.handled):
@@ -65,7 +120,12 @@ def service_ceiling(network: Network, demand: Demand) -> float:
     return min(1.0, most_sales(commodities, demand) / demand.total)
 
 
-def _service_limits(commodities: Commodities, demand: Demand) -> list[str]:
+def _findings(commodities: Commodities, demand: Demand) -> list[str]:
+    texts = [shortage.text for shortage in _service_limits(commodities, demand)]
+    return [*phrases.first_few(texts), *_unreached_minimums(commodities)]
+
+
+def _service_limits(commodities: Commodities, demand: Demand) -> list[_Shortage]:
     """Each reason why mean demand cannot be met in full, or else not from nearby."""
     found = _shortages(commodities, demand)
     reach = commodities.together.network.service_km
@@ -74,23 +134,22 @@ def _service_limits(commodities: Commodities, demand: Demand) -> list[str]:
     return _shortages(commodities.nearby(demand), demand, f" within {amount(reach)} km")
 
 
-def _shortages(commodities: Commodities, demand: Demand, within: str = "") -> list[str]:
-    """What holds back all products is said once, and then what else holds back single ones."""
+def _shortages(commodities: Commodities, demand: Demand, within: str = "") -> list[_Shortage]:
+    """The tightest first. What holds back all products is not said again of single ones."""
     together = commodities.together
-    shared = dict(_shortages_of(together, together.network.demand, within))
+    shared = {one.cause: one for one in _shortages_of(together, together.network.demand, within)}
     reached = together.throughput()[together.network.site_count :] > 0
     mean = demand.mean * reached[demand.retailer]
     apart = [
-        text
+        one
         for commodity in commodities.apart
-        for cause, text in _shortages_of(commodity, commodity.by_retailer(demand, mean), within)
-        if cause not in shared
+        for one in _shortages_of(commodity, commodity.by_retailer(demand, mean), within)
+        if one.cause not in shared
     ]
-    return [*shared.values(), *phrases.first_few(apart)]
+    return sorted([*shared.values(), *apart], key=lambda one: round(one.ceiling, 9))
 
 
-def _shortages_of(commodity: Commodity, demand: Floats, within: str) -> Iterator[tuple[str, str]]:
-    """Each cause, in words that leave out the product, and a sentence about it."""
+def _shortages_of(commodity: Commodity, demand: Floats, within: str) -> Iterator[_Shortage]:
     network = commodity.network
     first, total = network.site_count, network.demand.sum()
     most = np.minimum(demand, commodity.throughput()[first:])
@@ -101,18 +160,18 @@ def _shortages_of(commodity: Commodity, demand: Floats, within: str) -> Iterator
             f"{who}{phrases.product(commodity, 'with')}: {percent(demand[cut_off].sum() / total)} "
             f"of demand cannot be served{' from nearby' * bool(within)}."
         )
-        yield f"no route to {who}", text
+        yield _Shortage(f"no route to {who}", text, 1 - demand[cut_off].sum() / total)
     large = (most > 0) & (most < demand * (1 - ROUNDING))
-    if large.any() and (commodity.has_one_source or not network.additions):
+    if large.any() and splitting_helps(commodity, demand * large):
         who = phrases.retailers(network, large)
-        routes = "any single source" if commodity.has_one_source else "the routes there"
         text = (
             f"The demand of {who}{phrases.product(commodity, 'for')} is more than "
-            f"{routes}{within} can deliver."
+            f"any single source{within} can deliver."
         )
-        yield f"too little for {who}", text
-    if network.additions:  # let the cut name the lanes or the product's capacity behind that
-        most = np.where(large, demand, most)
+        yield _Shortage(f"too little for {who}", text, 1 - (demand - most)[large].sum() / total)
+        if not network.additions:
+            large[:] = False
+    most = np.where(large, demand, most)  # let the cut name the sites or lanes behind that
     found = limits(commodity, most)
     excess = [(float(most[limit.retailers].sum()) - limit.amount, limit) for limit in found]
     missing, limit = max(excess, key=lambda pair: pair[0])
@@ -126,7 +185,7 @@ def _shortages_of(commodity: Commodity, demand: Floats, within: str) -> Iterator
             f"{phrases.units(commodity, demand[group].sum())}{where}, "
             f"so service{within} cannot exceed {percent(ceiling)}."
         )
-        yield phrases.subject(limit), text
+        yield _Shortage(phrases.subject(limit), text, ceiling)
 
 
 def _unreached_minimums(commodities: Commodities) -> list[str]:
@@ -137,8 +196,8 @@ def _unreached_minimums(commodities: Commodities) -> list[str]:
     ]
     lanes = [
         f"The min_load of lane {phrases.lane(network, lane)} is "
-        f"{amount(network.terms.min_load[lane])} a day, but it can carry at most {amount(load)}: "
-        "it cannot be used."
+        f"{phrases.flow(network, network.terms.min_load[lane])}, but it can carry at most "
+        f"{amount(load)}: it cannot be used."
         for lane, load in commodities.short_lanes.items()
     ]
     return [*phrases.first_few(sites), *phrases.first_few(lanes)]

@@ -14,6 +14,7 @@ from scn_deap.model.throughput import Commodities, Commodity
 
 # SciPy's maximum flow counts in 32-bit integers.
 _WHOLE_FLOW = 2**29
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,16 @@ class Limit:
 def limits(commodity: Commodity, wanted: Floats) -> list[Limit]:
     """The limits that come nearest to stopping a delivery of `wanted` to each retailer."""
     return [_minimum_cut(commodity, wanted), *_count_limits(commodity)]
+
+
+def splitting_helps(commodity: Commodity, wanted: Floats) -> bool:
+    """Whether several sources could bring retailers more of `wanted` than one for each can."""
+    if not commodity.has_one_source:
+        return False
+    alone = np.minimum(wanted, commodity.throughput()[commodity.network.site_count :])
+    cut = _minimum_cut(commodity, wanted)
+    flow = cut.amount + wanted[~cut.retailers].sum()
+    return bool(flow > alone.sum() * (1 + ROUNDING))
 
 
 def most_sales(commodities: Commodities, demand: Demand) -> float:
@@ -111,7 +122,7 @@ def _minimum_cut(commodity: Commodity, wanted: Floats) -> Limit:
 
 
 def _count_limits(commodity: Commodity) -> Iterator[Limit]:
-    """What the largest sites that max_plants and max_dcs allow can carry."""
+    """What the sites that max_plants and max_dcs allow can carry to the demand that they reach."""
     network, origin, end = commodity.network, commodity.origin, commodity.end
     first = network.site_count
     rules: dict[Echelon, Literal["max_plants", "max_dcs"]]
@@ -120,7 +131,7 @@ def _count_limits(commodity: Commodity) -> Iterator[Limit]:
         allowed = network.site_limit(echelon)
         if allowed >= network.count(echelon):
             continue
-        most = commodity.throughput()[:first]
+        most = commodity.useful_throughput()[:first]
         members = np.flatnonzero(network.echelon == echelon)
         order = np.lexsort((-most[members], network.status[members] != Status.OPEN))
         chosen = np.isin(np.arange(first), members[order[:allowed]])

@@ -4,7 +4,7 @@ import numpy as np
 
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Flags
-from scn_deap.model.limits import Limit
+from scn_deap.model.limits import ROUNDING, Limit
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.throughput import Commodity
 
@@ -34,9 +34,17 @@ def product(commodity: Commodity, preposition: str) -> str:
     return "" if number is None else f" {preposition} {commodity.network.goods.names[number]}"
 
 
-def daily(commodity: Commodity, volume: float) -> str:
+def flow_of(commodity: Commodity, volume: float) -> str:
     """Such as '40 of bands a day'."""
-    return f"{units(commodity, volume)}{product(commodity, 'of')} a day"
+    network = commodity.network
+    if commodity.product is None:
+        return flow(network, volume)
+    return f"{units(commodity, volume)}{product(commodity, 'of')} {network.units.per}"
+
+
+def flow(network: Network, volume: float) -> str:
+    """Such as '40 t a year'."""
+    return network.units.flow(amount(volume))
 
 
 def names(network: Network, chosen: Flags, first: int = 0) -> str:
@@ -69,7 +77,7 @@ def short_site(network: Network, site: int, load: float) -> str:
     """That a site cannot reach its min_throughput."""
     return (
         f"The min_throughput of {sites(network, np.arange(network.site_count) == site)} is "
-        f"{amount(network.least_load[site])} a day, but its load can be at most {amount(load)}"
+        f"{flow(network, network.least_load[site])}, but its load can be at most {amount(load)}"
     )
 
 
@@ -90,7 +98,10 @@ def subject(limit: Limit) -> str:
 def capacity_of(limit: Limit) -> str:
     """Such as 'Plant P1 can handle at most 40 a day'."""
     commodity, options = limit.commodity, limit.commodity.network.options
-    text = f"{subject(limit)} can handle at most {daily(commodity, limit.amount)}"
+    text = f"{subject(limit)} can handle at most {flow_of(commodity, limit.amount)}"
+    room = commodity.throughput()[np.flatnonzero(limit.sites)].sum()
+    if limit.cause != "capacity" and limit.amount < room * (1 - ROUNDING):
+        return f"{text}, as their lanes reach no more demand"
     sized = options is not None and (limit.sites & (commodity.capacity > 0))[options.site].any()
     return text + ", even in the largest option" * bool(sized)
 

@@ -26,17 +26,22 @@ class Commodity:
     origin: Ints
     end: Ints
     link_capacity: Floats
+    ceiling: Floats
+    """By retailer, the most that it may receive."""
     single_source: Floats | None = None
     """By retailer, the most of its demand that the products of any one site can fill."""
 
     @classmethod
-    def on(cls, network: Network, product: int | None, capacity: Floats, lanes: Ints) -> Self:
+    def on(
+        cls, network: Network, demand: Demand, product: int | None, capacity: Floats, lanes: Ints
+    ) -> Self:
         origin, end = network.lane_from[lanes], network.lane_to[lanes]
         room = network.terms.capacity[lanes]
         if network.lane_terms is not None:
             links, link = np.unique(origin * len(network.names) + end, return_inverse=True)
             (origin, end), room = divmod(links, len(network.names)), totals(link, room, len(links))
-        return cls(network, product, capacity, origin, end, room)
+        wanted = demand.ceiling * (product is None or network.orders.product == product)
+        return cls(network, product, capacity, origin, end, room, demand.by_retailer(wanted))
 
     @property
     def has_one_source(self) -> bool:
@@ -60,10 +65,10 @@ class Commodity:
             most[network.site_count :] = np.minimum(most[network.site_count :], self.single_source)
         return most
 
-    def useful_throughput(self, wanted: Floats) -> Floats:
-        """The same, if no retailer takes more than `wanted`."""
-        sites, most = self.network.site_count, np.minimum(self.throughput(), wanted.sum())
-        most[sites:] = np.minimum(most[sites:], wanted)
+    def useful_throughput(self) -> Floats:
+        """The same, if no retailer takes more than its ceiling."""
+        sites, most = self.network.site_count, np.minimum(self.throughput(), self.ceiling.sum())
+        most[sites:] = np.minimum(most[sites:], self.ceiling)
         for _ in list(Echelon)[1:]:
             taken = totals(self.origin, np.minimum(most[self.end], self.link_capacity), sites)
             most[:sites] = np.minimum(most[:sites], taken)
@@ -98,7 +103,7 @@ class Commodities:
         lanes, least = np.ones(len(network.lane_to), bool), network.terms.min_load
         found = cls(*_commodities(network, demand, sites, lanes), lanes, {}, {})
         while network.least_load.any() or least.any():
-            site_load, lane_load = found._largest_loads(demand)
+            site_load, lane_load = found._largest_loads()
             short = np.flatnonzero(sites & _is_below(site_load, network.least_load))
             light = np.flatnonzero(lanes & (lane_load > 0) & _is_below(lane_load, least))
             if not len(short) + len(light):
@@ -126,13 +131,10 @@ class Commodities:
         volume = most[network.orders.product, network.site_count + demand.retailer]
         return np.asarray(np.minimum(demand.ceiling, volume / demand.size))
 
-    def _largest_loads(self, demand: Demand) -> tuple[Floats, Floats]:
+    def _largest_loads(self) -> tuple[Floats, Floats]:
         network = self.together.network
         goods, (lane, product, _) = network.goods, network.arcs
-        together, *apart = (
-            one.useful_throughput(one.by_retailer(demand, demand.ceiling))
-            for one in (self.together, *self.apart)
-        )
+        together, *apart = (one.useful_throughput() for one in (self.together, *self.apart))
         most, ends = np.array(apart or [together]).T, (network.lane_from, network.lane_to)
         site_load = (most[: network.site_count] * goods.usage / goods.size).sum(axis=1)
         carried = np.minimum(*(most[end[lane], product] for end in ends))
@@ -170,26 +172,26 @@ def _commodities(
 ) -> tuple[Commodity, tuple[Commodity, ...]]:
     capacity = np.where(sites, volume_capacity(network), 0.0)
     if network.products is None:
-        return Commodity.on(network, None, capacity, np.flatnonzero(lanes)), ()
+        return Commodity.on(network, demand, None, capacity, np.flatnonzero(lanes)), ()
     lane, product = (part[lanes[network.arcs.lane]] for part in network.arcs[:2])
     ends = np.cumsum(np.bincount(product, minlength=len(network.products.names)))
     carrying = np.split(lane[np.argsort(product, kind="stable")], ends[:-1])
     apart = tuple(
-        Commodity.on(network, number, np.where(sites, room, 0.0), carrying[number])
+        Commodity.on(network, demand, number, np.where(sites, room, 0.0), carrying[number])
         for number, room in enumerate(product_capacity(network).T)
     )
-    together = Commodity.on(network, None, capacity, np.unique(lane))
+    together = Commodity.on(network, demand, None, capacity, np.unique(lane))
     if together.has_one_source:
-        together = replace(together, single_source=_single_source(together, apart, demand))
+        together = replace(together, single_source=_single_source(together, apart))
     return together, apart
 
 
-def _single_source(together: Commodity, apart: tuple[Commodity, ...], demand: Demand) -> Floats:
+def _single_source(together: Commodity, apart: tuple[Commodity, ...]) -> Floats:
     first, count = together.network.site_count, len(together.network.names)
     links = np.sort(together.origin * count + together.end)
     filled = np.zeros(len(links))
     for one in apart:
-        wanted = np.concatenate([np.zeros(first), one.by_retailer(demand, demand.ceiling)])
+        wanted = np.concatenate([np.zeros(first), one.ceiling])
         at = np.searchsorted(links, one.origin * count + one.end)
         filled[at] += np.minimum(one.throughput()[one.origin], wanted[one.end])
     most = np.zeros(count)
@@ -198,4 +200,4 @@ def _single_source(together: Commodity, apart: tuple[Commodity, ...], demand: De
 
 
 def _is_below(load: Floats, least: Floats) -> Flags:
-    return load < least - _TOLERANCE * (1 + least)
+    return load < least * (1 - _TOLERANCE)

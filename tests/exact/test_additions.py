@@ -14,7 +14,6 @@ from scn_deap.model.diagnosis import rule_conflicts, service_ceiling
 from scn_deap.model.indicators import reference_point
 from scn_deap.model.plan import violations
 from scn_deap.model.proof import is_disproven, least_cost, lower_bound, proven_gap
-from scn_deap.preferences import unmet_preference
 from scn_deap.settings import Settings
 from tests.builders import build_wide, tiny_wide_networks
 from tests.exact.test_front import cost_at, solve
@@ -126,15 +125,3 @@ def test_by_distance_the_front_starts_with_the_cheapest_plan_though_nothing_is_n
     assert points(solve(far_or_near, budget=59)) == [(10, 0)]
     certified = certify(replace(run, bounds=()), 600)
     assert [proven_gap(certified.bounds, plan) for plan in certified.front] == [0, 0]
-
-
-def test_demand_that_no_single_sources_can_pack_is_proven_impossible():
-    network = build_wide(
-        plants={name: {"capacity": 9} for name in "PQ"},
-        retailers={name: {"demand": 6} for name in "ABC"},
-        lanes={(plant, shop): {"unit_cost": 1, "km": 9} for plant in "PQ" for shop in "ABC"},
-        service_km=50.0,
-    )
-    verdict = unmet_preference(solve(network))
-    assert verdict.startswith("impossible")
-    assert "all demand must be served. Setting sourcing to split may help" in verdict

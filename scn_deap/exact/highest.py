@@ -1,0 +1,73 @@
+"""The highest service that a network allows, as far as a bounded effort can tell."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from scn_deap.exact.design import Design, cheapest_arcs
+from scn_deap.exact.parameters import BOTTLENECK
+from scn_deap.exact.relaxations import largest_first
+from scn_deap.exact.stages import StagedSolve
+from scn_deap.exact.subproblem import Subproblem
+from scn_deap.model.bottleneck import NO_PLAN
+from scn_deap.model.demand import Demand, DemandModel
+from scn_deap.model.diagnosis import service_ceiling
+from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.plan import Plan, service_level
+
+
+class Highest(NamedTuple):
+    """A checked `plan` reaches `found`, and none exceeds `at_most`."""
+
+    found: float
+    at_most: float
+    plan: Plan | None
+
+
+def highest_service(
+    network: Network,
+    model: DemandModel,
+    known: Plan | None,
+    deadline: float,
+    *,
+    above: float = NO_PLAN,
+    budget: float | None = None,
+) -> Highest:
+    """Begin with a `known` plan, and stop as soon as it is proven that none lies `above` a level.
+
+    The effort is counted in nodes, so the answer repeats unless the deadline comes first.
+    """
+    demand = Demand.of(network, model)
+    found = NO_PLAN if known is None else service_level(network, demand, known)
+    if time.time() >= deadline:
+        return Highest(found, 1.0, known)
+    at_most, plan = service_ceiling(network, demand), known
+    for design in _designs(network, known):
+        if at_most <= max(above, found + BOTTLENECK.closed) or time.time() >= deadline:
+            break
+        enough = (BOTTLENECK.closed - at_most) * demand.total
+        solve = StagedSolve(network, demand, Subproblem(None, budget, design), deadline, enough)
+        solve.consider(plan)
+        solve.run(mip_max_nodes=BOTTLENECK.nodes)
+        if solve.plan and (value := -solve.value / demand.total) > found:
+            found, plan = value, solve.plan
+        if design is None:
+            at_most = min(at_most, -solve.bound / demand.total)
+    return Highest(found, max(at_most, found), plan)
+
+
+def _designs(network: Network, known: Plan | None) -> list[Design | None]:
+    """A large network is tried on a few of its arcs first, which can show a plan but no limit."""
+    lane = network.arcs.lane
+    if len(lane) <= BOTTLENECK.few_arcs:
+        return [None]
+    few, origin = BOTTLENECK.arcs_per_node, network.lane_from[lane]
+    usable = np.flatnonzero(network.status[origin] != Status.CLOSED)
+    sites = largest_first(network)
+    largest = np.concatenate([sites[network.echelon[sites] == tier][:few] for tier in Echelon])
+    kept = np.isin(origin, largest)
+    kept[usable] |= cheapest_arcs(network, usable, few)
+    if known is not None:
+        kept |= np.isin(lane, known.lanes)
+    return [Design(kept), *[None] * (len(lane) <= BOTTLENECK.most_arcs)]

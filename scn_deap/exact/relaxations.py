@@ -1,0 +1,152 @@
+"""Each rule that can hold service back, as a function that gives the network without it."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from scn_deap.exact.parameters import BOTTLENECK
+from scn_deap.model.arrays import Ints
+from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.transport import LaneTerms
+
+Removal = Callable[[Network], Network | None]
+"""None if the network does not have the rule. Lanes keep their numbers, so plans stay valid."""
+
+
+def _setting(name: str, absent: Any, network: Network) -> Network | None:
+    return None if getattr(network, name) == absent else replace(network, **{name: absent})
+
+
+def _single_sourcing(network: Network) -> Network | None:
+    if network.split_sourcing:
+        return None
+    return replace(network, split_sourcing=True, per_product_sourcing=False)
+
+
+def _status(status: Status, network: Network) -> Network | None:
+    if not (given := network.status == status).any():
+        return None
+    return replace(network, status=np.where(given, Status.CONSIDER, network.status))
+
+
+def _capacity(echelon: Echelon, network: Network) -> Network | None:
+    members, options = network.echelon[: network.site_count] == echelon, network.options
+    if np.isinf(network.capacity[members]).all():
+        return None
+    if options is not None:
+        options = replace(
+            options, capacity=np.where(members[options.site], np.inf, options.capacity)
+        )
+    return replace(network, capacity=np.where(members, np.inf, network.capacity), options=options)
+
+
+def _product_capacity(network: Network) -> Network | None:
+    if (products := network.products) is None or np.isinf(products.capacity).all():
+        return None
+    unlimited = np.full(products.capacity.shape, np.inf)
+    return replace(network, products=replace(products, capacity=unlimited))
+
+
+def _product_range(network: Network) -> Network | None:
+    if (products := network.products) is None or products.handled.all():
+        return None
+    return replace(network, products=replace(products, handled=np.ones_like(products.handled)))
+
+
+def _lane_capacity(network: Network) -> Network | None:
+    if (terms := network.lane_terms) is None or np.isinf(terms.capacity).all():
+        return None
+    return replace(network, lane_terms=replace(terms, capacity=np.full(len(terms.vehicle), np.inf)))
+
+
+def _min_load(network: Network) -> Network | None:
+    if (terms := network.lane_terms) is None or not terms.min_load.any():
+        return None
+    return replace(network, lane_terms=replace(terms, min_load=np.zeros(len(terms.vehicle))))
+
+
+def _min_throughput(network: Network) -> Network | None:
+    return replace(network, min_throughput=None) if network.least_load.any() else None
+
+
+def _min_service(network: Network) -> Network | None:
+    if not network.min_service.any():
+        return None
+    return replace(network, min_service=np.zeros_like(network.min_service))
+
+
+def _missing_lanes(network: Network) -> Network | None:
+    """Lanes from each echelon to the next, and every product on every lane."""
+    steps = [_absent_pairs(network, *step) for step in _steps(network)]
+    origin, end = (np.concatenate(part) for part in zip(*steps, strict=True))
+    if not (len(origin) or np.isnan(network.lane_cost).any()):
+        return None
+    terms, km = network.lane_terms, network.listed_km
+    if terms is not None:
+        columns = zip(vars(terms).values(), vars(LaneTerms.free(len(end))).values(), strict=True)
+        terms = LaneTerms(*map(np.concatenate, columns))
+    return replace(
+        network,
+        lane_from=np.concatenate([network.lane_from, origin]),
+        lane_to=np.concatenate([network.lane_to, end]),
+        lane_cost=np.concatenate([np.nan_to_num(network.lane_cost), np.zeros(len(end))]),
+        lane_terms=terms,
+        listed_km=None if km is None else np.concatenate([km, np.full(len(end), math.nan)]),
+    )
+
+
+def adds_all_lanes(network: Network) -> bool:
+    """Whether the removal `missing_lanes` is complete, so that its limit on service holds."""
+    sizes = (network.count(start) * network.count(goal) for start, goal in _steps(network))
+    return max(sizes) <= BOTTLENECK.most_new_lanes
+
+
+def _steps(network: Network) -> Iterable[tuple[Echelon, Echelon]]:
+    return pairwise(echelon for echelon in Echelon if network.count(echelon))
+
+
+def _absent_pairs(network: Network, start: Echelon, goal: Echelon) -> tuple[Ints, Ints]:
+    """Where there would be very many, only those from the largest sites."""
+    sites, first = largest_first(network), network.nodes(goal).start
+    most = max(BOTTLENECK.most_new_lanes // network.count(goal), 1)
+    chosen = np.sort(sites[network.echelon[sites] == start][:most])
+    row = np.full(network.site_count, -1)
+    row[chosen] = np.arange(len(chosen))
+    absent = np.ones((len(chosen), network.count(goal)), np.bool_)
+    listed = (row[network.lane_from] >= 0) & (network.echelon[network.lane_to] == goal)
+    absent[row[network.lane_from[listed]], network.lane_to[listed] - first] = False
+    origin, end = np.nonzero(absent)
+    return chosen[origin], first + end
+
+
+def largest_first(network: Network) -> Ints:
+    """The sites by capacity, and the closed ones last."""
+    return np.lexsort((-network.capacity, network.status == Status.CLOSED))
+
+
+REMOVALS: dict[str, Removal] = {
+    "max_dcs": partial(_setting, "max_dcs", None),
+    "max_plants": partial(_setting, "max_plants", None),
+    "single_sourcing": _single_sourcing,
+    "closed_sites": partial(_status, Status.CLOSED),
+    "open_sites": partial(_status, Status.OPEN),
+    "min_throughput": _min_throughput,
+    "min_load": _min_load,
+    "min_service": _min_service,
+    "min_dcs": partial(_setting, "min_dcs", 0),
+    "min_plants": partial(_setting, "min_plants", 0),
+    "product_capacity": _product_capacity,
+    "lane_capacity": _lane_capacity,
+    "supplier_capacity": partial(_capacity, Echelon.SUPPLIER),
+    "plant_capacity": partial(_capacity, Echelon.PLANT),
+    "dc_capacity": partial(_capacity, Echelon.DC),
+    "product_range": _product_range,
+    "missing_lanes": _missing_lanes,
+    "service_km": partial(_setting, "service_km", None),
+}
+"""Of two rules that hold service back equally, the earlier is named first."""
