@@ -48,7 +48,7 @@ def sweep(
     from scn_deap.running.scenarios import plan_sweep
     from scn_deap.store.sweep import Request
 
-    network, mapping = (flags[name] and flags[name].resolve() for name in ("network", "mapping"))
+    network, mapping = (flags[name] and flags[name].absolute() for name in ("network", "mapping"))
     request = Request(network, mapping, tuple(changes_of(flags)), tuple(vary), settings)
     planned, networks = plan_sweep(request, warn)
     folder = out or fresh_folder(network, "sweep", planned.is_in)

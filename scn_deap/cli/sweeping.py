@@ -104,10 +104,9 @@ def _how_to_go_on(folder: Path) -> str:
 
 
 def _conclude(sweep: Sweep, folder: Path, failed: dict[str, str]) -> None:
-    """Give each scenario its report, compare them, and exit accordingly."""
-    from scn_analysis.reporting.files import write_report
+    """Give each scenario its page, compare them, and exit accordingly."""
     from scn_analysis.sweeps.comparison import SweepComparison
-    from scn_analysis.sweeps.files import write_sweep_files
+    from scn_analysis.sweeps.files import write_scenario_page, write_sweep_files
     from scn_analysis.sweeps.outcome import Outcome
     from scn_analysis.sweeps.summary import summarise_sweep
 
@@ -123,8 +122,7 @@ def _conclude(sweep: Sweep, folder: Path, failed: dict[str, str]) -> None:
             outcome = Outcome(scenario, name, verdict, reason)
         else:
             outcome = Outcome.of(scenario, name, run)
-            if not (folder / name / "plans.xlsx").exists():  # the last file of a report
-                write_report(run, folder / name)
+            write_scenario_page(run, folder / name)
         outcomes.append(outcome)
     comparison = SweepComparison(sweep, tuple(outcomes))
     write_sweep_files(comparison, folder)

@@ -28,13 +28,15 @@ def columns_of(comparison: SweepComparison, view: View, *, brief: bool = False) 
     if view.with_lost_sales:
         columns.append(Column("With lost sales", {o: amount(view.cost(o)) for o in view.plans}))
     if view.reference:
-        columns.append(Column("Difference", {o: _difference(view, o, brief) for o in view.plans}))
+        differences = {one: _difference(view, one, brief) for one in view.plans}
+        columns.append(Column("Diff." if brief else "Difference", differences))
+    per = capitalised(per_unit(units))
     unit_costs = {o: "-" if plan.unit_cost is None else amount(plan.unit_cost) for o, plan in plans}
-    columns.append(Column(capitalised(per_unit(units)), unit_costs, minor=True))
+    columns.append(Column(per if units.unit else "Per unit", unit_costs, minor=True))
     for echelon in comparison.echelons:
         counts = {one: str(len(plan.open(echelon))) for one, plan in plans}
-        steady = len(set(counts.values())) == 1 and echelon != comparison.echelons[-1]
-        columns.append(Column(f"{capitalised(KINDS[echelon])}s", counts, minor=steady))
+        minor = echelon != comparison.echelons[-1]
+        columns.append(Column(f"{capitalised(KINDS[echelon])}s", counts, minor))
     return columns
 
 
@@ -42,6 +44,6 @@ def _difference(view: View, outcome: Outcome, brief: bool) -> str:
     if view.reference is None or (difference := view.difference(outcome)) is None:
         return ""
     if outcome is view.reference:
-        return "base" if outcome.scenario.is_base else "least"
+        return view.reference_word
     base = view.cost(view.reference)
     return f"{difference / base:+.1%}" if brief and base else change(view.cost(outcome), base)

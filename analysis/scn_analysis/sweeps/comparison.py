@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from scn_analysis.studying.comparison import _whole_percent as whole_percent
+from scn_analysis.studying.comparison import whole_percent
 from scn_analysis.sweeps.outcome import COUNTED, Outcome
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import cost_text, gap_text, percent, within_km
@@ -32,6 +32,12 @@ class SweepComparison:
     def echelons(self) -> list[Echelon]:
         """Of plants and DCs, those that the network has."""
         return [e for e in COUNTED if any(site.echelon == e for site in self.solved[0].sites)]
+
+    @property
+    def horizon(self) -> str:
+        """Such as '1 year'; empty if the scenarios differ in it."""
+        first, *others = {one.units.horizon(one.periods) for one in self.solved}
+        return "" if others else first
 
     @cached_property
     def level(self) -> float:
@@ -71,11 +77,12 @@ class SweepComparison:
         low, high = (cost_text(view.cost(one), self.units) for one in (least, most))
         level = view.plans[least].service_level if view.kind == "highest" else self.level
         where = "With lost sales" if view.with_lost_sales else f"At {percent(level)} service"
+        cheapest, dearest = named([least]), named([most])
         if len(view.peers) == 1:
-            return f"{where}, {least.name} costs {low}"
+            return f"{where}, {cheapest} costs {low}"
         if low == high:
             return f"{where}, each scenario costs {low}"
-        return f"{where}, the cost runs from {low} with {least.name} to {high} with {most.name}"
+        return f"{where}, the cost runs from {low} with {cheapest} to {high} with {dearest}"
 
     @property
     def findings(self) -> list[str]:
@@ -86,18 +93,14 @@ class SweepComparison:
                 states[one.status.capitalize()].append(one)
             elif one not in self._leading.peers:
                 states["Short of that service"].append(one)
-        return [f"{state}: {_named(group)}." for state, group in states.items()]
+        return [f"{state}: {named(group)}." for state, group in states.items()]
 
     @property
     def basis(self) -> list[str]:
         """Sentences on what the figures mean, and how far they are proven."""
         if not self.solved:
             return []
-        first, found = self.solved[0], []
-        if len({(one.periods, one.units.period) for one in self.solved}) > 1:
-            found.append("The scenarios differ in their horizon, so costs cover different times.")
-        else:
-            found.append(f"Costs are for {first.units.horizon(first.periods)}.")
+        first, found = self.solved[0], [f"Costs are for {self.horizon or 'horizons that differ'}."]
         if len({one.service_km for one in self.solved}) > 1:
             found.append(
                 "The scenarios differ in service_km, so each measures service its own way."
@@ -110,7 +113,7 @@ class SweepComparison:
             proof = f"to be at most {gap_text(widest)} above optimal" if widest else "optimal"
             found.append(f"Each cost is proven {proof}.")
         if late := [one for one in self.solved if one.out_of_time]:
-            found.append(f"The time limit ended the search of {_named(late)}.")
+            found.append(f"The time limit ended the search of {named(late)}.")
         return found
 
     @property
@@ -121,7 +124,7 @@ class SweepComparison:
             for warning in (text for text in outcome.warnings if text not in self.sweep.warnings):
                 having[warning].append(outcome)
         return [
-            warning if len(group) == len(self.solved) else f"{_named(group)}: {warning}"
+            warning if len(group) == len(self.solved) else f"{named(group)}: {warning}"
             for warning, group in having.items()
         ]
 
@@ -155,6 +158,6 @@ class SweepComparison:
         return View("recommended", "As recommended", rule, plans, ())
 
 
-def _named(outcomes: list[Outcome]) -> str:
+def named(outcomes: list[Outcome]) -> str:
     """The name of a scenario in a grid holds commas itself."""
     return listing([f"({o.name})" if o.scenario.changes[1:] else o.name for o in outcomes])

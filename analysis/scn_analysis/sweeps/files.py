@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from scn_analysis.choosing.select import select
 from scn_analysis.plots.style import save_figure
+from scn_analysis.reporting.page import write_page
+from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.sweeps.comparison import SweepComparison
 from scn_analysis.sweeps.outcome import Figures, Outcome
 from scn_analysis.sweeps.page import write_sweep_page
@@ -13,6 +16,7 @@ from scn_analysis.wording import KINDS, with_option
 from scn_deap.model.network import Echelon
 from scn_deap.model.plan import CostParts
 from scn_deap.store.exports import write_csv
+from scn_deap.store.run import Run
 from scn_deap.store.sweep import PAGE, PLOT, SITES, TABLE
 from scn_deap.text import to_cell
 
@@ -27,6 +31,12 @@ def write_sweep_files(comparison: SweepComparison, folder: Path) -> None:
     if comparison.views:
         save_figure(plot_sweep(comparison), folder / PLOT)
     write_sweep_page(comparison, folder / PAGE)
+
+
+def write_scenario_page(run: Run, folder: Path) -> None:
+    """Only what the sweep's page links to: a whole report can take longer than a small search."""
+    if not (path := folder / "report.html").exists():
+        write_page(Recommendation(run, select(run)), path)
 
 
 def _row(comparison: SweepComparison, outcome: Outcome) -> Row:
@@ -79,8 +89,8 @@ def _site_rows(comparison: SweepComparison) -> Iterator[Row]:
 
 def _write(rows: list[Row], path: Path) -> None:
     titles = list(dict.fromkeys(title for row in rows for title in row))
-    lines = [titles, *([row.get(title) for title in titles] for row in rows)]
-    write_csv(path, ([_cell(value) for value in line] for line in lines))
+    lines = ([_cell(row.get(title)) for title in titles] for row in rows)
+    write_csv(path, [[*map(to_cell, titles)], *lines])
 
 
 def _cell(value: str | float | None) -> str:

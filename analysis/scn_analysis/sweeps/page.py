@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 
 from scn_analysis.sweeps.columns import columns_of
-from scn_analysis.sweeps.comparison import SweepComparison
+from scn_analysis.sweeps.comparison import SweepComparison, named
 from scn_analysis.sweeps.plot import COLOUR_OF, dearest, parts_of, used_parts
 from scn_analysis.wording import KINDS, amount, counted
 from scn_deap.atomic import write_text
@@ -28,6 +28,7 @@ def write_sweep_page(comparison: SweepComparison, path: Path) -> None:
         comparison=comparison,
         columns_of=columns_of,
         parts_of=parts_of,
+        named=named,
         colours={part: COLOUR_OF[part] for part in used_parts(comparison)},
         dearest=dearest(comparison) if comparison.views else None,
         today={site for outcome in comparison.solved for site in outcome.today},

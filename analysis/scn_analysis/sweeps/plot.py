@@ -15,7 +15,7 @@ from scn_deap.text import printable
 LOST_SALES = "Lost sales"
 COLOUR_OF = dict(zip((*SHOWN_PARTS, LOST_SALES), (*PART_COLOURS, "#D5D9DE"), strict=True))
 ROW_INCHES, MARGIN_INCHES = 0.3, 2.1
-LABEL_ROOM = 1.6
+LABEL_ROOM = 1.7
 """The axis is this many times as long as the longest bar, to hold the figures beside it."""
 
 
@@ -66,11 +66,12 @@ def _draw(axes: Axes, comparison: SweepComparison, view: View) -> None:
         if plan := view.plans.get(outcome):
             end, colour = view.cost(outcome), INK
             text = amount(end) + f" at {percent(plan.service_level)}" * (view.kind != "like")
-        weight = "bold" if outcome is view.reference else "normal"
-        axes.text(end, row, f" {text}", va="center", color=colour, size=9, weight=weight)
+        text += f" ({view.reference_word})" * (outcome is view.reference)
+        axes.text(end, row, f" {text}", va="center", color=colour, size=9)
     axes.set_title(view.title, loc="left", size=11)
     axes.grid(visible=False, axis="y")
     axes.spines["left"].set_color(GREY)
-    axes.xaxis.set_major_locator(MaxNLocator(3))
-    title = "Total cost" + " and lost sales" * view.with_lost_sales
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5]))
+    title = "Cost" + " and lost sales" * view.with_lost_sales
+    title += f" over {comparison.horizon}" * bool(comparison.horizon)
     cost_axis(axes.xaxis, printable(comparison.units.money_label(title)))

@@ -1,10 +1,11 @@
 """A sweep for the terminal: one table, and the sites that its scenarios choose."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 from scn_analysis.sweeps.columns import columns_of
-from scn_analysis.sweeps.comparison import SweepComparison
+from scn_analysis.sweeps.comparison import SweepComparison, named
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import KINDS, WIDTH, blocks, counted, paragraph, table
 from scn_deap.errors import listing
@@ -14,13 +15,18 @@ MOST_NAMES = 20
 
 
 def summarise_sweep(comparison: SweepComparison, folder: Path) -> str:
-    files = listing([name for name in VIEW_FILES if name != PAGE and (folder / name).exists()])
+    files = [name for name in VIEW_FILES if name != PAGE and (folder / name).exists()]
+    files += ["each scenario's run folder"] * bool(comparison.solved)
+    titles = defaultdict(list)  # views that choose the same sites share their lines
+    for view in comparison.views:
+        titles[tuple(_sites(comparison, view))].append(view.title[0].lower() + view.title[1:])
+    among = counted(len(comparison.solved), "scenario")
     return blocks(
-        [paragraph(" ".join([f"{comparison.headline}.", *comparison.findings]))],
+        [paragraph(f"{comparison.headline}.")],
         _table(comparison),
         [paragraph(" ".join(comparison.basis))],
-        *(_sites(comparison, view) for view in comparison.views),
-        [f"Open {folder / PAGE}", f"Beside it: {files}, and each scenario's run folder."],
+        *([f"Sites {listing(views)}, over {among}", *lines] for lines, views in titles.items()),
+        [f"Open {folder / PAGE}", f"Beside it: {listing(files)}."],
     )
 
 
@@ -49,8 +55,6 @@ def _group(comparison: SweepComparison, view: View) -> list[str]:
 
 
 def _sites(comparison: SweepComparison, view: View) -> Iterator[str]:
-    among = counted(len(view.plans), "scenario")
-    yield f"Sites {view.title[0].lower()}{view.title[1:]}, over {among}"
     for chosen in ("all", "some", "none"):
         for echelon in comparison.echelons:
             names = [
@@ -61,5 +65,5 @@ def _sites(comparison: SweepComparison, view: View) -> Iterator[str]:
             if names:
                 kind = f"{KINDS[echelon]}s"
                 yield paragraph(f"In {chosen}, {kind}: {listing(names, MOST_NAMES)}", "  ")
-    if idle := [one.name for one, plan in view.plans.items() if plan.idle]:
-        yield paragraph(f"Some sites are paid for but idle with {'; '.join(idle)}.", "  ")
+    if idle := [one for one, plan in view.plans.items() if plan.idle]:
+        yield paragraph(f"Some sites are paid for but idle with {named(idle)}.", "  ")

@@ -35,6 +35,10 @@ class View:
             return None
         return min(self.peers, key=lambda one: (not one.scenario.is_base, self.cost(one)))
 
+    @property
+    def reference_word(self) -> str:
+        return "base" if self.reference and self.reference.scenario.is_base else "least"
+
     def difference(self, outcome: Outcome) -> float | None:
         if self.reference is None or outcome not in self.peers:
             return None
