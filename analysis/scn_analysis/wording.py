@@ -124,14 +124,16 @@ def capitalised(text: str) -> str:
 
 
 def paragraph(text: str, indent: str = "") -> str:
+    """A command in backticks stays on one line, so that it can be copied."""
+    glued = re.sub(r"`[^`]*`", lambda command: command[0].replace(" ", "\0"), text)
     return textwrap.fill(
-        text,
+        glued,
         WIDTH,
         initial_indent=indent,
         subsequent_indent=indent + "  ",
         break_long_words=False,
         break_on_hyphens=False,
-    )
+    ).replace("\0", " ")
 
 
 def table(rows: Iterable[Sequence[str]], left: int = 0) -> str:

@@ -21,6 +21,9 @@ from scn_deap.cli.terminal import note, say
 from scn_deap.errors import InputError, suggestion
 from scn_deap.store.layout import PLOT_FORMATS, PLOT_NAMES, PLOTS
 
+ONLY_FOR_SOME = ("objectives", "today")
+"""Most runs have nothing to show in these, so that their lack is not worth a note."""
+
 
 def plot(
     folder: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")],
@@ -66,6 +69,7 @@ def plot(
         "population": lambda: plots.plot_population(run),
         "memberships": lambda: plots.plot_memberships(choice()),
         "oas": lambda: plots.plot_oas(choice()),
+        "objectives": lambda: plots.plot_objectives(run, choice()),
         "convergence": lambda: plots.plot_convergence(run),
         "costs": lambda: plots.plot_costs(run),
         "map": lambda: plots.plot_map(run, choice().plan if plan is None else plan, product),
@@ -79,7 +83,8 @@ def plot(
         except plots.NothingToPlotError as error:
             if names:
                 raise
-            note(f"note: no {name} plot. {error}")
+            if name not in ONLY_FOR_SOME:
+                note(f"note: no {name} plot. {error}")
     out = out or folder / PLOTS
     try:
         out.mkdir(parents=True, exist_ok=True)

@@ -24,7 +24,7 @@ SWEEP = "sweep.json"
 
 PLOT_NAMES = (
     *("front", "population", "memberships", "oas", "convergence", "costs", "flows"),
-    *("map", "today"),
+    *("map", "today", "objectives"),
 )
 PLOT_FORMATS = ("png", "svg")
 FORMAT_1_TABLES = ("suppliers", "plants", "dcs", "retailers", "lanes", "settings", "demand_history")

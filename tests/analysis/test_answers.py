@@ -186,6 +186,41 @@ def test_a_wide_gap_is_called_wide_with_what_to_do(everywhere):
     assert "wide" not in words(replace(run, bounds=(Bound(1.0, 350),)), min_service=1)
 
 
+CUT_SHORT = {"ended_by": "unfinished", "go_on": "resume", "uncertain": False, "causes": []}
+CUT_SHORT |= {"highest": 1.0, "at_most": 1.0, "settled": True}
+
+
+@pytest.mark.parametrize(
+    ("info", "advice"),
+    [
+        ({"bottleneck": CUT_SHORT, "seconds": 50}, "resume 'my run' --time-limit 200`"),
+        ({"bottleneck": CUT_SHORT | {"go_on": "default_method"}}, "Leave out --method"),
+        ({"status": "interrupted"}, "To go on: `scn-deap resume 'my run'`"),
+        ({"status": "interrupted", "changed_entries": ["mate"]}, "your toolbox"),
+        ({"stopped_by": "time limit"}, "resume 'my run' --time-limit 60`"),
+    ],
+)
+def test_an_unfinished_front_says_so_first_and_never_that_nothing_limits_it(info, advice):
+    run = with_info(against_today(plans=[[0, 0, 10, 0]]), **info)
+    first, rest = words(run).split("Recommended: ")
+    assert "unfinished" in first
+    assert advice in first
+    assert "No capacity limits" not in rest
+    assert plots.plot_front(run).get_suptitle().endswith("(unfinished)")
+
+
+def test_the_page_and_the_workbook_say_unfinished_and_name_the_true_bottleneck(everywhere):
+    run = against_today(plans=[[0, 0, 10, 0]])
+    for said in everywhere(with_info(run, bottleneck=CUT_SHORT)):
+        assert "The front is unfinished: it ends at 33.3% service" in said
+    cause = {"rules": ["single_sourcing"], "service": 1.0, "at_most": 1.0}
+    ruled = CUT_SHORT | {"ended_by": "rules", "highest": 1 / 3, "at_most": 1 / 3, "causes": [cause]}
+    for said in everywhere(with_info(run, bottleneck=ruled, stopped_by="time limit")):
+        assert "The cause is single sourcing" in said
+        assert "unfinished" not in said
+    assert "unfinished" not in words(with_info(against_today(), stopped_by="time limit"))
+
+
 def test_the_summary_cuts_many_warnings_short_and_the_report_prints_all(everywhere, show):
     run = with_info(three_plans(), warnings=[f"Doubt {n}." for n in range(9)])
     summary, _, book = everywhere(run)

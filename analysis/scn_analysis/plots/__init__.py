@@ -2,6 +2,7 @@
 
 from scn_analysis.plots.front import plot_costs, plot_front
 from scn_analysis.plots.map import plot_map
+from scn_analysis.plots.objectives import plot_objectives
 from scn_analysis.plots.sankey import plot_flows
 from scn_analysis.plots.scores import plot_memberships, plot_oas
 from scn_analysis.plots.search import plot_convergence, plot_population
@@ -16,6 +17,7 @@ __all__ = [
     "plot_map",
     "plot_memberships",
     "plot_oas",
+    "plot_objectives",
     "plot_population",
     "save_figure",
 ]

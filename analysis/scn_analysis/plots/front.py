@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from scn_analysis.breakdown import shown_parts
+from scn_analysis.caveats import Caveats
 from scn_analysis.choosing.alternatives import non_dominated
 from scn_analysis.choosing.result import Choice
 from scn_analysis.explaining.priced import priced_baseline
@@ -30,11 +31,8 @@ from scn_deap.text import printable
 
 def plot_front(run: Run, choice: Choice | None = None) -> Figure:
     """Cost against service, with the choice circled, today's network and any proven bounds."""
-    own = "The plans of the run's own fitness, at the model's cost and service"
-    figure, (axes,) = panels(
-        own if run.fitness_names else "The cheapest plan found for each service level"
-    )
     cost, service = points = front_points(run)
+    figure, (axes,) = panels(_title(run))
     steps = non_dominated(points.T)
     axes.plot(service[steps], cost[steps], color=GREY, linewidth=0.8, drawstyle="steps-pre")
     numbers = {option.plan for option in choice.candidates} if choice else set()
@@ -96,6 +94,13 @@ def front_points(run: Run) -> Floats:
 def choice_label(choice: Choice, role: str = "Chosen") -> str:
     figures = _figures(choice.service_level, choice.total_cost, choice.units)
     return f"{role}: plan {choice.plan}, {figures}"
+
+
+def _title(run: Run) -> str:
+    title = "The cheapest plan found for each service level"
+    if run.fitness_names:
+        title = "The plans of the run's own fitness, at the model's cost"
+    return title + " (unfinished)" * bool(Caveats(run).unfinished())
 
 
 def _figures(service_level: float, cost: float, units: Units) -> str:

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from scn_analysis import breakdown
+from scn_analysis.caveats import Caveats
 from scn_analysis.choosing.result import Choice
 from scn_analysis.explaining.cost_to_serve import CostToServe, cost_to_serve
 from scn_analysis.explaining.distances import band_edges
 from scn_analysis.explaining.priced import PricedPlan, priced_baseline
 from scn_analysis.explaining.step import Step
-from scn_analysis.reporting.caveats import Caveats
 from scn_analysis.wording import (
     KINDS,
     SHOWN_PARTS,
@@ -98,7 +98,7 @@ class Recommendation:
 
     @cached_property
     def caveats(self) -> Caveats:
-        return Caveats(self.run, self.plan)
+        return Caveats(self.run)
 
     @property
     def units(self) -> Units:

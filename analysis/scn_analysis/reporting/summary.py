@@ -27,7 +27,7 @@ def summarise(recommendation: Recommendation, folder: Path) -> str:
         recommendation.who_misses_out,
         recommendation.own_fitness,
         caveats.proof(choice.plan),
-        caveats.wide_gap(named),
+        caveats.wide_gap(choice.plan, named),
         choice.scope,
         *(choice.notes if choice.lost_sales else ()),
     )

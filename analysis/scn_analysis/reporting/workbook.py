@@ -64,7 +64,7 @@ def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
     yield "Idle sites", TEXT, recommendation.idle
     missed = "Served from further" if recommendation.nearby else "Unmet demand"
     yield missed, TEXT, recommendation.who_misses_out
-    yield "Proof", TEXT, f"{caveats.proof(plan.plan)} {caveats.wide_gap()}".strip()
+    yield "Proof", TEXT, f"{caveats.proof(plan.plan)} {caveats.wide_gap(plan.plan)}".strip()
     for answer in answers(recommendation):
         yield answer.topic, TEXT, f"{capitalised(answer.headline)}."
         yield from ((f"    {label}", TEXT, joined(names)) for label, names in answer.sites)

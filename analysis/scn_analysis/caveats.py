@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from scn_analysis.wording import gap_text
+from scn_analysis.wording import gap_text, percent
+from scn_deap.model.bottleneck import least_gain, limit_text, unfinished_text
 from scn_deap.model.demand import Demand
-from scn_deap.model.diagnosis import bottleneck
-from scn_deap.model.front import FrontPlan
+from scn_deap.model.diagnosis import limit_at, service_ceiling
+from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.proof import proven_gap
 from scn_deap.store.run import Run
 
@@ -18,10 +19,9 @@ LEAST_SECONDS, TIME_FACTOR = 60, 4
 
 @dataclass(frozen=True, eq=False)
 class Caveats:
-    """`plan` is the recommended one. A `folder` is the run's, as a command names it."""
+    """A `folder` is the run's, as a command names it."""
 
     run: Run
-    plan: FrontPlan
 
     @cached_property
     def gaps(self) -> list[float | None]:
@@ -43,9 +43,9 @@ class Caveats:
             return "Proven optimal: no plan with this much service costs less."
         return f"Its cost is proven to be at most {gap_text(gap)} above optimal."
 
-    def wide_gap(self, folder: str = "RUN") -> str:
-        """What a wide gap of the recommended plan means, and what to do. Else empty."""
-        gap = self.gaps[self.plan.plan - 1]
+    def wide_gap(self, number: int, folder: str = "RUN") -> str:
+        """What a plan's gap means if it is wide, and what to do. Else empty."""
+        gap = self.gaps[number - 1]
         if gap is None or gap <= WIDE_GAP:
             return ""
         earlier = self.run.info.get("certify")
@@ -53,24 +53,32 @@ class Caveats:
         return (
             f"The gap of {gap_text(gap)} is wide: either a much cheaper plan exists, or the bound "
             f"is weak. `scn-deap certify {folder}{seconds}` tightens the bound, and "
-            f"`scn-deap resume {folder} --time-limit {_longer(self.run.info)}` looks for cheaper "
-            "plans."
+            f"{self._resume(folder)} looks for cheaper plans."
         )
 
     def unfinished(self, folder: str = "RUN") -> str:
-        """That the front is unfinished, and how to go on. Else empty."""
-        if self.run.info.get("status", "complete") == "complete":
-            return ""
-        return (
-            "The front is unfinished: the search did not finish, so plans that cost less or serve "
-            f"more may well exist. To go on: `scn-deap resume {folder}`."
-        )
+        """That the front is or may be unfinished, and how to go on. Else empty."""
+        finding = self.run.info.get("bottleneck")
+        text = unfinished_text(finding, self._reached, advice=False)
+        if self._is_stopped:
+            text = text or (
+                "The front is unfinished: the search did not finish, so plans that cost less or "
+                "serve more may well exist."
+            )
+        elif finding and finding["go_on"] != "resume":
+            return unfinished_text(finding, self._reached)
+        elif finding is None and self._may_be_cut_short:
+            text = f"The front may be unfinished: time ran out at {percent(self._reached)} service."
+        return text and f"{text} To go on: {self._resume(folder)}."
 
     @cached_property
     def bottleneck(self) -> str:
-        sentence = bottleneck(self.run.network)
-        uncertain = Demand.of(self.run.network, self.run.settings.demand).uncertain
-        return f"{sentence} That is at mean demand." if uncertain else sentence
+        network, finding = self.run.network, self.run.info.get("bottleneck")
+        if finding is None and self._reached < 1 - SERVICE_SLACK and self.unfinished():
+            return limit_at(network, 1.0) or "Not known, as the front is unfinished."
+        text = limit_text(network, finding, self._reached)
+        uncertain = finding is None and Demand.of(network, self.run.settings.demand).uncertain
+        return f"{text} That is at mean demand." if uncertain else text
 
     @property
     def warnings(self) -> list[str]:
@@ -97,6 +105,30 @@ class Caveats:
                 "more than they need to."
             )
         return found
+
+    @property
+    def _reached(self) -> float:
+        return max(plan.service_level for plan in self.run.front)
+
+    @property
+    def _is_stopped(self) -> bool:
+        return bool(self.run.info.get("status", "complete") != "complete")
+
+    @property
+    def _may_be_cut_short(self) -> bool:
+        """All that can be told of an older run, which has no finding on its bottleneck."""
+        network, settings = self.run.network, self.run.settings
+        if self.run.info.get("stopped_by") != "time limit" or settings.service or settings.budget:
+            return False
+        demand = Demand.of(network, settings.demand)
+        return self._reached < service_ceiling(network, demand) - least_gain(demand.uncertain)
+
+    def _resume(self, folder: str) -> str:
+        """The command that searches on. A complete run needs a new limit."""
+        seconds = _longer(self.run.info)
+        if self.run.info.get("changed_entries"):
+            return f"`scn_deap.resume` with the folder, your toolbox and `time_limit={seconds}`"
+        return f"`scn-deap resume {folder}{f' --time-limit {seconds}' * (not self._is_stopped)}`"
 
 
 def _longer(spent: dict[str, Any]) -> str:
