@@ -7,12 +7,15 @@ from difflib import get_close_matches
 class InputError(ValueError):
     """Bad input or usage. Each of `problems` says where it lies and how to mend it."""
 
+    warnings: tuple[str, ...] = ()
+    """What may explain the problems."""
+
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
         self.problems = problems
 
     def __str__(self) -> str:
-        return "\n".join(self.problems)
+        return "\n".join([*self.problems, *(f"warning: {text}" for text in self.warnings)])
 
 
 class InputWarning(UserWarning):

@@ -76,8 +76,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except InputError as error:
+        for warning in error.warnings:
+            note(f"warning: {warning}")
         for problem in error.problems:
-            note(problem if problem.startswith("warning: ") else f"error: {problem}")
+            note(f"error: {problem}")
         return 2
     except (RunError, OSError) as error:
         note(f"error: {error}")

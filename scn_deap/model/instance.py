@@ -178,7 +178,8 @@ class Instance:
 
     def plan(self, lanes: Ints, flow: Floats) -> Plan:
         """From volumes by lane and product, on some of `self.lanes`."""
-        row, product = np.nonzero(flow > max(LEAST_QUANTITY, 1e-3 * self.tolerance))
+        least = max(LEAST_QUANTITY * self.network.small_amount, 1e-3 * self.tolerance)
+        row, product = np.nonzero(flow > least)
         numbers = self.lanes["number"][lanes[row]].astype(np.int64)
         order = np.lexsort((product, numbers))
         quantity = without_noise(flow[row, product] / self.network.goods.size[product])

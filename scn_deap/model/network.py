@@ -160,6 +160,11 @@ class Network:
         return not self.additions and bool(np.all(amounts == np.floor(amounts)))
 
     @cached_property
+    def small_amount(self) -> float:
+        """One unit, or the mean demand if that is less. Tolerances are shares of it."""
+        return min(float(self.demand.mean()), 1.0) or 1.0
+
+    @cached_property
     def shipping_cost(self) -> Floats:
         """What one unit a day on each lane costs over the horizon, with its origin's charge.
 

@@ -30,13 +30,13 @@ class Plan:
     @classmethod
     def from_flows(cls, flows: Floats) -> Self:
         """From one quantity for each lane of a network without products."""
-        lanes = np.flatnonzero(flows > LEAST_QUANTITY)
+        lanes = np.flatnonzero(flows > LEAST_QUANTITY * min(flows.max(initial=0.0), 1.0))
         return cls(lanes, flows[lanes])
 
     @classmethod
     def from_arcs(cls, network: Network, arcs: Ints, quantity: Floats) -> Self:
         """From quantities on some of the network's `arcs`, in any order."""
-        used = np.flatnonzero(quantity > LEAST_QUANTITY)
+        used = np.flatnonzero(quantity > LEAST_QUANTITY * network.small_amount)
         used = used[np.argsort(arcs[used])]
         lanes, products = network.arcs.lane[arcs[used]], network.arcs.product[arcs[used]]
         return cls(lanes, quantity[used], None if network.products is None else products)
@@ -125,7 +125,7 @@ class Plan:
         builds = network.builds
         load = self.load(network)[builds.site]
         cost = builds.fixed_cost + network.days * builds.unit_cost * load
-        overload = np.maximum(load - builds.capacity - _slack(load), 0.0)
+        overload = np.maximum(load - builds.capacity - _slack(network, load), 0.0)
         order = np.lexsort((cost, overload, builds.site))
         return order[np.searchsorted(builds.site, np.arange(network.site_count))]
 
@@ -230,9 +230,9 @@ Broken = Iterator[tuple[Ints, str]]
 
 def _site_rules(network: Network, plan: Plan, opened: Flags, sent: Floats, got: Floats) -> Broken:
     goods, inner, passing = network.goods, ~network.is_source[:, None], np.maximum(sent, got)
-    load, slack = (passing * goods.usage).sum(axis=1), _slack(passing)
+    load, slack = (passing * goods.usage).sum(axis=1), _slack(network, passing)
     rules = {
-        "is over capacity": load > network.capacity + _slack(load),
+        "is over capacity": load > network.capacity + _slack(network, load),
         "ships more than it receives": ((sent > got + slack) & inner).any(1),
         "is closed but used": opened & (network.status == Status.CLOSED),
     }
@@ -241,13 +241,14 @@ def _site_rules(network: Network, plan: Plan, opened: Flags, sent: Floats, got: 
             "ships less than it receives": (got > sent + slack).any(1),
             "does not handle a product that passes": ((sent + got > 0) & ~goods.handled).any(1),
             "is over its capacity for a product": (sent > goods.capacity + slack).any(1),
-            "is under its min_throughput": opened & (load < network.least_load - _slack(load)),
+            "is under its min_throughput": opened
+            & (load < network.least_load - _slack(network, load)),
         }
     return ((broken.nonzero()[0], fault) for fault, broken in rules.items())
 
 
 def _retailer_rules(network: Network, demand: Demand, plan: Plan, filled: Floats) -> Broken:
-    first, slack = network.site_count, _slack(filled)
+    first, slack = network.site_count, _slack(network, filled)
     node = first + demand.retailer
     yield node[filled > demand.ceiling + slack], "gets more than it can sell"
     short = "gets less than its " + ("min_service" if network.service_km is None else "demand")
@@ -258,7 +259,7 @@ def _retailer_rules(network: Network, demand: Demand, plan: Plan, filled: Floats
         products = plan.goods[last]
         customer = ends * len(network.goods.names) + products * network.per_product_sourcing
         sold = demand.by_retailer(demand.sales(filled))
-        yield first + np.flatnonzero(sold < demand.shared_floor - _slack(sold)), short
+        yield first + np.flatnonzero(sold < demand.shared_floor - _slack(network, sold)), short
         yield ends[network.orders.number[ends - first, products] < 0], "gets what it did not order"
     if not network.split_sourcing:
         origins = network.lane_from[lanes]
@@ -273,9 +274,15 @@ def _lane_rules(network: Network, plan: Plan) -> Broken:
         yield plan.lanes[barred], "does not carry a product that is sent"
     if network.lane_terms is not None:
         lanes, load, _ = plan.lane_loads(network)
-        yield lanes[load > network.terms.capacity[lanes] + _slack(load)], "is over capacity"
-        yield lanes[load < network.terms.min_load[lanes] - _slack(load)], "is under its min_load"
+        yield (
+            lanes[load > network.terms.capacity[lanes] + _slack(network, load)],
+            "is over capacity",
+        )
+        yield (
+            lanes[load < network.terms.min_load[lanes] - _slack(network, load)],
+            "is under its min_load",
+        )
 
 
-def _slack(amounts: Floats) -> Floats:
-    return SLACK + 1e-13 * amounts
+def _slack(network: Network, amounts: Floats) -> Floats:
+    return SLACK * network.small_amount + 1e-13 * amounts

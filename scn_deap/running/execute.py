@@ -3,6 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from scn_deap.exact.bottleneck import with_bottleneck
+from scn_deap.exact.failure import SolverFailure
 from scn_deap.islands.history import History, front_of
 from scn_deap.parallel.pool import WorkerPool
 from scn_deap.rerouting.baseline import with_baseline
@@ -22,7 +24,7 @@ def execute(job: Job, folder: Path | None, observer: Observer) -> Run:
             run = _find_front(job, pool, recorder, observer)
             recorder.checkpoint(pool)
         run = _with_saved(replace(run, info=recorder.info_of(run)), job.saved)
-        run = with_baseline(run, job.saved)
+        run = with_bottleneck(with_baseline(run, job.saved))
         recorder.save(run)
     return run
 
@@ -31,7 +33,12 @@ def _find_front(job: Job, pool: WorkerPool, recorder: Recorder, observer: Observ
     if job.settings.method == "exact" and not job.operators:
         from scn_deap.exact.front import solve_front
 
-        return solve_front(job.network, job.settings, observer.level)
+        try:
+            return solve_front(job.network, job.settings, observer.level)
+        except SolverFailure as failure:
+            if failure.run:  # keep the levels that were solved
+                recorder.save(replace(failure.run, info=recorder.info_of(failure.run)))
+            raise
 
     def watch(history: History) -> None:
         observer.epoch(history)
