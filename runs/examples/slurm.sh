@@ -4,14 +4,16 @@
 #SBATCH --ntasks-per-node=8
 #SBATCH --time=00:15:00
 #
-# SCOOP takes its hosts and workers from the allocation, and starts them over ssh.
-# A job that is submitted again goes on from the run's checkpoint.
+# One SCOOP worker for each task, started over ssh, with ports that admit only this run.
+# A job that is submitted again goes on from the run's checkpoint. Its status is that of the run.
+# If the nodes need modules, add them below, as in: --prolog 'module load python'
+set -eu
 
 run=results/large
+hosts=$(srun hostname) # a node's name once for each of its tasks; split into words below
 if [ -e "$run/run.json" ]; then
-    python -m scoop runs/resume.py "$run"
+    scn-deap resume "$run" --hosts $hosts
 else
-    python -m scoop runs/optimize.py runs/networks/large --islands 32 --time-limit 600 --out "$run"
+    scn-deap run runs/networks/large --islands $((2 * SLURM_NTASKS)) --time-limit 600 \
+        --out "$run" --hosts $hosts
 fi
-# SCOOP always exits with 0, so this gives the job its status.
-scn-deap status "$run"

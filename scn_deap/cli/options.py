@@ -1,4 +1,4 @@
-"""The flags that `run`, `resume` and `experiment` share, and the TOML files behind them."""
+"""The flags that the commands that search share, and the TOML files behind them."""
 
 import sys
 import tomllib
@@ -28,6 +28,9 @@ HostNames = Annotated[
 Hostfile = Annotated[Path | None, flag("FILE", "The same, from lines of 'HOST WORKERS'.")]
 RemotePython = Annotated[str | None, flag("PATH", "The hosts' Python. Default: as here.")]
 SshExecutable = Annotated[str | None, flag("PATH", "What to run in place of ssh.")]
+Prolog = Annotated[
+    str | None, flag("COMMAND", "Run this in each host's shell first, or source this file.")
+]
 ExternalHostname = Annotated[str | None, flag("ADDRESS", "Where the hosts reach this machine.")]
 
 
@@ -62,8 +65,9 @@ def placement(flags: dict[str, Any]) -> "Placement":
             flags["remote_python"] or sys.executable,
             flags["ssh_executable"] or "ssh",
             flags["external_hostname"],
+            flags["prolog"],
         )
-    for name in ("remote_python", "ssh_executable", "external_hostname"):
+    for name in ("remote_python", "ssh_executable", "external_hostname", "prolog"):
         if flags[name]:
             raise InputError(f"--{name.replace('_', '-')} applies only with --hosts or --hostfile.")
     workers: int | None = flags["workers"]

@@ -11,13 +11,14 @@ from scn_deap.cli.terminal import note
 
 
 def resume(
-    run: Annotated[Path, typer.Argument(help="A run folder.")],
+    run: Annotated[Path, typer.Argument(help="The folder of a run or a sweep.")],
     generations: Annotated[str | None, flag("N", "Go on up to this generation.")] = None,
     time_limit: Annotated[str | None, flag("SECONDS", "Go on for this much longer.")] = None,
     workers: options.Workers = None,
     hosts: options.HostNames = None,
     hostfile: options.Hostfile = None,
     remote_python: options.RemotePython = None,
+    prolog: options.Prolog = None,
     ssh_executable: options.SshExecutable = None,
     external_hostname: options.ExternalHostname = None,
 ) -> None:
@@ -27,7 +28,13 @@ def resume(
     from scn_deap.cli.session import carry_out, conclude
     from scn_deap.running.job import resumed_job
     from scn_deap.store.folder import load_run, locked
+    from scn_deap.store.sweep import is_sweep
 
+    if is_sweep(run):
+        from scn_deap.cli.sweeping import resume_sweep
+
+        resume_sweep(run, placement, extended=(generations, time_limit) != (None, None))
+        return
     with locked(run):
         job = resumed_job(run, generations, time_limit, placement)
         if job is None:

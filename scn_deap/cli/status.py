@@ -10,14 +10,19 @@ from scn_analysis.wording import counted
 from scn_deap.cli.terminal import say
 
 
-def status(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
+def status(run: Annotated[Path, typer.Argument(help="The folder of a run or a sweep.")]) -> None:
     """Tell whether a run is complete, running, dead or stopped.
 
     The exit status is 0 only for a complete run.
     """
     from scn_deap.store.folder import is_live, load_run, read_info
     from scn_deap.store.layout import INFO
+    from scn_deap.store.sweep import is_sweep
 
+    if is_sweep(run):
+        from scn_deap.cli.sweeping import sweep_status
+
+        raise typer.Exit(not sweep_status(run))
     was_live = is_live(run)
     if was_live and not (run / INFO).exists():
         say(f"{run}: running, and just starting")

@@ -15,17 +15,23 @@ from collections.abc import Callable
 from contextlib import suppress
 from threading import Event as Flag
 from threading import Thread
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scn_deap.errors import RunError
-from scn_deap.parallel.pool import Answered, Event, Joined, Lost
+from scn_deap.parallel.link import Answered, Arrived, Event, Lost
 from scn_deap.parallel.worker import keep_to_one_thread, serve
 from scn_deap.version import __version__
 
+if TYPE_CHECKING:
+    from scn_deap.parallel.curve import Key
+
 EXPOSURE = (
     "SCOOP listens on all interfaces of every host, without authentication: whoever can reach its "
-    "ports, which are random, can run code as you. docs/clusters.md says how to fence them."
+    "ports, which are random, can run code as you. `scn-deap run --hosts` closes them, and "
+    "docs/clusters.md says how to fence them otherwise."
 )
+PATIENCE = 5.0
+"""Seconds to wait for workers of SCOOP's own launcher, which never tells that one has died."""
 SILENCE_MS = 30_000
 """A process ends when it has not heard from the broker for this long."""
 
@@ -76,6 +82,12 @@ class Cluster:
             self._events += map(Lost, self._workers)
         events, self._events = self._events, []
         return events
+
+    def delay(self) -> str:
+        """What may keep the workers that have not arrived."""
+        if len(self._workers) >= self.size:
+            return ""
+        return "If one has died at its start, SCOOP's own output shows why."
 
     def close(self) -> None:
         self._closed.set()
@@ -143,7 +155,7 @@ class Cluster:
             self._greet()
         if worker not in self._workers:
             self._workers.add(worker)
-            self._events.append(Joined(worker, handshake.host))
+            self._events.append(Arrived(worker, handshake.host))
 
 
 class _Handshake(NamedTuple):
@@ -164,7 +176,7 @@ def enlist(session: str) -> tuple[str, str, str] | None:
         _watermarks = queue.lowwatermark, queue.highwatermark
         keep_to_one_thread()
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        _end_with_broker(Flag())
+        _end_with_broker(Flag(), getattr(queue.socket, "key", None))
     queue.lowwatermark, queue.highwatermark = -math.inf, math.inf
     return session, socket.gethostname(), __version__
 
@@ -187,13 +199,15 @@ def _future(function: Callable[[Any], Any], item: Any) -> Any:
     return future
 
 
-def _end_with_broker(unless: Flag) -> None:
+def _end_with_broker(unless: Flag, key: "Key | None" = None) -> None:
     """Send SIGTERM to this process once the launcher has been killed or its host is cut off."""
     import scoop
     import zmq
 
     def watch() -> None:
         with zmq.Context() as context, context.socket(zmq.SUB) as line:
+            if key:
+                key.as_client(line)
             line.setsockopt(zmq.IPV6, 1)
             line.setsockopt(zmq.LINGER, 0)
             line.setsockopt(zmq.HEARTBEAT_IVL, SILENCE_MS // 10)

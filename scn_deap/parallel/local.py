@@ -5,10 +5,8 @@ is no port, and a worker ends as soon as its input does, however the coordinator
 """
 
 import os
-import signal
 import socket
 import struct
-import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,18 +15,12 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import IO
 
-from scn_deap.parallel.pool import Answered, Event, Joined, Lost
+from scn_deap.parallel.child import Child, ending, parent_pipes, start_module
+from scn_deap.parallel.link import Absent, Answered, Arrived, Event, Lost
 from scn_deap.parallel.worker import keep_to_one_thread, serve
 
 _LENGTH = struct.Struct("!Q")
 _PIPE_BYTES = 2**20
-
-
-def core_count() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class LocalProcesses:
@@ -36,22 +28,21 @@ class LocalProcesses:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._processes: list[subprocess.Popen[bytes]] = []
+        self._processes: list[Child] = []
         self._outboxes: list[SimpleQueue[bytes]] = []
         self._events: SimpleQueue[Event] = SimpleQueue()
 
     def start(self) -> None:
-        for worker in range(self.size):
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-                start_new_session=True,
-            )
-            assert process.stdin is not None and process.stdout is not None
+        host = socket.gethostname()
+        for _ in range(self.size):
+            try:
+                process = start_module(__name__)
+            except OSError as error:
+                self._events.put(Absent(host, f"Python cannot be started ({error.strerror})."))
+                continue
+            worker = len(self._processes)
             self._processes.append(process)
-            self._events.put(Joined(worker, socket.gethostname()))
+            self._events.put(Arrived(worker, host))
             self._outboxes.append(
                 _connect(process.stdout, process.stdin, partial(self._hear, worker))
             )
@@ -75,7 +66,11 @@ class LocalProcesses:
             process.wait()
 
     def _hear(self, worker: int, message: bytes) -> None:
-        self._events.put(Answered(worker, message) if message else Lost(worker))
+        if message:
+            self._events.put(Answered(worker, message))
+        else:
+            status = self._processes[worker].wait()
+            self._events.put(Lost(worker, f"it has died ({ending(status)})."))
 
 
 def _connect(
@@ -115,13 +110,8 @@ def _write(sink: IO[bytes], outbox: SimpleQueue[bytes]) -> None:
 
 def _work() -> None:
     keep_to_one_thread()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a user's operator prints must not get among the replies
     inbox: SimpleQueue[bytes] = SimpleQueue()
-    outbox = _connect(
-        os.fdopen(0, "rb"), replies, lambda task: inbox.put(task) if task else os._exit(0)
-    )
+    outbox = _connect(*parent_pipes(), lambda task: inbox.put(task) if task else os._exit(0))
     try:
         while True:
             outbox.put(serve(inbox.get()))

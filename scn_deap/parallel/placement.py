@@ -1,14 +1,19 @@
 """Decides where the work runs."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 
 from scn_deap.errors import InputError
-from scn_deap.parallel.cluster import EXPOSURE, Cluster, under_scoop
-from scn_deap.parallel.hosts import Hosts, Launch
-from scn_deap.parallel.local import LocalProcesses, core_count
-from scn_deap.parallel.pool import Link, WorkerPool
+from scn_deap.parallel.attendance import Attendance, Say, unheard
+from scn_deap.parallel.cluster import EXPOSURE, PATIENCE, Cluster, under_scoop
+from scn_deap.parallel.cores import core_count
+from scn_deap.parallel.hosts import Hosts
+from scn_deap.parallel.launch import Launch
+from scn_deap.parallel.link import Link
+from scn_deap.parallel.local import LocalProcesses
+from scn_deap.parallel.pool import WorkerPool
 
 Placement = int | Hosts | None
 """A number of workers on this machine, a set of hosts, or None for what suits the work."""
@@ -16,13 +21,32 @@ Placement = int | Hosts | None
 
 @contextmanager
 def open_pool(
-    placement: Placement, useful: int, warn: Callable[[str], None], *, at_once: bool = False
+    placement: Placement,
+    useful: int,
+    warn: Say,
+    *,
+    at_once: bool = False,
+    tell: Say = unheard,
+    cap: str = "",
 ) -> Iterator[WorkerPool]:
-    """A pool for work that keeps `useful` workers busy. A default pool waits unless `at_once`."""
-    link = _link(placement, useful)
-    with closing(WorkerPool(link, warn)) as pool:
-        if isinstance(link, Cluster):
+    """A pool for work that keeps `useful` workers busy. A default pool waits unless `at_once`.
+
+    `tell` gets news that is no trouble. `cap` is the flag that sets `useful`, if there is one.
+    """
+    link, say_cap = _link(placement, useful), partial(_say_cap, cap, useful)
+    if isinstance(link, Cluster):
+        attendance = Attendance(warn, tell, delay=link.delay, on_complete=partial(say_cap, warn))
+        if isinstance(link, Launch):
+            attendance.own, attendance.required = link.own, True
+        else:
+            attendance.patience = PATIENCE
             warn(EXPOSURE)
+    elif isinstance(placement, int):
+        attendance = Attendance(warn)
+        say_cap(warn, placement if link else 1)
+    else:  # idle cores are worth a word only once the work is enough for a pool
+        attendance = Attendance(warn, on_complete=lambda _: say_cap(tell, core_count()))
+    with closing(WorkerPool(link, warn, attendance)) as pool:
         if at_once or placement is not None or isinstance(link, Cluster):
             pool.start()
         yield pool
@@ -43,3 +67,11 @@ def _link(placement: Placement, useful: int) -> Link | None:
         return None
     workers = min(placement or core_count(), useful)
     return LocalProcesses(workers - 1) if workers > 1 else None
+
+
+def _say_cap(cap: str, useful: int, say: Say, workers: int) -> None:
+    if cap and workers > useful:
+        say(
+            f"{cap} {useful} gives work to only {useful} of {workers} workers. "
+            f"A run with {cap} {workers} would use them all."
+        )

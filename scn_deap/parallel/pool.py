@@ -13,42 +13,16 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
+from scn_deap.parallel.attendance import Attendance, Say, unheard
+from scn_deap.parallel.link import Absent, Answered, Arrived, Link, Lost
 from scn_deap.parallel.worker import Initializer, Reply, pack, prepare
 
 Answers = list[tuple[Any, Any]]
 POLL = 0.05
 WORK_THAT_PAYS, TASK_THAT_PAYS = 2.0, 0.005
 """Seconds of work in all, and for the mean task, from which workers are worth starting."""
-
-
-class Joined(NamedTuple):
-    worker: Hashable
-    host: str
-
-
-class Answered(NamedTuple):
-    worker: Hashable
-    reply: bytes
-
-
-class Lost(NamedTuple):
-    worker: Hashable
-
-
-Event = Joined | Answered | Lost
-
-
-class Link(Protocol):
-    """Carries tasks to `serve` in other processes, of which it expects `size`. Sends never wait."""
-
-    size: int
-
-    def start(self) -> None: ...
-    def send(self, worker: Any, message: bytes) -> None: ...
-    def receive(self, timeout: float) -> list[Event]: ...
-    def close(self) -> None: ...
 
 
 @dataclass
@@ -77,6 +51,7 @@ class _Worker:
     """
 
     host: str
+    joined: bool = False
     preparing: int | None = None
     held: dict[int, float] = field(default_factory=dict)
     silent: bool = False
@@ -89,9 +64,11 @@ class WorkerPool:
     Without a link it works in process. A link is started by `start`, or once the work pays for it.
     """
 
-    def __init__(self, link: Link | None = None, warn: Callable[[str], None] | None = None) -> None:
-        self.link, self.started = link, False
-        self.warn = warn or (lambda _: None)
+    def __init__(
+        self, link: Link | None = None, warn: Say = unheard, attendance: Attendance | None = None
+    ) -> None:
+        self.link, self.started, self.warn = link, False, warn
+        self._attendance = attendance or Attendance(warn)
         self.least_patience = 1.0
         self.work: dict[str, Work] = defaultdict(Work)
         self._host = socket.gethostname()
@@ -100,7 +77,6 @@ class WorkerPool:
         self._waiting: set[int] = set()
         self._workers: dict[Hashable, _Worker] = {}
         self._initializer: Initializer | None = None
-        self._joined = 0
         self._longest = 0.0
 
     @property
@@ -125,10 +101,13 @@ class WorkerPool:
             self._prepare(name)
 
     def wait_for_workers(self, seconds: float) -> None:
-        """Wait for all workers to be ready, but no longer than this."""
-        end = time.monotonic() + seconds
-        while self.link and time.monotonic() < end:
-            if self._joined >= self.link.size and self.size > len(self._workers):
+        """Wait until each worker is ready or known to be absent, but no longer than this."""
+        began = time.monotonic()
+        self._listen(0)
+        while (preparing := self._preparing()) or not self._attendance.complete:
+            patience = seconds if preparing else min(seconds, self._attendance.patience)
+            if time.monotonic() - began >= patience:
+                self._attendance.go_on(preparing)
                 return
             self._listen(POLL)
 
@@ -173,6 +152,11 @@ class WorkerPool:
     def close(self) -> None:
         if self.link and self.started:
             self.link.close()
+            self._attendance.close(self._preparing())
+
+    def _preparing(self) -> list[str]:
+        """The hosts on which a worker is getting ready."""
+        return sorted({w.host for w in self._workers.values() if w.preparing is not None})
 
     def _able(self) -> list[Hashable]:
         return [n for n, w in self._workers.items() if w.preparing is None and not w.silent]
@@ -221,19 +205,30 @@ class WorkerPool:
         return [(self._tasks.pop(number).key, answer)]
 
     def _listen(self, timeout: float) -> Answers:
+        if not (self.link and self.started):
+            return []
         answers: Answers = []
-        for event in self.link.receive(timeout) if self.link and self.started else []:
-            if isinstance(event, Joined):
-                self._joined += 1
+        for event in self.link.receive(timeout):
+            if isinstance(event, Arrived):
                 self._workers[event.worker] = _Worker(event.host)
                 self._prepare(event.worker)
+            elif isinstance(event, Absent):
+                self._attendance.miss(event)
             elif event.worker not in self._workers:
                 continue
             elif isinstance(event, Answered):
                 answers += self._read(event.worker, pickle.loads(event.reply))
             else:
-                self._take_back(self._workers.pop(event.worker), "has died")
+                self._lose(event)
+        self._attendance.review(self.link.size)
         return answers
+
+    def _lose(self, event: Lost) -> None:
+        worker = self._workers.pop(event.worker)
+        if worker.joined:
+            self._take_back(worker, "has died")
+        else:
+            self._attendance.miss(Absent(worker.host, event.why))
 
     def _read(self, name: Hashable, reply: Reply) -> Answers:
         worker = self._workers[name]
@@ -241,10 +236,15 @@ class WorkerPool:
         worker.clock_offset = max(worker.clock_offset, reply.clock - time.time())
         worker.silent = False
         worker.held.pop(reply.number, None)
+        if reply.failed and not worker.joined and isinstance(reply.answer, ImportError):
+            self._lose(Lost(name, f"it lacks a package ({reply.answer})."))
+            return []
         if reply.failed and (reply.number in self._tasks or reply.number == worker.preparing):
             raise reply.answer
         if reply.number == worker.preparing:
             worker.preparing = None
+            self._attendance.joined += not worker.joined
+            worker.joined = True
         if reply.number not in self._tasks:
             return []
         return self._accept(reply.number, reply.answer, name, reply.seconds)

@@ -1,10 +1,12 @@
 """Three test hosts on this machine: network namespaces that reach nothing but each other."""
 
+import ctypes
 import os
 import shlex
 import shutil
 import signal
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -15,6 +17,8 @@ from tests.processes import wait_for
 HOSTS = {"host-a": "192.0.2.1", "host-b": "192.0.2.2", "host-c": "192.0.2.3"}
 HUB = "host-a"
 SSHD = "/usr/sbin/sshd"
+SSH_PORT = 22
+CLONE_NEWNET = 0x40000000
 
 
 class Hosts:
@@ -43,6 +47,22 @@ class Hosts:
     def cut_off(self, host):
         self.ip(HUB, "link", "set", host, "down")
 
+    def ports(self, host):
+        """All on which the host listens, by TCP or UDP, but that of its ssh server."""
+        lines = run("ss", "--net", self.namespace(host), "-Hlntu").splitlines()
+        return sorted({int(line.split()[4].rpartition(":")[2]) for line in lines} - {SSH_PORT})
+
+    def call(self, host, function, *arguments):
+        """Call a function in a thread that has the host's network, and no other."""
+
+        def there():
+            with Path("/run/netns", self.namespace(host)).open() as namespace:
+                assert ctypes.CDLL(None).setns(namespace.fileno(), CLONE_NEWNET) == 0
+            return function(*arguments)
+
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(there).result()
+
     def pids(self, host):
         return [int(pid) for pid in run("ip", "netns", "pids", self.namespace(host)).split()]
 
@@ -53,7 +73,7 @@ def run(*command):
 
 @contextmanager
 def three_hosts(folder):
-    for tool in ("ip", "unshare", "ssh", "ssh-keygen", SSHD):
+    for tool in ("ip", "ss", "unshare", "ssh", "ssh-keygen", SSHD):
         if not shutil.which(tool):
             pytest.skip(f"test hosts need {tool}: install iproute2 and openssh-server")
     hosts = Hosts(folder)

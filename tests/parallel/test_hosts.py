@@ -6,6 +6,7 @@ import pytest
 
 import scn_deap
 from tests.builders import NETWORKS
+from tests.parallel.handshakes import admits_strangers
 from tests.parallel.namespaces import HOSTS, HUB, three_hosts
 from tests.processes import RUNS, SCN_DEAP, SCOOP, course, info, started, wait_for
 
@@ -39,13 +40,21 @@ def hosts_at_work(hosts):
     return set(info(hosts.work / "out").get("hosts", {}))
 
 
-@pytest.mark.parametrize("launcher", ["scn-deap", "scoop"])
-def test_every_host_works_and_only_its_ssh_server_is_left(launcher, hosts, expected):
+@pytest.mark.parametrize(("launcher", "is_open"), [("scn-deap", False), ("scoop", True)])
+def test_every_host_works_and_only_plain_scoop_lets_strangers_in(
+    launcher, is_open, hosts, expected
+):
     with started(*command(launcher, hosts), folder=hosts.work) as run:
+        run.until(lambda: hosts_at_work(hosts) == set(HOSTS))
+        ports = [(HOSTS[host], port) for host in HOSTS for port in hosts.ports(host)]
+        assert len(ports) == 2 + len(HOSTS)  # the broker's, and one for each worker
+        assert hosts.call("host-b", admits_strangers, ports) == dict.fromkeys(ports, is_open)
         assert run.finish() == 0, run.output
+    assert "3 of 3 workers joined." in run.output
+    assert ("can run code as you" in run.output) == is_open
     assert hosts_at_work(hosts) == set(HOSTS), run.output
     assert course(hosts.work / "out") == expected
-    wait_for(lambda: all(len(hosts.pids(host)) == 1 for host in HOSTS))
+    wait_for(lambda: all(len(hosts.pids(host)) == 1 for host in HOSTS))  # the ssh server
 
 
 @pytest.mark.parametrize("launcher", ["scn-deap", "scoop"])

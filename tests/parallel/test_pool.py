@@ -1,12 +1,17 @@
 """The pool, with a link whose one worker lives in this process and has a clock of its own."""
 
 import time
+from functools import partial
+from importlib import import_module
 
 import pytest
 
+from scn_deap.errors import RunError
 from scn_deap.parallel import pool as pool_module
-from scn_deap.parallel.pool import Answered, Joined, WorkerPool
-from scn_deap.parallel.worker import Instant, serve
+from scn_deap.parallel.attendance import Attendance
+from scn_deap.parallel.link import Absent, Answered, Arrived, Lost
+from scn_deap.parallel.pool import WorkerPool
+from scn_deap.parallel.worker import Initializer, Instant, serve
 
 
 class Near:
@@ -16,7 +21,7 @@ class Near:
         self.offset, self.events, self.deaf = offset, [], False
 
     def start(self):
-        self.events.append(Joined("worker", "far-away"))
+        self.events.append(Arrived("worker", "far-away"))
 
     def send(self, worker, message):
         if not self.deaf:
@@ -27,6 +32,9 @@ class Near:
     def receive(self, timeout):
         events, self.events = self.events, []
         return events
+
+    def close(self):
+        pass
 
 
 def ready(link, **options):
@@ -77,3 +85,40 @@ def test_workers_start_only_when_there_is_enough_work_in_long_enough_tasks(
         pool.map(work, [None])
     assert pool.started == starts
     assert clock[0] >= pool_module.WORK_THAT_PAYS
+
+
+def test_each_cause_of_an_absence_is_given_once_and_then_the_count():
+    link, warnings = Near(), []
+    link.size = 4
+    link.events += [Absent("node2", "no licence.")] * 2
+    link.events += [Arrived("other", "node3"), Lost("other", "no memory.")]
+    ready(link, warn=warnings.append)
+    assert warnings == [
+        "a worker on node2 did not join: no licence.",
+        "a worker on node3 did not join: no memory.",
+        "only 2 of 5 workers joined. The result will be the same.",
+    ]
+
+
+def test_a_worker_that_lacks_a_package_has_not_joined():
+    pool = WorkerPool(Near(), attendance=Attendance(own=0, required=True))
+    pool.share(Initializer(partial(import_module, "no_such_package")))
+    pool.start()
+    with pytest.raises(RunError, match=r"0 of 1 workers joined. On far-away, .*no_such_package"):
+        pool.wait_for_workers(60)
+
+
+@pytest.mark.parametrize("follows", [True, False])
+def test_a_late_worker_is_no_failure_and_is_counted_in_the_end(follows):
+    link, news, warnings = Near(), [], []
+    link.size = 2
+    attendance = Attendance(
+        warnings.append, news.append, required=True, patience=0, delay=lambda: "It is slow."
+    )
+    pool = ready(link, attendance=attendance)
+    assert news == ["2 of 3 workers joined so far; more may follow. It is slow."]
+    link.events += [Arrived("other", "node2")] * follows
+    pool.wait_for_workers(60)
+    pool.close()
+    assert (news[-1] == "3 of 3 workers joined.") == follows
+    assert warnings == ["only 2 of 3 workers joined before the end. It is slow."] * (not follows)
