@@ -1,10 +1,12 @@
-"""Measures how the islands scale: python runs/scaling.py. Run it on a quiet machine."""
+"""Measures how the islands scale: python runs/scaling.py. Run it on a quiet machine.
+
+`--launchers` times only our closed launcher beside plain SCOOP, whose ports are open while it runs.
+"""
 
 import argparse
 import hashlib
 import json
 import pickle
-import resource
 import statistics
 import subprocess
 import sys
@@ -20,17 +22,23 @@ from scn_deap.parallel.pool import Answers, WorkerPool
 from scn_deap.search import search
 
 HERE = Path(__file__).parent
+PLAIN, CLOSED = "plain SCOOP, two", "closed SCOOP, two"
 COMMANDS = {
     "one worker": ["-m", "scn_deap", "run", "--workers", "1"],
     "pool of two": ["-m", "scn_deap", "run", "--workers", "2"],
-    "SCOOP, two": ["-m", "scoop", "-q", "-n", "2", str(HERE / "optimize.py")],
+    PLAIN: ["-m", "scoop", "-q", "-n", "2", str(HERE / "optimize.py")],
+    CLOSED: ["-m", "scn_deap", "run", "--hosts", "localhost", "localhost"],
 }
 
 
 class Timing(NamedTuple):
-    """`seconds` covers the whole search, the start of its workers too; `busy` is their tasks'."""
+    """`seconds` covers the whole search, the start of its workers too; `busy` is their tasks'.
+
+    `command_seconds` also covers the launcher, the reading of the network and the report.
+    """
 
     seconds: float
+    command_seconds: float
     busy: float
     front: str
 
@@ -39,32 +47,54 @@ def time_run(command: list[str], network: Path, generations: int) -> Timing:
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "run")
         arguments = [str(network), "--generations", str(generations), "--out", str(out)]
+        began = time.perf_counter()
         done = subprocess.run(
             [sys.executable, *command, *arguments], capture_output=True, text=True
         )
-        if not (out / "front.csv").exists():
+        took = time.perf_counter() - began
+        if not (out / "front.csv").exists() or "did not join" in done.stderr:
             sys.exit(done.stderr)
         info = json.loads((out / "run.json").read_text())
         busy = sum(work["seconds"] for work in info["hosts"].values())
-        return Timing(
-            info["seconds"], busy, hashlib.sha256((out / "front.csv").read_bytes()).hexdigest()
-        )
+        front = hashlib.sha256((out / "front.csv").read_bytes()).hexdigest()
+        return Timing(info["seconds"], took, busy, front)
 
 
-def report_speed_up(network: Path, generations: int, repeats: int) -> None:
-    timings: dict[str, list[Timing]] = {name: [] for name in COMMANDS}
-    for _ in range(repeats):
-        for name, command in COMMANDS.items():
-            timings[name].append(time_run(command, network, generations))
+def report_speed_up(names: list[str], network: Path, generations: int, repeats: int) -> None:
+    """The speed-up is over the first command. Every second round goes backwards, against drift."""
+    timings: dict[str, list[Timing]] = {name: [] for name in names}
+    for repeat in range(repeats):
+        for name in reversed(names) if repeat % 2 else names:
+            timings[name].append(time_run(COMMANDS[name], network, generations))
+    searches = {name: statistics.median(t.seconds for t in timings[name]) for name in names}
+    commands = {name: statistics.median(t.command_seconds for t in timings[name]) for name in names}
     print(f"{network.name}, {generations} generations, median of {repeats}\n")
-    print("| Workers | Seconds | Speed-up | Workers busy, mean |\n|---|---|---|---|")
-    alone = statistics.median(timing.seconds for timing in timings["one worker"])
+    print("| Workers | Seconds | Range | Speed-up | Workers busy, mean | Whole command |")
+    print("|---|---|---|---|---|---|")
     for name, runs in timings.items():
-        seconds = statistics.median(timing.seconds for timing in runs)
         busy = statistics.median(timing.busy / timing.seconds for timing in runs)
-        print(f"| {name} | {seconds:.1f} | {alone / seconds:.2f}× | {busy:.2f} |")
+        print(
+            f"| {name} | {searches[name]:.1f} | {min(runs).seconds:.1f} to {max(runs).seconds:.1f} "
+            f"| {searches[names[0]] / searches[name]:.2f}× | {busy:.2f} | {commands[name]:.1f} |"
+        )
+    print(
+        f"\nBeside plain SCOOP, the closed launcher's search takes "
+        f"{searches[CLOSED] / searches[PLAIN] - 1:+.1%}, and its whole command "
+        f"{commands[CLOSED] / commands[PLAIN] - 1:+.1%}."
+    )
     same = len({timing.front for runs in timings.values() for timing in runs}) == 1
-    print(f"\nThe fronts are {'byte-identical' if same else 'NOT the same'}.\n")
+    print(f"The fronts are {'byte-identical' if same else 'NOT the same'}.\n")
+
+
+def peak_megabytes() -> float:
+    if sys.platform == "win32":
+        import psutil
+
+        return float(psutil.Process().memory_info().peak_wset / 1e6)
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 class Metered(WorkerPool):
@@ -91,9 +121,7 @@ def report_epochs(path: Path, generations: int) -> None:
     marks: list[tuple[int, float, float]] = []
 
     def watch(history: History) -> None:
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-        marks.append((len(history.logbook), time.perf_counter(), megabytes))
+        marks.append((len(history.logbook), time.perf_counter(), peak_megabytes()))
 
     search(network, settings, pool, watch=watch)
     epochs = len(marks) - 1
@@ -116,10 +144,13 @@ def main() -> None:
     parser.add_argument("--generations", type=int, default=24, help="of each timed run")
     parser.add_argument("--repeats", type=int, default=1, help="of the timed runs")
     parser.add_argument("--long", type=int, default=40, help="generations of the metered run")
+    parser.add_argument("--launchers", action="store_true", help="only the two kinds of SCOOP")
     arguments = parser.parse_args()
     optimize(load_network(), generations=1, workers=1)  # compiles, if that is still to do
-    report_speed_up(arguments.network, arguments.generations, arguments.repeats)
-    report_epochs(arguments.network, arguments.long)
+    names = [PLAIN, CLOSED] if arguments.launchers else list(COMMANDS)
+    report_speed_up(names, arguments.network, arguments.generations, arguments.repeats)
+    if not arguments.launchers:
+        report_epochs(arguments.network, arguments.long)
 
 
 if __name__ == "__main__":
