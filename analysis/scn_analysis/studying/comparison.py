@@ -86,11 +86,11 @@ class Comparison:
     @property
     def costs(self) -> dict[float, dict[str, float | None]]:
         """The cost at round levels, at `service`, and at both ends of each run's front."""
-        highest = [_whole_percent(run.front[-1].service_level) for run in self.runs.values()]
+        highest = [whole_percent(run.front[-1].service_level) for run in self.runs.values()]
         reached = [level for level in ROUND_LEVELS if level < max(highest)]
         if all(run.network.service_km is not None for run in self.runs.values()):
             least = min(run.front[0].service_level for run in self.runs.values())
-            reached = [_whole_percent(least), *(level for level in reached if level > least)]
+            reached = [whole_percent(least), *(level for level in reached if level > least)]
         lowest = filter(None, map(_lowest_searched, self.runs.values()))
         plans = {
             at: self.plans_at(at) for at in sorted({*reached, *lowest, *highest, self.service})
@@ -188,7 +188,7 @@ def compare(
         asked = (
             at for at in map(_lowest_searched, runs.values()) if at <= min(highest) + SERVICE_SLACK
         )
-        service = max([_whole_percent(min(*highest, level)), *asked])
+        service = max([whole_percent(min(*highest, level)), *asked])
     elif service > highest[0] + SERVICE_SLACK:
         raise InputError(
             f"{base} reaches only {100 * highest[0]:.6g}% service, so it has no plan to compare "
@@ -234,7 +234,7 @@ def _named(sources: Iterable[Source] | Mapping[str, Source]) -> dict[str, Source
     return named
 
 
-def _whole_percent(level: float) -> float:
+def whole_percent(level: float) -> float:
     """Every front has a plan for each whole percent. A level in between would favour one run."""
     return math.floor(100 * (level + SERVICE_SLACK)) / 100 or level
 

@@ -62,8 +62,9 @@ class SweepComparison:
             return []
         *highest, like, recommended = self.all_views
         views = [*(view for view in highest if not view.has_plans_of(like)), like]
+        loses_sales = any(plan.lost_sales for plan in recommended.plans.values())
         for at, view in enumerate(views):
-            if recommended.has_plans_of(view) and not recommended.with_lost_sales:
+            if recommended.has_plans_of(view) and not loses_sales:
                 views[at] = replace(view, rule=f"{view.rule} These are the recommended plans too.")
                 return views
         return [*views, recommended]
