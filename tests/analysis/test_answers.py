@@ -15,7 +15,7 @@ from scn_deap.cli import main
 from scn_deap.model.plan import NO_PLAN, Plan
 from scn_deap.model.units import Units
 from scn_deap.store.run import Bound
-from tests.analysis.made import against_today, run_of, three_plans
+from tests.analysis.made import against_today, run_of, three_plans, two_towns
 from tests.analysis.test_plots import line
 from tests.analysis.test_report import rows, text
 from tests.analysis.test_summary import words
@@ -219,6 +219,29 @@ def test_the_page_and_the_workbook_say_unfinished_and_name_the_true_bottleneck(e
         assert "The cause is single sourcing" in said
         assert "unfinished" not in said
     assert "unfinished" not in words(with_info(against_today(), stopped_by="time limit"))
+
+
+def test_a_fitness_of_the_users_stands_beside_the_models_cost(everywhere, show, sheets):
+    # The user charges 50 for East, which the model finds the cheaper way to 60% service.
+    name, plans = "=CO2 <b>$^$", [[0, 0, 60], [0, 40, 0], [60, 40, 0], [60, 0, 0]]
+    run = with_info(run_of(two_towns(), plans), objectives=[name])
+    fitness = (220, 0.6, 9), (220, 0.4, 2), (410, 1, 7), (420, 0.6, 1)
+    for member, values in zip(run.hall_of_fame, fitness, strict=True):
+        member.fitness.values = values
+    run, preferences = replace(run, bounds=(Bound(0.0, 1),)), {"weights": (0, 0, 1)}
+    for said in everywhere(run, **preferences):
+        assert "cost of 140" in said
+        assert f"gives it fitness_cost 420 and {name} 1." in said
+        assert "lan 3, 100% service at a total cost of 360" in said
+        assert not [word for word in ("optimal", "certify", "wide") if word in said]
+    front = {title: cells for title, *cells in zip(*sheets(run)["Front"], strict=True)}
+    assert (front["Total cost"], front[name]) == ([220, 220, 360, 140], [9, 2, 7, 1])
+    page = show(run, **preferences)
+    page.fill("#slider", "1")
+    assert "Costs 80 more for the same service." in text(page, "#difference")
+    assert "NaN" not in page.inner_html("main")
+    plots.plot_memberships(select(run)).draw_without_rendering()
+    assert list(plots.plot_costs(run).axes[0].patches[-1].get_data().values) == [140, 360]
 
 
 def test_the_summary_cuts_many_warnings_short_and_the_report_prints_all(everywhere, show):

@@ -74,7 +74,7 @@ def _highest_service(recommendation: Recommendation) -> Answer | None:
     question = f"What does it take to serve everyone{' from nearby' * bool(nearby)}?"
     topic = f"Serving everyone {nearby}".rstrip()
     if fullest.service_level < 1 - SERVICE_SLACK:
-        question, topic = "What does the highest service found take?", "Highest service found"
+        question, topic = "How much can be served, and at what cost?", "Highest service found"
     answer = Answer(question, topic, figures(recommendation, fullest), details, fullest.number)
     if step.opens or step.closes or step.rebuilds:
         return answer._replace(sites=recommendation.open_sites(fullest))

@@ -72,7 +72,7 @@ def side_by_side(recommendation: Recommendation) -> list[Row]:
         *_lost_sales(recommendation, plans),
         *(
             Row(name, "fitness", [recommendation.fitness(plan).get(name) for plan in plans])
-            for name in recommendation.run.fitness_names
+            for name in recommendation.fitness_places
         ),
         Row(units.money_label(f"Cost {per_unit(units)}"), "cost", [p.unit_cost for p in plans]),
         Row("Mean distance (km)", "km", [one and one.mean for one in far]),
@@ -158,7 +158,7 @@ def alternatives_table(recommendation: Recommendation) -> Table:
         ],
         **{
             name: [figure(plan.fitness[at]) for plan in plans]
-            for at, name in enumerate(run.fitness_names)
+            for name, at in recommendation.fitness_places.items()
         },
         "Plants": [str(len(p.open_plants)) for p in plans if run.network.count(Echelon.PLANT)],
         "DCs": [str(len(plan.open_dcs)) for plan in plans if run.network.count(Echelon.DC)],

@@ -172,19 +172,27 @@ class Recommendation:
         parts = zip(SHOWN_PARTS, self.chosen.parts, strict=True)
         return [(name, cost) for name, cost in parts if cost]
 
+    @cached_property
+    def fitness_places(self) -> dict[str, int]:
+        """The values of the run's own `evaluate`, by name, but for those that are the model's."""
+        names, front = self.run.fitness_names, self.run.front
+        model = [(plan.total_cost, plan.service_level) for plan in front]
+        same = np.isclose([p.fitness[:2] for p in front], model, 1e-9, 0).all(0) if names else ()
+        return {name: at for at, name in enumerate(names) if at >= len(same) or not same[at]}
+
     def fitness(self, plan: PricedPlan) -> dict[str, float]:
-        """What the run's own `evaluate` gave a plan, by name. The baseline is not evaluated."""
-        if plan.number is None or not self.run.fitness_names:
+        """A plan's values of `fitness_places`. The baseline is not evaluated."""
+        if plan.number is None:
             return {}
         values = self.run.front[plan.number - 1].fitness
-        return dict(zip(self.run.fitness_names, values, strict=True))
+        return {name: values[at] for name, at in self.fitness_places.items()}
 
     @property
     def own_fitness(self) -> str:
         """A sentence on the recommended plan's `fitness`; empty without one."""
         named = [f"{name} {figure(value)}" for name, value in self.fitness(self.chosen).items()]
         if not named:
-            return ""
+            return "The choice follows the run's own evaluate." * bool(self.run.fitness_names)
         return (
             f"The run's own evaluate, which the choice follows, gives it "
             f"{listing(named, len(named))}. All other figures are the model's."

@@ -46,7 +46,7 @@ def summarise(recommendation: Recommendation, folder: Path) -> str:
         _titled("What other service levels cost", alternatives_table(recommendation)),
         _titled("The best for each pair of weights", cases_table(recommendation)),
         map(paragraph, [f"Bottleneck: {caveats.bottleneck}", recommendation.time, *caveats.notes]),
-        _warnings("Warning", caveats.warnings),
+        _warnings("Warning", [text for text in caveats.warnings if text not in caveats.bottleneck]),
         [
             f"Report: {folder / 'report.html'}",
             f"  Beside it: {listing(beside)}" * bool(beside),
