@@ -46,7 +46,7 @@ def joined_at_date_line(rings: list[Floats]) -> list[Floats]:
         if not on_cut.any():
             whole.append(ring)
             continue
-        ring, on_cut = (np.roll(each, -on_cut.argmax(), axis=0) for each in (ring, on_cut))
+        ring, on_cut = np.roll(ring, -on_cut.argmax(), axis=0), np.roll(on_cut, -on_cut.argmax())
         pieces += [part[1:] for part in np.split(ring, np.flatnonzero(on_cut)) if len(part) > 1]
     while pieces:
         ring = pieces.pop()

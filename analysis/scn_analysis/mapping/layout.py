@@ -47,7 +47,7 @@ def map_layout(run: Run) -> MapLayout | None:
     if not located.any():
         return None
     places[~located] = np.nan
-    plans = [plan.flows for plan in run.front] + ([run.baseline] if run.baseline else [])
+    plans = [plan.flows for plan in run.front] + ([] if run.baseline is None else [run.baseline])
     lanes = np.unique(np.concatenate([plan.lanes for plan in plans]))
     pairs = np.column_stack([network.lane_from[lanes], network.lane_to[lanes]])
     ends = places[pairs[:, 0]], places[pairs[:, 1]]

@@ -24,7 +24,7 @@ GLOBE = Bbox.from_extents(-180, -90, 180, 90)
 
 @dataclass(frozen=True)
 class Stereographic:
-    """Keeps shapes, and knows no date line or pole. Snyder, Map Projections (1987), chapter 21."""
+    """The oblique stereographic projection. It keeps shapes, also at a pole or the date line."""
 
     longitude: float
     latitude: float
@@ -115,4 +115,4 @@ def _equal_earth(places: Floats) -> Floats:
     east, north = np.radians(places).T
     angle = np.arcsin(np.sqrt(3) / 2 * np.sin(north))
     x = 2 / np.sqrt(3) * east * np.cos(angle) / height.deriv()(angle)
-    return EARTH_RADIUS_KM * np.column_stack([x, height(angle)])
+    return np.asarray(EARTH_RADIUS_KM * np.column_stack([x, height(angle)]))

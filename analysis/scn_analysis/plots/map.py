@@ -1,31 +1,24 @@
 """One plan's flows on a map, with each retailer in the colour of its source."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from scn_analysis.breakdown import missed
-from scn_analysis.mapping.layout import MapLayout, map_layout
-from scn_analysis.mapping.symbols import NEUTRAL, SHAPES, SHORT
+from scn_analysis.mapping.layout import map_layout
 from scn_analysis.plots.map_ground import map_figure
-from scn_analysis.plots.map_names import Mark, place_names
-from scn_analysis.plots.sankey import Amounts, amounts_of, numbered_plan
-from scn_analysis.plots.style import INK, NothingToPlotError, short
-from scn_analysis.wording import KINDS, capitalised, cost_text, counted, percent, within_km
-from scn_deap.model.arrays import Flags, Floats, Ints, totals
+from scn_analysis.plots.map_marks import Drawing
+from scn_analysis.plots.map_names import place_names
+from scn_analysis.plots.sankey import amounts_of, numbered_plan
+from scn_analysis.plots.style import NothingToPlotError, short
+from scn_analysis.wording import cost_text, percent, within_km
+from scn_deap.model.arrays import Flags, totals
 from scn_deap.model.demand import Demand
-from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
 from scn_deap.store.run import Run
 
-MOST_SIZED_RETAILERS, MOST_NAMED_RETAILERS = 300, 100
-OPEN_SITE, SHUT_SITE = 5.0, 3.0
-"""Half the side of a site's mark, in points."""
+MOST_NAMED_RETAILERS = 100
 
 
 def plot_map(run: Run, plan: int | Literal["today"], product: str | None = None) -> Figure:
@@ -38,7 +31,7 @@ def plot_map(run: Run, plan: int | Literal["today"], product: str | None = None)
     if product is not None:
         title += f". Flows of {short(product)}"
     figure, axes, taken = map_figure(layout, title)
-    drawing = _Drawing(axes, network, layout, amounts, key={})
+    drawing = Drawing(axes, network, layout, amounts, key={})
     drawing.lanes()
     opened, closing, unused = drawing.sites(flows.open_sites(network))
     retailers = drawing.retailers(_missed(run, flows, product))
@@ -70,134 +63,3 @@ def _missed(run: Run, plan: Plan, product: str | None) -> Flags:
     if product is not None:
         rest = rest * (orders.product == network.goods.names.index(product))
     return np.asarray(totals(orders.retailer, rest, len(network.demand)) > 0)
-
-
-@dataclass(frozen=True)
-class _Drawing:
-    axes: Axes
-    network: Network
-    layout: MapLayout
-    amounts: Amounts
-    key: dict[str, Line2D]
-
-    @property
-    def located(self) -> Flags:
-        return np.asarray(np.isfinite(self.layout.points[:, 0]))
-
-    def lanes(self) -> None:
-        layout, first = self.layout, self.network.site_count
-        crowd = np.count_nonzero(self.located[first:])
-        most = max(self.amounts.flows.values(), default=1.0)
-        lines, colours, widths = [], [], []
-        for (origin, end), quantity in self.amounts.flows.items():
-            start, stop = layout.points[[origin, end]]
-            if np.isfinite([start, stop]).all():
-                ends = np.array([start, *layout.crossings.get((origin, end), ()), stop])
-                thin = end >= first and crowd > MOST_SIZED_RETAILERS
-                for line in ends.reshape(-1, 2, 2):
-                    lines.append(line)
-                    colours.append(
-                        (layout.colours[origin], 0.65) if end >= first else (NEUTRAL, 0.35)
-                    )
-                    widths.append(8 / np.sqrt(crowd) if thin else 0.7 + 4.3 * quantity / most)
-        lanes = LineCollection(lines, colors=colours, linewidths=widths, capstyle="round")
-        self.axes.add_collection(lanes, autolim=False)
-
-    def sites(self, is_open: Flags) -> tuple[list[Mark], list[Mark], list[Mark]]:
-        """Gives the marks of the open sites, of those that close, and of the others."""
-        network = self.network
-        sites = np.flatnonzero(self.located[: network.site_count])
-        sites = sites[np.argsort(-self.amounts.load[sites], kind="stable")]
-        scale = float(np.clip(self._room(len(sites)) / 65, 0.45, 1))
-        closes = ~is_open & (False if network.existing is None else network.existing)
-        opened, closing = sites[is_open[sites]], sites[closes[sites]]
-        unused = sites[~(is_open | closes)[sites]]
-        for echelon, shape in enumerate(SHAPES):
-            reach, own = np.abs(shape).max(), sites[network.echelon[sites] == echelon]
-            corners = np.array([*shape, shape[0]])
-            used, shut = own[is_open[own]], own[~is_open[own]]
-            colours = [self.layout.colours[site] for site in used]
-            label = f"{capitalised(KINDS[echelon])}s"
-            self._scatter(label, used, scale * reach * OPEN_SITE, corners, colours, INK, 0.9, 7)
-            label = "Not used" if np.isin(shut, unused).any() else ""
-            self._scatter(label, shut, scale * reach * SHUT_SITE, corners, "white", NEUTRAL, 0.7, 3)
-        self._scatter("Closes", closing, scale * OPEN_SITE, "x", SHORT, None, 1.4, 6)
-        return (
-            self._marks(opened, 1.25 * scale * OPEN_SITE),
-            self._marks(closing, scale * OPEN_SITE),
-            self._marks(unused, 1.25 * scale * SHUT_SITE),
-        )
-
-    def retailers(self, lacking: Flags) -> list[Mark]:
-        (flows, got, wanted), first = self.amounts, self.network.site_count
-        nodes = first + np.flatnonzero(self.located[first:])
-        nodes = nodes[np.argsort(-wanted[nodes], kind="stable")]
-        source = {end: origin for origin, end in sorted(flows, key=flows.__getitem__)}
-        colours = np.array(
-            [self.layout.colours[source[n]] if n in source else NEUTRAL for n in nodes]
-        )
-        usual = np.clip(self._room(len(nodes)) / 10, 0.9, 4.4)
-        radius = usual * (0.45 + 0.8 * np.sqrt(wanted[nodes] / (wanted[first:].max() or 1)))
-        if len(nodes) > MOST_SIZED_RETAILERS:
-            radius = np.full(len(nodes), 0.7 * usual + 0.2)
-        km, lacks, served = self.network.service_km, lacking[nodes - first], got[nodes] > 0
-        part = "Served in part" if km is None else f"Not all {within_km(km)}"
-        ring = min(1.1, usual / 4)
-        for label, own, fill, edge, width in (
-            ("Retailer, in its source's colour", ~lacks, None, "white", 0.4 * (usual > 2)),
-            (part, lacks & served, None, SHORT, ring),
-            ("Not served", lacks & ~served, "white", SHORT, ring),
-        ):
-            self._scatter(label, nodes[own], radius[own], "o", fill or colours[own], edge, width, 4)
-        return self._marks(nodes, radius)
-
-    def legend(self) -> None:
-        box = self.axes.legend(
-            self.key.values(),
-            self.key,
-            loc="upper center",
-            ncols=len(self.key),
-            bbox_to_anchor=(0.5, 0),
-            frameon=False,
-            fontsize=8.5,
-            handletextpad=0.1,
-            columnspacing=0.9,
-        )
-        box.set_in_layout(False)
-        if lacking := np.count_nonzero(~self.located):
-            note = f"Not drawn for lack of coordinates: {counted(lacking, 'place')}."
-            self.axes.figure.text(0.5, 0.012, note, ha="center", size=8.5, color=NEUTRAL)
-
-    def _scatter(
-        self,
-        label: str,
-        nodes: Ints,
-        radius: Floats | float,
-        marker: Any,
-        fill: Any,
-        edge: str | None,
-        width: float,
-        layer: int,
-    ) -> None:
-        if not len(nodes):
-            return
-        x, y = self.layout.points[nodes].T
-        look = {"marker": marker, "edgecolors": edge, "linewidths": width, "zorder": layer}
-        self.axes.scatter(x, y, (2 * radius) ** 2, fill, label=label, **look)
-        if label:
-            sample = fill if isinstance(fill, str) else NEUTRAL
-            self.key[label] = Line2D(
-                [], [], ls="", marker=marker, mfc=sample, mec=edge or sample, ms=7
-            )
-
-    def _room(self, count: int) -> float:
-        """The side of the square that each of so many marks has, in points."""
-        return float(
-            np.sqrt(self.axes.bbox.size.prod() / max(count, 1)) * 72 / self.axes.figure.dpi
-        )
-
-    def _marks(self, nodes: Ints, radius: Floats | float) -> list[Mark]:
-        pixels = self.axes.transData.transform(self.layout.points[nodes]) - self.axes.bbox.min
-        names = (short(self.network.names[node]) for node in nodes)
-        radii = np.broadcast_to(radius, len(nodes))
-        return list(map(Mark, pixels * 72 / self.axes.figure.dpi, radii, names))

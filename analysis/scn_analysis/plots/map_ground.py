@@ -1,5 +1,7 @@
 """The figure of a map, with its outlines, its scale bar and its credit."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -31,12 +33,12 @@ def map_figure(layout: MapLayout, title: str) -> tuple[Figure, Axes, list[Bbox]]
     for name, path in layout.layers.items():
         fill, stroke, width = LOOKS[name]
         axes.add_artist(PathPatch(path, fc=fill, ec=stroke, lw=0.7 * width, joinstyle="round"))
-    small = {"xycoords": "axes points", "size": 7, "color": NEUTRAL, "zorder": 9}
+    small: dict[str, Any] = {"xycoords": "axes points", "size": 7, "color": NEUTRAL, "zorder": 9}
     axes.annotate(CREDIT, (72 * WIDTH - 4, 4), ha="right", **small)
     if layout.has_scale:
         km = _round_down(LONGEST_SCALE_BAR * shown.width)
         point = shown.width / WIDTH / 72
-        x, y = shown.min + 7 * point
+        x, y = shown.x0 + 7 * point, shown.y0 + 7 * point
         bar = [x, x, x + km, x + km], [y + 3 * point, y, y, y + 3 * point]
         axes.plot(*bar, color=NEUTRAL, linewidth=0.8, zorder=9)
         axes.annotate(f"{km:,g} km", (10, 10), **small)

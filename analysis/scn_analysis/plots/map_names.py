@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
-from matplotlib.patheffects import withStroke
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox
 
@@ -30,6 +29,10 @@ class Mark(NamedTuple):
         return Bbox([self.centre - self.radius, self.centre + self.radius])
 
 
+def size_in_points(axes: Axes) -> Floats:
+    return np.asarray(np.array(axes.bbox.size) * 72 / axes.figure.dpi)
+
+
 def place_names(
     axes: Axes, marks: Iterable[Mark], taken: list[Bbox], minor: list[Bbox], *, bold: bool = False
 ) -> None:
@@ -39,7 +42,7 @@ def place_names(
     """
     size = 8.5 if bold else 7.5
     font = FontProperties(size=size, weight="bold" if bold else "normal")
-    room = Bbox([(0, 0), axes.bbox.size * 72 / axes.figure.dpi])
+    room = Bbox.from_bounds(0, 0, *size_in_points(axes))
     for centre, radius, name in marks:
         with warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
             width = text_to_path.get_text_width_height_descent(name, font, ismath=False)[0]
@@ -52,4 +55,4 @@ def place_names(
             middle = box.get_points().mean(axis=0)
             text = axes.annotate(name, tuple(middle), xycoords="axes points", parse_math=False)
             text.set(fontproperties=font, color=INK, ha="center", va="center", zorder=9)
-            text.set_path_effects([withStroke(linewidth=2, foreground="white", alpha=0.85)])
+            text.set_bbox({"boxstyle": "round,pad=0.08", "fc": "white", "alpha": 0.6, "lw": 0})

@@ -32,7 +32,7 @@ def map_data(run: Run) -> dict[str, Any] | None:
 
     return {
         "points": [None if np.isnan(xy).any() else xy.tolist() for xy in placed(layout.points)],
-        "frame": (layout.frame.size / unit_km).tolist(),
+        "frame": [side / unit_km for side in layout.frame.size],
         "window": layout.window.width / unit_km,
         "km": unit_km if layout.has_scale else None,
         "layers": [[name, *LOOKS[name], outline(path)] for name, path in layout.layers.items()],

@@ -42,10 +42,10 @@ function mapMarks(plan, flows, sources) {
 
   // Marks shrink as they get crowded. A retailer's size shows its demand, unless there are many.
   const room = (count) => Math.sqrt((width * height) / (count || 1));
-  const usual = Math.min(Math.max(Math.round(room(retailers.length)) / 10, 1.2), 6);
+  const usual = between(Math.round(room(retailers.length)) / 10, ...RETAILER_RADIUS);
   const most = extent(plan.wanted)[1] || 1,
     crowded = retailers.length > MOST_SINGLE_RETAILERS;
-  const siteScale = Math.min(Math.max(room(open.length + shut.length) / 90, 0.45), 1);
+  const siteScale = between(room(open.length + shut.length) / SITE_ROOM, LEAST_SITE_SCALE, 1);
   function radius(node) {
     if (node < siteCount) return siteScale * (plan.open.has(node) ? OPEN_SITE : SHUT_SITE);
     return crowded ? 0.7 * usual + 0.3 : usual * (0.45 + 0.8 * Math.sqrt(plan.wanted[node] / most));
@@ -57,6 +57,7 @@ function mapMarks(plan, flows, sources) {
     unused = shut.filter((node) => !closes(plan, node));
   const site = (node) => siteMark(plan, node, at[node], radius(node));
   const few = retailers.length <= MOST_NAMED_RETAILERS;
+  // The first two boxes are those of the scale bar and the credit.
   const taken = [
     [0, height - 26, 115, height],
     [width - 135, height - 18, width, height],
@@ -89,8 +90,8 @@ function mapKey(plan) {
   const grey = data.map.neutral,
     middle = [8, 8];
   function item(text, d, paint) {
-    const sample = svg("svg", { viewBox: "0 0 16 16", class: "sample" }, svg("path", { d, ...paint }));
-    return html("li", {}, sample, text);
+    const sample = svg("path", { d, ...paint });
+    return html("li", {}, svg("svg", { viewBox: "0 0 16 16", class: "sample" }, sample), text);
   }
   const retailer = (text, service) => item(text, disc(middle, 4.5), paints[service](grey));
   const partly = services.has("part") || (nearby && services.has("none"));

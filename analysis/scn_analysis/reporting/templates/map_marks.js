@@ -3,8 +3,12 @@
 // With more retailers in view than the first figure, they are drawn as a few paths without tips.
 const MOST_SINGLE_RETAILERS = 300,
   MOST_NAMED_RETAILERS = 100;
+// In pixels. Sites with less room than SITE_ROOM shrink.
 const OPEN_SITE = 6.5,
   SHUT_SITE = 4,
+  SITE_ROOM = 90,
+  LEAST_SITE_SCALE = 0.45,
+  RETAILER_RADIUS = [1.2, 6],
   NAME_HEIGHT = 14;
 
 const disc = ([x, y], r) => `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;

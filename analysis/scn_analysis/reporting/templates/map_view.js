@@ -2,7 +2,10 @@
 
 const MOST_ZOOM = 400,
   ZOOM_STEP = 2,
-  KEY_PIXELS = 80;
+  KEY_PIXELS = 80,
+  MAP_HEIGHT = [300, 680];
+
+const between = (value, least, most) => Math.min(Math.max(value, least), most);
 
 // The middle of the picture in the map's units, and the zoom from the fitted frame. It is kept
 // from plan to plan.
@@ -12,7 +15,7 @@ const mapView = {
   zoom: 1,
   resize(width) {
     const [wide, tall] = data.map.frame;
-    const height = Math.round(Math.max(300, Math.min((width * tall) / wide, 680, 1.25 * width)));
+    const height = Math.round(between(width * Math.min(tall / wide, 1.25), ...MAP_HEIGHT));
     const fitted = Math.min(width / wide, height / tall);
     const leastZoom = Math.max(width, height) / data.map.window / fitted;
     Object.assign(this, { width, height, fitted, leastZoom });
@@ -34,7 +37,7 @@ const mapView = {
   panBy(right, down) {
     const within = (value, pixels) => {
       const most = Math.max(0, (data.map.window - pixels / this.scale) / 2);
-      return Math.min(Math.max(value, -most), most);
+      return between(value, -most, most);
     };
     this.x = within(this.x - right / this.scale, this.width);
     this.y = within(this.y - down / this.scale, this.height);
@@ -42,7 +45,7 @@ const mapView = {
   // What is at the pixel `at` stays there.
   zoomBy(factor, at = { x: this.width / 2, y: this.height / 2 }) {
     const before = this.zoom;
-    this.zoom = Math.min(Math.max(before * factor, this.leastZoom), MOST_ZOOM);
+    this.zoom = between(before * factor, this.leastZoom, MOST_ZOOM);
     const shift = 1 - this.zoom / before;
     this.panBy((at.x - this.width / 2) * shift, (at.y - this.height / 2) * shift);
   },
@@ -89,7 +92,7 @@ function steerMap(picture, redraw) {
     if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
     const pixels = event.deltaMode ? 20 * event.deltaY : event.deltaY;
-    mapView.zoomBy(ZOOM_STEP ** -Math.min(Math.max(pixels / 80, -0.5), 0.5), pointer(event));
+    mapView.zoomBy(ZOOM_STEP ** -between(pixels / 80, -0.5, 0.5), pointer(event));
     changed();
   });
 
