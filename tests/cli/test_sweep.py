@@ -72,6 +72,24 @@ def test_without_a_level_the_highest_and_like_service_are_compared(towns, out, c
     assert [chosen["like", site] for site in ("West", "Mid", "East")] == ["all", "some", "none"]
 
 
+def test_where_costs_are_equal_the_headline_is_of_service(towns, out, capsys):
+    assert (
+        sweep(
+            towns,
+            out,
+            "--vary",
+            "max_dcs=1,2",
+            "--set",
+            "fixed_cost=50",
+            "--generations",
+            "1",
+            *QUICK[2:],
+        )
+        == 0
+    )
+    assert "service runs from 66.67% with max_dcs=1 to 100% with" in capsys.readouterr().out
+
+
 def test_lost_sales_decide_and_count_in_the_comparison(towns, out, capsys):
     assert sweep(towns, out, "--vary", "lost_sale_cost=2.6,10", "--min-service", "66%", *QUICK) == 0
     # The third town costs 3 a unit from Mid.
@@ -92,6 +110,15 @@ def test_a_grid_is_compared_with_its_base_in_the_networks_units(towns, out, caps
     assert "115 EUR" in said.out
     assert "Costs are for 1 year." in said.out
     assert said.err.count("Spare") == 1
+
+
+def test_a_site_of_all_scenarios_is_shown_where_its_size_differs(towns, out):
+    options = "site,option,capacity,fixed_cost\nWest,small,10,5\nWest,large,20,10\n"
+    (towns / "site_options.csv").write_text(options)
+    assert sweep(towns, out, "--vary", "T0.demand=10,20", *FULL) == 0
+    assert column(out, "open_dcs") == ["West (small); Mid", "West (large); Mid"]
+    page = (out / "sweep.html").read_text()
+    assert 'data-title="T0.demand=20">large<' in page
 
 
 def test_a_budget_that_a_scenario_cannot_keep_is_its_reason(towns, out):

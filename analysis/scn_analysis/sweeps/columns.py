@@ -46,4 +46,5 @@ def _difference(view: View, outcome: Outcome, brief: bool) -> str:
     if outcome is view.reference:
         return view.reference_word
     base = view.cost(view.reference)
-    return f"{difference / base:+.1%}" if brief and base else change(view.cost(outcome), base)
+    full = change(view.cost(outcome), base)
+    return f"{difference / base:+.1%}" if brief and base and difference else full

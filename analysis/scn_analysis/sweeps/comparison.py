@@ -82,7 +82,7 @@ class SweepComparison:
         if len(view.peers) == 1:
             return f"{where}, {cheapest} costs {low}"
         if low == high:
-            return f"{where}, each scenario costs {low}"
+            return self._range_of_service or f"{where}, each scenario costs {low}"
         return f"{where}, the cost runs from {low} with {cheapest} to {high} with {dearest}"
 
     @property
@@ -128,6 +128,16 @@ class SweepComparison:
             warning if len(group) == len(self.solved) else f"{named(group)}: {warning}"
             for warning, group in having.items()
         ]
+
+    @property
+    def _range_of_service(self) -> str:
+        """Empty if the scenarios do not differ in their highest service."""
+        ranked = sorted(self.solved, key=lambda one: one.plans[-1].service_level)
+        low, high = (percent(ranked[at].plans[-1].service_level) for at in (0, -1))
+        if low == high or self.sweep.request.settings.service:
+            return ""
+        worst, best = named(ranked[:1]), named(ranked[-1:])
+        return f"The highest service runs from {low} with {worst} to {high} with {best}"
 
     @property
     def _leading(self) -> View:

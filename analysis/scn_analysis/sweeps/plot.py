@@ -14,7 +14,7 @@ from scn_deap.text import printable
 
 LOST_SALES = "Lost sales"
 COLOUR_OF = dict(zip((*SHOWN_PARTS, LOST_SALES), (*PART_COLOURS, "#D5D9DE"), strict=True))
-ROW_INCHES, MARGIN_INCHES = 0.3, 2.1
+PANEL_INCHES, ROW_INCHES, LETTER_INCHES, MARGIN_INCHES = 5.0, 0.3, 0.09, 2.1
 LABEL_ROOM = 1.7
 """The axis is this many times as long as the longest bar, to hold the figures beside it."""
 
@@ -23,16 +23,17 @@ def plot_sweep(comparison: SweepComparison) -> Figure:
     views, outcomes = comparison.views, comparison.outcomes
     title = f"Cost by scenario: {' by '.join(map(short, comparison.sweep.request.vary))}"
     figure, all_axes = panels(title, columns=len(views))
-    figure.set_size_inches(4.5 + 4 * len(views), MARGIN_INCHES + ROW_INCHES * len(outcomes))
+    names = [", ".join(map(short, one.scenario.changes)) for one in outcomes]
+    width = MARGIN_INCHES + LETTER_INCHES * max(map(len, names)) + PANEL_INCHES * len(views)
+    figure.set_size_inches(width, MARGIN_INCHES + ROW_INCHES * len(outcomes))
     for axes, view in zip(all_axes, views, strict=True):
         _draw(axes, comparison, view)
         axes.set_xlim(0, LABEL_ROOM * dearest(comparison))
         axes.set_ylim(len(outcomes) - 0.4, -0.6)
         axes.set_yticks([])
-    names = [", ".join(map(short, one.scenario.changes)) for one in outcomes]
     all_axes[0].set_yticks(range(len(names)), names, parse_math=False)
     keys = [Patch(color=COLOUR_OF[part], label=part) for part in used_parts(comparison)]
-    figure.legend(handles=keys, loc="outside lower center", ncols=2 + 2 * len(views), frameon=False)
+    figure.legend(handles=keys, loc="outside lower center", ncols=3 * len(views), frameon=False)
     return figure
 
 

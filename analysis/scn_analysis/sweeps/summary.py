@@ -16,7 +16,7 @@ MOST_NAMES = 20
 
 def summarise_sweep(comparison: SweepComparison, folder: Path) -> str:
     files = [name for name in VIEW_FILES if name != PAGE and (folder / name).exists()]
-    files += ["each scenario's run folder"] * bool(comparison.solved)
+    files += ["each scenario's run folder"] * bool(comparison.sweep.possible)
     titles = defaultdict(list)  # views that choose the same sites share their lines
     for view in comparison.views:
         titles[tuple(_sites(comparison, view))].append(view.title[0].lower() + view.title[1:])

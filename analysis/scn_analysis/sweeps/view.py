@@ -62,3 +62,14 @@ class View:
 
     def sites_in(self, chosen: Chosen) -> list[Site]:
         return [site for site in self.counts if self.chosen(site) == chosen]
+
+    @property
+    def unsettled(self) -> list[Site]:
+        """Sites that all scenarios open, but not in one option, or not always to use them."""
+        plans = self.plans.values()
+        return [
+            site
+            for site in self.sites_in("all")
+            if len({plan.sites[site] for plan in plans}) > 1
+            or any(site in plan.idle for plan in plans)
+        ]
