@@ -1,13 +1,19 @@
 """`scn-deap check`: read a network and say what it holds, without a search."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from scn_deap.cli.options import flag
+from scn_deap.cli.run import Mapping
 from scn_deap.cli.terminal import note, say
-from scn_deap.errors import InputError
+from scn_deap.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from scn_deap.tables.load import Outcome
+
+_MOST_NAMED = 30
 
 
 def check(
@@ -21,27 +27,63 @@ def check(
     save: Annotated[
         Path | None, flag("DIR", "Write the network as it was read, as clean CSV files.")
     ] = None,
+    mapping: Mapping = None,
+    save_mapping: Annotated[
+        Path | None, flag("FILE", "Write the mapping, with the rows that are proposed.")
+    ] = None,
 ) -> None:
     """Report all of a network's errors, or else what it holds."""
     from scn_deap.model.demand import Demand
     from scn_deap.model.diagnosis import bottleneck, network_warnings, rule_conflicts
-    from scn_deap.tables.contents import contents
-    from scn_deap.tables.load import read_network
+    from scn_deap.tables.contents import contents, time_as_read
+    from scn_deap.tables.load import examine
     from scn_deap.tables.write import write_network
 
     if save and save.exists() and (save.is_file() or any(save.iterdir())):
         raise InputError(f"--save: {save} already exists. Name a new or empty folder.")
-    loaded, doubts = read_network(network, changes or ())
-    shortages = network_warnings(loaded)
-    for warning in [*doubts, *shortages]:
-        note(f"warning: {warning}")
-    if conflicts := rule_conflicts(loaded, Demand.of(loaded, "mean")):
-        raise InputError(*conflicts)
-    say(f"{network or 'The water example'} can be run.")
-    for line in contents(loaded):
-        say(f"  {line}")
-    if (limit := bottleneck(loaded)) not in " ".join(shortages):
-        say(limit)
+    if save_mapping and save_mapping.exists():
+        raise InputError(f"--save-mapping: {save_mapping} already exists. Name a new file.")
+    outcome = examine(network, changes or (), mapping)
+    try:
+        loaded = outcome.network()
+        shortages = network_warnings(loaded)
+        for warning in [*loaded.warnings, *shortages]:
+            note(f"warning: {warning}")
+        if conflicts := rule_conflicts(loaded, Demand.of(loaded, "mean")):
+            raise InputError(*conflicts)
+        say(f"{network or 'The water example'} can be run.")
+        for line in contents(loaded):
+            say(f"  {line}")
+        say(time_as_read(loaded))
+        if (limit := bottleneck(loaded)) not in " ".join(shortages):
+            say(limit)
+    finally:
+        _account_for_titles(outcome, network, save_mapping)
     if save:
         write_network(loaded, save)
         say(f"The clean tables are in {save}.")
+
+
+def _account_for_titles(outcome: "Outcome", network: Path | None, file: Path | None) -> None:
+    """Say what was passed over, and propose a mapping for what could not be placed."""
+    from scn_deap.atomic import write_text
+    from scn_deap.tables.mapping import mapping_text, usual_places
+
+    findings, known = outcome.findings, outcome.mapping
+    if known.path:
+        say(f"Titles were read with the mapping {known.path}.")
+    if passed := list(dict.fromkeys(findings.passed_over)):
+        say(f"Not read: {listing([f'[{place}]' for place in passed], _MOST_NAMED)}.")
+    settled = {row[:2] for row in known.rows}
+    proposed = [row for row in findings.proposed if row[:2] not in settled]
+    if file and (text := mapping_text([*known.rows, *proposed])):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        write_text(file, text)
+        say(f"The mapping is in {file}. Check its column 'means', as the new rows are guesses.")
+    elif file:
+        say(f"Every title was placed, so {file} is not written.")
+    elif proposed and network:
+        place = known.path or usual_places(network)[0]
+        say(f"A mapping can settle the rest. Correct these guesses, and put them in {place}:")
+        for line in mapping_text(proposed).splitlines()[bool(known.path) :]:
+            say(f"  {line}")

@@ -99,6 +99,10 @@ def _node_columns(network: Network, echelon: Echelon) -> Columns:
             used = name in ("capacity", *always) or (values > 0).any()
         if used and name == "status":
             columns[name] = [Status(code).name.lower() for code in values]
+        elif used and name == "capacity":
+            # A blank among limits would be taken for a slip.
+            limited = np.isfinite(values).any()
+            columns[name] = ["inf" if v == math.inf and limited else v for v in values.tolist()]
         elif used:
             columns[name] = values.tolist()
     return columns | _today_columns(network, echelon)

@@ -19,26 +19,35 @@ def contents(network: Network) -> list[str]:
     facts = [*_places(network), *_products(network), *_transport(network)]
     if history := network.history:
         dates = history.dates
-        facts.append(("history", len(dates), f"days, {dates[0]} to {dates[-1]}"))
+        facts.append(("history", len(dates), f"{network.units.period}s, {dates[0]} to {dates[-1]}"))
     width = max(10, *(len(name) for name, count, _ in facts if count))
     lines = [f"{name:{width}}{count:>7,}  {text}" for name, count, text in facts if count]
     return [*lines, *_rules(network)]
 
 
+def time_as_read(network: Network) -> str:
+    units = network.units
+    return (
+        f"Demand and capacities are read as per {units.period}. Costs are for a horizon of "
+        f"{units.horizon(network.days)}, in which each fixed cost is paid once."
+    )
+
+
 def _places(network: Network) -> Iterator[_Fact]:
-    options = network.options
+    options, units = network.options, network.units
     for echelon in list(Echelon)[: Echelon.RETAILER]:
         sites = network.nodes(echelon)
         capacity, fixed = network.capacity[sites].sum(), network.fixed_cost[sites].sum()
         varies = options and (network.echelon[options.site] == echelon).any()
         most, least = ("up to ", "from ") if varies else ("", "")
-        text = f"capacity {most}{amount(capacity)} a day" if capacity < np.inf else "no limit"
+        text = f"capacity {most}{units.flow(amount(capacity))}" if capacity < np.inf else "no limit"
         if np.isinf(capacity) and np.isfinite(network.goods.capacity[sites]).any():
             text = "limits by product"
-        text += f", fixed costs {least}{amount(fixed)}" if fixed else ""
+        text += f", fixed costs {least}{units.money(amount(fixed))}" if fixed else ""
         yield NODE_TABLES[echelon], network.count(echelon), text
     by_size = ", by size" * bool((network.goods.size != 1).any())
-    yield "retailers", len(network.demand), f"demand {amount(network.demand.sum())} a day{by_size}"
+    demand = units.flow(amount(network.demand.sum()))
+    yield "retailers", len(network.demand), f"demand {demand}{by_size}"
     if options:
         sizes = f"capacities {_span(options.capacity)}, fixed costs {_span(options.fixed_cost)}"
         yield (
@@ -54,7 +63,7 @@ def _products(network: Network) -> Iterator[_Fact]:
     totals = zip(products.names, products.demand.sum(axis=0), strict=True)
     demands = listing([f"{name} {amount(total)}" for name, total in totals])
     yield "products", len(products.names), f"sizes {_span(products.size)}"
-    yield "demand", len(network.orders.product), f"in units a day: {demands}"
+    yield "demand", len(network.orders.product), f"in units {network.units.per}: {demands}"
     listed = site_product_rows(products)
     sites = np.count_nonzero(listed.any(axis=1))
     yield "site_products", int(listed.sum()), f"for {sites:,} of the sites; the others handle all"

@@ -9,11 +9,14 @@ from scn_deap.errors import listing
 from scn_deap.model.arrays import Flags, Floats
 from scn_deap.model.network import History
 from scn_deap.tables.dates import read_date, read_dates
-from scn_deap.tables.layout import find_header, list_table, matrix_table
+from scn_deap.tables.header import find_header
+from scn_deap.tables.layout import list_table
+from scn_deap.tables.matrix import matrix_table
 from scn_deap.tables.names import NameIndex, look_up
 from scn_deap.tables.options import Options
 from scn_deap.tables.sheet import Sheet, check_cells
 from scn_deap.tables.table import Reading, Table
+from scn_deap.tables.unit_words import DAYS
 from scn_deap.tables.vocabulary import COLUMNS
 
 SHORT_DAYS = 28
@@ -31,7 +34,9 @@ def history_table(sheet: Sheet, retailers: Sequence[str], reading: Reading) -> T
     header = find_header(sheet, columns)
     if len(header.columns) < 2:
         knows = NameIndex(retailers).knows
-        table = matrix_table(sheet, _REQUIRED, knows, lambda text: bool(read_date(text)), reading)
+        table = matrix_table(
+            sheet, "demand_history", _REQUIRED, knows, lambda text: bool(read_date(text)), reading
+        )
     return table or list_table(sheet, columns, _REQUIRED, reading, header) or None
 
 
@@ -57,6 +62,7 @@ def read_history(table: Table, retailers: Sequence[str], options: Options) -> Hi
             f"({absent.sum():,} in all), which counts as no demand. To leave such days out, add "
             "the setting missing_days with the value skip.",
         )
+    _check_period(table, dates, options)
     return History(dates, quantity)
 
 
@@ -84,11 +90,30 @@ def estimates(history: History, retailers: Sequence[str], table: Table) -> tuple
             "peaks), so expected fill rates may be off. Check a plan with `scn-deap simulate`.",
         )
     if not table.reading.verbatim and len(history.dates) > 1:
-        gaps = np.diff(np.array(history.dates, dtype="datetime64[D]")).astype(np.int64)
-        if missing := int((gaps - 1).sum()):
-            periods = " Each quantity is read as one day's demand." * bool(gaps.min() > 1)
-            warn(table.label, f"{missing:,} days have no row at all and are left out.{periods}")
+        period, gaps = _gaps(table, history.dates)
+        if missing := int((gaps.round() - 1).clip(0).sum()):
+            each = f" Each quantity is read as one {period}'s demand." * bool(gaps.min() > 1.5)
+            warn(table.label, f"{missing:,} {period}s have no row at all and are left out.{each}")
     return mean, sd
+
+
+def _gaps(table: Table, dates: Sequence[str]) -> tuple[str, Floats]:
+    """The network's period, and how many of them lie between each date and the next."""
+    period = table.reading.measures.period
+    days = np.diff(np.array(dates, dtype="datetime64[D]")).astype(np.float64)
+    return period, days / float(DAYS[period])
+
+
+def _check_period(table: Table, dates: Sequence[str], options: Options) -> None:
+    if table.reading.verbatim or len(dates) < 2 or options.demand_from != "history":
+        return
+    period, gaps = _gaps(table, dates)
+    if np.median(gaps) < 0.5:
+        table.reading.findings.error(
+            table.label,
+            f"each date's quantity would be read as the demand of a {period}, but the dates lie "
+            f"closer. Give one row a {period}, or the setting period with the value day.",
+        )
 
 
 def _some(retailers: Sequence[str], chosen: Flags) -> str:

@@ -5,7 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from scn_deap.errors import InputError, listing
-from scn_deap.tables.layout import find_header, list_table
+from scn_deap.tables.header import find_header
+from scn_deap.tables.lane_names import origins_of
+from scn_deap.tables.layout import list_table
+from scn_deap.tables.meanings import IGNORE, Meaning
 from scn_deap.tables.sheet import Sheet
 from scn_deap.tables.sources import IN_MEMORY, Source
 from scn_deap.tables.table import Reading, Table
@@ -48,6 +51,8 @@ class Inputs:
                 raise InputError(f"{self.label(name)}: each could be the {name} table. Keep one.")
             for source in sources:
                 sheet, side = self.sheet(source), SIDE_COLUMNS.get(kind, ())
+                if "lanes" in source.meanings.tables:
+                    sheet = origins_of(sheet)
                 return list_table(sheet, COLUMNS[kind], required, self.reading, side=side)
         return None
 
@@ -77,6 +82,8 @@ class Inputs:
     def leave_out(self, name: str, reason: str) -> None:
         if self.has_rows(name):
             self.findings.warn(self.label(name), f"left out, as {reason}.")
+            for source in self.sources[name]:
+                self.findings.proposed.append(Meaning(source.meanings.sheet, "", IGNORE))
 
     def missing(self, name: str, alternative: str = "") -> None:
         if self.path is None:

@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from scn_deap.errors import listing
-from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.products import Products
 from scn_deap.model.transport import Vehicles
 from scn_deap.tables.distances import Distances
-from scn_deap.tables.lane_ends import Leg, lane_ends
+from scn_deap.tables.lane_ends import LaneTable, lane_ends
 from scn_deap.tables.lanes import BLANKS, Lanes, check_lane_count, joined, sorted_rates
 from scn_deap.tables.names import UNKNOWN, look_up
 from scn_deap.tables.nodes import Nodes
@@ -27,13 +27,13 @@ _WHOLE_LANE = ("km", "capacity", "fixed_cost", "min_load")
 class LaneRows:
     """The rows of all lane tables. Unless `complete`, unknown names may be in an unread table."""
 
-    def __init__(self, tables: Sequence[tuple[Table, Leg]], nodes: Nodes, complete: bool) -> None:
+    def __init__(self, tables: Sequence[LaneTable], nodes: Nodes, complete: bool) -> None:
         self.tables, self._names = [table for table, _ in tables], nodes.names
         check_lane_count(sum(map(len, self.tables)), listing([t.label for t in self.tables]))
         self._rows = joined(
             [
-                Lanes(*lane_ends(table, leg, nodes, complete), table.numbers("unit_cost", math.nan))
-                for table, leg in tables
+                Lanes(*lane_ends(part, nodes, complete), part.table.numbers("unit_cost", math.nan))
+                for part in tables
             ]
         )
         self._vehicle: Ints | None = None
@@ -137,10 +137,35 @@ class LaneRows:
         keys = self._keys() if product is None else _refined(self._keys(), product)
         Rows(self.tables).reject_repeats("to", keys, subject)
 
+    def _over_their_length(self, rows: Lanes, distances: Distances) -> Lanes:
+        """A rate such as EUR per tonne-km, times the lane's km."""
+        by_km = [_priced_per_km(table) for table in self.tables]
+        if not any(flags.any() for flags in by_km):
+            return rows
+        chosen, km = np.concatenate(by_km), distances.lane_km(rows)
+        for table in (
+            table for table, flags in zip(self.tables, by_km, strict=True) if flags.any()
+        ):
+            lacking = chosen & np.isnan(km) & (rows.origin >= 0)
+            where = table.subject("unit_cost").where
+            if lacking.any():
+                place = Rows(self.tables).place(int(lacking.argmax()))
+                table.reading.findings.error(
+                    where,
+                    f"a rate per unit and km, but the lane in {place} has no length. Give each "
+                    "lane's km or the coordinates of its ends, or the cost of the whole lane.",
+                )
+            else:
+                table.reading.findings.warn(
+                    where, "multiplied by each lane's km, as its unit says."
+                )
+        return replace(rows, cost=np.where(chosen, rows.cost * km, rows.cost))
+
     def _priced(
         self, rows: Lanes, size: Floats | float, vehicles: Vehicles, distances: Distances
     ) -> Lanes:
         """With a cost for each blank unit_cost: by distance, or none where a vehicle is paid."""
+        rows = self._over_their_length(rows, distances)
         if not np.isnan(rows.cost).any():
             return rows
         blank = np.concatenate([table.blank("unit_cost") for table in self.tables])
@@ -165,6 +190,14 @@ class LaneRows:
         return replace(rows, cost=np.where(blank, cost, rows.cost))
 
 
+def _priced_per_km(table: Table) -> Flags:
+    column = table.columns.get("unit_cost")
+    if column is None or not len(table):
+        return np.zeros(len(table), np.bool_)
+    units = map(column.unit_in, range(1 if column.row_units is None else len(table)))
+    return np.asarray([bool(unit.distance and unit.goods) for unit in units] & ~column.empty)
+
+
 def _refined(keys: Ints, numbers: Ints) -> Ints:
     """Keys that also tell apart these numbers, of which -1 is a blank."""
     return np.where(numbers == UNKNOWN, -1, keys * (numbers.max(initial=0) + 2) + numbers + 1)
@@ -183,8 +216,8 @@ def _numbers(table: Table, name: str, km_needed: bool) -> Floats:
     if name != "km" or name not in table.columns:
         return table.numbers(name, math.nan)
     findings, column = table.reading.findings, table.columns["km"]
-    if km_needed or table.blank("unit_cost").any():
-        stated = f"{column.title} {column.unit}".casefold()
+    if km_needed or table.blank("unit_cost").any() or _priced_per_km(table).any():
+        stated = f"{column.title if isinstance(column.title, str) else 'km'} {column.unit}"
         if not any(unit in key(stated) for unit in ("km", "kilomet", "км", "mi")):
             findings.warn(table.where_title("km"), "read as km. If it is not, convert it.")
         return table.numbers("km", math.nan)

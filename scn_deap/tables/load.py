@@ -2,17 +2,20 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from scn_deap.errors import InputError, InputWarning
+from scn_deap.errors import InputError, InputWarning, listing
 from scn_deap.model.network import Echelon, Network
 from scn_deap.tables.changes import parse_changes
 from scn_deap.tables.edits import change_network
+from scn_deap.tables.files import in_memory, on_disk
+from scn_deap.tables.findings import Findings
 from scn_deap.tables.inputs import Inputs
+from scn_deap.tables.mapping import MappingInput, TitleMapping, mapping_text, read_mapping
 from scn_deap.tables.reader import network_of
-from scn_deap.tables.sources import find_sources, frame_sources
+from scn_deap.tables.sources import IN_MEMORY, find_sources
 from scn_deap.tables.table import Reading
 from scn_deap.tables.today import check_today
 from scn_deap.tables.vocabulary import NODE_TABLES
@@ -21,7 +24,25 @@ EXAMPLE = Path(__file__).parents[1] / "examples" / "water"
 
 
 NetworkInput = str | PathLike[str] | Mapping[str, object] | None
-MappingInput = str | PathLike[str] | Sequence[Mapping[str, object]] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The network, or the error that says why there is none, with all that was found."""
+
+    result: Network | InputError
+    findings: Findings
+    mapping: TitleMapping
+    # The tables that were read although their names only suggest what they are.
+    likely: Sequence[str] = ()
+
+    def network(self) -> Network:
+        """Raises the error, with the warnings that may explain it."""
+        doubts = tuple(dict.fromkeys(self.findings.warnings))
+        if isinstance(self.result, InputError):
+            self.result.warnings = doubts
+            raise self.result
+        return replace(self.result, warnings=doubts, mapping=mapping_text(self.mapping.rows))
 
 
 def load_network(
@@ -33,6 +54,7 @@ def load_network(
     a list of dicts, or a dict of columns.
 
     `changes` are what-if changes as `--set` takes them, such as "close DC1" or "demand+20%".
+    `mapping` says what sheets and columns mean: a CSV file, or its rows as a list of dicts.
     Raises InputError with all that is wrong, and issues an InputWarning for each doubt.
     """
     network, doubts = read_network(path, changes, mapping)
@@ -45,22 +67,63 @@ def read_network(
     path: NetworkInput = None, changes: Iterable[str] = (), mapping: MappingInput = None
 ) -> tuple[Network, list[str]]:
     """As `load_network`, with the warnings as a list."""
-    reading = Reading()
-    findings = reading.findings
-    parsed = parse_changes([changes] if isinstance(changes, str) else list(changes), findings)
-    if isinstance(path, Mapping):
-        inputs = Inputs(None, frame_sources(path, findings), reading)
-    else:
-        location = EXAMPLE if path is None else Path(path)
-        inputs = Inputs(location, find_sources(location, findings), reading)
-    network, options, nodes = network_of(inputs, parsed)
+    network = examine(path, changes, mapping).network()
+    return network, list(network.warnings)
+
+
+def examine(path: NetworkInput, changes: Iterable[str], mapping: MappingInput) -> Outcome:
+    """Reads as `load_network` does, but returns what is wrong with the tables."""
+    texts = [changes] if isinstance(changes, str) else list(changes)
+    tables = path if isinstance(path, Mapping) else EXAMPLE if path is None else Path(path)
+    titles = read_mapping(mapping, tables if isinstance(tables, Path) else None)
+    first = _attempt(tables, texts, titles, with_likely=True)
+    if isinstance(first.result, InputError) and first.likely:
+        second = _attempt(tables, texts, titles, with_likely=False)
+        if isinstance(second.result, Network):
+            cause = first.result.problems[0]
+            second.findings.warn(
+                listing(first.likely), f"not read, as that gives an error. {cause}"
+            )
+            return second
+    return first
+
+
+def _attempt(
+    tables: Path | Mapping[str, object],
+    changes: Sequence[str],
+    mapping: TitleMapping,
+    *,
+    with_likely: bool,
+) -> Outcome:
+    reading, likely = Reading(), []
+    findings, path = reading.findings, tables if isinstance(tables, Path) else None
+    try:
+        found = (
+            on_disk(tables, mapping, findings) if isinstance(tables, Path) else in_memory(tables)
+        )
+        origin = str(path or IN_MEMORY)
+        sources = find_sources(found, origin, mapping, findings, with_likely=with_likely)
+        likely = [source.label for some in sources.values() for source in some if source.likely]
+        network = _network(Inputs(path, sources, reading), changes, mapping)
+    except InputError as error:
+        return Outcome(error, findings, mapping, likely)
+    except OSError as error:
+        problem = f"{error.filename or path}: cannot be read: {error.strerror}."
+        return Outcome(InputError(problem), findings, mapping)
+    return Outcome(network, findings, mapping, likely)
+
+
+def _network(inputs: Inputs, texts: Sequence[str], mapping: TitleMapping) -> Network:
+    findings = inputs.findings
+    changes = parse_changes(texts, findings)
+    network, options, nodes = network_of(inputs, changes)
+    mapping.check_used(findings, columns=True)
     findings.raise_errors()
-    network = change_network(network, parsed, options, findings)
+    network = change_network(network, changes, options, findings)
     findings.raise_errors()
     _check_usable(network, inputs)
     check_today(network, nodes, findings)
-    doubts = tuple(dict.fromkeys(findings.warnings))
-    return replace(network, warnings=doubts), list(doubts)
+    return network
 
 
 def _check_usable(network: Network, inputs: Inputs) -> None:

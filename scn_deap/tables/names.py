@@ -9,9 +9,11 @@ import numpy as np
 from scn_deap.model.arrays import Ints
 from scn_deap.tables.findings import TooLarge
 from scn_deap.tables.layout import is_total
+from scn_deap.tables.numbers import why_no_number
 from scn_deap.tables.sheet import cell_text
 from scn_deap.tables.table import Table
 from scn_deap.tables.vocabulary import fold
+from scn_deap.tables.workbook_marks import UNCALCULATED
 
 UNKNOWN = -2
 _COMPARED = 1000
@@ -83,6 +85,8 @@ def unique_names(table: Table, kind: str) -> list[str]:
     names = [cell_text(cell) for cell in table.columns["name"].cells]
     blank = table.blank("name")
     table.reject("name", blank, lambda _: "blank. Type a name, or delete the row.")
+    unsaved = table.columns["name"].cells == UNCALCULATED
+    table.reject("name", unsaved, lambda _: why_no_number(UNCALCULATED))
     first = {name: row for row, name in reversed(list(enumerate(names)))}
     repeated = np.array([first[name] != row for row, name in enumerate(names)], dtype=bool)
 
@@ -90,7 +94,7 @@ def unique_names(table: Table, kind: str) -> list[str]:
         earlier = table.row_numbers[first[names[row]]]
         return f"'{names[row]}' is also in row {earlier}. Rename or delete one of them."
 
-    table.reject("name", repeated & ~blank, explain)
+    table.reject("name", repeated & ~blank & ~unsaved, explain)
     alike: dict[str, str] = {}
     for name, row in reversed(first.items()):
         if (other := alike.setdefault(fold(name), name)) != name:

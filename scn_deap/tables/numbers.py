@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from scn_deap.tables.vocabulary import CURRENCIES, GOODS, words
-from scn_deap.tables.workbook import UNCALCULATED
+from scn_deap.tables.workbook_marks import UNCALCULATED
 
 _PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {
     **dict.fromkeys(map(ord, "\xa0\u2009\u202f'’"), " "),

@@ -9,13 +9,16 @@ import numpy as np
 
 from scn_deap.errors import InputError, suggestion
 from scn_deap.model.units import Period
-from scn_deap.tables.layout import find_header, is_total, list_table
+from scn_deap.tables.header import find_header
+from scn_deap.tables.layout import is_total, list_table
+from scn_deap.tables.left_out import DECIDE, likely_meaning, slip_for
+from scn_deap.tables.meanings import IGNORE, Meaning
 from scn_deap.tables.sheet import Sheet, cell_text
-from scn_deap.tables.table import Reading, Table
+from scn_deap.tables.table import Column, Reading, Table
+from scn_deap.tables.titles import Title, recognise
+from scn_deap.tables.unit_words import read_unit
 from scn_deap.tables.vocabulary import (
     COLUMNS,
-    MILES,
-    PERIODS,
     Synonyms,
     fold,
     key,
@@ -40,6 +43,8 @@ SETTINGS: Synonyms = {
     "road_factor": "circuity, circuity factor, detour factor",
     "cost_per_unit_km": "cost per unit per km",
     "max_delivery_km": "maximum delivery km",
+    "unlisted_lanes": "other lanes",
+    "both_ways": "both directions, symmetric",
     "decimal_mark": "decimal separator, decimal",
     "date_order": "",
     "missing_days": "",
@@ -47,8 +52,9 @@ SETTINGS: Synonyms = {
     "verbatim": "",
 }
 _LABELS = ("period", "unit", "currency")
-_SIDE_SETTINGS = ("min_plants", "min_dcs", "service_km", "road_factor", "lost_sale_cost")
-_SIDE_SETTINGS += ("periods", *_LABELS)
+_SIDE_SETTINGS = {"min_plants", "min_dcs", "service_km", "road_factor", "lost_sale_cost"}
+_SIDE_SETTINGS |= {"periods", "unlisted_lanes", "both_ways", *_LABELS}
+_SWITCHES = ("verbatim", "both_ways")
 _HORIZONS = ("days", "periods")
 _COUNTS = ("max_plants", "max_dcs", "min_plants", "min_dcs")
 _CHOICES: Mapping[str, Mapping[str, object]] = {
@@ -61,7 +67,8 @@ _CHOICES: Mapping[str, Mapping[str, object]] = {
     "date_order": {"dmy": "dmy", "mdy": "mdy"},
     "missing_days": {"zero": "zero", "skip": "skip"},
     "demand_from": {"history": "history", "retailers": "retailers"},
-    "verbatim": {"yes": True, "no": False, "true": True, "false": False},
+    "unlisted_lanes": {"computed": "computed", "keep": "computed", "closed": "closed"},
+    **{name: {"yes": True, "no": False, "true": True, "false": False} for name in _SWITCHES},
 }
 
 
@@ -91,6 +98,13 @@ class Options:
     missing_days: str | None = None
     demand_from: str = "history"
     verbatim: bool = False
+    unlisted_lanes: str | None = None
+    both_ways: bool | None = None
+
+    @property
+    def horizon(self) -> float:
+        """In periods."""
+        return self.periods if self.horizon_from == "periods" else self.days
 
 
 def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
@@ -102,26 +116,40 @@ def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
             f"{sheet.label}: by its name this is the settings table, but it lists the options of "
             "sites. Name it site_options."
         )
-    known, findings = spellings(SETTINGS), reading.findings
-    table = list_table(*_titled(sheet), reading)
-    names = [split_unit(table.text("setting", index), known) for index in range(len(table))]
-    had = [known[name][0] for name, _ in names if name in known]
+    table, findings = list_table(*_titled(sheet), reading), reading.findings
+    texts = [table.text("setting", index) for index in range(len(table))]
+    titles = [recognise(text, SETTINGS, sheet.meanings) for text in texts]
     rows: dict[str, Table] = {}
-    for index, (name, unit) in enumerate(names):
-        where, text = table.where("setting", index), table.text("setting", index)
-        if name not in known:
-            if not is_total(text):
-                findings.unknown(where, f"setting '{text}'", name, SETTINGS, had, _SIDE_SETTINGS)
-        elif (name := known[name][0]) in rows:
+    for index, (text, title) in enumerate(zip(texts, titles, strict=True)):
+        where, row = table.where("setting", index), table.only(np.array([index]))
+        if title is None:
+            if sheet.meanings.ignores(text):
+                findings.passed_over.append(f"{sheet.label}, setting '{text}'")
+            elif not is_total(text):
+                _unknown(row, [title.name for title in titles if title], sheet)
+            continue
+        name, column = _setting(title, row.columns["value"])
+        if name in rows:
             findings.error(where, f"{name} is also in row {rows[name].row_numbers[0]}. Keep one.")
-        elif name == "days" and unit and "day" not in unit:
+        elif title.name == "days" and not _counts_days(text, name, column):
             findings.error(where, f"'{text}' must be given in days.")
-        elif name == "service_km" and MILES & set(words(unit)):
+        elif name in ("service_km", "max_delivery_km") and column.unit_in(0).distance == "miles":
             findings.error(where, f"'{text}' must be given in km.")
-        elif table.text("value", index):
-            row = table.only(table.row_numbers == table.row_numbers[index])
-            rows[name] = replace(row, columns={name: row.columns["value"]})
+        elif row.fills("value"):
+            rows[name] = replace(row, columns={name: column})
     return rows
+
+
+def with_one_horizon(rows: Mapping[str, Table], daily: bool) -> dict[str, Table]:
+    """Of days and periods, the one that suits the period."""
+    kept, other = _HORIZONS if daily else _HORIZONS[::-1]
+    if not rows.keys() >= set(_HORIZONS):
+        return dict(rows)
+    if rows[kept].text(kept, 0) != rows[other].text(other, 0):
+        rows[other].reading.findings.warn(
+            rows[other].where(other, 0), f"{other} is left out, as {kept} gives the horizon."
+        )
+    return {name: row for name, row in rows.items() if name != other}
 
 
 def with_settings(options: Options, rows: Mapping[str, Table]) -> Options:
@@ -129,7 +157,7 @@ def with_settings(options: Options, rows: Mapping[str, Table]) -> Options:
     values: dict[str, Any] = {
         name: value for name, row in rows.items() if (value := _value(name, row)) is not None
     }
-    for name in [name for name in _HORIZONS if name in values][-1:]:
+    for name in [name for name in _HORIZONS if name in values]:
         values |= dict.fromkeys(_HORIZONS, values[name]) | {"horizon_from": name}
     return replace(options, **values)
 
@@ -139,11 +167,45 @@ def is_choice(name: str) -> bool:
     return name in _CHOICES or name in _LABELS
 
 
+def _setting(title: Title, value: Column) -> tuple[str, Column]:
+    """A horizon may come in any period, as in 'Horizon (weeks)' or '2 years'."""
+    value = replace(value, unit=f"{title.unit}; {value.unit}")
+    if title.name not in _HORIZONS:
+        return title.name, value
+    number, _, word = cell_text(value.cells[0]).rpartition(" ")
+    if number and read_unit(word).period:
+        value = replace(value, cells=np.array([number], dtype=object), unit=word)
+    return title.name if value.unit_in(0).period in ("", "day") else "periods", value
+
+
+def _counts_days(text: str, name: str, value: Column) -> bool:
+    """Whether a horizon is one. 'Days per year' is not."""
+    unit = value.unit_in(0)
+    return not unit.goods and (name == "days" or not {"days", "per"} & set(words(text)))
+
+
+def _unknown(row: Table, had: list[str], sheet: Sheet) -> None:
+    text, findings = row.text("setting", 0), row.reading.findings
+    found, where = split_unit(text, spellings(SETTINGS))[0], row.where("setting", 0)
+    slip, hint = slip_for(found, SETTINGS, had, _SIDE_SETTINGS), suggestion(found, SETTINGS)
+    likely = likely_meaning(text, SETTINGS.keys() - set(had))
+    if slip:
+        findings.error(where, f"unknown setting '{text}'. Did you mean '{slip}'? {DECIDE}")
+    elif not row.fills("value"):
+        return
+    else:
+        hint = f"Did you mean '{likely}'? {DECIDE}" if likely else hint
+        findings.warn(where, f"unknown setting '{text}', left out. {hint}")
+    findings.proposed.append(Meaning(sheet.meanings.sheet, text, slip or likely or IGNORE))
+
+
 def _titled(sheet: Sheet) -> tuple[Sheet, Synonyms, tuple[str, str]]:
     """People often list settings without the row of titles."""
     columns = COLUMNS["settings"]
     header = find_header(sheet, columns)
-    settings = [key(cell_text(cell)) in spellings(SETTINGS) for cell in sheet.cells[:, 0]]
+    settings = [
+        bool(recognise(cell_text(cell), SETTINGS, sheet.meanings)) for cell in sheet.cells[:, 0]
+    ]
     if len(header.columns) < 2 and any(settings) and sheet.cells.shape[1] > 1:
         titles = np.full(sheet.cells.shape[1], "", dtype=object)
         titles[:2] = list(columns)
@@ -165,7 +227,7 @@ def _value(name: str, row: Table) -> object:
 def _period(row: Table) -> str | None:
     """A workbook may have such a row as a mere heading, as in 'Period: FY 2024'."""
     text = row.text("period", 0)
-    named = [PERIODS.get(word.removesuffix("s"), word) for word in words(text)]
+    named = [read_unit(word).period or word for word in words(text)]
     named = [word for word in named if word not in ("per", "a", "1", "one")]
     if len(named) == 1 and named[0] in get_args(Period):
         return named[0]

@@ -1,10 +1,12 @@
 """The tables products and site_products."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats
 from scn_deap.model.products import Products
 from scn_deap.tables.demand import DemandTables, ordered
@@ -51,6 +53,32 @@ def product_tables(inputs: Inputs, by_product: bool) -> ProductTables:
     else:
         inputs.leave_out("site_products", _NOT_BY_PRODUCT)
     return ProductTables()
+
+
+def in_own_units(orders: Table, tables: ProductTables) -> tuple[Table, ProductTables]:
+    """Where a column of units gives each product its own, there is nothing to convert."""
+    column = orders.columns.get("demand")
+    if column is None or column.row_units is None:
+        return orders, tables
+    goods = [column.unit_in(row).goods for row in range(len(orders))]
+    pairs = {
+        pair for pair in zip(orders.distinct("product")[1].tolist(), goods, strict=True) if pair[1]
+    }
+    units = sorted({unit for _, unit in pairs})
+    if len(units) < 2 or len(dict(pairs)) < len(pairs):
+        return orders, tables
+    if not (tables.products and tables.products.fills("size")):
+        orders.reading.findings.warn(
+            orders.where_title("demand"),
+            f"the products are counted in {listing(units)}, but one of each takes the same room "
+            "and cost. Give their sizes in a products table.",
+        )
+
+    def plain(table: Table) -> Table:
+        columns = {name: replace(c, row_units=None) for name, c in table.columns.items()}
+        return replace(table, columns=columns)
+
+    return plain(orders), ProductTables(*(table and plain(table) for table in tables))
 
 
 def read_products(

@@ -8,21 +8,27 @@ import numpy as np
 
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.products import Products
-from scn_deap.model.transport import Vehicles
-from scn_deap.model.units import Units
 from scn_deap.tables.changes import Change, change_options
 from scn_deap.tables.consistency import Contradiction, contradictions, unmade_products
 from scn_deap.tables.demand import ordered, typed_or_recorded
-from scn_deap.tables.distances import Distances, unlisted_steps, with_made_lanes, within_reach
+from scn_deap.tables.distances import Distances
 from scn_deap.tables.history import read_history
 from scn_deap.tables.inputs import Inputs
 from scn_deap.tables.lane_rows import LaneRows
-from scn_deap.tables.lanes import Lanes
+from scn_deap.tables.made_lanes import all_lanes
 from scn_deap.tables.names import check_count, look_up
 from scn_deap.tables.nodes import Nodes
-from scn_deap.tables.options import Options, is_choice, settings_rows, with_settings
+from scn_deap.tables.options import (
+    Options,
+    is_choice,
+    settings_rows,
+    with_one_horizon,
+    with_settings,
+)
 from scn_deap.tables.products import GROUP_THEM, read_products
 from scn_deap.tables.site_options import read_options
+from scn_deap.tables.slips import check_slips
+from scn_deap.tables.stated_units import network_units, state_horizon, state_units
 from scn_deap.tables.table import Table
 from scn_deap.tables.table_set import Tables, lay_out
 from scn_deap.tables.today import today_fields
@@ -42,21 +48,28 @@ def network_of(inputs: Inputs, changes: Sequence[Change]) -> tuple[Network, Opti
         some = [change for change in changes if is_choice(change.field) == choices]
         return change_options(with_settings(options, rows), some, reading)
 
+    def where_set(name: str) -> str:
+        typed = [f"--set '{change.text}'" for change in changes if change.field == name]
+        return typed[-1] if typed else settings[name].where(name, 0)
+
     # All tables are laid out before any number is read: each may hold the clue to another's
     # decimal mark.
     options = with_some(Options(), choices=True)
     reading.decimal_mark, reading.verbatim = options.decimal_mark, options.verbatim
     has_rate = "cost_per_unit_km" in [*settings, *(change.field for change in changes)]
-    tables = lay_out(inputs, has_rate)
+    tables = lay_out(inputs, has_rate, bool(options.both_ways))
+    state_units(tables.read, options, reading)
+    settings = with_one_horizon(settings, reading.measures.period == "day")
     options = with_some(options, choices=False)
+    state_horizon(options, where_set, reading)
 
     rows = LaneRows(tables.lanes, tables.nodes, tables.complete)
     network = _network(inputs, tables, rows, options)
+    network = replace(network, units=network_units(options, where_set, reading))
 
     def where(fault: Contradiction) -> str:
         if fault.subject == "setting":
-            typed = [f"--set '{c.text}'" for c in changes if c.field == fault.column]
-            return typed[-1] if typed else settings[fault.column].where(fault.column, 0)
+            return where_set(fault.column)
         if fault.subject == "site":
             return tables.nodes.where(fault.number, fault.column)
         if fault.subject == "lane":
@@ -74,6 +87,8 @@ def network_of(inputs: Inputs, changes: Sequence[Change]) -> tuple[Network, Opti
             inputs.findings.error(where(fault), fault.text)
     for fault in unmade_products(network) if sound else ():
         inputs.findings.error(where(fault), fault.text)
+    if not inputs.findings.errors:
+        check_slips(network, tables, options.both_ways, inputs.findings)
     return network, options, tables.nodes
 
 
@@ -104,7 +119,7 @@ def _network(inputs: Inputs, tables: Tables, rows: LaneRows, options: Options) -
     )
     rows.leave_out_remarks(products is not None, tables.vehicles is not None)
     vehicles = read_vehicles(tables.vehicles, rows.tables)
-    lanes = _lanes(
+    lanes = all_lanes(
         inputs, tables, rows, rows.lanes(products, vehicles, distances), vehicles, distances
     )
     if products:
@@ -126,7 +141,7 @@ def _network(inputs: Inputs, tables: Tables, rows: LaneRows, options: Options) -
         status=nodes.status(),
         **_demand(tables, products, options),
         **lanes.network_fields(),
-        days=options.periods if options.horizon_from == "periods" else options.days,
+        days=options.horizon,
         split_sourcing=options.sourcing == "split",
         per_product_sourcing=options.sourcing == "per_product",
         max_plants=options.max_plants,
@@ -141,32 +156,7 @@ def _network(inputs: Inputs, tables: Tables, rows: LaneRows, options: Options) -
         service_km=options.service_km,
         **today_fields(nodes, tables.complete),
         lost_sale_cost=options.lost_sale_cost,
-        units=Units(options.period or "day", options.unit, options.currency),
     )
-
-
-def _lanes(
-    inputs: Inputs,
-    tables: Tables,
-    rows: LaneRows,
-    listed: Lanes,
-    vehicles: Vehicles,
-    distances: Distances,
-) -> Lanes:
-    """The listed lanes that are within reach, and those from coordinates."""
-    nodes, findings = tables.nodes, inputs.findings
-    offered = 0 if tables.vehicles is None else len(vehicles.names)
-    lanes = within_reach(listed, nodes, distances, findings)
-    if distances.options.cost_per_unit_km is not None or (offered and not any(rows.tables)):
-        legs = unlisted_steps(listed, nodes)
-        if not legs and not rows.priced_by_km:
-            findings.warn("cost_per_unit_km", "not used, as lanes are listed for every step.")
-        lanes = with_made_lanes(lanes, legs, nodes, distances, offered)
-    elif "lanes" not in inputs:
-        inputs.missing("lanes", ", or give coordinates and the setting cost_per_unit_km")
-    if offered and not lanes.uses("vehicle"):
-        findings.warn(inputs.label("vehicles"), "not used, as no lane names a vehicle.")
-    return lanes
 
 
 def _demand(tables: Tables, products: Products | None, options: Options) -> dict[str, Any]:

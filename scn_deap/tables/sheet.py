@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from scn_deap.errors import InputError
 from scn_deap.model.arrays import Ints
 from scn_deap.tables.encoding import REMEDY, code_page, foreign_words, unicode_encoding
 from scn_deap.tables.findings import TooLarge
+from scn_deap.tables.meanings import NO_MEANINGS, Meanings
 from scn_deap.tables.vocabulary import COLUMNS, MOST_BYTES, MOST_CELLS, spellings, split_unit
 from scn_deap.text import from_cell
 
@@ -29,6 +31,15 @@ _BATCH = 500
 _REMEMBERED = 300_000
 
 
+class Span(NamedTuple):
+    """A merged cell, with its last row and column. Rows are as shown, and columns count from 0."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """The rows that are not empty. A cell is text, or a float if a workbook stores a number."""
@@ -38,6 +49,10 @@ class Sheet:
     row_numbers: Ints
     separator: str = ""
     warnings: tuple[str, ...] = ()
+    merged: tuple[Span, ...] = ()
+    hidden_rows: tuple[int, ...] = ()
+    hidden_columns: tuple[int, ...] = ()
+    meanings: Meanings = NO_MEANINGS
 
 
 def cell_text(cell: Cell) -> str:
@@ -71,6 +86,7 @@ def read_csv(
     trim: bool = True,
     limit: tuple[int, str] | None = None,
     siblings: Iterable[Path] = (),
+    most_rows: int | None = None,
 ) -> Sheet:
     """Read a file of any usual encoding and separator.
 
@@ -89,7 +105,7 @@ def read_csv(
     lines = io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
     separator, hinted = _separator(list(islice(lines, HEADER_ROWS)))
     lines.seek(0)
-    batches = _batches(islice(lines, int(hinted), None), separator, label)
+    batches = _batches(islice(lines, int(hinted), most_rows), separator, label)
     cells = _grid(batches, label, trim=trim, guarded=b"'" in data)
     used = np.flatnonzero((cells != "").any(axis=1))
     cells = cells if len(used) == len(cells) else cells[used]

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from scn_deap.errors import listing
 from scn_deap.model.network import Echelon
 from scn_deap.tables.demand import DemandTables, demand_tables
 from scn_deap.tables.history import history_table
 from scn_deap.tables.inputs import Inputs
-from scn_deap.tables.lane_ends import Leg
+from scn_deap.tables.lane_ends import LaneTable, with_ways_back
 from scn_deap.tables.lane_layout import lane_list, lane_matrix, mentions
+from scn_deap.tables.lane_names import edges
 from scn_deap.tables.names import without_totals
 from scn_deap.tables.nodes import Nodes, check_node_counts
-from scn_deap.tables.products import ProductTables, product_tables
+from scn_deap.tables.products import ProductTables, in_own_units, product_tables
 from scn_deap.tables.sheet import Sheet
 from scn_deap.tables.site_options import options_table
 from scn_deap.tables.table import Table
@@ -28,14 +30,22 @@ class Tables:
     nodes: Nodes
     complete: bool
     demand: DemandTables | None
-    lanes: Sequence[tuple[Table, Leg]]
+    lanes: Sequence[LaneTable]
     history: Table | None
     products: ProductTables
     site_options: Table | None
     vehicles: Table | None
 
+    @property
+    def read(self) -> list[Table]:
+        """All of them, the demand first."""
+        lanes = [table for table, _ in self.lanes]
+        some = [self.demand and self.demand.orders, self.history, *self.nodes.tables.values()]
+        some += [*lanes, *self.products, self.site_options, self.vehicles]
+        return [table for table in some if table]
 
-def lay_out(inputs: Inputs, has_rate: bool) -> Tables:
+
+def lay_out(inputs: Inputs, has_rate: bool, both_ways: bool) -> Tables:
     """`has_rate`: the setting cost_per_unit_km is given."""
     places, complete = _place_tables(inputs)
     check_node_counts({e: t for e, t in places.items() if not t.fills("product")})
@@ -53,17 +63,25 @@ def lay_out(inputs: Inputs, has_rate: bool) -> Tables:
         if "dcs" in inputs:
             inputs.findings.error(inputs.label("dcs"), _NO_ROWS)
         else:
-            inputs.missing("dcs", "" if places.get(Echelon.PLANT) else ", or plants that deliver")
-    for sheet, leg in matrices if complete else ():
+            plants = bool(places.get(Echelon.PLANT))
+            inputs.missing("dcs", "" if plants else _without_sites(lists, matrices))
+    for sheet in matrices if complete else ():
         with inputs.findings.collecting():
-            lanes.append((lane_matrix(sheet, nodes, inputs.reading), leg))
+            table = lane_matrix(sheet, nodes, inputs.reading, has_rate)
+            lanes.append(LaneTable(table, sheet.meanings.title))
+    if both_ways and complete:
+        lanes = with_ways_back(lanes, nodes)
+    products = product_tables(inputs, demand.by_product) if demand else ProductTables()
+    if demand and demand.orders and demand.by_product:
+        orders, products = in_own_units(demand.orders, products)
+        demand = demand._replace(orders=orders)
     return Tables(
         nodes,
         complete,
         demand,
         lanes,
         _history_table(inputs, nodes),
-        product_tables(inputs, demand.by_product) if demand else ProductTables(),
+        products,
         options_table(inputs),
         vehicles_table(inputs, lists, has_rate or not (matrices or any(lists))),
     )
@@ -98,16 +116,28 @@ def _needs_dcs(nodes: Nodes, lanes: Sequence[Table]) -> bool:
     return Echelon.PLANT not in nodes.echelon or bool(passed)
 
 
-def _lane_sheets(inputs: Inputs) -> tuple[list[tuple[Table, Leg]], list[tuple[Sheet, Leg]]]:
+def _without_sites(lists: Sequence[Table], matrices: Sequence[Sheet]) -> str:
+    """The ways out, if there are neither plants nor DCs."""
+    origins = [name for table in lists for name in table.distinct("from")[0]]
+    origins += [name for sheet in matrices for name in edges(sheet).down]
+    if not origins:
+        return ", or plants that deliver"
+    return (
+        f", or plants that deliver. The lanes start at {listing(list(dict.fromkeys(origins)))}: to "
+        "have those as sites without costs or limits, map their sheet to lanes and also to dcs"
+    )
+
+
+def _lane_sheets(inputs: Inputs) -> tuple[list[LaneTable], list[Sheet]]:
     """Lists, and matrices, which can be laid out only once the names are known."""
     lists, matrices = [], []
     for source in inputs.sources.get("lanes", []):
         with inputs.findings.collecting():
             sheet = inputs.sheet(source)
             if (table := lane_list(sheet, inputs.reading)) is not None:
-                lists.append((table, source.leg))
+                lists.append(LaneTable(table, source.title))
             elif len(sheet.cells):
-                matrices.append((sheet, source.leg))
+                matrices.append(sheet)
     return lists, matrices
 
 

@@ -41,6 +41,16 @@ TABLES: Synonyms = {
     "warehouse sizes, capacity options, варианты",
     "vehicles": "vehicle, vehicle types, fleet, trucks, truck types, автопарк, машины",
 }
+# Names that may mean something else. Such a sheet is read only if the network loads with it.
+LIKELY_TABLES: Synonyms = {
+    "suppliers": "supplier list, supply sites, supplier data",
+    "plants": "production sites, production plants, production facilities, manufacturing sites, "
+    "manufacturing plants, mills, plant list, plant data",
+    "dcs": "rdcs, rdc, hubs, distribution sites, candidate dcs, dc candidates, dc list, dc data, "
+    "fulfilment centres, fulfillment centers",
+    "retailers": "demand points, delivery points, ship tos, outlets, dealers, customer list, "
+    "customer data, store list",
+}
 # A workbook may hold a sheet of such a name for another purpose. See `Inputs.peek`.
 SIDE_TABLES = ("products", "site_products", "site_options", "vehicles")
 NODE_TABLES = dict(zip(Echelon, TABLES, strict=False))
@@ -177,7 +187,12 @@ SIDE_COLUMNS: Mapping[str, tuple[str, ...]] = {
 }
 TEXT_COLUMNS = {"name", "status", "from", "to", "from_type", "to_type", "date", "retailer"}
 TEXT_COLUMNS |= {"product", "vehicle", "site", "site_type", "option", "existing", "current_source"}
-DAILY_COLUMNS = {"capacity", "demand", "demand_sd", "quantity", "min_throughput", "min_load"}
+# Those that say what a row is about.
+KEY_COLUMNS = {"name", "from", "to", "date", "retailer", "site"}
+FLOW_COLUMNS = {"capacity", "demand", "demand_sd", "quantity", "min_throughput", "min_load"}
+UNIT_COST_COLUMNS = {"unit_cost", "holding_cost", "lost_sale_cost", "cost_per_unit_km"}
+COST_COLUMNS = {"fixed_cost", "closing_cost", "cost_per_trip", "cost_per_km", *UNIT_COST_COLUMNS}
+UNIT_TITLES = re.compile(r"(units?|uom|unitofmeasure(ment)?|currency|ед(иница)?изм.*|валюта)\d*")
 
 # Columns that nobody expects us to read, by their `key`.
 ASIDE = re.compile(
@@ -193,8 +208,9 @@ def groups(text: str) -> dict[str, str]:
 
 
 CURRENCIES = groups(
-    "$ usd us$, € eur euro euros, £ gbp, ₸ kzt тг тенге, ₽ rub руб р, ¥ jpy cny rmb, ₹ inr rs, "
-    "₴ uah грн, ₺ try, ₩ krw, zł pln, kč czk, r$ brl, chf, kr sek nok dkk, cad, aud"
+    "$, usd us$, € eur euro euros, £ gbp, ₸ kzt тг тенге, ₽ rub руб р, ¥, jpy, cny rmb, ₹ inr rs, "
+    "₴ uah грн, ₺ try, ₩ krw, zł pln, kč czk, r$ brl, chf, kr, sek, nok, dkk, cad, aud, nzd, sgd, "
+    "mxn, zar, huf, aed, thb, idr"
 )
 PERIODS = groups(
     "day daily день сутки, hour hourly, week weekly wk неделю, month monthly mo месяц мес, "
@@ -204,7 +220,8 @@ GOODS = groups("kg кг, t ton tons tonne tonnes т, l litre litres liter liters
 MILES = {"mi", "mile", "miles"}
 _UNIT_WORDS = {"per", "in", "unit", "units", "pcs", "pct", "percent", "deg", "degrees"}
 _UNIT_WORDS |= {*CURRENCIES, *PERIODS, *GOODS}
-_BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]|,.*|[%$€£₸₽¥₹]")
+_SIGNS = "$€£₸₽¥₹"
+BRACKETS = re.compile(rf"[(\[{{][^)\]}}]*[)\]}}]|,.*|[%{_SIGNS}]")
 
 
 def fold(text: str) -> str:
@@ -239,9 +256,9 @@ def _spellings(synonyms: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, in
 def split_unit(title: str, known: Mapping[str, object]) -> tuple[str, str]:
     """The key and the unit of a title such as 'Demand (units/day)' or 'daily demand'."""
     text = fold(title[:200])
-    unit, rest = _BRACKETS.findall(text), words(_BRACKETS.sub(" ", text))
+    unit, rest = BRACKETS.findall(text), words(BRACKETS.sub(" ", text))
     if key(text) in known and "%" not in text:
-        return key(text), ""
+        return key(text), " ".join(re.findall(f"[{_SIGNS}]", text))
     bare = "".join(rest)
     while len(rest) > 1 and "".join(rest) not in known:
         if rest[0] in PERIODS:

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,13 +11,22 @@ from typing import Any
 import numpy as np
 
 from scn_deap.errors import InputError
-from scn_deap.tables.sheet import Cell, Sheet, check_cells, check_size
+from scn_deap.model.arrays import Flags, Ints
+from scn_deap.tables.sheet import Cell, Sheet, Span, check_size
+from scn_deap.tables.workbook_marks import (
+    UNCALCULATED,
+    Marks,
+    mended_ods,
+    mended_xlsx,
+    ods_marks,
+    uncalculated_xls,
+    xlsx_marks,
+    xlsx_sheet_names,
+)
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-UNCALCULATED = "#UNCALCULATED"
 
-_Merged = Iterable[tuple[tuple[int, int], tuple[int, int]]]
-_FORMULA = rb"(<c\b[^>]*)>(<f\b[^>]*(?:/>|>[^<]*</f>))(?:<v\s*/>|<v>%s</v>)?</c>"
+_Rows = Sequence[Sequence[object]]
 
 
 class Workbook:
@@ -29,36 +38,56 @@ class Workbook:
         with self._explaining():
             self._packed = zipfile.is_zipfile(path) and _signature(path) == b"PK"
             if self._packed:
-                from python_calamine import CalamineWorkbook
+                from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-                self._book = CalamineWorkbook.from_filelike(_with_errors_as_text(path))
+                mended, self._marks = _mended(path)
+                self._book = CalamineWorkbook.from_filelike(mended)
                 self.names: list[str] = self._book.sheet_names
+                sheets = self._book.sheets_metadata
+                self._hidden = [s.name for s in sheets if s.visible != SheetVisibleEnum.Visible]
             else:
                 import xlrd  # unlike calamine, it tells errors from blanks in this format
 
                 self._book = xlrd.open_workbook(path, io.StringIO(), formatting_info=True)
                 self.names = self._book.sheet_names()
+                self._hidden = [sheet.name for sheet in self._book.sheets() if sheet.visibility]
+                formulas = uncalculated_xls(path.read_bytes())
+                self._uncalculated = dict(zip(self.names, formulas, strict=False))
 
     def label(self, name: str) -> str:
         return f"{self.path.name}, sheet '{name}'"
 
-    def sheet(self, name: str, *, trim: bool = True) -> Sheet:
+    def sheet(self, name: str, *, trim: bool = True, most_rows: int | None = None) -> Sheet:
+        """A cell that is merged over several rows is in each of them."""
         with self._explaining():
-            rows, merged = self._packed_rows(name) if self._packed else self._xls_rows(name)
+            rows, marks = (self._packed_rows if self._packed else self._xls_rows)(name, most_rows)
         cells = np.full((len(rows), max([1, *map(len, rows)])), "", dtype=object)
         for index, row in enumerate(rows):
             cells[index, : len(row)] = [_cell(value, trim) for value in row]
-        for (top, left), (bottom, _) in merged:
-            if top < len(cells) and left < cells.shape[1]:
-                cells[top : bottom + 1, left] = cells[top, left]
+        height, width = cells.shape
+        inside = (span for span in marks.merged if span.top <= height and span.left < width)
+        merged = tuple(span for span in inside if cells[span.top - 1, span.left] != "")
+        for top, bottom, left, _ in merged:
+            cells[top:bottom, left] = cells[top - 1, left]
         used = np.flatnonzero((cells != "").any(axis=1))
-        return Sheet(self.label(name), cells[used], used + 1)
+        hidden = f"{self.label(name)}: hidden, but read. If it does not count, map it to ignore."
+        return Sheet(
+            self.label(name),
+            cells[used],
+            used + 1,
+            warnings=(hidden,) * (name in self._hidden and len(used) > 1),
+            merged=merged,
+            hidden_rows=_among(used + 1, marks.hidden_rows),
+            hidden_columns=_among(np.arange(width), marks.hidden_columns),
+        )
 
-    def _packed_rows(self, name: str) -> tuple[Sequence[Sequence[object]], _Merged]:
-        sheet = self._book.get_sheet_by_name(name)
-        return sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges or ()
+    def _packed_rows(self, name: str, most: int | None) -> tuple[_Rows, Marks]:
+        sheet, marks = self._book.get_sheet_by_name(name), self._marks.get(name, Marks())
+        ranges = sheet.merged_cell_ranges or ()
+        marks.merged = marks.merged or [Span(a[0] + 1, b[0] + 1, a[1], b[1]) for a, b in ranges]
+        return sheet.to_python(skip_empty_area=False, nrows=most), marks
 
-    def _xls_rows(self, name: str) -> tuple[Sequence[Sequence[object]], _Merged]:
+    def _xls_rows(self, name: str, most: int | None) -> tuple[_Rows, Marks]:
         import xlrd
 
         def value(cell: Any) -> object:
@@ -69,8 +98,14 @@ class Workbook:
             return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
         sheet = self._book.sheet_by_name(name)
-        merged = [((top, left), (end - 1, right)) for top, end, left, right in sheet.merged_cells]
-        return [list(map(value, row)) for row in sheet.get_rows()], merged
+        rows = [list(map(value, row)) for row in sheet.get_rows()]
+        for row, column in self._uncalculated.get(name, ()):
+            rows[row][column] = UNCALCULATED
+        return rows[:most], Marks(
+            [range(at + 1, at + 2) for at, row in sheet.rowinfo_map.items() if row.hidden],
+            [range(at, at + 1) for at, column in sheet.colinfo_map.items() if column.hidden],
+            [Span(top + 1, end, left, right - 1) for top, end, left, right in sheet.merged_cells],
+        )
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -106,44 +141,31 @@ def _cell(value: object, trim: bool) -> Cell:
     return str(value)
 
 
-def _with_errors_as_text(path: Path) -> io.BytesIO:
-    """Calamine reads a failed formula as a blank, which would mean no limit or no cost."""
+def _among(numbers: Ints, ranges: Sequence[range]) -> tuple[int, ...]:
+    within: Flags = np.zeros(numbers.max(initial=0) + 1, np.bool_)
+    for some in ranges:
+        within[some.start : some.stop] = True
+    return tuple(numbers[within[numbers]].tolist())
+
+
+def _mended(path: Path) -> tuple[io.BytesIO, dict[str, Marks]]:
+    """A copy for calamine to read, and the marks of each sheet."""
     check_size(path.name, unpacked_size(path))
-    copy = io.BytesIO()
+    copy, marks = io.BytesIO(), {}
     with zipfile.ZipFile(path) as archive, zipfile.ZipFile(copy, "w") as mended:
-        names = archive.namelist()
-        # Scripts that write formulas save a zero for each, and ask for them to be calculated.
-        stale = "xl/workbook.xml" in names and b'fullCalcOnLoad="1"' in archive.read(
-            "xl/workbook.xml"
-        )
-        for name in names:
-            data = archive.read(name)
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                _check_extent(path.name, data)
-                data = _mend_xlsx(data, stale)
-            elif name == "content.xml":
-                data = re.sub(rb'office:string-value=""(?=[^>]*value-type="error")', b"", data)
-            mended.writestr(name, data)
+        files, names, stale = archive.namelist(), {}, False
+        if "xl/workbook.xml" in files:
+            book = archive.read("xl/workbook.xml")
+            names = xlsx_sheet_names(book, archive.read("xl/_rels/workbook.xml.rels"))
+            # Scripts that write formulas save a zero for each, and ask for them to be calculated.
+            stale = b'fullCalcOnLoad="1"' in book
+        for file in files:
+            data = archive.read(file)
+            if sheet := re.fullmatch(r"xl/worksheets/([^/]+\.xml)", file):
+                data = mended_xlsx(path.name, data, stale)
+                marks[names.get(sheet[1], "")] = xlsx_marks(data)
+            elif file == "content.xml":
+                data, marks = mended_ods(data), ods_marks(data)
+            mended.writestr(file, data)
     copy.seek(0)
-    return copy
-
-
-def _mend_xlsx(xml: bytes, stale: bool) -> bytes:
-    def marked(cell: re.Match[bytes]) -> bytes:
-        if b' t="str"' in cell[1]:  # calculated, and the result is empty text
-            return cell[0]
-        start = re.sub(rb' t="\w+"', b"", cell[1])
-        return b'%s t="str">%s<v>%s</v></c>' % (start, cell[2], UNCALCULATED.encode())
-
-    if b"<f" in xml:
-        xml = re.sub(_FORMULA % (b"0?" if stale else b""), marked, xml)
-    return re.sub(rb' t="e"(?=[^<>]*>)', b' t="str"', xml)
-
-
-def _check_extent(label: str, xml: bytes) -> None:
-    """Calamine makes room for every cell between the first and the last."""
-    far = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>', xml))
-    last = re.search(rb'\br="(\d+)"', xml[xml.rfind(b"<row ", 0, xml.rfind(b"</c>")) :][:200])
-    if far and last:
-        width = max(sum((c - 64) * 26**i for i, c in enumerate(reversed(name))) for name in far)
-        check_cells(label, int(last[1]), width)
+    return copy, marks

@@ -2,8 +2,15 @@ import pytest
 
 from scn_deap import load_network
 from scn_deap.cli import main
-from scn_deap.tables.load import read_network
-from tests.tables.forms import assert_same, renamed, save_csv, water_rows, wide_rows
+from tests.tables.forms import (
+    FAULTS,
+    assert_same,
+    renamed,
+    rows_of,
+    save_csv,
+    water_rows,
+    wide_rows,
+)
 
 
 def test_check_gives_totals_rules_and_the_bottleneck(capsys):
@@ -24,18 +31,6 @@ def test_check_gives_the_totals_of_products_options_and_vehicles(tmp_path, capsy
     assert "lanes 5 unit costs from 0 to 4, 2 with costs by product, 1 with a capacity" in out
     assert "vehicles 2 capacities 8 to 20; lanes: van 1 and truck 1" in out
     assert "sourcing per_product, min_dcs 1, service_km 50" in out
-
-
-def test_a_template_can_be_filled_with_products_options_and_vehicles(tmp_path):
-    assert main(["template", str(tmp_path / "filled")]) == 0
-    tables = wide_rows()
-    for file in (tmp_path / "filled").glob("*.csv"):
-        titles = file.read_text().splitlines()[0].split(",")
-        given, *rows = tables.get(file.stem, [[]])
-        assert set(given) <= set(titles)
-        cells = [[dict(zip(given, row, strict=True)).get(t, "") for t in titles] for row in rows]
-        save_csv(file.parent, {file.stem: [titles, *cells]})
-    assert_same(load_network(tmp_path / "filled"), load_network(save_csv(tmp_path, tables)))
 
 
 def test_bad_input_exits_2_with_every_error_as_text(tmp_path, capsys):
@@ -59,19 +54,47 @@ def test_save_writes_what_was_read_but_over_nothing(tmp_path):
     assert main(arguments) == 2
 
 
-@pytest.mark.parametrize("name", ["my network", "new/network.xlsx"])
-def test_a_template_loads_as_it_is_and_is_not_overwritten(tmp_path, water, name):
-    path = tmp_path / name
-    assert main(["template", str(path)]) == 0
-    network, warnings = read_network(path)
-    assert_same(network, water)
-    assert warnings == []
-    assert main(["template", str(path)]) == 2
-    assert main(["template", str(path), "--force"]) == 0
+@pytest.mark.parametrize(
+    ("name", "period", "horizon"), [("net", "year", "1 year"), ("filled", "day", "7 days")]
+)
+def test_check_says_how_time_was_read(capsys, name, period, horizon):
+    assert main(["check", str(FAULTS / "annual-data" / f"{name}.xlsx")]) == 0
+    out, err = capsys.readouterr()
+    assert f"read as per {period}. Costs are for a horizon of {horizon}," in out
+    assert ("demand 140,106 t a year" in out) == (name == "net")
+    assert not err
 
 
-def test_a_template_explains_its_units(tmp_path):
-    assert main(["template", str(tmp_path)]) == 0
-    assert "Units per day. Blank means no limit." in (tmp_path / "README.txt").read_text()
-    assert main(["template", str(tmp_path / "network.ods")]) == 2
-    assert main(["template", str(tmp_path / "README.txt" / "network.xlsx")]) == 2
+@pytest.mark.parametrize("command", ["check", "run"])
+def test_an_error_comes_with_the_warning_that_explains_it(tmp_path, monkeypatch, capsys, command):
+    monkeypatch.chdir(tmp_path)
+    assert main([command, str(FAULTS / "errors-hide-warnings" / "first.xlsx")]) == 2
+    warning, error = capsys.readouterr().err.splitlines()
+    assert warning.startswith("warning: ")
+    assert "'Freight per tonne-km', left out. Did you mean 'cost_per_unit_km'?" in warning
+    assert error.startswith("error: ")
+    assert "no lanes table" in error
+
+
+EXPORT = {
+    "Sheet1": "Depot,Rent,Manager,Notes|North,40,Ann,old|South,70,Bo,",
+    "Sheet2": "Customer,Demand|Ash,10",
+    "Sheet3": "Origin,Destination,Rate|North,Ash,1|South,Ash,2",
+    "README": "This was exported last week.",
+}
+
+
+def test_the_proposed_mapping_grows_until_all_is_placed(tmp_path, capsys):
+    folder = str(save_csv(tmp_path / "export", rows_of(**EXPORT)))
+    assert main(["check", folder]) == 2
+    assert "  Sheet2.csv,,retailers,\n  Sheet3.csv,,lanes," in capsys.readouterr().out
+    first, second = str(tmp_path / "first.csv"), str(tmp_path / "export" / "mapping.csv")
+    assert main(["check", folder, "--save-mapping", first]) == 2
+    assert main(["check", folder, "--mapping", first, "--save-mapping", second]) == 2
+    capsys.readouterr()
+    assert main(["check", folder]) == 0
+    out, err = capsys.readouterr()
+    assert "fixed costs 110" in out
+    assert "Not read: [README.csv], [Sheet1.csv, column 'Manager'] and [Sheet1.csv, col" in out
+    assert not err
+    assert main(["check", folder, "--save-mapping", second]) == 2

@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import datetime
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from scn_deap.model.products import ProductRates
 from scn_deap.tables.load import read_network
 from tests.builders import NETWORKS
 
+FAULTS = Path(__file__).parent / "faults"
 NAMED = ("suppliers", "plants", "dcs", "retailers")
 
 
@@ -176,11 +178,16 @@ def assert_same(network, expected):
             assert [column.tolist() for column in found] == [column.tolist() for column in wanted]
         elif isinstance(wanted, np.ndarray):
             np.testing.assert_array_equal(found, wanted, field.name, strict=True)
-        elif field.name != "warnings":
+        elif field.name not in ("warnings", "mapping"):
             assert found == wanted, field.name
 
 
-def errors_of(path, changes=()):
+def assert_same_but_for_labels(network, expected):
+    assert_same(dataclasses.replace(network, units=expected.units), expected)
+    assert network.units.period == expected.units.period
+
+
+def errors_of(path, changes=(), mapping=None):
     with pytest.raises(InputError) as caught:
-        read_network(path, changes)
+        read_network(path, changes, mapping)
     return caught.value.problems

@@ -5,7 +5,15 @@ import math
 import pytest
 
 from scn_deap.tables.load import read_network
-from tests.tables.forms import assert_same, errors_of, renamed, save_csv, save_workbook, water_rows
+from tests.tables.forms import (
+    assert_same,
+    assert_same_but_for_labels,
+    errors_of,
+    renamed,
+    save_csv,
+    save_workbook,
+    water_rows,
+)
 
 
 def lanes_of(network):
@@ -55,7 +63,7 @@ def test_matrices_give_the_same_network(tmp_path, water, layout, workbook):
     tables |= MATRICES[layout](tables.pop("lanes"))
     path = save_workbook(tmp_path / "w.xlsx", tables) if workbook else save_csv(tmp_path, tables)
     network, warnings = read_network(path)
-    assert_same(network, water)
+    assert_same_but_for_labels(network, water)
     assert warnings == []
 
 

@@ -98,7 +98,7 @@ def test_all_faults_are_reported_at_once_and_no_others(tmp_path, faults):
     [
         ("dcs", lambda r: [*r, r[1]], "row 5, column 'name': 'DC1' is also in row 2"),
         ("dcs", lambda r: [*r, ["", "9"]], "row 5, column 'name': blank"),
-        ("dcs", lambda r: [["name", "Capacity in 2025"], *(x[:2] for x in r[1:])], "'capacity'?"),
+        ("dcs", lambda r: [["name", "Capacity today"], *(x[:2] for x in r[1:])], "'capacity'?"),
         (
             "dcs",
             lambda r: [["name", "capacity (t)", "fixed", "cost per unit ($/kg)"], *r[1:]],
@@ -126,8 +126,8 @@ def test_all_faults_are_reported_at_once_and_no_others(tmp_path, faults):
         ),
         (
             "retailers",
-            lambda r: [["name", "demand per week", "sd (per day)"], *r[1:]],
-            "the period is day, but week",
+            lambda r: [["name", "demand per day", "sd (per hour)"], *r[1:]],
+            "the period is hour, but day",
         ),
         ("lanes", lambda r: [row[:2] for row in r], "lanes.csv, row 1: no column 'unit_cost'"),
         ("lanes", lambda r: r[1:], "lanes.csv: found no lanes"),
@@ -141,7 +141,7 @@ def test_all_faults_are_reported_at_once_and_no_others(tmp_path, faults):
         ("settings", lambda r: [*r, ["max_dcs", "1.5"]], "max_dcs must be a whole number"),
         ("settings", lambda r: [*r, ["sourcing", "singel"]], "Did you mean 'single'?"),
         ("settings", lambda r: [*r, ["Days", "8"]], "days is also in row 2"),
-        ("settings", lambda r: [r[0], ["Horizon (weeks)", "2"]], "must be given in days"),
+        ("settings", lambda r: [r[0], ["Days per week", "5"]], "must be given in days"),
     ],
 )
 def test_a_faulty_table_gets_one_message(tmp_path, table, change, message):
@@ -186,7 +186,7 @@ def test_what_is_left_out_is_reported(tmp_path, water):
     save_csv(tmp_path, tables | {"lanes_old": [], "warehouses": [], "invoices": []})
     with pytest.warns(InputWarning) as caught:
         assert_same(scn_deap.load_network(tmp_path), water)
-    old, second, setting, column = (str(warning.message) for warning in caught)
+    second, old, setting, column = (str(warning.message) for warning in caught)
     assert old.startswith("lanes_old.csv: left out")
     assert second == "warehouses.csv: left out, as dcs.csv is the dcs table."
     assert "unknown setting 'company'" in setting

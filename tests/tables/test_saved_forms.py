@@ -5,11 +5,13 @@ import dataclasses
 import openpyxl
 import pytest
 
+from scn_deap.model.units import Units
 from scn_deap.tables.load import read_network
 from tests.tables.forms import (
     NAMED,
     Formula,
     assert_same,
+    assert_same_but_for_labels,
     errors_of,
     is_number,
     renamed,
@@ -106,7 +108,7 @@ def test_layouts(tmp_path, water, layout, kind):
     else:
         path = save_workbook(tmp_path / f"water{kind}", tables)
     network, warnings = read_network(path)
-    assert_same(network, water)
+    assert_same_but_for_labels(network, water)
     assert warnings == []
 
 
@@ -152,7 +154,8 @@ def test_windows_code_pages(tmp_path, water, page, new):
 def test_a_euro_sign_in_a_code_page(tmp_path, water, page):
     tables = grouped("\xa0", ".")(water_rows())
     tables = money("{}\xa0€", ",")(water_rows()) | {"retailers": tables["retailers"]}
-    assert_same(read_network(save_csv(tmp_path, tables, page, delimiter=";"))[0], water)
+    network, _ = read_network(save_csv(tmp_path, tables, page, delimiter=";"))
+    assert_same(network, dataclasses.replace(water, units=Units(currency="€")))
 
 
 def test_excels_separator_line_counts_as_a_row(tmp_path):
@@ -215,16 +218,16 @@ def test_thousands_in_a_title_multiply(tmp_path, water):
     network, warnings = read_network(
         save_csv(tmp_path, titled({"fixed_cost": "Fixed cost (k$)"})(tables))
     )
-    assert_same(network, water)
+    assert_same_but_for_labels(network, water)
     assert "multiplied by 1,000" in warnings[0]
 
 
-def test_a_period_above_untitled_names_is_reported(tmp_path, water):
+def test_a_period_above_untitled_names_holds_for_the_table(tmp_path, water):
     tables = water_rows()
     tables["retailers"][0][0] = "(Units/month)"
     network, warnings = read_network(save_csv(tmp_path, tables))
-    assert_same(network, water)
-    assert "column 'demand': per month, but read as per day" in warnings[1]
+    assert_same(network, dataclasses.replace(water, units=Units("month")))
+    assert "so it is read as 7 months" in warnings[1]
 
 
 def one_dc(tmp_path, capacity, separator, cost="1", settings=()):
