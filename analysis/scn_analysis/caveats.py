@@ -1,5 +1,6 @@
 """How far a run can be trusted: its proof, whether it finished, and its warnings."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from scn_deap.store.run import Run
 WIDE_GAP = 0.05
 LEAST_SECONDS, TIME_FACTOR = 60, 4
 """A longer search is advised for this many times the time spent, and for these seconds at least."""
+_CHANGES_NO_PLAN = re.compile(r"\s*(lost_sale_cost|unit|currency|period)\s*=", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +91,8 @@ class Caveats:
     def notes(self) -> list[str]:
         """What makes this front differ from the best for the network in the files."""
         settings, found = self.run.settings, []
-        # The cost of a lost sale steers only the choice, which says what figure it took.
         given = self.run.info.get("changes", ())
-        if changes := [text for text in given if not text.startswith("lost_sale_cost")]:
+        if changes := [text for text in given if not _CHANGES_NO_PLAN.match(text)]:
             found.append(f"This is a what-if, with the network changed: {'; '.join(changes)}.")
         if settings.method in ("paper", "weighted"):
             found.append(

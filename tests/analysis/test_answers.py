@@ -120,7 +120,7 @@ def test_the_workbook_bears_the_answers_out(sheets):
     assert book["Cost to serve"][1][:9] == ("A", "New", 100, 10, 20, 40, 20, 80, 4)
     # B costs 4 on its lane and a share of 130 today, and 2 and a share of 60 in plan 2.
     assert book["Cost to serve"][2][-3:] == (None, approx(4 + 130 / 60), 3)
-    assert ("Over 250 km", 30, 1, 0, 0, 0, 0) in book["Distances"]
+    assert ("400 to 500 km", 10, approx(1 / 3), 0, 0, 0, 0) in book["Distances"]
     assert [row[-2:] for row in book["Sites"][1:]] == [(0, 15), (0, 5), (40, None)]
 
 

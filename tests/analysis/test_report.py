@@ -185,7 +185,7 @@ def test_odd_names_stay_text_from_the_input_to_every_output(visit, tmp_path, cap
 
     page = visit(out / "report.html")
     assert [row[:2] for row in rows(page, "#lanes")] == [[supplier, plant], [plant, dc], [dc, shop]]
-    assert page.locator(".chips li").all_inner_texts() == [plant, dc] * 2
+    assert page.locator(".chips li").all_inner_texts() == [plant, dc]
     assert shop in text(page, "#recommendation")
     assert page.locator("script").count() == 2
 

@@ -69,9 +69,11 @@ def test_the_cases_of_a_weighted_run_are_listed_with_their_violation():
 
 
 def test_a_what_if_and_an_unfinished_search_are_pointed_out():
-    text = words(replace(three_plans(), info={"status": "interrupted", "changes": ["days=2"]}))
+    text = words(
+        replace(three_plans(), info={"status": "interrupted", "changes": ["days=2", "unit=t"]})
+    )
     assert "did not finish" in text
-    assert "network changed: days=2" in text
+    assert "network changed: days=2." in text
 
 
 def test_the_summary_stays_short_with_seventy_open_sites():

@@ -60,7 +60,7 @@ def write_page(recommendation: Recommendation, path: Path) -> None:
         (name, partial(word, units=recommendation.units))
         for name, word in {"money": cost_text, "flow": flow_text}.items()
     )
-    page = pages.from_string(_template("report.html")).render(
+    page = pages.from_string(_template("macros.html") + _template("report.html")).render(
         recommendation=recommendation,
         run=recommendation.run,
         choice=recommendation.choice,

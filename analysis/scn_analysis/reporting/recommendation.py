@@ -81,7 +81,8 @@ class Recommendation:
     @cached_property
     def band_edges(self) -> Floats:
         """The same for all plans, so that their bands compare."""
-        return band_edges(self.run.network, (self.run.front[0].flows, self.fullest.flows))
+        plans = filter(None, (self.chosen, self.fullest, self.today))
+        return band_edges(self.run.network, (plan.flows for plan in plans))
 
     @property
     def scores(self) -> dict[int, float]:
@@ -175,10 +176,13 @@ class Recommendation:
     @cached_property
     def fitness_places(self) -> dict[str, int]:
         """The values of the run's own `evaluate`, by name, but for those that are the model's."""
-        names, front = self.run.fitness_names, self.run.front
-        model = [(plan.total_cost, plan.service_level) for plan in front]
-        same = np.isclose([p.fitness[:2] for p in front], model, 1e-9, 0).all(0) if names else ()
-        return {name: at for at, name in enumerate(names) if at >= len(same) or not same[at]}
+        front = self.run.front
+        model = [plan.total_cost for plan in front], [plan.service_level for plan in front]
+        return {
+            name: at
+            for at, name in enumerate(self.run.fitness_names)
+            if at >= len(model) or [plan.fitness[at] for plan in front] != model[at]
+        }
 
     def fitness(self, plan: PricedPlan) -> dict[str, float]:
         """A plan's values of `fitness_places`. The baseline is not evaluated."""
