@@ -59,8 +59,11 @@ class _Analysis:
         self._gain = least_gain(demand.uncertain)
         self.full = demand.service_level(demand.ceiling) - self._gain
         self._top = max(run.hall_of_fame, key=lambda one: one.fitness.values[1], default=None)
-        self.reached: float = NO_PLAN if self._top is None else self._top.fitness.values[1]
-        self._highest, self._at_most = self.reached, 1.0
+        self._highest: float = NO_PLAN if self._top is None else self._top.fitness.values[1]
+        self._at_most = 1.0
+        # A plan without service is worth having only by distance, where it still serves all.
+        self._least = 0.0 if run.network.service_km is None else NO_PLAN
+        self.reached = max(self._highest, self._least)
         self._plan: Plan | None = self._top and self._top.plan
         self._budget_allows_more: bool | None = None
         self._causes: list[Cause] = []
@@ -147,7 +150,7 @@ class _Analysis:
         if time.time() >= self._deadline:
             self._undecided = True
             return None
-        network, above = self._run.network, self._highest + self._gain
+        network, above = self._run.network, max(self._highest, self._least) + self._gain
         for rule in rules:
             network = REMOVALS[rule](network) or network
         found, at_most, _ = self._solve(network, self._plan, above)

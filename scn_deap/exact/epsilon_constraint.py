@@ -49,6 +49,7 @@ class EpsilonConstraint:
         self._network, self._budget = network, settings.budget
         self.logbook = tools.Logbook()
         self.logbook.header = ["level", "total_cost", "lower_bound", "finished", "seconds"]
+        self.logbook.log_header = False  # DEAP cannot print a header without records
         self._began, self._solver = time.monotonic(), LevelSolver(network, settings.demand)
         self._demand = self._solver.demand
         self._genome = Genome(network, self._demand)
@@ -134,6 +135,7 @@ class EpsilonConstraint:
             return False
         self.merge(result := self._solver(self.task(level, deadline, start)))
         cost = self._cost(level)
+        self.logbook.log_header = True
         self.logbook.record(
             level=level,
             total_cost=cost if cost < math.inf else None,

@@ -5,7 +5,7 @@ from typing import Literal, TypedDict
 
 from scn_deap.errors import listing
 from scn_deap.model import phrases
-from scn_deap.model.diagnosis import bottleneck, capacity_margin, limit_at
+from scn_deap.model.diagnosis import bottleneck, limit_at
 from scn_deap.model.network import Network, Status
 from scn_deap.model.phrases import amount, percent
 
@@ -94,7 +94,7 @@ def limit_text(network: Network, finding: Finding | None, reached: float | None)
     """What limits service. Without a finding, only what can be told without a solver."""
     if finding is None:
         is_full = reached is not None and reached >= 1 - 2 * least_gain(True)
-        return capacity_margin(network) if is_full else bottleneck(network)
+        return bottleneck(network, served=is_full)
     highest, at_most, gain = (
         finding["highest"],
         finding["at_most"],

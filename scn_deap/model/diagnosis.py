@@ -41,14 +41,17 @@ def network_warnings(network: Network) -> list[str]:
     return found
 
 
-def bottleneck(network: Network) -> str:
-    """The limits on service at mean demand, the tightest first, or that no capacity is one."""
+def bottleneck(network: Network, *, served: bool = False) -> str:
+    """The limits on service at mean demand, the tightest first, or that no capacity is one.
+
+    `served` tells that a plan is known to serve all demand.
+    """
     demand = Demand.of(network, "mean")
     commodities = Commodities.of(network, demand)
     if _service_limits(commodities, demand):
         return " ".join(_findings(commodities, demand))
     text = _capacity_margin(commodities)
-    if rules := _undecided_rules(network):
+    if not served and (rules := _undecided_rules(network)):
         text += (
             f" Only a run can tell whether service is held back by {listing(rules, len(rules))}."
         )
@@ -69,11 +72,6 @@ def uncertain_limit(network: Network, demand: Demand) -> str:
     limit = min(limits(together, wanted), key=lambda one: one.amount - wanted[one.retailers].sum())
     is_named = limit.amount > 0 and limit.amount < wanted[limit.retailers].sum()
     return f"{phrases.capacity_of(limit)}." if is_named else ""
-
-
-def capacity_margin(network: Network) -> str:
-    """For a network that serves all demand: the echelon with the least to spare."""
-    return _capacity_margin(Commodities.of(network, Demand.of(network, "mean")))
 
 
 def _undecided_rules(network: Network) -> list[str]:
@@ -155,8 +153,10 @@ def _shortages_of(commodity: Commodity, demand: Floats, within: str) -> Iterator
     most = np.minimum(demand, commodity.throughput()[first:])
     if (cut_off := (most == 0) & (demand > 0)).any():
         who = phrases.retailers(network, cut_off)
+        has_room = network.capacity.all() and network.terms.capacity.all()
+        way = f"site{within}" if within else "route"
         text = (
-            f"No open {f'site{within}' if within else 'route'} reaches "
+            f"No open {way}{' with capacity' * (not has_room)} reaches "
             f"{who}{phrases.product(commodity, 'with')}: {percent(demand[cut_off].sum() / total)} "
             f"of demand cannot be served{' from nearby' * bool(within)}."
         )

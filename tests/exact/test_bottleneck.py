@@ -212,3 +212,9 @@ def test_demand_that_no_single_sources_can_pack_is_proven_impossible():
     verdict = unmet_preference(with_bottleneck(solve(network), AMPLE))
     assert verdict.startswith("impossible")
     assert "must be served. No plan meets the rules. The cause is single sourcing" in verdict
+
+
+def test_an_empty_front_is_not_unfinished_where_only_the_empty_plan_is_left():
+    finding, text, unfinished = explained(at_its_top(steel(p={"min_throughput": 41}, q=CLOSED)))
+    assert (finding["ended_by"], unfinished) == ("rules", "")
+    assert "The cause is the status closed of plant Q" in text

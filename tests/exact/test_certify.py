@@ -1,14 +1,16 @@
 import csv
 import json
 import math
+import pickle
 
 import pytest
 from hypothesis import given
 
 from scn_deap import optimize
 from scn_deap.cli import main
-from scn_deap.exact.certify import certify
+from scn_deap.exact.certify import Certification, certify
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint
+from scn_deap.exact.tasks import LevelSolver
 from scn_deap.model.front import WHOLE_PERCENTS, cheapest_reaching
 from scn_deap.model.proof import gap, lower_bound, proven_gap
 from scn_deap.settings import Settings
@@ -51,6 +53,28 @@ def test_the_first_level_comes_first_and_earlier_bounds_stay(rough):
     assert proven_gap(once.bounds, cheapest_reaching(once.front, 0.333)) == 0
     assert proven_gap(once.bounds, once.front[-1]) > 0
     assert certify(once, 1e-9).bounds == once.bounds
+
+
+def test_tasks_run_side_by_side_the_first_level_first_and_then_the_widest_gaps(water, rough):
+    def copied(value):
+        return pickle.loads(pickle.dumps(value))
+
+    work, solver = Certification(rough, math.inf, 0.7), copied(LevelSolver(water, "mean"))
+    while (first := work.next_task(3)).linear:
+        work.merge(copied(solver(copied(first))))
+    before = work.result()
+    gaps = {plan.service_level: proven_gap(before.bounds, plan) for plan in before.front}
+    assert None not in gaps.values()
+    tasks = [first, work.next_task(3), work.next_task(3)]
+    levels = [task.level for task in tasks]
+    assert (levels[0], len(set(levels)), work.running) == (0.7, 3, 3)
+    assert gap(cheapest_reaching(before.front, levels[1]).total_cost, tasks[1].bound) >= max(
+        gaps.values()
+    )
+    for task in reversed(tasks):
+        work.merge(copied(solver(copied(task))))
+    bounds = [lower_bound(work.result().bounds, level) for level in levels]
+    assert bounds == pytest.approx(brute_force(water, levels).costs)
 
 
 def test_a_gap_is_zero_only_with_a_proof():

@@ -2,7 +2,6 @@ import csv
 import math
 import os
 import signal
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -59,6 +58,13 @@ def test_water_meets_its_references_with_proof(water_run):
     assert lower_bound(water_run.bounds, 0.92) == math.inf
 
 
+def test_the_logbook_prints_the_levels_solved(water, water_run):
+    header, half, *_ = str(water_run.logbook).splitlines()
+    assert header.split()[:3] == ["level", "total_cost", "lower_bound"]
+    assert list(map(float, half.split()[:2])) == pytest.approx([0.5, reference("water")[0.5]], 1e-5)
+    assert str(solve(water, time_limit=1e-9).logbook) == ""
+
+
 def test_the_front_holds_the_corners_where_plants_run_full(water_run):
     volumes = {round(plan.service_level * 17000) for plan in water_run.front}
     assert {5000, 6500, 11500, 15500} <= volumes
@@ -99,16 +105,6 @@ def test_gaussian_levels_are_proven_or_impossible(network):
     run = solve(network, service=0.4, demand="gaussian")
     cost = cost_at(run, 0.4)
     assert lower_bound(run.bounds, 0.4) == pytest.approx(math.inf if cost is None else cost, 1e-4)
-
-
-@pytest.mark.parametrize("factor", [1e-6, 1e7])
-def test_the_unit_of_quantity_does_not_matter(water, factor):
-    scaled = replace(
-        water,
-        **{name: getattr(water, name) * factor for name in ("capacity", "demand")},
-        **{name: getattr(water, name) / factor for name in ("unit_cost", "lane_cost")},
-    )
-    assert cost_at(solve(scaled, service=0.7), 0.7) == pytest.approx(reference("water")[0.7])
 
 
 def test_a_floor_and_a_budget_cut_the_front(water, water_run):

@@ -6,9 +6,12 @@ import pytest
 from hypothesis import given, settings
 from scipy.optimize import linprog, minimize
 
+from scn_deap.errors import InputError
 from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import bottleneck, network_warnings, rule_conflicts, service_ceiling
 from scn_deap.model.network import Echelon, Status
+from scn_deap.preferences import refuse_impossible
+from scn_deap.settings import Settings
 from tests.builders import build, tiny_networks
 
 
@@ -141,3 +144,32 @@ def test_a_site_count_can_be_the_limit(water):
     network = dataclasses.replace(water, max_dcs=1, min_service=np.full(4, 0.5))
     assert "With max_dcs = 1, the DCs can handle at most 8,000 a day" in bottleneck(network)
     assert "takes 8,500 a day. With max_dcs = 1" in conflicts(network)
+
+
+def test_single_sourcing_is_not_blamed_for_a_plant_that_all_sources_share():
+    lanes = {("P", "A"): 1, ("P", "B"): 1, ("A", "X"): 1, ("B", "X"): 1}
+    shops = {"X": {"demand": 10} | MUST}
+    short = build(
+        plants={"P": {"capacity": 6}}, dcs={"A": {}, "B": {}}, retailers=shops, lanes=lanes
+    )
+    assert bottleneck(short).startswith("Plant P can handle at most 6 a day")
+    assert "sourc" not in bottleneck(short) + conflicts(short)
+    narrow = dataclasses.replace(short, capacity=np.array([99.0, 6, 6]))
+    assert "any single source" in bottleneck(narrow)
+    assert "set sourcing to split" in conflicts(narrow)
+
+
+@pytest.mark.parametrize(
+    ("capacity", "demand", "cause"),
+    [
+        (9, "mean", "DC A can handle at most 9 a day"),
+        (20, "gaussian", "above its mean. DC A can handle at most 20"),
+    ],
+)
+def test_a_refusal_names_only_what_stands_in_the_way(capacity, demand, cause):
+    shops = {name: {"demand": 10, "demand_sd": 5} for name in "XY"} | {"Z": {"demand": 1}}
+    lanes = {("A", "X"): 1, ("A", "Y"): 1}
+    network = build(dcs={"A": {"capacity": capacity}}, retailers=shops, lanes=lanes)
+    with pytest.raises(InputError, match=cause) as refusal:
+        refuse_impossible(network, Settings(service=0.9, demand=demand))
+    assert "Z" not in str(refusal.value)
