@@ -56,7 +56,7 @@ def test_the_answers_are_the_same_everywhere_and_speak_in_the_networks_units(eve
             "The recommended plan 1 gives less service than today.",
             "€4 per t on average in plan 1",
             "Deliveries travel 100 km on average",
-            "Demand and capacities are per year, in t. Costs are for 2 years",
+            "are read as per year. Costs are for a horizon of 2 years",
             *("Old is over capacity.", "No plant is marked.", "Row 3 looks odd."),
         ):
             assert expected in said
@@ -120,7 +120,7 @@ def test_the_workbook_bears_the_answers_out(sheets):
     assert book["Cost to serve"][1][:9] == ("A", "New", 100, 10, 20, 40, 20, 80, 4)
     # B costs 4 on its lane and a share of 130 today, and 2 and a share of 60 in plan 2.
     assert book["Cost to serve"][2][-3:] == (None, approx(4 + 130 / 60), 3)
-    assert ("400 to 500 km", 10, approx(1 / 3), 0, 0, 0, 0) in book["Distances"]
+    assert ("450 to 500 km", 10, approx(1 / 3), 0, 0, 0, 0) in book["Distances"]
     assert [row[-2:] for row in book["Sites"][1:]] == [(0, 15), (0, 5), (40, None)]
 
 

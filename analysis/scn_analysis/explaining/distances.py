@@ -10,7 +10,7 @@ from scn_deap.model.arrays import Floats, Ints, totals
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
 
-MOST_EDGES = 7
+MOST_EDGES = 10
 COVERED_SHARE = 0.95
 """The bands of equal width cover this share of deliveries, so that outliers do not widen them."""
 

@@ -30,6 +30,7 @@ from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching
 from scn_deap.model.network import Echelon
 from scn_deap.model.units import Units
 from scn_deap.store.run import Run
+from scn_deap.tables.contents import time_as_read
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,13 +127,7 @@ class Recommendation:
 
     @property
     def time(self) -> str:
-        """How the input's time was read."""
-        units = self.units
-        label = f", in {units.unit}" if units.unit else ""
-        return (
-            f"Demand and capacities are per {units.period}{label}. Costs are for {self.horizon}, "
-            "with each fixed cost paid once."
-        )
+        return time_as_read(self.run.network)
 
     @property
     def headline(self) -> str:
@@ -198,7 +193,7 @@ class Recommendation:
         if not named:
             return "The choice follows the run's own evaluate." * bool(self.run.fitness_names)
         return (
-            f"The run's own evaluate, which the choice follows, gives it "
+            "The run's own evaluate, which the choice follows, gives it "
             f"{listing(named, len(named))}. All other figures are the model's."
         )
 
