@@ -67,7 +67,8 @@ def todays_network(network: Network) -> Network:
     )
     status = np.where(todays_sites(network), Status.OPEN, others)
     today = replace(network, status=status, existing=None, closing_cost=None)
-    if Echelon.PLANT not in free:
+    forced = np.count_nonzero(status[network.nodes(Echelon.PLANT)] == Status.OPEN)
+    if Echelon.PLANT not in free or forced > network.site_limit(Echelon.PLANT):
         today = replace(today, min_plants=0, max_plants=None)
     if Echelon.DC not in free:
         today = replace(today, min_dcs=0, max_dcs=None)

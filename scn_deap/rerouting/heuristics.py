@@ -8,13 +8,17 @@ import random
 
 import numpy as np
 
+from scn_deap.exact.design import Design, arc_volumes
 from scn_deap.methods.memetic.local_search import local_search_for
 from scn_deap.model.demand import Demand
 from scn_deap.model.instance import Instance
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
+from scn_deap.multicommodity.linear import Flow, FlowProgram, Routes
 from scn_deap.rerouting.parameters import Effort
 from scn_deap.settings import Settings
+
+_TIE_BREAK = 1e-3
 
 
 def by_flows(
@@ -54,8 +58,30 @@ def by_linear_program(
     if start and np.isin(start.lanes, instance.lanes["number"]).all():
         starts.append(start)
     settled = (router.settled(design, priced, target, effort.annealing, plan) for plan in starts)
-    flows = (each.program().solve(target) for each in settled)
-    return [instance.plan(flow.lanes, flow.volume) for flow in flows if flow], False
+    flows = [flow for each in settled if (flow := each.program().solve(target))]
+    fullest = min(flows, key=lambda flow: flow.shortfall, default=None)
+    if fullest is None or fullest.shortfall > priced.shortfall + instance.tolerance:
+        flows += filter(None, [_topped_up(instance, fullest or priced, priced).solve(target)])
+    return [instance.plan(flow.lanes, flow.volume) for flow in flows], False
+
+
+def _topped_up(instance: Instance, flow: Flow, relaxed: Flow) -> FlowProgram:
+    """A flow's sources with any number of trips, since annealing gives up dear deliveries.
+
+    Whoever gets nothing has the main source of the `relaxed` flow.
+    """
+    network, lanes, arcs = instance.network, instance.lanes, instance.network.arcs
+    plan, wider = (instance.plan(each.lanes, each.volume) for each in (flow, relaxed))
+    volume = arc_volumes(network, plan) + _TIE_BREAK * arc_volumes(network, wider)
+    usable = np.isin(arcs.lane, plan.lanes) | (network.terms.min_load[arcs.lane] == 0)
+    allowed = np.zeros((len(network.lane_to), instance.product_count), np.bool_)
+    allowed[arcs.lane, arcs.product] = Design(usable).single_sourced(network, volume).arcs
+    cost = np.where(
+        allowed[lanes["number"]], instance.cost + instance.charge_rates[:, None], np.inf
+    )
+    kept = np.flatnonzero(np.isfinite(cost).any(axis=1))
+    routes = Routes(kept, cost[kept], lanes["min_load"][kept], lanes["capacity"][kept])
+    return FlowProgram(instance, instance.largest_design, routes)
 
 
 def by_local_search(network: Network, demand: Demand, target: float, effort: Effort) -> list[Plan]:

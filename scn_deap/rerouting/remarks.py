@@ -41,11 +41,11 @@ def notes(network: Network, part: Network, plan: Plan, proven: bool) -> list[str
     ]
     if (closed := listed_sites(network) & (network.status == Status.CLOSED)).any():
         found.append(
-            f"The baseline keeps {phrases.sites(network, closed)}: open today, and closed only in "
+            f"The baseline keeps {phrases.names(network, closed)}: open today, and closed only in "
             "this run's plans."
         )
     if (idle := todays_sites(network) & (plan.load(network) == 0) & (part.fixed_cost > 0)).any():
-        found.append(f"The baseline pays for {phrases.sites(network, idle)}, though idle.")
+        found.append(f"The baseline pays for {phrases.names(network, idle)}, though idle.")
     if not proven:
         found.append("The baseline's flows are the best that were found, and not proven optimal.")
     return found
@@ -65,7 +65,7 @@ def _doubtful_sources(network: Network) -> Iterator[str]:
     yield from first_few(
         [
             f"The current_source of {phrases.retailers(network, linked & (source == site))} is "
-            f"{_site(network, site)}, which is "
+            f"{network.names[site]}, which is "
             f"{'closed' if network.status[site] == Status.CLOSED else 'only a candidate'}. The "
             "baseline opens it and pays for it. Mark it existing, or correct current_source."
             for site in np.flatnonzero(todays_sites(network) & ~listed & contradicted)
@@ -81,7 +81,7 @@ def _overloaded_sources(network: Network) -> Iterator[str]:
     load = totals(source, loads, first)
     for site in np.flatnonzero(load > network.capacity * (1 + SLACK)):
         yield (
-            f"The retailers whose current_source is {_site(network, site)} want a load of "
+            f"The retailers whose current_source is {network.names[site]} want a load of "
             f"{network.units.flow(amount(load[site]))}, but its capacity is "
             f"{amount(network.capacity[site])}. Raise it, or correct current_source."
         )
@@ -101,7 +101,7 @@ def _throughputs(network: Network, plan: Plan, opened: Flags) -> Iterator[str]:
     load = plan.load(network)
     for site in np.flatnonzero(opened & (load < network.least_load * (1 - SLACK) - SLACK)):
         yield (
-            f"In the baseline, {_site(network, site)} has a load of "
+            f"In the baseline, {network.names[site]} has a load of "
             f"{network.units.flow(amount(load[site]))}, under its min_throughput of "
             f"{amount(network.least_load[site])}: today's sites and sources leave it too little."
         )
@@ -116,7 +116,8 @@ def _service(network: Network, part: Network, demand: Demand, plan: Plan) -> Ite
             cause = "No lane joins today's sites to a retailer."
         elif service_ceiling(part, mean) < 1 - SLACK:
             cause = bottleneck(part)
-        yield f"The baseline delivers only {percent(served)} of demand{duty}. {cause}"
+        what = "mean demand" if demand.uncertain else "demand"
+        yield f"The baseline delivers only {percent(served)} of {what}{duty}. {cause}"
     sold, most = (demand.by_retailer(demand.sales(each)) for each in (filled, demand.ceiling))
     wanted = np.minimum(network.min_service * demand.by_retailer(demand.expected), most)
     if (short := sold < wanted * (1 - SLACK) - SLACK).any():
@@ -124,7 +125,3 @@ def _service(network: Network, part: Network, demand: Demand, plan: Plan) -> Ite
             f"The baseline misses the min_service of {phrases.retailers(network, short)}: today's "
             "sites and sources cannot deliver that much."
         )
-
-
-def _site(network: Network, site: int) -> str:
-    return phrases.sites(network, np.arange(network.site_count) == site)

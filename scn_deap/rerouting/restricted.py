@@ -8,6 +8,7 @@ import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.demand import Demand
+from scn_deap.model.instance import Instance
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.plan import Plan
 from scn_deap.model.products import ProductRates
@@ -33,8 +34,9 @@ class Subnetwork(Network):
             columns = (getattr(terms, field.name)[kept] for field in fields(LaneTerms))
             parts["lane_terms"] = LaneTerms(*columns)
         if products := network.products:
-            lane, product, cost = (column[kept[products.rates.lane]] for column in products.rates)
-            rates = ProductRates(kept.cumsum()[lane] - 1, product, cost)
+            lane, product, cost = products.rates
+            left = kept[lane]
+            rates = ProductRates(kept.cumsum()[lane[left]] - 1, product[left], cost[left])
             parts["products"] = replace(products, rates=rates)
         return cls(**parts, numbers=np.flatnonzero(kept), whole_quantities=whole)
 
@@ -96,6 +98,20 @@ def as_built(network: Network, plan: Plan) -> Network:
         min_plants=0,
         min_dcs=0,
     )
+
+
+def with_linear_charges(part: Subnetwork, demand: Demand) -> Subnetwork:
+    """With the lanes' trips and fixed costs spread over their likely loads, and no `min_load`."""
+    if not part.has_lane_charges:
+        return part
+    instance, rate = Instance(part, demand), np.zeros(len(part.lane_to))
+    rate[instance.lanes["number"]] = instance.charge_rates / part.days
+    if products := part.products:
+        lane, product, cost = products.rates
+        rates = ProductRates(lane, product, cost + rate[lane] * products.size[product])
+        products = replace(products, rates=rates)
+    terms = replace(LaneTerms.free(len(rate)), capacity=part.terms.capacity)
+    return replace(part, lane_cost=part.lane_cost + rate, lane_terms=terms, products=products)
 
 
 def no_flows(network: Network) -> Plan:

@@ -13,11 +13,17 @@ from scn_deap.model.arrays import Flags, Floats
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Echelon, Network, Status
-from scn_deap.model.plan import Plan, objectives, service_level, violations
+from scn_deap.model.plan import SLACK, Plan, objectives, service_level, violations
 from scn_deap.model.throughput import Commodities
 from scn_deap.rerouting import heuristics
 from scn_deap.rerouting.parameters import DESIGN_SLACK, GAUSSIAN_SLACK, PACKING_SLACK, Effort
-from scn_deap.rerouting.restricted import CappedDemand, Subnetwork, as_built, no_flows
+from scn_deap.rerouting.restricted import (
+    CappedDemand,
+    Subnetwork,
+    as_built,
+    no_flows,
+    with_linear_charges,
+)
 from scn_deap.rerouting.solver import Routing, problem_size, solved
 from scn_deap.settings import Settings
 
@@ -75,7 +81,7 @@ class Rerouter:
     ) -> tuple[list[Plan], bool]:
         """Plans to choose from, and whether the best possible is among them."""
         effort, plans = self.effort, []
-        if problem_size(part) <= effort.solver_size:
+        if problem_size(part, demand) <= effort.solver_size:
             plan, proven = solved(part, demand, level, effort.solver_nodes)
             plans += [plan] if plan else []
             if proven or (plan and demand.uncertain):
@@ -114,13 +120,14 @@ class Rerouter:
     ) -> list[Plan]:
         """Choose sites and options for the service that `plans` reach with all of them.
 
-        Where they run full, sources may be split for that choice, lest luck in packing decide it.
+        Lest luck in annealing decide that, charges are spread, and where sites run full, sources
+        may be split.
         """
         best = self._best(part, demand, level, plans)
         top = min(level, (best and service_level(part, demand, best)) or level)
-        loose, aim, full = part, level, top < level - self.slack
+        loose, aim, full = with_linear_charges(part, demand), level, top < level - self.slack
         if full:
-            loose = replace(part, split_sourcing=True, per_product_sourcing=False)
+            loose = replace(loose, split_sourcing=True, per_product_sourcing=False)
             aim = top * (1 - DESIGN_SLACK)
         designs = heuristics.by_local_search(loose, demand, _target(demand, aim), self.effort)
         if (design := self._best(loose, demand, aim, designs)) is None:
@@ -172,12 +179,11 @@ def _is_settled(network: Network) -> bool:
 
 def _with_minimums(part: Subnetwork, settings: Settings) -> Iterator[Subnetwork]:
     """With both kinds, then with each. One that is out of reach even alone spoils no other."""
-
     demand = Demand.of(part, settings.demand)
     commodities = Commodities.of(replace(part, min_throughput=None), demand)
     most = commodities.together.throughput()[part.site_count :]
     wanted = np.maximum(demand.by_retailer(demand.floor), demand.shared_floor)
-    floors, loads = part.min_service * (wanted <= most * (1 + 1e-9)), part.least_load.copy()
+    floors, loads = part.min_service * (wanted <= most * (1 + SLACK)), part.least_load.copy()
     short = list(Commodities.of(part, demand).short_sites)
     loads[short] *= part.status[short] != Status.OPEN
     if floors.any() and loads.any():

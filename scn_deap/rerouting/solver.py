@@ -8,7 +8,12 @@ import numpy as np
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan, service_level
-from scn_deap.rerouting.parameters import ARCS_A_DECISION, DECISIONS_A_CHARGED_LANE
+from scn_deap.rerouting.parameters import (
+    ARCS_A_DECISION,
+    DECISIONS_A_CHARGED_LANE,
+    DECISIONS_AN_UNCERTAIN_ORDER,
+    GAUSSIAN_ROUNDS,
+)
 
 
 class Routing(NamedTuple):
@@ -18,7 +23,7 @@ class Routing(NamedTuple):
     proven: bool
 
 
-def problem_size(network: Network) -> float:
+def problem_size(network: Network, demand: Demand) -> float:
     """About how many whole-number decisions there are: sites, options, sources and trips."""
     ends, terms = network.lane_to, network.terms
     rivals = (ends >= network.site_count) & (np.bincount(ends)[ends] > 1)
@@ -28,6 +33,7 @@ def problem_size(network: Network) -> float:
         np.count_nonzero(network.status[network.builds.site] != Status.CLOSED)
         + np.count_nonzero(sources) * (not network.split_sourcing)
         + np.count_nonzero(charged) * DECISIONS_A_CHARGED_LANE
+        + np.count_nonzero(demand.sd) * DECISIONS_AN_UNCERTAIN_ORDER
         + len(network.arcs.lane) / ARCS_A_DECISION
     )
 
@@ -43,7 +49,10 @@ def solved(network: Network, demand: Demand, level: float, nodes: int) -> Routin
         staged = StagedSolve(network, demand, Subproblem(level), math.inf)
         if start:
             staged.start_from(start)
-        finished = staged.solve(Form.FULL, mip_max_nodes=nodes)[0].finished
+        for _ in range(GAUSSIAN_ROUNDS if demand.uncertain else 1):
+            finished = staged.solve(Form.FULL, mip_max_nodes=nodes)[0].finished
+            if staged.is_solved or not finished:
+                break
         return Routing(staged.plan, staged.is_solved if demand.uncertain else finished)
 
     if (reaching := solve(level)).plan:

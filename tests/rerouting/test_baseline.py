@@ -72,7 +72,7 @@ def test_current_sources_are_honoured_however_dear():
 def test_an_idle_site_is_paid_for():
     figures = priced(today("PABC"))
     assert figures["total_cost"] == 7 + 140 + 30 + 30
-    assert "pays for DC" in figures["notes"][0]
+    assert "pays for A and B, though idle" in figures["notes"][0]
 
 
 def test_unmarked_plants_are_chosen_at_least_cost():
@@ -96,7 +96,7 @@ def test_current_sources_alone_state_todays_dcs():
 def test_a_site_that_a_what_if_closes_stays_in():
     figures = priced(today(A={"status": Status.CLOSED}))
     assert figures["total_cost"] == 197
-    assert "keeps DC A" in figures["notes"][0]
+    assert "keeps A" in figures["notes"][0]
 
 
 def test_gaussian_demand_is_served_up_to_capacity():
@@ -133,21 +133,26 @@ def test_minimums_are_kept_where_they_can_be():
         (
             today(sources="AB", builder=build_wide, A={"min_throughput": 15}),
             197,
-            "DC A has a load of 10 a day, under its min_throughput of 15",
+            "A has a load of 10 a day, under its min_throughput of 15",
         ),
         (
             today(sources="AA"),
             117 + 25 + 10 + 15 * 4,
-            "current_source is DC A want a load of 30 a day, but its capacity is 25",
+            "current_source is A want a load of 30 a day, but its capacity is 25",
         ),
         (
             today("PA", X={"min_service": 1}, Y={"min_service": 1}),
             57 + 25 + 10 + 15 * 4,
             "misses the min_service of retailer Y",
         ),
-        (today(sources="AC"), 147 + 30 + 30, "retailer Y is DC C, which is only a candidate"),
-        (today(sources="AC", C={"status": Status.CLOSED}), 207, "is DC C, which is closed"),
+        (today(sources="AC"), 147 + 30 + 30, "retailer Y is C, which is only a candidate"),
+        (today(sources="AC", C={"status": Status.CLOSED}), 207, "is C, which is closed"),
         (today(sources="PB"), 197, "No lane leads to retailer X from the current_source (P)"),
+        (
+            today("AB", "PQ", max_plants=1, lanes=LANES | {("P", "X"): 2, ("Q", "Y"): 3}),
+            217 + 20 + 60,
+            "has 2 plants, but max_plants is 1",
+        ),
         (today("QC"), 130, "delivers only 0.0% of demand"),
     ],
 )

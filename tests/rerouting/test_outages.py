@@ -129,3 +129,12 @@ def test_the_command_prints_a_table_and_writes_its_files(tmp_path, capsys):
     assert (tmp_path / "outages.png").read_bytes().startswith(b"\x89PNG")
     assert main(["outages", str(tmp_path), "--plan", "2"]) == 2
     assert "There is no plan 2" in capsys.readouterr().err
+
+
+def test_a_dear_trip_is_made_even_without_the_solver(monkeypatch):
+    monkeypatch.setattr(module, "QUICK", QUICK._replace(solver_size=0))
+    lanes = {(*lane, "van"): 0 for lane in LANES} | {
+        ("B", "X", "van"): {"unit_cost": 0, "fixed_cost": 2000}
+    }
+    found = studied(network_with(lanes, vehicles={"van": {"capacity": 8, "cost_per_trip": 3}}))
+    assert (found["A"].lost_sales, found["A"].added_cost) == (0, 2000)
