@@ -84,6 +84,8 @@ SETTINGS = {
     "min_dcs": "The fewest DCs that a plan pays for. Default: 0.",
     "service_km": "All demand is served, and service is the share delivered from within these km.",
     "cost_per_unit_km": "Money per unit and km. Makes lanes from coordinates if none are listed.",
+    "unlisted_lanes": "computed: keep lanes from coordinates beside listed ones. closed: do not.",
+    "both_ways": "yes: each row of lanes also counts in the other direction. Default: no.",
     "max_delivery_km": "The longest lane to a retailer, in km by coordinates. Default: no limit.",
     "road_factor": "Km by road for each km in a straight line, such as 1.3. Default: 1.",
 }
