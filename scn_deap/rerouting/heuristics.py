@@ -15,7 +15,7 @@ from scn_deap.model.instance import Instance
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
 from scn_deap.multicommodity.linear import Flow, FlowProgram, Routes
-from scn_deap.rerouting.parameters import Effort
+from scn_deap.rerouting.parameters import PACKING_SLACK, Effort
 from scn_deap.settings import Settings
 
 _TIE_BREAK = 1e-3
@@ -60,7 +60,8 @@ def by_linear_program(
     settled = (router.settled(design, priced, target, effort.annealing, plan) for plan in starts)
     flows = [flow for each in settled if (flow := each.program().solve(target))]
     fullest = min(flows, key=lambda flow: flow.shortfall, default=None)
-    if fullest is None or fullest.shortfall > priced.shortfall + instance.tolerance:
+    slack = PACKING_SLACK * demand.total if priced.shortfall else instance.tolerance
+    if fullest is None or fullest.shortfall > priced.shortfall + slack:
         flows += filter(None, [_topped_up(instance, fullest or priced, priced).solve(target)])
     return [instance.plan(flow.lanes, flow.volume) for flow in flows], False
 

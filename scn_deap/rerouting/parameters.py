@@ -31,4 +31,4 @@ GAUSSIAN_SLACK = 1e-6
 DESIGN_SLACK = 1e-6
 """Sites are chosen for this share less than the most service, lest rounding rule that out."""
 PACKING_SLACK = 1e-3
-"""Where sites run full, no further site is opened for the service that packing leaves unused."""
+"""Where sites run full, no further site or trip is paid for to serve this last share of demand."""
