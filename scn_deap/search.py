@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any
 
-from scn_deap.islands.epoch import evolve, rated
+from scn_deap.islands.epoch import evolve, keeping_random, rated, seed_random
 from scn_deap.islands.history import History, front_of
 from scn_deap.islands.method import Method
 from scn_deap.islands.schedule import evolve_islands
@@ -132,4 +132,6 @@ def _cases(method: Any, history: History) -> tuple[dict[str, float], ...]:
         return ()
     from scn_deap.methods.penalised.weighted import cases
 
-    return cases(method, history.islands)
+    with keeping_random():  # a user's evaluate may draw
+        seed_random(f"{history.settings.seed} cases")
+        return cases(method, history.islands)

@@ -4,6 +4,7 @@ import random
 import threading
 from contextlib import closing
 
+import numpy as np
 import pytest
 from deap import base, tools
 
@@ -99,6 +100,19 @@ def test_a_shipped_lambda_takes_effect_and_may_print(small, pool):
     alone = course(optimize(small, toolbox=toolbox, generations=3))
     assert course(in_pool(pool, small, toolbox, generations=3)) == alone
     assert alone != course(optimize(small, generations=3, workers=1))
+
+
+@pytest.mark.parametrize("islands", [1, 2])
+def test_numpys_generator_and_a_third_objective_repeat_on_any_workers(water, pool, islands):
+    toolbox = scn_deap.make_toolbox(water)
+    evaluate = toolbox.evaluate
+    toolbox.register("evaluate", lambda one: (*evaluate(one), np.random.randint(3)))
+    toolbox.register("select", tools.selNSGA3, ref_points=tools.uniform_reference_points(3, 2))
+    fields = {"generations": 2, "islands": islands, "population": 4}
+    np.random.seed(1)
+    alone = course(optimize(water, toolbox=toolbox, **fields))
+    assert np.random.random() == np.random.RandomState(1).random()
+    assert course(in_pool(pool, water, toolbox, **fields)) == alone
 
 
 def test_an_entry_that_cannot_be_shipped_is_named(water):

@@ -121,7 +121,9 @@ def note_disagreement(folder: Path, choice: "Choice") -> None:
 
 
 def _lost_sales_table(lost_sales: "LostSales") -> str:
-    rows = [("plan", "total cost", "service", "unmet", "with lost sales", "")]
+    rows: list[tuple[str, ...]] = [
+        ("plan", "total cost", "service", "unmet", "with lost sales", "")
+    ]
     chosen = lost_sales.candidates[lost_sales.row]
     for option, total in zip(lost_sales.candidates, lost_sales.totals, strict=True):
         figures = f"{lost_sales.unmet(option.service_level):,.2f}", f"{total:,.2f}"

@@ -43,8 +43,8 @@ class History:
         for record in start.records:
             self.stall.see(record)
         self.began = time.monotonic() - start.seconds
-        stated = (record["reference"] for record in start.records if "reference" in record)
-        self._reference: Sequence[float] = next(stated, None) or reference_point(network)
+        stated = [record["reference"] for record in start.records if "reference" in record]
+        self._reference: Sequence[float] = stated[0] if stated else reference_point(network)
         self._repeatable: Checkpoint | None = None
 
     @property

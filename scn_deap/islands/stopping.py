@@ -13,6 +13,8 @@ class StallParameters(NamedTuple):
 
     least_gain: float = 1e-5
     """The relative gain that counts as an improvement."""
+    least_further_gain: float = 1e-4
+    """The same with further objectives, where there is always one more trade-off to find."""
     least_saving: float = 0.0
     """If set, one generation must save this share of the dearest plan's cost, on average."""
     least: int = 8
@@ -38,7 +40,8 @@ class Stall:
         if not record["front_size"]:
             return
         (reach, worth), (best_reach, best_worth) = self._score(record), self._best
-        margin = max(self.rule.least_gain * abs(worth), self.rule.least_saving * record["max_cost"])
+        gain = self.rule.least_further_gain if self._further_objectives else self.rule.least_gain
+        margin = max(gain * abs(worth), self.rule.least_saving * record["max_cost"])
         if reach > best_reach or (reach == best_reach and worth - margin > best_worth):
             self.improved_at, self._best = self.generation, (reach, worth)
         elif self.rule.least_saving:

@@ -114,7 +114,8 @@ def _is_of(network: Network, plan: Plan) -> bool:
 
 def _logbook_from_json(data: dict[str, Any]) -> tools.Logbook:
     logbook = tools.Logbook()
-    # DEAP cannot print a logbook that has neither records nor a header.
+    # Without records, DEAP prints a logbook only if it has a header and leaves that out.
+    logbook.log_header = bool(data["records"])
     logbook.header = data["header"] or (None if data["records"] else ["generation"])
     logbook.extend(map(dict, data["records"]))
     logbook.chapters.update({name: _logbook_from_json(it) for name, it in data["chapters"].items()})

@@ -30,8 +30,9 @@ def test_sweep_weights(example):
 
 
 def test_three_objectives(example):
-    scores = [float(line[4:9]) for line in example("three_objectives.py", "long")]
+    scores = [float(line[4:9]) for line in example("three_objectives.py", "long", "--out", "new")]
     assert len(scores) == 3 and scores == sorted(scores)
+    assert select("new").objectives[2] == "lanes" and Path("new/objectives.png").exists()
 
 
 def test_measure_runs(example):

@@ -152,3 +152,12 @@ def test_the_readers_and_the_networks_warnings_outlast_a_resume(tmp_path):
     assert ("rent" in of_reader, "15,500" in of_network) == (True, True)
     resume(out, generations=2)
     assert info(out)["warnings"] == [of_reader, of_network]
+
+
+@pytest.mark.parametrize("method", ["memetic", "paper", "weighted", "exact"])
+def test_every_logbook_prints_fresh_and_loaded(water, tmp_path, method):
+    limit = {"service": 0.5} if method == "exact" else {"generations": 2}
+    run = optimize(water, method=method, workers=1, out=tmp_path, **limit)
+    loaded = scn_analysis.load_run(tmp_path)
+    assert str(loaded.logbook) == str(run.logbook)
+    assert len(loaded.logbook.stream.splitlines()) == len(run.logbook) + bool(run.logbook)

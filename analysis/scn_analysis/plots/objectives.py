@@ -10,7 +10,6 @@ from scn_analysis.plots.style import (
     circle,
     cost_axis,
     cost_title,
-    legend,
     objective_axes,
     panels,
     short,
@@ -36,5 +35,7 @@ def plot_objectives(run: Run, choice: Choice | None = None) -> Figure:
             if choice:
                 circle(axes, choice.service_level, height[choice.plan - 1], choice_label(choice))
     if choice:
-        legend(grid[0], "upper left")
+        entries = grid[0].get_legend_handles_labels()
+        box = figure.legend(*entries, loc="outside lower center", frameon=False)
+        box.get_texts()[0].set_parse_math(False)
     return figure

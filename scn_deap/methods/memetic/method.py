@@ -87,7 +87,7 @@ class Memetic:
         count = islands if islands > 1 else _BANDS_ON_ONE_ISLAND
         # Islands begin in turn. If time is short, the quickest band and the highest come first.
         bands = [-island.index] if islands > 1 else range(count)
-        offspring.sort(key=lambda individual: self.decode(individual)[1])
+        offspring.sort(key=lambda individual: self._decode(individual)[1])
         cuts = np.linspace(0, size, len(bands) + 1).astype(int)
         parents = [one.plan for one in island.population if one.plan]
         batches = [
@@ -125,7 +125,7 @@ class Memetic:
 
     def improve(self, individual: Individual) -> tuple[Individual]:
         """Search from an individual's sites, and write the plan found back into its genes."""
-        loads, service = self.decode(individual)
+        loads, service = self._decode(individual)
         band = _current_band.get(None)
         band = band or self.search.band(self.search.levels_for(service), {}, math.inf)
         self.genome.write(individual, band.improve(loads, service))
@@ -143,7 +143,7 @@ class Memetic:
 
     def plan_for(self, individual: Individual) -> Plan:
         if (plan := individual.plan) is None:
-            individual.plan = plan = self.search.plain_plan(*self.decode(individual))
+            individual.plan = plan = self.search.plain_plan(*self._decode(individual))
         return plan
 
     @cached_property
@@ -154,7 +154,7 @@ class Memetic:
             evaluate = self.toolbox.evaluate
             return SurchargedSearches(self.genome, self.settings, self.search, evaluate)
 
-    def decode(self, individual: Individual) -> tuple[Floats, float]:
+    def _decode(self, individual: Individual) -> tuple[Floats, float]:
         """The sites' loads, and the service that the retailers' genes ask for."""
         demand = self.demand
         quantities = np.append(
@@ -218,10 +218,11 @@ def _improve_for_own_fitness(method: Memetic, batch: Batch) -> tuple[Batch, list
         return [(one, model) for one, model in figures if model[0] < big_m]
 
     judged = feasible(done)
-    if time.time() < batch.deadline and any(surcharged.surprises(*pair) for pair in judged):
-        loads = method.decode(random.choice(batch.individuals))[0]
-        if around := surcharged.around(loads > 0):
-            more = _search_band(method, around, batch._replace(memory={}, individuals=halves[0]))
+    surprises = [one for one, model in judged if surcharged.surprises(one, model)]
+    if surprises and time.time() < batch.deadline:
+        pair = random.choice(surprises), random.choice(batch.individuals)
+        if narrow := surcharged.avoiding(*pair):
+            more = _search_band(method, narrow, batch._replace(memory={}, individuals=halves[0]))
             done += more.individuals
             judged += feasible(more.individuals)
     accepted = (

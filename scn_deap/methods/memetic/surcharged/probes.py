@@ -15,7 +15,7 @@ from scn_deap.model.plan import Plan, objectives
 
 probing: ContextVar[bool] = ContextVar("probing", default=False)
 """While it is set, the default `evaluate` checks no rule and gives full service."""
-NOISE = 1e-10
+NOISE = 1e-11
 """A difference of this share of the values is rounding."""
 
 Volumes = Mapping[int, float]
@@ -35,7 +35,9 @@ class Prober:
         self.volume = np.minimum(most[network.lane_from], most[network.lane_to])
         """What each lane would carry if it were used in full."""
         self.onward: dict[int, int] = {}
-        """For a site, a lane on which goods can go on towards a retailer without a penalty."""
+        """For a site, a lane on which goods can go on towards a retailer without being rejected."""
+        self.dear: set[int] = set()
+        """The sites whose way onward has a prohibitive charge."""
         self._first_arc = np.searchsorted(network.arcs.lane, np.arange(len(network.lane_to) + 1))
         usable = np.flatnonzero((np.diff(self._first_arc) > 0) & (self.volume > 0))
         usable = usable[np.lexsort((network.lane_cost[usable], network.lane_from[usable]))]

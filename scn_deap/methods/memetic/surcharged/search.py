@@ -47,7 +47,8 @@ class SurchargedSearch:
         serves = changed.service_km is not None or service_ceiling(changed, demand) > 0
         if not serves or rule_conflicts(changed, demand):
             return None
-        return cls(local_search_for(changed, demand, settings), usable)
+        unlimited = replace(settings, budget=None)  # the budget is on the model's cost
+        return cls(local_search_for(changed, demand, unlimited), usable)
 
     @property
     def levels(self) -> Records:
@@ -125,8 +126,9 @@ def _with_lanes(network: Network, lanes: Ints) -> Network:
     if terms:
         terms = LaneTerms(*(getattr(terms, column.name)[lanes] for column in fields(terms)))
     if products:
-        lane, product, cost = (it[np.isin(products.rates.lane, lanes)] for it in products.rates)
-        products = replace(products, rates=ProductRates(lanes.searchsorted(lane), product, cost))
+        (lane, product, cost), kept = products.rates, np.isin(products.rates.lane, lanes)
+        rates = ProductRates(lanes.searchsorted(lane[kept]), product[kept], cost[kept])
+        products = replace(products, rates=rates)
     return replace(
         network,
         lane_from=network.lane_from[lanes],

@@ -1,7 +1,7 @@
 """Which surcharged networks are searched beside the real one."""
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from scn_deap.methods.memetic.surcharged.probes import Prober
 from scn_deap.methods.memetic.surcharged.search import Charges, SurchargedSearch
 from scn_deap.methods.memetic.surcharged.surcharges import learn
 from scn_deap.methods.own_fitness import is_rejected
-from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.arrays import Floats
 from scn_deap.model.individual import Genome, Individual
 from scn_deap.model.network import Status
 from scn_deap.model.plan import Plan
@@ -47,17 +47,33 @@ class SurchargedSearches:
         rejected = is_rejected(fitness, model[1], self.prober.prohibitive)
         return self._unexpected(plan, np.inf if rejected else fitness[0] - model[0], model[0])
 
-    def around(self, preferred: Flags) -> SurchargedSearch | None:
-        """A search among as many sites as `evaluate` accepts together, the preferred ones first.
+    def avoiding(self, surprise: Individual, offspring: Individual) -> SurchargedSearch | None:
+        """A search among as many sites as `evaluate` accepts together.
 
-        That serves rules on sets of sites, such as that two of them exclude each other.
+        That serves rules on sets of sites, such as that two of them exclude each other. The sites
+        of one of the two individuals come first. If all sites are accepted together, the search
+        does without a random one of the plan that surprised.
         """
+        if not (used := self._sites_of(surprise)):
+            return None
+        refused = self._refused(self._sites_of(random.choice([surprise, offspring])))
+        charges = self._priced(0, 0.0)
+        charges.site[refused or random.choice(used)] = np.inf
+        return self._search(charges)
+
+    def _sites_of(self, individual: Individual) -> list[int]:
+        first = self.genome.first
+        genes = individual.genes[: self.network.site_count - first]
+        return list((first + np.flatnonzero(genes)).tolist())
+
+    def _refused(self, preferred: Collection[int]) -> list[int]:
+        """Adds the sites to a probe one by one, and gives those with which it surprises."""
         network, prober = self.network, self.prober
-        sites = [site for site in prober.onward if site >= self.genome.first]
+        sites = [it for it in prober.onward if it >= self.genome.first and it not in prober.dear]
         random.shuffle(sites)
         lanes: dict[int, int] = {}
         refused = []
-        for site in sorted(sites, key=lambda it: (not preferred[it], -network.echelon[it])):
+        for site in sorted(sites, key=lambda it: (it not in preferred, -network.echelon[it])):
             ways = prober.lanes_from(site, lanes)
             if len(ways):
                 lane = prober.onward[site] if prober.onward[site] in ways else int(ways[0])
@@ -68,15 +84,9 @@ class SurchargedSearches:
                     refused.append(site)
                 else:
                     lanes[site] = lane
-        if not refused:
-            return None
-        charges = self._priced(0, 0.0)
-        charges.site[refused] = np.inf
-        return self._search(charges)
+        return refused
 
     def _unexpected(self, plan: Plan, excess: float, cost: float) -> bool:
-        if self.surcharges is None:
-            return False
         expected = self.surcharges.of(self.network, plan)[0]
         expected += 0.0 if self.prober.idle is None else self.prober.idle[0]
         margin = SURPRISE * max(cost, abs(expected))
@@ -84,8 +94,6 @@ class SurchargedSearches:
 
     def _charges(self, plain: LocalSearch) -> Iterator[Charges]:
         """Without what is prohibitive, then with it where it is only dear, then for each price."""
-        if self.surcharges is None:
-            return
         site, lane, rate = self.surcharges.site, self.surcharges.lane, self.surcharges.rate
         if site[:, 0].any() or lane[:, 0].any() or rate[:, 0].any():
             yield self._priced(0, 0.0)
@@ -105,7 +113,6 @@ class SurchargedSearches:
 
     def _priced(self, column: int, price: float) -> Charges:
         """The surcharges on cost plus one objective at a price. What is prohibitive is barred."""
-        assert self.surcharges is not None
         site, lane, rate = self.surcharges.site, self.surcharges.lane, self.surcharges.rate
 
         def total(table: Floats, most: float) -> Floats:

@@ -13,7 +13,7 @@ from scn_deap.model.plan import Plan
 
 MOST_LANES = 10_000
 """So many are probed one by one, each site's cheapest first. The others are estimated."""
-AGREEMENT = 1e-6
+AGREEMENT = 1e-9
 """Two excesses that differ by no more than this share are the same."""
 
 
@@ -42,8 +42,8 @@ class _Site(NamedTuple):
     rate: Floats | None
 
 
-def learn(prober: Prober) -> Surcharges | None:
-    """None if `evaluate` accepts no probe. Sites nearest to the retailers come first."""
+def learn(prober: Prober) -> Surcharges:
+    """All zero if `evaluate` accepts no probe. Sites nearest to the retailers come first."""
     network, sites, rejected = prober.network, dict[int, _Site](), []
     for site in np.flatnonzero(network.status != Status.CLOSED)[::-1].tolist():
         if len(lanes := prober.lanes_from(site, prober.onward)):
@@ -51,10 +51,11 @@ def learn(prober: Prober) -> Surcharges | None:
                 sites[site] = found
             else:
                 rejected.append(site)
-    if len(widths := {len(found.charge) for found in sites.values()}) != 1:
-        return None
-    counts, width = (network.site_count, len(network.lane_to), len(network.lane_to)), widths.pop()
-    surcharges = Surcharges(*(np.zeros((count, width)) for count in counts))
+    widths = {len(found.charge) for found in sites.values()}
+    counts = network.site_count, len(network.lane_to), len(network.lane_to)
+    surcharges = Surcharges(*(np.zeros((count, max(widths, default=1))) for count in counts))
+    if len(widths) != 1:
+        return surcharges
     surcharges.site[rejected, 0] = np.inf
     share = max(MOST_LANES // (sum(found.rate is None for found in sites.values()) or 1), 2)
     for site, found in sites.items():
@@ -69,17 +70,8 @@ def learn(prober: Prober) -> Surcharges | None:
 
 def _probe_site(prober: Prober, site: int, lanes: Ints) -> _Site | None:
     """None if all its lanes are rejected. What two lanes pay only once is the site's charge."""
-    fits = ((lane, fit) for lane in lanes[:MOST_LANES].tolist() if (fit := _fit(prober, lane)))
-    dear: list[Floats] = []
-
-    def affordable(charge: Floats) -> bool:
-        if charge[0] >= prober.prohibitive:
-            dear.append(charge)
-        return bool(charge[0] < prober.prohibitive)
-
-    sample = dict(islice(((lane, fit) for lane, fit in fits if affordable(fit[0])), 2))
-    if not sample:
-        return _Site(np.min(dear, axis=0), lanes, np.zeros(1)) if dear else None
+    if not (sample := _sample(prober, site, lanes)):
+        return None
     prober.onward[site], (charge, rate) = next(iter(sample.items()))
     trickle = prober.trickle(sample)
     if len(sample) == 2 and (together := prober.added(trickle)) is not None:
@@ -93,13 +85,29 @@ def _probe_site(prober: Prober, site: int, lanes: Ints) -> _Site | None:
     return _Site(charge, lanes, rate if alike else None)
 
 
+def _sample(prober: Prober, site: int, lanes: Ints) -> dict[int, tuple[Floats, Floats]]:
+    """The fits of up to two lanes, if possible of those that avoid all prohibitive charges."""
+    affordable, dear = {}, {}
+    for lane in lanes[:MOST_LANES].tolist():
+        if fit := _fit(prober, lane):
+            if fit[0][0] >= prober.prohibitive or prober.network.lane_to[lane] in prober.dear:
+                dear[lane] = fit
+            else:
+                affordable[lane] = fit
+        if len(affordable) == 2:
+            break
+    if dear and not affordable:
+        prober.dear.add(site)
+    return affordable or dict(islice(dear.items(), 2))
+
+
 def _fit(prober: Prober, lane: int) -> tuple[Floats, Floats] | None:
     """The fixed part and the rate of one lane's excess, its site's charge included."""
     little, much = prober.trickle([lane]), prober.full([lane])
     if (low := prober.added(little)) is None:
         return None
     high = prober.added(much)
-    if high is None or max(low[0], high[0]) >= prober.prohibitive:
+    if high is None:
         return low, np.zeros(len(low))
     rate = (high - low) / (much[lane] - little[lane])
     return _difference(low, rate * little[lane]), rate
