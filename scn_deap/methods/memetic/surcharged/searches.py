@@ -58,7 +58,7 @@ class SurchargedSearches:
             return None
         refused = self._refused(self._sites_of(random.choice([surprise, offspring])))
         charges = self._priced(0, 0.0)
-        charges.site[refused or random.choice(used)] = np.inf
+        charges.site[refused or [random.choice(used)]] = np.inf
         return self._search(charges)
 
     def _sites_of(self, individual: Individual) -> list[int]:
