@@ -67,7 +67,7 @@ def check(
 def _account_for_titles(outcome: "Outcome", network: Path | None, file: Path | None) -> None:
     """Say what was passed over, and propose a mapping for what could not be placed."""
     from scn_deap.atomic import write_text
-    from scn_deap.tables.mapping import mapping_text, usual_places
+    from scn_deap.tables.mapping import mapping_text, usual_place
 
     findings, known = outcome.findings, outcome.mapping
     if known.path:
@@ -83,7 +83,7 @@ def _account_for_titles(outcome: "Outcome", network: Path | None, file: Path | N
     elif file:
         say(f"Every title was placed, so {file} is not written.")
     elif proposed and network:
-        place = known.path or usual_places(network)[0]
+        place = known.path or usual_place(network)
         say(f"A mapping can settle the rest. Correct these guesses, and put them in {place}:")
         for line in mapping_text(proposed).splitlines()[bool(known.path) :]:
             say(f"  {line}")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -131,11 +132,19 @@ def _stated(text: str) -> list[str]:
     return [part.strip() for pattern in _STATED for part in re.findall(pattern, text)]
 
 
+def _is_unit(text: str) -> bool:
+    """A bare 'monthly' may be about a report, and not about its numbers."""
+    return read_unit(text).is_plain and text not in PERIODS
+
+
 def _tells_a_scale(text: str) -> bool:
     """A single letter or a number may be anything, unless it stands where units do."""
     long = [word for word in words(text) if word.isalpha() and len(word) > 1]
-    parts = [part for part in _stated(fold(text[:200])) if not part.isdecimal()]
-    return any(read_unit(part).scale != 1 for part in [*long, *parts, *re.findall("'000", text)])
+    parts = [part for part in _stated(fold(text[:200])) if part[1:] and not part.isdecimal()]
+    return any(
+        read_unit(part).scale != 1
+        for part in [*long, *filter(_is_unit, parts), *re.findall("'000", text)]
+    )
 
 
 def _units_in(text: str, names: list[str], whole: bool) -> Iterator[tuple[str, str]]:
@@ -146,12 +155,15 @@ def _units_in(text: str, names: list[str], whole: bool) -> Iterator[tuple[str, s
     main: list[str] = []
     for clause in _CLAUSES.split(fold(text[:200])):
         main += split_title(clause)[0]
-        stated = [part for part in [clause, *_stated(clause)] if read_unit(part).is_plain]
+        stated = list(filter(_is_unit, [clause, *_stated(clause)]))
         # The longest holds the others, as 'eur per t' does 'per t'.
         stated = [a for a in dict.fromkeys(stated) if not any(a in b != a for b in stated)]
         named = _named(main, names)
         if named and not any(read_unit(part).period for part in stated):
-            stated += [word for word in words(clause) if PERIODS.get(word, word) != word]
+            pairs = pairwise(words(clause))  # as in 'annual demand'
+            stated += [
+                a for a, b in pairs if a in PERIODS and {b, b.removesuffix("s")} & _SUBJECTS.keys()
+            ]
         if not stated:
             continue
         unit, main = read_unit("; ".join(stated)), []

@@ -17,7 +17,7 @@ from scn_deap.tables.options import Options
 from scn_deap.tables.rows import Rows, grouped, pair_keys
 from scn_deap.tables.sheet import Cells, cell_text
 from scn_deap.tables.table import Table
-from scn_deap.tables.vocabulary import BARE_TOTAL, TEXT_COLUMNS, fold, key
+from scn_deap.tables.vocabulary import BARE_TOTAL, TEXT_COLUMNS, key
 
 _NO_DEMAND = "blank. Type a number, 0 for no demand."
 
@@ -157,19 +157,13 @@ def _is_by_product(inputs: Inputs, table: Table, lanes: Sequence[Table]) -> bool
     is_demand_table = inputs.has_rows("demand") and not inputs.has_rows("retailers")
     return not table.blank("product").any() and (
         (is_demand_table and key(title) == "retailer")
-        or ("name" in inputs.titles("products") and any(map(_in_products_table(inputs), products)))
+        or ("name" in inputs.titles("products") and any(map(inputs.lists_product(), products)))
         or (len(products) > 1 and any(part.fills("product") for part in lanes))
     )
 
 
-def _in_products_table(inputs: Inputs) -> Callable[[str], bool]:
-    sheet = inputs.peek("products")
-    texts = {fold(cell_text(cell)) for cell in sheet.cells.ravel()} if sheet else set()
-    return lambda name: fold(name) in texts
-
-
 def _without_subtotals(inputs: Inputs, orders: Table) -> Table:
-    listed = _in_products_table(inputs)
+    listed = inputs.lists_product()
     return without_totals(
         orders, lambda name: listed(name) or not BARE_TOTAL.fullmatch(name), "product"
     )

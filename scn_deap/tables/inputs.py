@@ -1,18 +1,19 @@
 """The tables of one input, each read when it is asked for."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from scn_deap.errors import InputError, listing
 from scn_deap.tables.header import find_header
 from scn_deap.tables.lane_names import origins_of
-from scn_deap.tables.layout import list_table
+from scn_deap.tables.layout import is_total, list_table
+from scn_deap.tables.matrix import matrix_table
 from scn_deap.tables.meanings import IGNORE, Meaning
-from scn_deap.tables.sheet import Sheet
+from scn_deap.tables.sheet import Sheet, cell_text
 from scn_deap.tables.sources import IN_MEMORY, Source
 from scn_deap.tables.table import Reading, Table
-from scn_deap.tables.vocabulary import COLUMNS, SIDE_COLUMNS, key
+from scn_deap.tables.vocabulary import COLUMNS, SIDE_COLUMNS, fold, key
 
 
 class Inputs:
@@ -53,8 +54,28 @@ class Inputs:
                 sheet, side = self.sheet(source), SIDE_COLUMNS.get(kind, ())
                 if "lanes" in source.meanings.tables:
                     sheet = origins_of(sheet)
+                if name == "demand" and (table := self._by_product(sheet, required[0])):
+                    return table
                 return list_table(sheet, COLUMNS[kind], required, self.reading, side=side)
         return None
+
+    def lists_product(self) -> Callable[[str], bool]:
+        """Whether a name is in the products table, as far as a peek shows."""
+        sheet = self.peek("products")
+        top = find_header(sheet, COLUMNS["products"]).last + 1 if sheet else 0
+        texts = {fold(cell_text(cell)) for cell in sheet.cells[top:].ravel()} if sheet else set()
+        return lambda name: bool(name) and fold(name) in texts
+
+    def _by_product(self, sheet: Sheet, retailer: str) -> Table | None:
+        """Demand with a column for each product. Only a products table tells them from months."""
+        if not len(sheet.cells) or "demand" in find_header(sheet, COLUMNS["demand"]).columns:
+            return None
+        names = retailer, "product", "demand"
+
+        def is_name(text: str) -> bool:
+            return bool(text) and not is_total(text)
+
+        return matrix_table(sheet, "demand", names, self.lists_product(), is_name, self.reading)
 
     def peek(self, name: str) -> Sheet | None:
         """The cells, with no error or warning: the sheet may turn out to be no concern of ours."""

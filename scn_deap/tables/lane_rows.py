@@ -37,7 +37,8 @@ class LaneRows:
             ]
         )
         self._vehicle: Ints | None = None
-        self.priced_by_km = False
+        # The places at which lanes end that cost_per_unit_km has priced.
+        self.priced_ends: Ints = np.empty(0, np.int64)
 
     def leave_out_remarks(self, by_product: bool, has_vehicles: bool) -> None:
         """Drop the columns that only describe a lane, and make no difference to a plan."""
@@ -170,7 +171,7 @@ class LaneRows:
             return rows
         blank = np.concatenate([table.blank("unit_cost") for table in self.tables])
         if (rate := distances.options.cost_per_unit_km) is not None:
-            self.priced_by_km, cost = bool(blank.any()), rate * distances.lane_km(rows) * size
+            self.priced_ends, cost = rows.end[blank], rate * distances.lane_km(rows) * size
             remedy = "Type a number, or give the lane's km or the coordinates of its ends."
         else:
             paid = np.append(vehicles.cost_per_trip + vehicles.cost_per_km != 0, [True, False])

@@ -154,7 +154,7 @@ def _asides(table: Table, names: Collection[str], cells: Cells) -> Flags:
     keys = [name for name in names if name in TEXT_COLUMNS - _OPTIONAL_TEXTS] or list(names)
     asides = np.asarray(blanks.all(axis=0))
     unnamed = np.any([table.blank(name) for name in keys], axis=0)
-    for row in np.flatnonzero(blanks.any(axis=0) & ~asides):
+    for row in np.flatnonzero((blanks.any(axis=0) | (len(names) == 1)) & ~asides):
         if cell_text(cells[row, 0]).startswith(COMMENT_MARKS):
             asides[row] = not any(map(is_number, cells[row]))
         elif unnamed[row]:

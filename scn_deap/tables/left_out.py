@@ -34,6 +34,9 @@ _PER_UNIT_WORDS = {"variable", "handling", "holding", "freight", "tariff", "duty
 _COST_WORDS = {"cost", "fee", "fees", "charge", "charges", "surcharge", "toll", "tolls", "expense"}
 _COST_WORDS |= {"expenses", "затраты", "стоимость", "kosten", "costo", "coût", *_FIXED_WORDS}
 _COST_WORDS |= {"freight", "tariff", "duty", "handling"}
+# As in 'Cost centre', 'Lease end' and 'Handling time'.
+_DESCRIBING_WORDS = {"centre", "center", "id", "code", "number", "type", "class", "rank", "index"}
+_DESCRIBING_WORDS |= {"time", "date", "start", "end", "expiry", "term", "assets", "utilisation"}
 _LIMIT_WORDS = {"capacity", "throughput", "kapazität", "capacidad", "capacité"}
 _BOUND_WORDS = {"max", "min", "limit"}
 _AMOUNT_WORDS = {"volume", "output", "flow", "quantity", "load", "production", "supply"}
@@ -60,7 +63,7 @@ def slip_for(found: str, known: Synonyms, had: Collection[str], side: Collection
     """
     absent = {k: name for k, (name, _) in spellings(known).items() if name not in had}
     main = [k for k, name in absent.items() if name not in side]
-    labels = {*TEXT_COLUMNS, "period", "periods", "unit", "currency"}
+    labels = {*TEXT_COLUMNS, "period", "periods", "unit", "currency", "lost_sale_cost"}
     rules = [k for k, name in absent.items() if k == key(name) and name not in labels]
     near = get_close_matches(found, rules, 1, _ALIKE_NAME)
     near = near or get_close_matches(
@@ -74,6 +77,8 @@ def likely_meaning(title: str, known: Collection[str]) -> str | None:
     """The column that a cost or a limit may be, or "" if that is open. None for other titles."""
     main, unit_text = split_title(title)
     unit, said = read_unit(unit_text), set(main)
+    if said & _DESCRIBING_WORDS:
+        return None
     if said & _COST_WORDS or (unit.currencies and "rate" in said):
         fixed = bool(said & _FIXED_WORDS or unit.period) and not unit.goods
         per_unit = bool(said & _PER_UNIT_WORDS or unit.goods) or "from" in known

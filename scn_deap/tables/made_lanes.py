@@ -31,28 +31,30 @@ def all_lanes(
     offered = 0 if tables.vehicles is None else len(vehicles.names)
     lanes = _within_reach(listed, nodes, distances, findings)
     if distances.options.cost_per_unit_km is not None or (offered and not any(rows.tables)):
-        legs = _computed_steps(inputs, listed, nodes, distances, rows.priced_by_km)
+        legs = _computed_steps(inputs, listed, nodes, distances, rows.priced_ends)
         lanes = _with_made_lanes(lanes, legs, nodes, distances, offered)
     elif "lanes" not in inputs:
         inputs.missing("lanes", ", or give coordinates and the setting cost_per_unit_km")
+    elif distances.options.unlisted_lanes == "computed":
+        findings.warn("unlisted_lanes", "not used, as no cost_per_unit_km prices them. Add it.")
     if offered and not lanes.uses("vehicle"):
         findings.warn(inputs.label("vehicles"), "not used, as no lane names a vehicle.")
     return lanes
 
 
 def _computed_steps(
-    inputs: Inputs, listed: Lanes, nodes: Nodes, distances: Distances, priced_by_km: bool
+    inputs: Inputs, listed: Lanes, nodes: Nodes, distances: Distances, priced_ends: Ints
 ) -> list[Leg]:
     """Those that get lanes from coordinates. A list that the rate prices is complete."""
     choice, legs = distances.options.unlisted_lanes, _unlisted_steps(listed, nodes)
-    if choice == "computed":
-        return steps(nodes.echelon)
-    others = (
-        [] if choice or priced_by_km else [leg for leg in steps(nodes.echelon) if leg not in legs]
-    )
-    lost = {
-        leg: count for leg in others if (count := _unlisted_count(listed, leg, nodes, distances))
-    }
+    complete = set() if choice == "computed" else set(nodes.echelon[priced_ends].tolist())
+    others = [leg for leg in steps(nodes.echelon) if leg not in legs and leg[1] not in complete]
+    counts = {leg: _unlisted_count(listed, leg, nodes, distances) for leg in others}
+    lost = {leg: count for leg, count in counts.items() if count}
+    if not legs and not len(priced_ends) and not lost:
+        inputs.findings.warn("cost_per_unit_km", "not used, as lanes are listed for every step.")
+    if choice:
+        return sorted([*legs, *lost]) if choice == "computed" else legs
     for (first, second), count in lost.items():
         inputs.findings.warn(
             inputs.label("lanes"),
@@ -60,8 +62,6 @@ def _computed_steps(
             "others that cost_per_unit_km would give there are left out. To keep them, add the "
             "setting unlisted_lanes with the value computed; closed confirms it as it is.",
         )
-    if not legs and not priced_by_km and not lost:
-        inputs.findings.warn("cost_per_unit_km", "not used, as lanes are listed for every step.")
     return legs
 
 
@@ -81,7 +81,7 @@ def _with_made_lanes(
         check_lane_count(count, "cost_per_unit_km", " Set a lower max_delivery_km.")
         made = np.arange(len(ends)).repeat(copies)
         given = {"vehicle": np.arange(len(made)) % copies} if vehicle_count else {}
-        parts.append(Lanes(np.full(len(made), origin), ends[made], rate * km[made], given))
+        parts.append(Lanes(np.broadcast_to(origin, len(made)), ends[made], rate * km[made], given))
     _require_coordinates(
         nodes, np.isin(nodes.echelon, [echelon for leg in legs for echelon in leg])
     )

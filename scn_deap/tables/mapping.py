@@ -78,7 +78,7 @@ def read_mapping(given: MappingInput, network: Path | None) -> TitleMapping:
     """The one given, or else the one that lies beside the network under the usual name."""
     path = Path(given) if isinstance(given, str | PathLike) else None
     if given is None and network is not None:
-        path = next(filter(_is_mapping, usual_places(network)), None)
+        path = next(filter(_is_mapping, _beside(network)), None)
     if path:
         if path.suffix.lower() in SUFFIXES:
             raise InputError(f"{path}: save the mapping as CSV.")
@@ -95,11 +95,10 @@ def read_mapping(given: MappingInput, network: Path | None) -> TitleMapping:
     return TitleMapping({row: where.rpartition(", column")[0] for row, where in rows.items()}, path)
 
 
-def usual_places(network: Path) -> list[Path]:
-    if network.is_dir():
-        books = sorted(network.glob(f"*.{FILE_NAME}"))
-        return [network / FILE_NAME, *books]
-    return [network.parent / f"{network.stem}.{FILE_NAME}", network.parent / FILE_NAME]
+def usual_place(network: Path) -> Path:
+    return (
+        network / FILE_NAME if network.is_dir() else network.parent / f"{network.stem}.{FILE_NAME}"
+    )
 
 
 def mapping_text(rows: Iterable[Meaning]) -> str:
@@ -108,6 +107,17 @@ def mapping_text(rows: Iterable[Meaning]) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows([_COLUMNS, *(map(to_cell, row) for row in distinct)] if distinct else [])
     return text.getvalue()
+
+
+def _beside(network: Path) -> list[Path]:
+    """The files that are named as its mapping, in any case; the one of the usual name first."""
+    usual, files = usual_place(network), []
+    with suppress(OSError):
+        files = sorted(usual.parent.iterdir())
+    names = [usual.name.lower(), FILE_NAME]
+    if network.is_dir():  # which may hold just a workbook
+        names += [f"{file.stem.lower()}.{FILE_NAME}" for file in files if file.suffix in SUFFIXES]
+    return [file for name in names for file in files if file.name.lower() == name]
 
 
 def _is_mapping(path: Path) -> bool:

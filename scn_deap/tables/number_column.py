@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
-from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.tables.column import Column, numbered
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.numbers import read_number, shifted, why_no_number
@@ -31,6 +32,13 @@ _RANGES = {
 }
 
 
+def _texts(cells: Sequence[Cell]) -> str:
+    """Those that are text, as all of a CSV file are, with spaces between."""
+    with suppress(TypeError):
+        return " ".join(cast(Sequence[str], cells))
+    return " ".join([cell for cell in cells if isinstance(cell, str)])
+
+
 @dataclass(frozen=True)
 class NumberColumn:
     """Reads a column without blanks. The calls are those of its table, for this column."""
@@ -45,10 +53,10 @@ class NumberColumn:
 
     def __call__(self) -> Floats:
         cells = self.column.cells.tolist()
-        values, typed_units = self._plain(cells), None
-        if values is None:
-            values, typed_units = self._typed(cells)
-        values = self._in_our_units(values, typed_units)
+        if (values := self._plain(cells)) is not None:
+            values = self._in_our_units(values, [""], 0)
+        else:
+            values = self._in_our_units(*self._typed(cells))
         low, high = self.range
         self.reject((values < low) | (values > high), self._out_of_range)
         return np.where((values < low) | (values > high), math.nan, values)
@@ -69,7 +77,7 @@ class NumberColumn:
         """The quick way, for a column as a program would write it."""
         with suppress(ValueError):
             values = np.fromiter(map(float, cells), np.float64, len(cells))
-            texts = " ".join([cell for cell in cells if isinstance(cell, str)])
+            texts = _texts(cells)
             # The first pattern is much quicker to rule out.
             doubt = re.search(r"\.\d{3}(?![^ ])", texts) and re.search(_THOUSANDS, texts)
             plain = np.isfinite(values).all() and "_" not in texts and texts.isascii()
@@ -77,13 +85,14 @@ class NumberColumn:
                 return values
         return None
 
-    def _typed(self, cells: Sequence[Cell]) -> tuple[Floats, list[str] | None]:
-        """The values, and the unit typed with each if there are any."""
-        results = {cell: self._one(cell) for cell in dict.fromkeys(cells)}
-        values = np.array([results[cell][0] for cell in cells])
-        self.reject(np.isnan(values), lambda index: results[cells[index]][1])
-        units = {cell: "" if math.isnan(value) else unit for cell, (value, unit) in results.items()}
-        return values, [units[cell] for cell in cells] if any(units.values()) else None
+    def _typed(self, cells: Sequence[Cell]) -> tuple[Floats, list[str], Ints]:
+        """The values, the different units typed with them, and which of those each has."""
+        distinct, codes = numbered(cells)
+        results = [self._one(cell) for cell in distinct]
+        values = np.array([value for value, _ in results])[codes]
+        self.reject(np.isnan(values), lambda index: results[codes[index]][1])
+        units, which = numbered(["" if math.isnan(value) else unit for value, unit in results])
+        return values, units, which[codes]
 
     def _one(self, cell: Cell) -> tuple[float, str]:
         """The value and its unit, or else NaN and the reason."""
@@ -110,18 +119,20 @@ class NumberColumn:
             return math.nan, f"'{cell}' is a percentage, but {self.name} is an amount."
         return (shifted(value, -2), "") if value <= 100 else (value, "")
 
-    def _in_our_units(self, values: Floats, typed: list[str] | None) -> Floats:
-        column, measures, findings = self.column, self.measures, self.findings
+    def _in_our_units(self, values: Floats, typed: list[str], which: Ints | int) -> Floats:
+        column, convert = self.column, self.measures.converted
         if self.is_share:
             return self._as_fractions(values, column)
-        if typed is None and column.row_units is None:
-            return measures.converted(values, column.unit_in(0), self.subject(None), findings)
-        beside = [""] * len(values) if column.row_units is None else column.row_units.tolist()
-        _, codes = numbered(list(zip(beside, typed, strict=True)) if typed else beside)
-        for code, first in enumerate(np.unique(codes, return_index=True)[1].tolist()):
-            unit, rows = column.unit_in(first, typed[first] if typed else ""), codes == code
-            subject = self.subject(first)
-            values[rows] = measures.converted(values[rows], unit, subject, findings)
+        if len(typed) == 1 and column.row_units is None:
+            return convert(values, column.unit_in(0, typed[0]), self.subject(None), self.findings)
+        beside = 0 if column.row_units is None else numbered(column.row_units.tolist())[1]
+        codes = np.asarray(beside * len(typed) + which)
+        for first in np.sort(np.unique(codes, return_index=True)[1]).tolist():
+            unit, rows = (
+                column.unit_in(first, typed[codes[first] % len(typed)]),
+                codes == codes[first],
+            )
+            values[rows] = convert(values[rows], unit, self.subject(first), self.findings)
         return values
 
     def _as_fractions(self, values: Floats, column: Column) -> Floats:

@@ -68,6 +68,7 @@ class Table:
 
     def where_title(self, name: str) -> str:
         title = self.columns[name].title if name in self.columns else name
+        title = title if isinstance(title, str) else name
         return f"{self.label}, row {self.title_row}, column '{title}'"
 
     def where(self, name: str, index: int) -> str:
@@ -107,7 +108,7 @@ class Table:
 
     def choices(self, name: str, known: Mapping[str, int], blank: int) -> Ints:
         if name not in self.columns:
-            return np.full(len(self), blank, dtype=np.int64)
+            return np.broadcast_to(np.int64(blank), len(self))
         texts, codes = self.distinct(name)
         meanings = [known.get(key(text), -1) if text else blank for text in texts]
         found = np.array(meanings, dtype=np.int64)[codes]

@@ -50,7 +50,7 @@ _PER = {"/", "per", "pro", "в", "за"}
 _REMARKS = re.compile(
     r"(19|20)\d\d|fy\d*|in|of|a|an|the|x|all|avg|average|mean|max|maximum|minimum|total|net|"
     r"est|estimated?|approx|forecast|plan(ned)?|actual|optional|required|illustrative|metric|"
-    r"working|machine|horizon|period|money|currency|shipped|handled|produced|delivered|received"
+    r"working|machine|number|value|amount|qty|horizon|period|money|currency|shipped|handled|produced|delivered|received"
 )
 _MONEY = "|".join(map(re.escape, sorted(CURRENCIES, key=len, reverse=True)))
 _SHORT_FORMS = (

@@ -56,7 +56,7 @@ def test_the_only_cost_or_limit_needs_a_decision(tmp_path, dcs, proposed):
 
 
 def test_a_further_cost_is_named_and_can_be_added(tmp_path):
-    dcs = "name,fixed_cost,Rent (k€),Cost centre|D,500,2,North"
+    dcs = "name,fixed_cost,Rent (k€),Cost centre|D,500,2,4711"
     network, (rent, centre) = read_network(folder(tmp_path, dcs=dcs))
     assert "'Rent (k€)': left out, but it looks like a cost" in rent
     assert "unknown column, left out" in centre
@@ -66,7 +66,7 @@ def test_a_further_cost_is_named_and_can_be_added(tmp_path):
     assert (network.fixed_cost[0], "multiplied by 1,000" in scaled) == (2500, True)
 
 
-@pytest.mark.parametrize("place", ["export.mapping.csv", "mapping.csv", "other/ours.csv"])
+@pytest.mark.parametrize("place", ["export.mapping.csv", "Mapping.CSV", "other/ours.csv"])
 def test_a_mapping_makes_an_export_load_unchanged(tmp_path, water, place):
     tables = water_rows()
     tables["Lager"], tables["Kunden"] = tables.pop("dcs"), tables.pop("retailers")

@@ -1,5 +1,6 @@
 """Water as people save it gives the same network as the clean files."""
 
+import copy
 import dataclasses
 
 import openpyxl
@@ -9,6 +10,7 @@ from scn_deap.model.units import Units
 from scn_deap.tables.load import read_network
 from tests.tables.forms import (
     NAMED,
+    WIDE,
     Formula,
     assert_same,
     assert_same_but_for_labels,
@@ -19,6 +21,7 @@ from tests.tables.forms import (
     save_csv,
     save_workbook,
     water_rows,
+    wide_rows,
     with_column,
 )
 
@@ -109,6 +112,38 @@ def test_layouts(tmp_path, water, layout, kind):
         path = save_workbook(tmp_path / f"water{kind}", tables)
     network, warnings = read_network(path)
     assert_same_but_for_labels(network, water)
+    assert warnings == []
+
+
+LATER_TABLES = wide_rows(
+    dcs="name,holding_cost,min_throughput,status,closing_cost|D,0.5,10,existing,4000|E,0,,open,",
+    retailers="name,current_source|R,D|T,E",
+    settings=WIDE["settings"] + "|period,week|periods,4|unit,t|lost_sale_cost,7.5",
+)
+
+
+@pytest.mark.parametrize(
+    "layout", [n for n in LAYOUTS if n.split()[0] not in ("settings", "units")]
+)
+def test_the_further_tables_in_each_layout(tmp_path, layout):
+    expected = read_network(save_csv(tmp_path / "clean", LATER_TABLES))[0]
+    tables = LAYOUTS[layout](copy.deepcopy(LATER_TABLES))
+    at = list(LAYOUTS).index(layout)
+    separator, encoding = ",;\t"[at % 3], ("utf-8-sig", "utf-16")[at % 2]
+    network, warnings = read_network(
+        save_csv(tmp_path / "saved", tables, encoding, delimiter=separator),
+    )
+    assert_same(dataclasses.replace(network, units=expected.units), expected)
+    assert warnings == []
+
+
+@pytest.mark.parametrize("retailers", [None, "name|R|T"])
+def test_demand_may_have_a_column_for_each_product(tmp_path, retailers):
+    rows = "retailer,product,demand|R,tea,10|R,rice,30|T,rice,5"
+    expected = read_network(save_csv(tmp_path / "list", wide_rows(demand=rows)))[0]
+    tables = wide_rows(demand="Customer,Tea,Rice,Total|R,10,30,40|T,,5,5", retailers=retailers)
+    network, warnings = read_network(save_csv(tmp_path / "matrix", tables))
+    assert_same(network, expected)
     assert warnings == []
 
 
