@@ -86,8 +86,6 @@ SETTINGS = {
     "cost_per_unit_km": "Money per unit and km. Makes lanes from coordinates if none are listed.",
     "unlisted_lanes": "computed: keep lanes from coordinates beside listed ones. closed: do not.",
     "both_ways": "yes: each row of lanes also counts in the other direction. Default: no.",
-    "unlisted_lanes": "computed: keep the lanes from coordinates beside those that are listed.",
-    "both_ways": "yes: each row of lanes also holds the other way, as in a table of distances.",
     "max_delivery_km": "The longest lane to a retailer, in km by coordinates. Default: no limit.",
     "road_factor": "Km by road for each km in a straight line, such as 1.3. Default: 1.",
 }
