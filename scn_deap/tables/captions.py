@@ -38,6 +38,7 @@ _SUBJECTS = {
     **dict.fromkeys(("quantities", "volumes", "volume"), FLOW_COLUMNS),
     "cost": COST_COLUMNS,
 }
+_PERIOD_TITLES = ("period", "per")
 _MEASURED = FLOW_COLUMNS | COST_COLUMNS
 
 
@@ -72,14 +73,14 @@ def with_captions(
 
 def unit_columns(sheet: Sheet, header: Header) -> list[int]:
     """The positions of columns such as 'Unit', 'Demand UoM' or 'Currency'."""
-    return [
-        at
-        for at, title in enumerate(header.titles)
-        if at not in header.found
-        and not sheet.meanings.ignores(title)
-        and any(UNIT_TITLES.fullmatch(part) for part in [key(title), *words(title)[-1:]])
-        and (key(title) != "businessunit" and not holds_numbers(sheet.cells[header.last + 1 :, at]))
-    ]
+
+    def is_one(at: int, title: str) -> bool:
+        parts = [key(title), *words(title)[-1:]]
+        named = key(title) in _PERIOD_TITLES or any(map(UNIT_TITLES.fullmatch, parts))
+        return named and not holds_numbers(sheet.cells[header.last + 1 :, at])
+
+    others = [(at, title) for at, title in enumerate(header.titles) if at not in header.found]
+    return [at for at, title in others if is_one(at, title) and not sheet.meanings.ignores(title)]
 
 
 def with_unit_columns(
@@ -95,7 +96,8 @@ def with_unit_columns(
         names = _named(split_title(title)[0], list(places))
         if names is None:
             beside = [name for name, place in places.items() if place == at - 1]
-            alone = len(positions) == 1 or key(title) == "currency"
+            bare = UNIT_TITLES.fullmatch(key(title)) and len(positions) == 1
+            alone = bare or key(title) in ("currency", *_PERIOD_TITLES)
             names = list(places) if alone else beside
         if names == ["value"]:
             columns["value"] = replace(columns["value"], row_units=cells)

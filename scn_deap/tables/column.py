@@ -11,8 +11,6 @@ from scn_deap.model.arrays import Flags, Ints
 from scn_deap.tables.sheet import Cells
 from scn_deap.tables.unit_words import Unit, read_unit
 
-_Read = TypeVar("_Read")
-
 _Item = TypeVar("_Item")
 
 

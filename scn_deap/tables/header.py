@@ -11,6 +11,8 @@ from scn_deap.tables.unit_words import read_unit
 from scn_deap.tables.vocabulary import KEY_COLUMNS, STATUSES, TEXT_COLUMNS, Synonyms, key
 
 _WIDEST = 200
+# As in 'Customer' above 'Name'.
+_LABELS = ("name", "id", "code")
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
@@ -110,6 +112,8 @@ def _with_row_below(sheet: Sheet, synonyms: Synonyms, best: Header) -> Header | 
     number = sheet.row_numbers[best.row + 1]
     tall = {span.left for span in sheet.merged if span.top < number <= span.bottom}
     keys = [at for name, (at, _) in joined.columns.items() if name in KEY_COLUMNS]
+    if "name" in joined.columns and key(upper[at := joined.columns["name"][0]]) not in _LABELS:
+        tall |= {at} if key(lower[at]) in _LABELS else set()
     titled = all(not upper[at] or not lower[at] or at in tall for at in keys)
     return joined if keys and titled else None
 

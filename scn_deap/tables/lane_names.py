@@ -10,7 +10,7 @@ from scn_deap.tables.layout import is_total
 from scn_deap.tables.left_out import is_aside, is_index
 from scn_deap.tables.meanings import NO_MEANINGS
 from scn_deap.tables.sheet import HEADER_ROWS, Cells, Sheet, cell_text
-from scn_deap.tables.vocabulary import COLUMNS
+from scn_deap.tables.vocabulary import COLUMNS, key
 
 
 class Edges(NamedTuple):
@@ -30,7 +30,10 @@ def edges(sheet: Sheet) -> Edges:
         columns = sheet.cells[top + 1 :].T
         left = next((at for at, cells in enumerate(columns) if not is_index(cells)), len(columns))
         along = [at for at in range(left + 1, len(columns)) if holds_numbers(columns[at])]
-        if along and all(titles[at] != "" and not is_number(titles[at]) for at in along):
+        cornered = bool(along) and key(cell_text(titles[left])) in ("", "from", "fromto")
+        if along and all(
+            titles[at] != "" and (cornered or not is_number(titles[at])) for at in along
+        ):
             return Edges(_names(columns[left]), _names(titles[along]))
     return Edges([], [])
 

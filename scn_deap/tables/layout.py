@@ -11,6 +11,7 @@ from scn_deap.model.arrays import Flags
 from scn_deap.tables.captions import with_captions, with_unit_columns
 from scn_deap.tables.header import Header, find_header, is_number
 from scn_deap.tables.left_out import OtherColumns, is_aside, is_index
+from scn_deap.tables.meanings import Meaning
 from scn_deap.tables.merged import check_hidden, check_merged
 from scn_deap.tables.sheet import HEADER_ROWS, Cell, Cells, Sheet, cell_text, column_letters
 from scn_deap.tables.table import Column, Reading, Table
@@ -94,7 +95,9 @@ def _columns(
     if top < len(sheet.cells) and not reading.verbatim and _is_unit_row(sheet.cells[top], main):
         units, top = sheet.cells[top], top + 1
     # A title that is only a unit, as '(Units/month)' above the names, speaks for the table.
-    corner = "".join(unit for at, unit in header.columns.values() if at not in header.found)
+    names = header.titles[header.columns["name"][0]] if "name" in header.columns else ""
+    word, corner = split_unit(names, {})
+    corner = "" if word else corner
 
     def column(at: int, unit: str) -> Column:
         title = header.titles[at]
@@ -122,13 +125,14 @@ def _with_untitled_names(sheet: Sheet, header: Header, reading: Reading) -> Head
     """The first column of text holds the names, unless its title means something else."""
     for at, title in enumerate(header.titles):
         if not is_index(cells := sheet.cells[header.last + 1 :, at]):
-            main, unit = split_unit(title, {})
+            main = split_unit(title, {})[0]
             worded = not any(map(is_number, cells[:HEADER_ROWS])) and not is_aside(title)
             if at in header.found or sheet.meanings.of(title) or (main and not worded):
                 break
             if title:
                 reading.findings.warn(f"{sheet.label}, column '{title}'", "read as the names.")
-            return replace(header, columns={**header.columns, "name": (at, "" if main else unit)})
+                reading.findings.proposed.append(Meaning(sheet.meanings.sheet, title, "name"))
+            return replace(header, columns={**header.columns, "name": (at, "")})
     return header
 
 

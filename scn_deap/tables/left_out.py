@@ -37,9 +37,9 @@ _COST_WORDS |= {"freight", "tariff", "duty", "handling"}
 # As in 'Cost centre', 'Lease end' and 'Handling time'.
 _DESCRIBING_WORDS = {"centre", "center", "id", "code", "number", "type", "class", "rank", "index"}
 _DESCRIBING_WORDS |= {"time", "date", "start", "end", "expiry", "term", "assets", "utilisation"}
-_LIMIT_WORDS = {"capacity", "throughput", "kapazität", "capacidad", "capacité"}
-_BOUND_WORDS = {"max", "min", "limit"}
-_AMOUNT_WORDS = {"volume", "output", "flow", "quantity", "load", "production", "supply"}
+_LIMIT_WORDS = {"capacity", "throughput", "limit", "kapazität", "capacidad", "capacité"}
+_BOUND_WORDS = {"max", "min"}
+_AMOUNT_WORDS = {"volume", "output", "flow", "quantity", "load", "loads", "production", "supply"}
 DECIDE = "Say in a mapping what it means, or map it to ignore."
 
 

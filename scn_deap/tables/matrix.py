@@ -5,16 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from scn_deap.tables.captions import with_captions
+from scn_deap.tables.column import Column
 from scn_deap.tables.layout import is_total
 from scn_deap.tables.left_out import is_aside, is_index
 from scn_deap.tables.merged import check_hidden
 from scn_deap.tables.sheet import HEADER_ROWS, Cells, Sheet, cell_text, column_letters
-from scn_deap.tables.table import Column, Reading, Table
+from scn_deap.tables.table import Reading, Table
 from scn_deap.tables.titles import split_title
 from scn_deap.tables.unit_words import read_unit
-from scn_deap.tables.vocabulary import (
-    split_unit,
-)
+from scn_deap.tables.vocabulary import split_unit
 
 
 def matrix_table(

@@ -16,9 +16,7 @@ from scn_deap.tables.findings import Findings
 from scn_deap.tables.numbers import read_number, shifted, why_no_number
 from scn_deap.tables.sheet import Cell, cell_text
 from scn_deap.tables.units import Measures, Subject
-from scn_deap.tables.vocabulary import (
-    fold,
-)
+from scn_deap.tables.vocabulary import fold
 
 _LARGEST = 1e15
 _THOUSANDS = r"(?<![^ +-])[1-9]\d{0,2}\.\d{3}(?![^ ])"

@@ -23,6 +23,8 @@ from scn_deap.tables.vocabulary import FLOW_COLUMNS
 # From where on, the setting days cannot be a count of weeks, months or years.
 _SURELY_DAYS = {"week": 250, "month": 180, "year": 28}
 _DAYS_OF_A_MONTH = range(28, 32)
+# Units in which capacities are often given where demand is not.
+_BULK = ("kt", "Mt")
 _LEADING = ("demand", "quantity", "size")
 
 
@@ -45,6 +47,13 @@ def state_units(tables: Sequence[Table], options: Options, reading: Reading) -> 
             measures.stated.setdefault(PERIOD, Stated(given.period, subject.where, firm))
         if given.goods and (firm or given.goods != PIECES):
             measures.stated.setdefault(subject.measure, Stated(given.goods, subject.where, firm))
+    goods_unit, where, firm = measures.stated.get(SIZE, Stated("", ""))
+    if goods_unit in _BULK and not firm:
+        reading.findings.warn(
+            where,
+            f"in {goods_unit}. The demand states no unit, so it is read as the same. "
+            "Give the setting unit to confirm that, or to have this converted.",
+        )
 
 
 def state_horizon(options: Options, where: Callable[[str], str], reading: Reading) -> None:

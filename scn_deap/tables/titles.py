@@ -30,10 +30,11 @@ _SHORT = groups(
     "quantity qty, throughput tput thruput, cost costs, max maximum, min minimum, demand dmd, "
     "handling hdlg, distance dist, transport transportation trans"
 )
-_PLACE_WORDS = {"site", "facility", "location", "rdc", "cdc", "ndc", "hub", "fc", "wh", "node"}
+_PLACE_WORDS = {"site", "facility", "location", "rdc", "cdc", "ndc", "hub", "fc", "wh", "whse"}
 _NAME_WORDS = {"name", "id", "code", "no", "nr", "number", "ref", "key"}
 _OWN_WORDS = {"lanes": {"lane", "route"}, "vehicles": {"vehicle", "truck"}}
 _SUMMED = ("capacity", "demand", "fixed_cost")
+_ADDS_NOTHING = re.compile(r"total|limit|(19|20)\d\d")
 _LONGEST = 80
 
 
@@ -90,8 +91,10 @@ def _inferred(text: str, table: str) -> Title | None:
     own = _OWN_WORDS.get(table) or _PLACE_WORDS | _kind_words(table)
     if name := _key_column(main, table, own) * (not unit_text):
         return Title(name, INFERRED, "")
-    rest = [word for word in main if word not in own and word != "total"]
+    rest = [word for word in main if word not in own and not _ADDS_NOTHING.fullmatch(word)]
     name = known.get("".join(rest), ("",))[0]
+    if not name and unit.currencies:  # as in 'Freight (€/t)'
+        name = known.get("".join([*rest, "cost"]), ("",))[0]
     if rest == ["cost"] and not name and bool(unit.goods) != bool(unit.period):
         name = known.get("unitcost" if unit.goods else "fixedcost", ("",))[0]
     doubtful = ("total" in main and name not in _SUMMED) or (

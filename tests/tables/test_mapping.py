@@ -28,7 +28,8 @@ def folder(path, mapping=None, **tables):
     [
         "RDC,DC Cap,Total fixed cost,Var Cost,DC Status",
         "Plant ID,Warehouse capacity,Site fixed costs,Cost per pallet,status",
-        "Hub code,Max tput,Fix cost,Hdlg cost,status",
+        "Depot,Capacity limit,Fixed,Storage (€/t),status",
+        "Hub code,Max tput,Fix cost 2025,Hdlg cost,status",
     ],
 )
 def test_titles_are_known_by_their_main_words(tmp_path, titles):
@@ -95,7 +96,9 @@ def test_a_matrix_of_rates_can_give_the_sites_too(tmp_path):
     rows = [{"sheet": "freight_costs", "means": means} for means in ("lanes", "plants")]
     assert "the unit of goods is containers, but units" in errors_of(tmp_path, (), rows)[0]
     rows[0]["unit"] = "$ per 100 units"
-    network, _ = read_network(tmp_path, (), rows)
+    rows.append({"sheet": "demand", "column": "(Units/month)", "means": "name"})
+    network, (_,) = read_network(tmp_path, (), rows)
+    assert network.units == ("month", "", "$")
     assert (network.names, network.lane_cost.tolist()) == (("Rome", "Oslo") * 2, [0, 9, 8])
 
 
@@ -106,8 +109,16 @@ def test_one_sheet_may_hold_two_tables(tmp_path):
     assert (network.fixed_cost.tolist(), network.demand.tolist()) == ([9, 8], [0, 10])
 
 
-def test_one_of_two_years_is_chosen_by_leaving_out_the_other(tmp_path):
-    retailers = "Customer,Demand,|,2025,2026|R,10,12"
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "Customer,Demand,|,2025,2026",
+        "Customer,Demand,|Code,2025,2026",
+        ",Demand,|Customer,2025,2026",
+    ],
+)
+def test_one_of_two_years_is_chosen_by_leaving_out_the_other(tmp_path, titles):
+    retailers = f"{titles}|R,10,12"
     path = folder(tmp_path, "retailers,Demand (2025),ignore,", retailers=retailers)
     assert load_network(path).demand.tolist() == [12]
 

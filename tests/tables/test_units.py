@@ -111,6 +111,7 @@ def test_titles_that_agree_name_the_units(titles, changes, units):
         (["fixed_cost (per year)"], [], "read as the cost of the whole horizon"),
         (["fixed_cost (per year)"], ["days=250"], "taken for a working year"),
         (["demand (units)", "capacity (pallets)"], [], "They are read as the same"),
+        (["capacity (kt)"], [], "The demand states no unit"),
         (["demand per quarter"], [], "per quarter, but read as per day"),
         (["demand per month"], ["days=12"], "read as 12 months"),
         (["unit_cost (€)"], ["currency=USD"], "'USD' is left out"),
@@ -165,6 +166,11 @@ def test_each_row_may_have_its_own_unit(retailers):
     network, (warning,) = read_network(tables(retailers=retailers))
     assert (network.demand.tolist(), network.units.unit) == ([2, 0.5, 3], "t")
     assert "row 3, column 'demand': multiplied by 0.001" in warning
+
+
+def test_each_row_may_have_its_own_period():
+    network, _ = read_network(tables(retailers="name,demand,Period|R,5,month|S,24,year"))
+    assert (network.demand.tolist(), network.units.period) == ([5, 2], "month")
 
 
 def test_products_keep_their_own_units_and_sizes_join_them():
