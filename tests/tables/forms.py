@@ -178,7 +178,7 @@ def assert_same(network, expected):
             assert [column.tolist() for column in found] == [column.tolist() for column in wanted]
         elif isinstance(wanted, np.ndarray):
             np.testing.assert_array_equal(found, wanted, field.name, strict=True)
-        elif field.name not in ("warnings", "mapping"):
+        elif field.name not in ("warnings", "mapping", "read_from"):
             assert found == wanted, field.name
 
 
