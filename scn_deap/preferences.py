@@ -12,7 +12,7 @@ from scn_deap.model.diagnosis import (
     service_ceiling,
     uncertain_limit,
 )
-from scn_deap.model.front import SERVICE_SLACK, cheapest_reaching
+from scn_deap.model.front import SERVICE_SLACK, cheapest_reaching, fullest_of
 from scn_deap.model.network import Network
 from scn_deap.model.proof import CLOSED_GAP, is_disproven
 from scn_deap.settings import Settings
@@ -69,7 +69,7 @@ def unmet_preference(run: Run) -> str | None:
     level, budget = max(run.settings.wished_levels, default=0.0), run.settings.budget
     cheapest = cheapest_reaching(run.front, level)
     if cheapest is None:
-        best = run.front[-1]
+        best = fullest_of(run.front)
         verdict, advice = _verdict(run, level, None)
         return (
             f"{verdict} reaches a service level of {_percent(level)}. The nearest found is "
@@ -81,7 +81,8 @@ def unmet_preference(run: Run) -> str | None:
     verdict, advice = _verdict(run, level, budget)
     nearest = f"The nearest found costs {_money(run, cheapest.total_cost)}"
     if within := [plan for plan in run.front if plan.total_cost <= budget]:
-        nearest += f"; within the budget, service reaches {_percent(within[-1].service_level)}"
+        most = fullest_of(within).service_level
+        nearest += f"; within the budget, service reaches {_percent(most)}"
     asked = f"reaches {_percent(level)} within" if level else "keeps to"
     return f"{verdict} {asked} a budget of {_money(run, budget)}. {nearest}. {advice}".strip()
 
@@ -90,6 +91,8 @@ def _why_empty(run: Run) -> str:
     why, level = "", _ANY_SERVICE
     if run.network.service_km is not None:
         why, level = " With service_km, all demand must be served.", 0.0
+    if run.fitness_names:
+        why += " The toolbox's evaluate may have rejected every plan."
     if _is_disproven(run, level, None):
         verdict, advice = "impossible: no plan delivers anything within the rules", ""
     else:
@@ -100,7 +103,7 @@ def _why_empty(run: Run) -> str:
 def _limits(run: Run, level: float, advice: str) -> str:
     """What keeps a front below a level, and what to do about it."""
     finding = run.info.get("bottleneck")
-    reached = run.front[-1].service_level if run.front else None
+    reached = fullest_of(run.front).service_level if run.front else None
     if finding and finding["highest"] is not None and finding["highest"] >= level - SERVICE_SLACK:
         return unfinished_text(finding, reached) or advice
     return f"{limit_text(run.network, finding, reached)} {advice}"

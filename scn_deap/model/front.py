@@ -169,5 +169,10 @@ def describe(
     return tuple(front)
 
 
+def fullest_of(front: Sequence[FrontPlan]) -> FrontPlan:
+    """The plan of highest service. With a fitness of the user's, it need not be the last."""
+    return max(front, key=lambda plan: plan.service_level)
+
+
 def cheapest_reaching(front: Sequence[FrontPlan], level: float) -> FrontPlan | None:
     return next((plan for plan in front if plan.service_level >= level - SERVICE_SLACK), None)

@@ -277,3 +277,19 @@ def test_a_price_is_for_one_of_the_unit():
     singulars = {"t": "t", "pallets": "pallet", "boxes": "box", "cases": "case", "gross": "gross"}
     for label, singular in singulars.items():
         assert per_unit(Units(unit=label)) == f"per {singular}"
+
+
+def test_lost_sales_are_added_to_the_cost_that_the_choice_goes_by(everywhere, show, sheets):
+    # By the model, plan 2 is best: 360 against 140 + 40 * 6. The user charges 100 more for it.
+    run = with_info(run_of(two_towns(), [[60, 0, 0], [60, 40, 0]]), objectives=[])
+    for member, values in zip(run.hall_of_fame, [(150, 0.6), (460, 1)], strict=True):
+        member.fitness.values = values
+    for said in everywhere(run, lost_sale_cost=6):
+        assert "plan 1 has the least fitness cost plus lost sales, 390" in said
+    front = {
+        title: cells for title, *cells in zip(*sheets(run, lost_sale_cost=6)["Front"], strict=True)
+    }
+    assert front["Fitness cost plus lost sales"] == [390, 460]
+    page = show(run, lost_sale_cost=6)
+    assert page.evaluate("plans.map((plan) => plan.lost[1])") == [390, 460]
+    assert "Fitness cost plus lost sales" in text(page, "#lost-sales")

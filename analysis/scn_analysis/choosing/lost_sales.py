@@ -40,6 +40,15 @@ class LostSales:
     def value(self, service_level: float) -> float:
         return self.unit_cost * self.unmet(service_level)
 
+    def of_plan(self, plan: int | None, cost: float, service_level: float) -> tuple[float, float]:
+        """A plan's lost sales, and its cost with them, on the figures that the choice goes by."""
+        cost, service_level = self.objectives.fitness.get(plan or 0, (cost, service_level))[:2]
+        return self.value(service_level), cost + self.value(service_level)
+
+    @property
+    def title(self) -> str:
+        return f"{'Fitness cost' if self.objectives.fitness else 'Cost'} plus lost sales"
+
     @property
     def totals(self) -> Floats:
         """Each candidate's cost plus lost sales."""
@@ -71,8 +80,8 @@ class LostSales:
                 f"{cost_text(self.unit_cost * unmet, units)}"
             )
         return (
-            f"With lost sales at {price_text(self.unit_cost, units)}, it has the least cost plus "
-            f"lost sales, {cost_text(self.totals[self.row], units)}: {left}."
+            f"With lost sales at {price_text(self.unit_cost, units)}, it has the least "
+            f"{self.title.lower()}, {cost_text(self.totals[self.row], units)}: {left}."
         )
 
     def range(self, units: Units) -> str:

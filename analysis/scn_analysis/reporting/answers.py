@@ -85,10 +85,10 @@ def _lost_sales(recommendation: Recommendation) -> Answer | None:
     choice, units = recommendation.choice, recommendation.units
     if not (lost_sales := choice.lost_sales):
         return None
-    total, lost = lost_sales.totals[choice.row], lost_sales.value(choice.service_level)
+    lost, total = lost_sales.of_plan(choice.plan, choice.total_cost, choice.service_level)
     headline = (
-        f"at {price_text(lost_sales.unit_cost, units)}, plan {choice.plan} has the least cost plus "
-        f"lost sales, {cost_text(total, units)}"
+        f"at {price_text(lost_sales.unit_cost, units)}, plan {choice.plan} has the least "
+        f"{lost_sales.title.lower()}, {cost_text(total, units)}"
     )
     details = [
         f"Its lost sales are worth {cost_text(lost, units)}." * bool(lost),

@@ -89,12 +89,17 @@ def side_by_side(recommendation: Recommendation) -> list[Row]:
 def _lost_sales(recommendation: Recommendation, plans: Sequence[PricedPlan]) -> list[Row]:
     if not (lost_sales := recommendation.choice.lost_sales):
         return []
-    lost = [lost_sales.value(plan.service_level) for plan in plans]
-    both = [plan.total_cost + value for plan, value in zip(plans, lost, strict=True)]
+    figures = (
+        (None, None)  # the baseline has no fitness
+        if plan.number is None and recommendation.run.fitness_names
+        else lost_sales.of_plan(plan.number, plan.total_cost, plan.service_level)
+        for plan in plans
+    )
+    lost, both = zip(*figures, strict=True)
     titled = recommendation.units.money_label
     return [
         Row(titled("Lost sales"), "cost", lost),
-        Row(titled("Cost plus lost sales"), "cost", both),
+        Row(titled(lost_sales.title), "cost", both),
     ]
 
 

@@ -59,7 +59,8 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
                 "open": np.flatnonzero(priced.opened).tolist(),
                 "idle": np.flatnonzero(idle_sites(network, plan.flows)).tolist(),
                 "candidate": plan.plan in candidates,
-                "lost": choice.lost_sales and choice.lost_sales.value(plan.service_level),
+                "lost": choice.lost_sales
+                and choice.lost_sales.of_plan(plan.plan, plan.total_cost, plan.service_level),
                 "fitness": [
                     f"{name} {figure(value)}"
                     for name, value in recommendation.fitness(priced).items()
@@ -72,6 +73,7 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
             )
         ],
         "recommended": choice.plan - 1,
+        "lostTitle": choice.lost_sales and choice.lost_sales.title,
         "fuzzy": choice.fuzzy.plan - 1,
         "today": today and (today.service_level, today.total_cost),
         "periods": network.days,

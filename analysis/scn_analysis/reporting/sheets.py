@@ -46,9 +46,11 @@ def front_sheet(recommendation: Recommendation) -> list[Column]:
             "Recommended", TEXT, ["yes" if plan is recommendation.plan else None for plan in front]
         ),
         Column(
-            units.money_label("Cost plus lost sales"),
+            units.money_label(lost_sales.title if lost_sales else ""),
             MONEY,
-            [p.total_cost + lost_sales.value(p.service_level) for p in front] if lost_sales else [],
+            [lost_sales.of_plan(p.plan, p.total_cost, p.service_level)[1] for p in front]
+            if lost_sales
+            else [],
         ),
         *(
             Column(name, FIGURE, [plan.fitness[at] for plan in front])

@@ -22,7 +22,7 @@ from scn_analysis.plots.style import (
 )
 from scn_analysis.wording import ROUND_LEVELS
 from scn_deap.errors import InputError, listing
-from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching
+from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching, fullest_of
 from scn_deap.model.network import Echelon
 from scn_deap.model.units import Units
 from scn_deap.store.run import Run
@@ -75,7 +75,7 @@ class Comparison:
     @property
     def highest(self) -> dict[str, FrontPlan]:
         """Each run's plan of highest service."""
-        return {name: run.front[-1] for name, run in self.runs.items()}
+        return {name: fullest_of(run.front) for name, run in self.runs.items()}
 
     @property
     def units(self) -> Units:
@@ -86,10 +86,10 @@ class Comparison:
     @property
     def costs(self) -> dict[float, dict[str, float | None]]:
         """The cost at round levels, at `service`, and at both ends of each run's front."""
-        highest = [whole_percent(run.front[-1].service_level) for run in self.runs.values()]
+        highest = [whole_percent(plan.service_level) for plan in self.highest.values()]
         reached = [level for level in ROUND_LEVELS if level < max(highest)]
         if all(run.network.service_km is not None for run in self.runs.values()):
-            least = min(run.front[0].service_level for run in self.runs.values())
+            least = min(plan.service_level for run in self.runs.values() for plan in run.front)
             reached = [whole_percent(least), *(level for level in reached if level > least)]
         lowest = filter(None, map(_lowest_searched, self.runs.values()))
         plans = {
@@ -182,7 +182,8 @@ def compare(
         with suppress(InputError):
             recommended[name] = recommended_plan(run, folder)
     _refuse_other_currencies(runs)
-    base, highest = next(iter(runs)), [run.front[-1].service_level for run in runs.values()]
+    base = next(iter(runs))
+    highest = [fullest_of(run.front).service_level for run in runs.values()]
     if service is None:
         level = recommended[base].service_level if base in recommended else 1.0
         asked = (

@@ -93,8 +93,8 @@ function drawScores(box, choose) {
 }
 
 function drawLostSales(box, choose) {
-  const up = { title: `Cost plus lost sales${data.units.label}`, tick: EXACT.format };
-  return drawPlans(box, 260, (plan) => plan.cost + plan.lost, up, choose);
+  const up = { title: `${data.lostTitle}${data.units.label}`, tick: EXACT.format };
+  return drawPlans(box, 260, (plan) => plan.lost[1], up, choose);
 }
 
 function drawProgress(box) {

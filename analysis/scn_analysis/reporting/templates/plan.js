@@ -17,7 +17,7 @@ function showTitle(plan) {
   const figures = [
     `${percent(plan.service)} ${nearby || "service"}`,
     `cost ${money(plan.cost)}`,
-    plan.lost > 0 && `lost sales ${money(plan.lost)}`,
+    plan.lost?.[0] > 0 && `lost sales ${money(plan.lost[0])}`,
     ...plan.fitness,
     plan.fill !== null && `expected fill rate ${percent(plan.fill)}`,
     plan.gap && (plan.gap === "0%" ? "proven optimal" : `at most ${plan.gap} above optimal`),
