@@ -1,7 +1,10 @@
 """The errors that are the user's to mend, and words for them."""
 
+import errno
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
 class InputError(ValueError):
@@ -18,12 +21,31 @@ class InputError(ValueError):
         return "\n".join([*self.problems, *(f"warning: {text}" for text in self.warnings)])
 
 
+class FileInUse(InputError):
+    """A file cannot be replaced or removed. On Windows, that is so while a program has it open."""
+
+
 class InputWarning(UserWarning):
     """Input that was read, but perhaps not as the user meant it."""
 
 
 class RunError(RuntimeError):
     """A run failed for a reason outside the program, such as a full disk or a lost host."""
+
+
+def failure_text(error: BaseException) -> str:
+    """Sentences on what went wrong outside the program, with the remedy if there is one."""
+    number = error.errno if isinstance(error, OSError) else None
+    if isinstance(error, MemoryError) or number == errno.ENOMEM:
+        return (
+            "Out of memory. Close other programs, use fewer --workers or a machine with more "
+            "memory, or give the network fewer lanes, as with the setting max_delivery_km."
+        )
+    if isinstance(error, OSError) and error.strerror:
+        where = f"{error.filename}: " if error.filename else ""
+        remedy = " Free some space on that disk." if number in _DISK_FULL else ""
+        return f"{where}{error.strerror}.{remedy}"
+    return f"{str(error).rstrip('.')}."
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -3,7 +3,10 @@
 A command's module imports what it needs inside the command, so that `--help` stays quick.
 """
 
+import os
+import sys
 from collections.abc import Sequence
+from glob import glob
 from typing import Annotated
 
 import typer
@@ -27,8 +30,10 @@ from scn_deap.cli import (
 from scn_deap.cli.options import WithHosts
 from scn_deap.cli.progress import plain_warnings
 from scn_deap.cli.terminal import note, say
-from scn_deap.errors import InputError, RunError
+from scn_deap.errors import InputError, RunError, failure_text
 from scn_deap.version import __version__
+
+_NO_ROOM_FOR_LIBRARY = ("failed to map segment", "cannot allocate memory", "paging file")
 
 app = typer.Typer(
     help="Design a supply chain network: the cheapest plan for every service level.",
@@ -70,6 +75,8 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    if arguments is None and sys.platform == "win32":
+        arguments = _with_wildcards(sys.argv[1:])
     try:
         with plain_warnings():
             app(args=arguments, prog_name="scn-deap")
@@ -81,7 +88,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for problem in error.problems:
             note(f"error: {problem}")
         return 2
-    except (RunError, OSError) as error:
+    except RunError as error:
         note(f"error: {error}")
         return 1
+    except (OSError, MemoryError) as error:
+        note(f"error: {failure_text(error)}")
+        return 1
+    except ImportError as error:
+        if not any(words in str(error).lower() for words in _NO_ROOM_FOR_LIBRARY):
+            raise
+        note(f"error: {error}. {failure_text(MemoryError())}")
+        return 1
     return 0
+
+
+def _with_wildcards(words: Sequence[str]) -> list[str]:
+    """Windows leaves ~ and * to the program. Typer would also read $, % and [ ] in any text."""
+    expanded = []
+    for word in map(os.path.expanduser, words):
+        is_pattern = "*" in word or "?" in word
+        expanded += (is_pattern and sorted(glob(word.replace("[", "[[]")))) or [word]  # noqa: PTH207
+    return expanded

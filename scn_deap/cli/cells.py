@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from scn_deap.cli.progress import warn
 from scn_deap.cli.terminal import note
-from scn_deap.errors import InputError, InputWarning
+from scn_deap.errors import InputError, InputWarning, failure_text
 from scn_deap.islands.epoch import interrupted
 from scn_deap.model.network import Network
 from scn_deap.parallel.placement import Placement, open_pool
@@ -46,8 +46,10 @@ def run_cell(cell: Cell) -> Run | str:
     try:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             run = optimize(network, cell.settings, workers=1)
+    except (InputError, MemoryError) as error:
+        return failure_text(error)
     except Exception as error:
-        return str(error) if isinstance(error, InputError) else repr(error)
+        return repr(error)
     return replace(run, info=run.info | cell.info)
 
 
@@ -69,6 +71,6 @@ def _results(cells: dict[str, Cell], placement: Placement) -> Iterator[tuple[str
 def _save(run: Run, folder: Path) -> str | None:
     try:
         save_run(run, folder, force=True)
-    except (InputError, OSError) as error:
-        return str(error)
+    except (InputError, OSError, MemoryError) as error:
+        return failure_text(error)
     return None

@@ -22,7 +22,7 @@ def check(
     ] = None,
     changes: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="CHANGE", help="A what-if change, such as 'close DC1'."),
+        typer.Option("--set", metavar="CHANGE", help='A what-if change, such as "close DC1".'),
     ] = None,
     save: Annotated[
         Path | None, flag("DIR", "Write the network as it was read, as clean CSV files.")
@@ -35,14 +35,18 @@ def check(
     """Report all of a network's errors, or else what it holds."""
     from scn_deap.model.demand import Demand
     from scn_deap.model.diagnosis import bottleneck, network_warnings, rule_conflicts
+    from scn_deap.store.overwriting import direct, spare_runs_and_networks
     from scn_deap.tables.contents import contents, time_as_read
     from scn_deap.tables.load import examine
     from scn_deap.tables.write import write_network
 
+    save, save_mapping = (path and direct(path) for path in (save, save_mapping))
     if save and save.exists() and (save.is_file() or any(save.iterdir())):
         raise InputError(f"--save: {save} already exists. Name a new or empty folder.")
     if save_mapping and save_mapping.exists():
         raise InputError(f"--save-mapping: {save_mapping} already exists. Name a new file.")
+    if save_mapping:
+        spare_runs_and_networks(save_mapping, "--save-mapping")
     outcome = examine(network, changes or (), mapping)
     try:
         loaded = outcome.network()

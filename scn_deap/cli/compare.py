@@ -44,7 +44,9 @@ def compare(
     """Show runs side by side: fronts, costs and sites."""
     from scn_analysis.plots.style import save_figure
     from scn_analysis.studying import comparison
+    from scn_deap.store.overwriting import spare_runs_and_networks
 
+    spare_runs_and_networks(out, "--out")
     result = comparison.compare(folders, service=None if service is None else parse_level(service))
     try:
         save_figure(result.plot(), out)

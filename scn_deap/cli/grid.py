@@ -1,23 +1,30 @@
 """Reads an experiment file, and lists the cells that it asks for."""
 
 import re
-from collections.abc import Iterator
+import sys
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from scn_analysis.studying.experiment import SUMMARY_FILES
+from scn_deap.atomic import check_replaceable
 from scn_deap.cli.cells import Cell
 from scn_deap.cli.options import read_toml, setting_names
 from scn_deap.cli.progress import warn
 from scn_deap.cli.terminal import note
 from scn_deap.errors import InputError, suggestion
 from scn_deap.settings import Settings, combine
+from scn_deap.store import layout
 from scn_deap.store.checkpoint import fingerprint_of
 from scn_deap.store.info import read_info, settings_in
+from scn_deap.store.overwriting import spare_input
+from scn_deap.store.saving import files_of
 from scn_deap.tables.load import read_network
 
 _KEYS = ("networks", "seeds", "settings")
 _FOLDER_NAME = re.compile(r"\w[\w .,=+%-]*")
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,8 +45,11 @@ def read_grid(file: Path) -> Grid:
         if not (isinstance(named, dict) and named):
             raise InputError("write each setting as a table, such as [settings.default].")
         settings = {name: _settings(name, given) for name, given in named.items()}
+        networks = _networks(_listed(table, "networks", None), file.parent)
+        _check_folder_names(settings)
+        _check_folder_names(networks)
         return Grid(
-            _networks(_listed(table, "networks", None), file.parent),
+            networks,
             {name: [replace(one, seed=seed) for seed in seeds] for name, one in settings.items()},
         )
     except InputError as error:
@@ -50,8 +60,10 @@ def missing_cells(
     grid: Grid, folder: Path, mapping: Path | None, *, force: bool
 ) -> tuple[dict[str, Cell], list[str]]:
     """The cells that are yet to be run, and the names of those that cannot be."""
-    failed, cells = [], {}
+    failed, cells, inputs = [], {}, set[str]()
     for name, cell in _cells(grid, mapping):
+        if isinstance(cell, Cell):
+            inputs.update(cell.network.read_from)
         if isinstance(cell, Cell) and not force and (saved := _saved(folder / name)):
             if saved == (cell.settings, cell.info["fingerprint"]):
                 continue
@@ -61,6 +73,10 @@ def missing_cells(
             failed.append(name)
         else:
             cells[name] = cell
+    written = layout.present(folder, SUMMARY_FILES)
+    written += [path for name in cells for path in files_of(folder / name)]
+    spare_input(inputs, written, folder)
+    check_replaceable(written)
     return cells, failed
 
 
@@ -104,6 +120,18 @@ def _networks(entries: list[Any], base: Path) -> dict[str, Path | None]:
             raise InputError(f"two networks are named '{name}'. Rename one.")
         networks[name] = None if entry == "water" and not path.exists() else path
     return networks
+
+
+def _check_folder_names(names: Collection[str]) -> None:
+    """Windows and macOS tell no letter case apart, and Windows keeps some names for devices."""
+    if sys.platform not in ("win32", "darwin"):
+        return
+    seen: dict[str, str] = {}
+    for name in names:
+        if (twin := seen.setdefault(name.casefold(), name)) != name:
+            raise InputError(f"'{twin}' and '{name}' would share a folder. Rename one.")
+        if sys.platform == "win32" and (_DEVICE.match(name) or name.endswith((".", " "))):
+            raise InputError(f"Windows allows no folder named '{name}'. Choose another name.")
 
 
 def _settings(name: str, given: Any) -> Settings:

@@ -43,10 +43,12 @@ def outages(
 ) -> None:
     """Take out each site of a plan in turn, and rank the sites by what is lost."""
     from scn_analysis.choosing.saved import recommended_plan
+    from scn_deap.atomic import check_replaceable, together
     from scn_deap.cli.progress import progress
     from scn_deap.rerouting.outages import outages as study
     from scn_deap.store import layout
     from scn_deap.store.folder import load_run
+    from scn_deap.store.overwriting import direct, is_network_of_run, spare_other_table
 
     run = load_run(folder)
     if not run.front:
@@ -56,7 +58,12 @@ def outages(
             f"There is no plan {plan}: front.csv numbers the run's {len(run.front)} from 1."
         )
     chosen = recommended_plan(run, folder) if plan is None else run.front[plan - 1]
-    network, out = run.network, out or folder
+    network, out = run.network, direct(out or folder)
+    files = out / layout.OUTAGES, out / layout.OUTAGES_PLOT
+    if is_network_of_run(out):
+        raise InputError(f"--out: {out} holds the tables of a run. Choose another folder.")
+    spare_other_table(files[0], "retailers_short", "--out")
+    check_replaceable(files)
     with progress() as show:
         found = study(
             network,
@@ -65,11 +72,11 @@ def outages(
             lambda done, total: show(f"site {done} of {total}", done / total),
         )
     say(blocks(_heading(network, chosen), [_table(network, found)], _remarks(network, found)))
-    files = out / layout.OUTAGES, out / layout.OUTAGES_PLOT
     try:
         out.mkdir(parents=True, exist_ok=True)
-        _write_table(network, chosen, found, files[0])
-        _write_plot(network, chosen, found, files[1])
+        with together():
+            _write_table(network, chosen, found, files[0])
+            _write_plot(network, chosen, found, files[1])
     except OSError as error:
         raise InputError(f"{out}: cannot write here ({error.strerror}). Give --out.") from None
     say(f"\nTable: {files[0]}\nPlot: {files[1]}")

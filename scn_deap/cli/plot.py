@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from scn_deap.atomic import together
 from scn_deap.cli.select import (
     Budget,
     LostSaleCost,
@@ -86,13 +87,16 @@ def plot(
             if name not in ONLY_FOR_SOME:
                 note(f"note: no {name} plot. {error}")
     out = out or folder / PLOTS
+    files = {out / f"{name}.{suffix}": figure for name, figure in figures.items()}
     try:
         out.mkdir(parents=True, exist_ok=True)
-        for name, figure in figures.items():
-            plots.save_figure(figure, out / f"{name}.{suffix}")
-            say(str(out / f"{name}.{suffix}"))
+        with together():
+            for path, figure in files.items():
+                plots.save_figure(figure, path)
     except OSError as error:
         raise InputError(f"{out}: cannot write here ({error.strerror}). Give --out.") from None
+    for path in files:
+        say(str(path))
 
 
 def _check(names: list[str], suffix: str) -> None:

@@ -1,6 +1,5 @@
 """`scn-deap report`, and the files and summary with which every run ends."""
 
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,8 +15,10 @@ from scn_deap.cli.select import (
     Width,
     read_preferences,
 )
-from scn_deap.cli.terminal import say
-from scn_deap.errors import InputError
+from scn_deap.cli.terminal import note, say
+from scn_deap.errors import FileInUse, InputError, RunError, failure_text
+from scn_deap.store.layout import PAGE, REPORT_FILES
+from scn_deap.text import command
 
 if TYPE_CHECKING:
     from scn_deap.store.run import Run
@@ -39,7 +40,7 @@ def report(
     preferences = read_preferences(
         min_service, weights, lost_sale_cost, budget=budget, scale=scale, sets=sets, width=width
     )
-    with locked(folder):
+    with locked(folder, REPORT_FILES):
         say(publish(load_run(folder), folder, **preferences))
 
 
@@ -47,8 +48,26 @@ def publish(run: "Run", folder: Path, **preferences: Any) -> str:
     """Choose a plan, write what a planner reads into the run's folder, and return the summary.
 
     The caller holds the folder. `preferences` go to `scn_analysis.select`; if they cannot be met,
-    no file changes.
+    or the writing stops, no file changes.
     """
+    from scn_deap.cli.signals import INTERRUPTED, on_signals
+
+    try:
+        with on_signals():
+            return _publish(run, folder, preferences)
+    except KeyboardInterrupt:
+        note(f"Interrupted. {_how_to_report(folder)}")
+        raise typer.Exit(INTERRUPTED) from None
+    except (OSError, FileInUse, MemoryError) as error:
+        raise RunError(f"{failure_text(error)} {_how_to_report(folder)}") from None
+
+
+def _how_to_report(folder: Path) -> str:
+    state = "with its former report" if (folder / PAGE).exists() else "but has no report yet"
+    return f"The run is saved, {state}. To write the report: {command('report', folder)}"
+
+
+def _publish(run: "Run", folder: Path, preferences: dict[str, Any]) -> str:
     from scn_analysis import select
     from scn_analysis.reporting.files import write_files
     from scn_analysis.reporting.recommendation import Recommendation
@@ -57,7 +76,7 @@ def publish(run: "Run", folder: Path, **preferences: Any) -> str:
     try:
         choice = select(run, **preferences)
     except InputError as error:
-        again = f"`scn-deap report {shlex.quote(str(folder))}` with other preferences chooses again"
+        again = f"`{command('report', folder)}` with other preferences chooses again"
         saved = f"The run is saved in {folder}" + (f"; {again}." if run.front else ".")
         raise InputError(*error.problems, saved) from None
     recommendation = Recommendation(run, choice)

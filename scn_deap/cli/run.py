@@ -54,7 +54,7 @@ def run(
     operators: Annotated[Text, flag("KIND", "paper, weighted: binary (default) or real.")] = None,
     crossover_index: Annotated[Text, flag("ETA", "Of real crossover. Default: 10.")] = None,
     mutation_index: Annotated[Text, flag("ETA", "Of real mutation. Default: 50.")] = None,
-    weight_pairs: Annotated[Text, flag("PAIRS", "weighted: the cases, as '1,1 4,1 1,4'.")] = None,
+    weight_pairs: Annotated[Text, flag("PAIRS", 'weighted: the cases, as "1,1 4,1 1,4".')] = None,
     workers: options.Workers = None,
     hosts: options.HostNames = None,
     hostfile: options.Hostfile = None,
@@ -71,6 +71,7 @@ def run(
     from scn_deap.cli.session import Terminal, carry_out, conclude
     from scn_deap.running.job import new_job
     from scn_deap.store.folder import claim
+    from scn_deap.store.overwriting import direct
     from scn_deap.tables.load import read_network
 
     if settings.method == "exact" and placement not in (None, 1):
@@ -78,8 +79,8 @@ def run(
     changes = changes_of(flags)
     loaded, source = read_network(network, changes, mapping)[0], str(network or "water")
     job = new_job(loaded, settings, placement, Terminal(), input=source, changes=changes)
-    folder = out or fresh_folder(network)
-    with claim(folder, force=force):
+    folder = direct(out) if out else fresh_folder(network)
+    with claim(folder, force=force, network=loaded):
         conclude(carry_out(job, folder), folder)
 
 

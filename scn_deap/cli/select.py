@@ -11,6 +11,7 @@ import scn_analysis
 from scn_analysis.wording import table
 from scn_deap.cli.terminal import note, say
 from scn_deap.settings import parse_level, parse_weights
+from scn_deap.text import command
 
 if TYPE_CHECKING:
     from scn_analysis.choosing.alternatives import Alternative
@@ -116,7 +117,7 @@ def note_disagreement(folder: Path, choice: "Choice") -> None:
         if saved != choice.plan:
             note(
                 f"note: selection.json and the report still recommend plan {saved}. To change "
-                "them, run `scn-deap report` with these preferences."
+                f"them, run `{command('report', folder)}` with these preferences."
             )
 
 
@@ -126,9 +127,10 @@ def _lost_sales_table(lost_sales: "LostSales") -> str:
     ]
     chosen = lost_sales.candidates[lost_sales.row]
     for option, total in zip(lost_sales.candidates, lost_sales.totals, strict=True):
-        figures = f"{lost_sales.unmet(option.service_level):,.2f}", f"{total:,.2f}"
+        service_level = lost_sales.objectives.values([option])[0, 1]
+        figures = f"{lost_sales.unmet(service_level):,.2f}", f"{total:,.2f}"
         rows.append((*_figures(option), *figures, "*" if option == chosen else ""))
-    return f"Cost plus lost sales (* marks the choice)\n{table(rows)}"
+    return f"{lost_sales.title} (* marks the choice)\n{table(rows)}"
 
 
 def _figures(option: "Alternative") -> tuple[str, ...]:

@@ -1,23 +1,21 @@
 """A run at the terminal: its progress, signals and exit status."""
 
-import shlex
 from pathlib import Path
 
 import typer
 
 from scn_analysis.wording import counted
 from scn_deap.cli.progress import Show, progress, warn
-from scn_deap.cli.signals import on_signals
+from scn_deap.cli.signals import INTERRUPTED, on_signals
 from scn_deap.cli.terminal import note, say
-from scn_deap.errors import InputError, RunError
+from scn_deap.errors import FileInUse, InputError, RunError, failure_text
 from scn_deap.islands.history import History
 from scn_deap.preferences import unmet_preference
 from scn_deap.running.execute import execute
 from scn_deap.running.job import Job
 from scn_deap.running.observer import Observer
+from scn_deap.store.info import how_to_go_on
 from scn_deap.store.run import Run
-
-INTERRUPTED = 130
 
 
 class Terminal(Observer):
@@ -53,10 +51,10 @@ def carry_out(job: Job, folder: Path) -> Run:
             with on_signals(can_wait=lambda: terminal.searching):
                 run = execute(job, folder, terminal)
     except KeyboardInterrupt:
-        note(f"Interrupted. {_how_to_go_on(folder)}")
+        note(f"Interrupted. {how_to_go_on(folder)}")
         raise typer.Exit(INTERRUPTED) from None
-    except (OSError, RunError) as error:
-        raise RunError(f"{str(error).rstrip('.')}. {_how_to_go_on(folder)}") from None
+    except (OSError, RunError, FileInUse, MemoryError) as error:
+        raise RunError(f"{failure_text(error)} {how_to_go_on(folder)}") from None
     if terminal.searching:
         note(_ending(run))
     return run
@@ -70,14 +68,10 @@ def conclude(run: Run, folder: Path) -> None:
     if not shortfall:
         say(publish(run, folder))
     if run.info.get("status") == "interrupted":
-        note(f"Interrupted; the {len(run.front)} plans found are saved. {_how_to_go_on(folder)}")
+        note(f"Interrupted; the {len(run.front)} plans found are saved. {how_to_go_on(folder)}")
         raise typer.Exit(INTERRUPTED)
     if shortfall:
         raise InputError(f"{shortfall} The run is saved in {folder}.")
-
-
-def _how_to_go_on(folder: Path) -> str:
-    return f"To go on: scn-deap resume {shlex.quote(str(folder))}"
 
 
 def _describe(history: History) -> tuple[str, float]:

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 from scn_deap.islands.epoch import interrupted
 
+INTERRUPTED = 130
+"""The exit status after a signal."""
 ECHO_SECONDS = 1.0
 """Launchers pass a Ctrl-C on, so signals this close together count as one."""
 
@@ -33,6 +35,8 @@ def on_signals(can_wait: Callable[[], bool] = lambda: False) -> Iterator[None]:
     numbers = [signal.SIGINT, signal.SIGTERM]
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)
+    if hasattr(signal, "SIGBREAK"):  # Ctrl-Break on Windows
+        numbers.append(signal.SIGBREAK)
     if threading.current_thread() is not threading.main_thread():
         numbers = []
     former = {number: signal.signal(number, handle) for number in numbers}

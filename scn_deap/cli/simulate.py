@@ -58,6 +58,8 @@ def simulate(
     from scn_analysis.studying import simulation
 
     level = None if target is None else parse_level(target)
+    if out:
+        _check_out(out)
     result = simulation.simulate(
         folder, plan=plan, target=level, horizons=horizons, history=history, seed=seed
     )
@@ -133,11 +135,18 @@ def _retailers(result: "Simulation") -> list[list[str]]:
     ]
 
 
-def _write(result: "Simulation", path: Path) -> None:
-    from scn_deap.store.exports import write_csv
+def _check_out(path: Path) -> None:
+    from scn_deap.store.overwriting import spare_other_table, spare_runs_and_networks
 
     if path.suffix.lower() != ".csv":
         raise InputError(f"{path}: the file's name must end in .csv.")
+    spare_runs_and_networks(path, "--out")
+    spare_other_table(path, "days_short", "--out")
+
+
+def _write(result: "Simulation", path: Path) -> None:
+    from scn_deap.store.exports import write_csv
+
     outcomes: Sequence[OrderOutcome | RetailerOutcome] = result.orders or result.retailers
     rows = ([to_cell(cell) if isinstance(cell, str) else cell for cell in one] for one in outcomes)
     try:

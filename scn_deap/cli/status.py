@@ -1,6 +1,5 @@
 """`scn-deap status`: how a run stands."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 from scn_analysis.wording import counted
 from scn_deap.cli.terminal import say
+from scn_deap.text import command
 
 
 def status(run: Annotated[Path, typer.Argument(help="The folder of a run or a sweep.")]) -> None:
@@ -15,8 +15,10 @@ def status(run: Annotated[Path, typer.Argument(help="The folder of a run or a sw
 
     The exit status is 0 only for a complete run.
     """
+    from scn_deap.preferences import unmet_preference
     from scn_deap.store.folder import is_live, load_run, read_info
-    from scn_deap.store.layout import INFO
+    from scn_deap.store.info import how_to_go_on
+    from scn_deap.store.layout import INFO, PAGE
     from scn_deap.store.sweep import is_sweep
 
     if is_sweep(run):
@@ -33,8 +35,9 @@ def status(run: Annotated[Path, typer.Argument(help="The folder of a run or a sw
         state = "dead"
     facts = [counted(info["generations"], "generation")] if info.get("generations") else []
     facts += [f"{info['seconds']:.1f} s"] if "seconds" in info else []
-    if state == "complete":
-        facts.append(counted(len(load_run(run).hall_of_fame), "plan"))  # proves its files whole
+    loaded = load_run(run) if state == "complete" else None  # proves its files whole
+    if loaded:
+        facts.append(counted(len(loaded.hall_of_fame), "plan"))
     elif state == "running" and (process := info.get("process")):
         facts.append(f"process {process['pid']} on {process['host']}")
     say(", ".join([f"{run}: {state}", *facts]))
@@ -44,5 +47,7 @@ def status(run: Annotated[Path, typer.Argument(help="The folder of a run or a sw
         say(f"Cause: {info['error']}")
     if state not in ("complete", "running"):
         why = "Its process ended without finishing. " if state == "dead" else ""
-        say(f"{why}To go on: scn-deap resume {shlex.quote(str(run))}")
+        say(f"{why}{how_to_go_on(run)}")
+    elif loaded and not (was_live or (run / PAGE).exists() or unmet_preference(loaded)):
+        say(f"It has no report. To write one: {command('report', run)}")
     raise typer.Exit(state != "complete")

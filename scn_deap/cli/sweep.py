@@ -13,7 +13,7 @@ from scn_deap.cli.run import changes_of, fresh_folder, run, settings_of
 from scn_deap.errors import InputError
 
 VARY = (
-    "A change of --set with a list or a range: 'dcs=2..6', 'demand+0%,+10%'. Give it again for "
+    'A change of --set with a list or a range: "dcs=2..6", "demand+0%,+10%". Give it again for '
     "a grid, of 200 scenarios at most."
 )
 
@@ -40,16 +40,17 @@ def sweep(
     The options of `run` hold for each scenario. The same command again goes on after a stop.
     """
     if not vary:
-        raise InputError("Say what to vary, as in --vary 'dcs=2..6' or --vary 'demand+0%,+10%'.")
+        raise InputError('Say what to vary, as in --vary "dcs=2..6" or --vary "demand+0%,+10%".')
     settings, placement = settings_of(flags), options.placement(flags)
 
     from scn_deap.cli.progress import warn
     from scn_deap.cli.sweeping import carry_out_sweep
     from scn_deap.running.scenarios import plan_sweep
+    from scn_deap.store.overwriting import direct
     from scn_deap.store.sweep import Request
 
     network, mapping = (flags[name] and flags[name].absolute() for name in ("network", "mapping"))
     request = Request(network, mapping, tuple(changes_of(flags)), tuple(vary), settings)
     planned, networks = plan_sweep(request, warn)
-    folder = out or fresh_folder(network, "sweep", planned.is_in)
+    folder = direct(out) if out else fresh_folder(network, "sweep", planned.is_in)
     carry_out_sweep(planned, networks, folder, placement, force=force)

@@ -1,6 +1,5 @@
 """A sweep at the terminal: running what is missing, its table and files, and how it stands."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,16 +9,16 @@ import typer
 from scn_analysis.wording import counted
 from scn_deap.cli.cells import Cell, run_cells
 from scn_deap.cli.progress import warn
-from scn_deap.cli.session import INTERRUPTED
-from scn_deap.cli.signals import on_signals
+from scn_deap.cli.signals import INTERRUPTED, on_signals
 from scn_deap.cli.terminal import note, say
-from scn_deap.errors import InputError, RunError, listing
+from scn_deap.errors import FileInUse, InputError, RunError, failure_text, listing
 from scn_deap.parallel.placement import Placement
 from scn_deap.preferences import unmet_preference
 from scn_deap.running.no_effect import Networks
 from scn_deap.running.scenarios import plan_sweep
 from scn_deap.store.lock import holding, is_live
 from scn_deap.store.sweep import PAGE, Sweep, claim_sweep, finished_run, read_sweep
+from scn_deap.text import command
 
 
 def carry_out_sweep(
@@ -81,6 +80,8 @@ def _interruptible(folder: Path) -> Iterator[None]:
     except KeyboardInterrupt:
         note(f"Interrupted; the finished scenarios are saved. {_how_to_go_on(folder)}")
         raise typer.Exit(INTERRUPTED) from None
+    except (OSError, FileInUse, MemoryError) as error:
+        raise RunError(f"{failure_text(error)} {_how_to_go_on(folder)}") from None
 
 
 def _missing(sweep: Sweep, folder: Path) -> list[str]:
@@ -100,7 +101,7 @@ def _counts(sweep: Sweep, missing: int) -> str:
 
 
 def _how_to_go_on(folder: Path) -> str:
-    return f"To go on, give the same command again, or: scn-deap resume {shlex.quote(str(folder))}"
+    return f"To go on, give the same command again, or: {command('resume', folder)}"
 
 
 def _conclude(sweep: Sweep, folder: Path, failed: dict[str, str]) -> None:

@@ -1,12 +1,13 @@
 """`scn-deap template`: an example network to fill in."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from scn_deap.cli.terminal import say
+from scn_deap.errors import InputError
+from scn_deap.text import command
 
 
 def template(
@@ -23,12 +24,15 @@ def template(
     ] = "water",
 ) -> None:
     """Write a filled example network, with its units explained."""
+    from scn_deap.store.overwriting import direct, is_network_of_run
     from scn_deap.tables.template import TIME, write_template
 
+    if is_network_of_run(path := direct(path)):
+        raise InputError(f"{path} holds the tables of a run. Choose another name.")
     write_template(path, force=force, example=example)
     guide = "README.txt" if path.is_dir() else "The sheet 'Read me'"
     say(f"Wrote {path}. {guide} explains each column.")
     say(TIME[example])
     say("Put in your own rows, then:")
-    for command in ("check", "run"):
-        say(f"  scn-deap {command} {shlex.quote(str(path))}")
+    for name in ("check", "run"):
+        say(f"  {command(name, path)}")

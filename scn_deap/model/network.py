@@ -103,6 +103,8 @@ class Network:
     warnings: tuple[str, ...] = ()
     # The mapping by which the input's titles were read, as CSV. A run keeps it.
     mapping: str = ""
+    # The folder or workbook that it was read from, and the mapping's file. Nothing overwrites them.
+    read_from: tuple[str, ...] = ()
 
     @property
     def site_count(self) -> int:

@@ -17,6 +17,7 @@ from scn_deap.running.job import new_job, resumed_job
 from scn_deap.running.observer import Observer
 from scn_deap.settings import Settings, combine
 from scn_deap.store.folder import claim, load_run, locked
+from scn_deap.store.overwriting import direct
 from scn_deap.store.run import Run
 
 
@@ -40,11 +41,11 @@ def optimize(
     With `out`, the run is saved in that folder, and checkpoints let `resume` go on after Ctrl-C or
     a kill. A run that is there already is replaced only with `force`.
     """
-    folder = None if out is None else Path(out)
+    folder = None if out is None else direct(Path(out))
     with keeping_random():  # even importing Numba draws from it
         settings = combine(settings or Settings(), fields).resolved()
         job = new_job(network, settings, workers, Observer(), toolbox=toolbox)
-        with claim(folder, force=force) if folder else nullcontext():
+        with claim(folder, force=force, network=network) if folder else nullcontext():
             return _concluded(execute(job, folder, Observer()), folder)
 
 

@@ -1,5 +1,6 @@
 """What a run is to do: start anew, or go on from its folder."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,10 @@ from scn_deap.preferences import refuse_impossible
 from scn_deap.running.observer import Observer
 from scn_deap.running.own_entries import check_entries, check_fitness, notes_on
 from scn_deap.settings import Settings, combine
-from scn_deap.store import layout
 from scn_deap.store.checkpoint import Checkpoint, fingerprint_of, read_checkpoint
-from scn_deap.store.folder import load_run
-from scn_deap.store.info import read_info, settings_in
+from scn_deap.store.folder import load_run, saved_network
+from scn_deap.store.info import Damaged, read_info, settings_in
 from scn_deap.store.run import Run
-from scn_deap.tables.load import read_network
 
 _OUTDATED = ("format", "seed", "settings", "versions", "status", "stopped_by", "error", "process")
 """The keys of run.json that a resume writes anew."""
@@ -68,16 +67,18 @@ def resumed_job(
     placement: Placement,
     toolbox: base.Toolbox | None = None,
 ) -> Job | None:
-    """None for a complete run that gets no new limit. The caller holds the folder."""
+    """None for a complete, whole run that gets no new limit. The caller holds the folder."""
     check_placement(placement)
     info = read_info(folder)
     settings = settings_in(folder, info)
     extended = generations is not None or time_limit is not None
     if info["status"] == "complete" and not extended:
-        return None
+        with suppress(Damaged):
+            load_run(folder)
+            return None
     operators = changed_entries(toolbox)
     check_entries(folder, info, operators)
-    network = read_network(folder / layout.NETWORK)[0]
+    network = saved_network(folder)
     checkpoint = read_checkpoint(folder, fingerprint_of(network, settings))
     done, spent = (len(checkpoint.records), checkpoint.seconds) if checkpoint else (0, 0.0)
     if extended:  # new limits replace both old ones

@@ -16,6 +16,7 @@ from scn_deap.tables.clean import network_tables
 from scn_deap.tables.options import SETTINGS
 from scn_deap.tables.targets import target_of
 from scn_deap.tables.variations import Variation
+from scn_deap.text import shell_word
 
 Networks = dict[tuple[str, ...], Network]
 """By their changes, one from each variation. A scenario that makes no network is left out."""
@@ -24,7 +25,7 @@ Read = Callable[[Sequence[str]], Network]
 _LABEL = "it only names the units, and converts nothing."
 _CAUSES = {
     **dict.fromkeys(("period", "unit", "currency"), _LABEL),
-    "closing_cost": "only an existing site has a closing cost. Add --set 'existing SITE'.",
+    "closing_cost": 'only an existing site has a closing cost. Add --set "existing SITE".',
     "demand_sd": "the search plans for the mean demand. Add --demand gaussian.",
     "lost_sale_cost": "with service_km all demand is served, so no sale is lost.",
     "sourcing": "with one product, per_product is the same as single.",
@@ -98,11 +99,11 @@ def _cause(
             return f"the {field} is zero or unlimited, so it does not move. Set it with '='."
         if lone or change.sign or field not in _CAUSES:
             same = "the network is like that already" if lone else "all its values mean the same"
-            return f"{same}. List other values, as in 'demand+0%,+10%'."
+            return f'{same}. List other values, as in "demand+0%,+10%".'
     if field not in SETTINGS and field not in _CAUSES and change.who:
         nodes = target_of(network, change).nodes
         if nodes is not None and nodes[: network.site_count].any():
-            return f"'{change.who}' is closed. Add --set 'consider {change.who}'."
+            return f"'{change.who}' is closed. Add --set {shell_word(f'consider {change.who}')}."
     return _CAUSES.get(field, f"no plan of this network depends on {field}.")
 
 

@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from scn_deap.atomic import together
+from scn_deap.errors import FileInUse
 from scn_deap.islands.epoch import interrupted
 from scn_deap.islands.history import History
 from scn_deap.parallel.pool import WorkerPool
@@ -34,17 +36,21 @@ class Recorder:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Make the folder resumable even before its first checkpoint, and note a bad end in it."""
-        try:
-            if self._folder:
-                self.info["process"] = {"host": socket.gethostname(), "pid": os.getpid()}
+        """Make the folder resumable even before its first checkpoint, and note a bad end in it.
+
+        Without its own network/, a run gets no run.json: that would resume it on a former run's.
+        """
+        if self._folder:
+            self.info["process"] = {"host": socket.gethostname(), "pid": os.getpid()}
+            with together():
                 replace_network(self._job.network, self._folder)
                 self._write_status("running")
+        try:
             yield
         except BaseException as error:
             # Numba turns a KeyboardInterrupt within a kernel into another error.
             stopped = KeyboardInterrupt in (type(error), type(error.__cause__))
-            with suppress(OSError):
+            with suppress(OSError, FileInUse, MemoryError):
                 if stopped:
                     self._write_status("interrupted")
                 else:

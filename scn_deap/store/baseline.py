@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from scn_deap.atomic import write_text
+from scn_deap.atomic import remove, write_text
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan, cost_parts
 from scn_deap.model.today import todays_network
@@ -16,7 +16,7 @@ from scn_deap.store.info import as_json, reading
 
 def write_baseline(plan: Plan | None, folder: Path) -> None:
     if plan is None:
-        (folder / layout.BASELINE).unlink(missing_ok=True)
+        remove(folder / layout.BASELINE)
     else:
         write_text(folder / layout.BASELINE, as_json(plan_to_json(plan)))
 

@@ -101,7 +101,7 @@ def read_checkpoint(folder: Path, fingerprint: str) -> Checkpoint | None:
     path = folder / CHECKPOINT
     if not path.exists():
         return None
-    remedy = f"Delete {path}; `scn-deap resume` then searches again from the first generation."
+    remedy = f"Delete {path} and try again: the search then starts from the first generation."
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             arrays = dict(archive)

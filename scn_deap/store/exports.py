@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scn_deap.atomic import replacing, write_text
+from scn_deap.atomic import remove, replacing, write_text
 from scn_deap.errors import InputWarning
 from scn_deap.model.front import FrontPlan, cheapest_reaching
 from scn_deap.model.proof import gap
@@ -52,7 +52,7 @@ def write_exports(run: Result, folder: Path) -> None:
         if rows:
             write_csv(folder / name, [list(rows[0]), *(list(row.values()) for row in rows)])
         else:
-            (folder / name).unlink(missing_ok=True)
+            remove(folder / name)
 
 
 def has_foreign_sites(folder: Path) -> bool:

@@ -30,6 +30,7 @@ from scn_deap.store.lock import is_live
 from scn_deap.store.run import Bound, Run
 from scn_deap.store.saving import claim, locked, replace_network, save_run, write_run
 from scn_deap.tables.load import read_network
+from scn_deap.text import command
 
 __all__ = [
     "FORMAT",
@@ -40,6 +41,7 @@ __all__ = [
     "read_info",
     "replace_network",
     "save_run",
+    "saved_network",
     "write_info",
     "write_run",
 ]
@@ -52,7 +54,7 @@ def load_run(folder: str | PathLike[str]) -> Run:
     settings = settings_in(folder, info)
     with reading(folder / layout.LOGBOOK) as path:
         logbook = _logbook_from_json(json.loads(path.read_bytes()))
-    network = _read_network(folder)
+    network = saved_network(folder)
     with reading(folder / layout.HALL_OF_FAME) as path:
         hall_of_fame = _read_hall_of_fame(path, network, settings)
     with reading(folder / layout.POPULATION) as path:
@@ -71,11 +73,11 @@ def load_run(folder: str | PathLike[str]) -> Run:
     return Run(network, settings, hall_of_fame, logbook, rest, population, bounds, cases, baseline)
 
 
-def _read_network(folder: Path) -> Network:
+def saved_network(folder: Path) -> Network:
     try:
         return read_network(folder / layout.NETWORK)[0]
     except InputError as error:
-        summary = f"{folder / layout.NETWORK} is damaged. {remedy(folder)}"
+        summary = f"{folder / layout.NETWORK} is damaged. {remedy(folder / layout.NETWORK)}"
         raise InputError(*error.problems, summary) from None
 
 
@@ -95,7 +97,7 @@ def _read_hall_of_fame(path: Path, network: Network, settings: Settings) -> Hall
             tables = path.with_name(layout.NETWORK)
             raise InputError(
                 f"{path}: plan {number} does not fit {tables}; one of them has changed since the "
-                f"run. Undo the change, or make a new run of {tables}."
+                f"run. Undo the change, or make a new run: {command('run', tables)}"
             )
     hall_of_fame = HallOfFame(settings.wished_levels)
     hall_of_fame.items = members

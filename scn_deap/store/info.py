@@ -2,7 +2,6 @@
 
 import json
 import platform
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
@@ -14,14 +13,19 @@ from typing import Any
 from scn_deap.atomic import write_text
 from scn_deap.errors import InputError
 from scn_deap.settings import Settings
-from scn_deap.store.layout import CHECKPOINT, INFO, LOCK, RESULT_FILES, SWEEP, present
-from scn_deap.store.lock import is_live
+from scn_deap.store.layout import CHECKPOINT, INFO, LOCK, NETWORK, RESULT_FILES, SWEEP, present
+from scn_deap.store.lock import is_live_elsewhere
+from scn_deap.text import command
 from scn_deap.version import __version__
 
 FORMAT = 2
 STATUSES = ("running", "complete", "interrupted", "failed")
 _PACKAGES = ("deap", "numpy", "numba", "scoop", "highspy", "moocore", "scikit-fuzzy")
-_START_AGAIN = "Restore the folder from a copy, or start the run again with --force."
+_START_AGAIN = "Restore the folder from a copy, or give the run's command again with --force."
+
+
+class Damaged(InputError):
+    """A file of a run is missing, or is not as it was written."""
 
 
 def write_info(folder: Path, settings: Settings, info: dict[str, Any]) -> None:
@@ -78,22 +82,44 @@ def reading(path: Path) -> Iterator[Path]:
     except InputError:
         raise
     except FileNotFoundError:
-        raise InputError(f"{path} is missing. {remedy(path.parent)}") from None
+        raise Damaged(f"{path} is missing. {remedy(path)}") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check its rights.") from None
     except (ValueError, LookupError, TypeError, AttributeError, AssertionError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-        raise InputError(f"{path} is damaged ({cause}). {remedy(path.parent)}") from None
+        raise Damaged(f"{path} is damaged ({cause}). {remedy(path)}") from None
 
 
-def remedy(folder: Path) -> str:
-    """What to do about a run that lacks something."""
-    if is_live(folder):
+def remedy(lacking: Path) -> str:
+    """What to do about a part of a run. Resuming needs run.json and network/, and no other."""
+    folder = lacking.parent
+    if is_live_elsewhere(folder):
         return "The run is still going: wait until it ends."
-    if (folder / CHECKPOINT).exists():
-        command = f"scn-deap resume {shlex.quote(str(folder))}"
-        return f"`{command}` may rebuild it from the checkpoint. If not: {_START_AGAIN}"
-    return _START_AGAIN
+    if lacking.name in (INFO, NETWORK) or not (call := resume_call(folder)):
+        return _START_AGAIN
+    how = "from the checkpoint" if (folder / CHECKPOINT).exists() else "by a new search"
+    return f"`{call}` makes it again, {how}. Or: {_START_AGAIN}"
+
+
+def how_to_go_on(folder: Path) -> str:
+    """After a run has stopped or failed, which may have been before it wrote run.json."""
+    if call := resume_call(folder):
+        return f"To go on: {call}"
+    return "To start again, give the run's command with --force."
+
+
+def resume_call(folder: Path) -> str:
+    """The command or Python call that resumes a run; empty if none would."""
+    try:
+        info = read_info(folder)
+        settings_in(folder, info)
+    except InputError:
+        return ""
+    if info.get("entries"):
+        return f"scn_deap.resume({str(folder)!r}, toolbox=toolbox)"
+    if set(info.get("changed_entries", ())) - {"map"}:  # an earlier version kept no record of them
+        return ""
+    return command("resume", folder)
 
 
 def as_json(data: object, indent: int | None = None) -> str:
@@ -117,7 +143,7 @@ def _why_no_run(folder: Path) -> str:
         return "this is a sweep, not a run. Give the folder of one of its scenarios."
     if not holds_run(folder):
         return f"not a run folder: it has no {INFO}. Give the folder that `scn-deap run` wrote."
-    if is_live(folder):
+    if is_live_elsewhere(folder):
         return "the run is only starting: try again in a moment."
     return f"the run is half written: it has no {INFO}. {_START_AGAIN}"
 

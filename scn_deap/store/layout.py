@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from scn_deap import atomic
+
 INFO = "run.json"
 LOCK = ".run.lock"
 NETWORK = "network"
@@ -18,6 +20,7 @@ CHECKPOINT = "checkpoint.npz"
 BASELINE = "baseline_plan.json"
 MAPPING = "mapping_used.csv"
 OUTAGES, OUTAGES_PLOT = "outages.csv", "outages.png"
+PAGE = "report.html"
 PLOTS = "plots"
 SWEEP = "sweep.json"
 """It marks the folder of a sweep, which is no run."""
@@ -34,11 +37,14 @@ RESULT_FILES = (
     *(INFO, HALL_OF_FAME, LOGBOOK, FRONT, FLOWS, POPULATION, BOUNDS, CASES, CHECKPOINT, BASELINE),
     MAPPING,
     ".*.[0-9]*.part.*",  # what a killed process was writing
+    f"{NETWORK}/.*.[0-9]*.part.*",
 )
+REPORT_FILES = ("selection.json", "front.png", "map.png", PAGE, "plans.xlsx")
 VIEW_FILES = (
-    *("selection.json", "front.png", "map.png", "report.html", "plans.xlsx", OUTAGES, OUTAGES_PLOT),
+    *(*REPORT_FILES, OUTAGES, OUTAGES_PLOT),
     *(f"{PLOTS}/{name}.{suffix}" for name in PLOT_NAMES for suffix in PLOT_FORMATS),
 )
+RUN_FILES = (*RESULT_FILES, SITES, *VIEW_FILES)
 
 
 def present(folder: Path, patterns: Iterable[str]) -> list[Path]:
@@ -46,5 +52,7 @@ def present(folder: Path, patterns: Iterable[str]) -> list[Path]:
 
 
 def remove(folder: Path, patterns: Iterable[str]) -> None:
-    for path in present(folder, patterns):
-        path.unlink()
+    """All of them or none."""
+    with atomic.together():
+        for path in present(folder, patterns):
+            atomic.remove(path)

@@ -1,9 +1,9 @@
 """One writer for each run folder. The system frees the lock when its process dies."""
 
+import os
 import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -13,6 +13,7 @@ from scn_deap.store.layout import LOCK
 
 PATIENCE = 0.3
 """Seconds to wait for the lock, since `is_live` holds it for a moment."""
+_held_here: set[Path] = set()
 
 
 @contextmanager
@@ -21,7 +22,10 @@ def holding(folder: Path) -> Iterator[None]:
     lock = FileLock(folder / LOCK, timeout=PATIENCE, thread_local=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not tempfile, which on Windows tries other names without end where it lacks the right.
+        probe = folder / f".probe-{os.getpid()}"
+        probe.touch()
+        probe.unlink(missing_ok=True)
         lock.acquire()
     except Timeout:
         raise InputError(
@@ -31,10 +35,19 @@ def holding(folder: Path) -> Iterator[None]:
         raise InputError(
             f"{folder}: cannot write here ({error.strerror}). Use a folder that you may write to."
         ) from None
+    _held_here.add(resolved := folder.resolve())
     try:
         yield
     finally:
+        _held_here.discard(resolved)
         lock.release()
+        with suppress(OSError):
+            (folder / LOCK).touch()  # it marks the folder as a run's, and Windows has removed it
+
+
+def is_live_elsewhere(folder: Path) -> bool:
+    """Whether another process than this one holds the folder's lock."""
+    return folder.resolve() not in _held_here and is_live(folder)
 
 
 def is_live(folder: Path) -> bool:

@@ -2,14 +2,14 @@
 
 import shutil
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from deap import tools
 
-from scn_deap.atomic import write_text
+from scn_deap.atomic import check_replaceable, together, write_text
 from scn_deap.errors import InputError, InputWarning
 from scn_deap.model.network import Network
 from scn_deap.store import layout
@@ -18,53 +18,53 @@ from scn_deap.store.exports import has_foreign_sites, write_exports
 from scn_deap.store.individuals import to_json
 from scn_deap.store.info import as_json, holds_run, read_info, write_info
 from scn_deap.store.lock import holding, is_live
+from scn_deap.store.overwriting import direct, is_among, own_input, spare_input
 from scn_deap.store.result import Result
+from scn_deap.tables.clean import network_tables
+from scn_deap.tables.load import read_network
 from scn_deap.tables.write import TABLES, write_network
 
 NETWORK_FILES = tuple(f"{layout.NETWORK}/{table}.csv" for table in TABLES)
 
 
 def save_run(run: Result, folder: Path, *, force: bool = False) -> None:
-    with claim(folder, force=force):
+    """A former run stays until the new one is whole on disk."""
+    with _vacating(folder := direct(folder), force, run.network), together():
+        _remove_results(folder)
         write_run(run, folder)
+    _remove_empty_plots(folder)
 
 
 @contextmanager
-def claim(folder: Path, *, force: bool = False) -> Iterator[None]:
-    """Hold a folder for a new run. With `force`, a former run's files go.
+def claim(folder: Path, *, force: bool = False, network: Network | None = None) -> Iterator[None]:
+    """Hold a folder for a new run of `network`. With `force`, a former run's files go.
 
-    Its network/ stays until `write_run` replaces it, since that may be the new run's input.
+    Its network/ stays until `replace_network`, since that may be the new run's input.
     """
-    if (folder / layout.SWEEP).exists():
-        raise InputError(f"{folder} holds a sweep. Choose another folder.")
-    if folder.is_dir() and not holds_run(folder):
-        _spare_users_files(folder, force)
-    with holding(folder):
-        if not force and layout.present(folder, layout.RESULT_FILES + NETWORK_FILES):
-            raise InputError(
-                f"{folder} holds a run already. Choose another folder, or replace the run with "
-                "--force (in Python, force=True)."
-            )
-        _copy_users_tables(folder)
-        layout.remove(folder, layout.RESULT_FILES + layout.VIEW_FILES)
-        if not has_foreign_sites(folder):
-            layout.remove(folder, [layout.SITES])
-        with suppress(OSError):
-            (folder / layout.PLOTS).rmdir()
+    with _vacating(folder, force, network):
+        _remove_results(folder)
+        _remove_empty_plots(folder)
         yield
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder of an existing run."""
+def locked(folder: Path, files: Iterable[str] = layout.RUN_FILES) -> Iterator[None]:
+    """Hold the folder of an existing run, to replace these of its `files`."""
     if not is_live(folder):
         read_info(folder)
     with holding(folder):
+        check_replaceable(layout.present(folder, files))
         yield
 
 
+def files_of(folder: Path) -> list[Path]:
+    """All that a new run in this folder would replace."""
+    return layout.present(folder, layout.RUN_FILES + NETWORK_FILES)
+
+
+@together()
 def write_run(run: Result, folder: Path) -> None:
-    """Write all of a run, run.json last. The caller holds the folder.
+    """Write all of a run or nothing, run.json last. The caller holds the folder.
 
     If the front has changed, the choice, report and plots of the former one go.
     """
@@ -73,11 +73,61 @@ def write_run(run: Result, folder: Path) -> None:
     members = as_json({"individuals": _members_to_json(run)})
     if not path.exists() or path.read_bytes() != members.encode():
         layout.remove(folder, layout.VIEW_FILES)
-        write_text(path, members)
+    write_text(path, members)
     write_text(folder / layout.LOGBOOK, as_json(_logbook_to_json(run.logbook)))
     write_exports(run, folder)
     write_baseline(run.baseline, folder)
     write_info(folder, run.settings, run.info)
+
+
+@contextmanager
+def _vacating(folder: Path, force: bool, network: Network | None) -> Iterator[None]:
+    """Hold a folder, once it is sure that a run may take it, and that nothing is in the way."""
+    if (folder / layout.SWEEP).exists():
+        raise InputError(f"{folder} holds a sweep. Choose another folder.")
+    files = files_of(folder)
+    if network and _is_read_from(folder, network):
+        if not (holds_run(folder) and _reads_as(folder, network)):
+            raise own_input(folder / layout.NETWORK)
+        files = layout.present(folder, layout.RUN_FILES)
+    spare_input(network.read_from if network else (), files, folder)
+    if folder.is_dir() and not holds_run(folder):
+        _spare_users_files(folder, force)
+    with holding(folder):
+        if not force and layout.present(folder, layout.RESULT_FILES + NETWORK_FILES):
+            raise InputError(
+                f"{folder} holds a run already. Choose another folder, or replace the run with "
+                "--force (in Python, force=True)."
+            )
+        check_replaceable(files)
+        _copy_users_tables(folder)
+        if network and is_among(folder, network.read_from):
+            message = f"{folder} is also the input. Move the run out before you read that again."
+            warnings.warn(message, InputWarning, stacklevel=2)
+        yield
+
+
+def _remove_results(folder: Path) -> None:
+    kept = [layout.SITES] if has_foreign_sites(folder) else []
+    layout.remove(folder, (name for name in layout.RUN_FILES if name not in kept))
+
+
+def _remove_empty_plots(folder: Path) -> None:
+    with suppress(OSError):
+        (folder / layout.PLOTS).rmdir()
+
+
+def _is_read_from(folder: Path, network: Network) -> bool:
+    """Whether the tables of this run folder are the network's input."""
+    tables = folder / layout.NETWORK
+    return is_among(tables, network.read_from) and any(tables.glob("[!.]*"))
+
+
+def _reads_as(folder: Path, network: Network) -> bool:
+    with suppress(InputError):
+        saved = read_network(folder / layout.NETWORK)[0]
+        return as_json(network_tables(saved)) == as_json(network_tables(network))
+    return False
 
 
 def _spare_users_files(folder: Path, force: bool) -> None:
@@ -94,19 +144,13 @@ def _spare_users_files(folder: Path, force: bool) -> None:
         )
 
 
+@together()
 def replace_network(network: Network, folder: Path) -> None:
-    """All tables are written before any is replaced, and those the network lacks are removed."""
-    (folder / layout.NETWORK).mkdir(parents=True, exist_ok=True)
-    _copy_users_tables(folder)
-    draft = folder / ".network.part"
-    shutil.rmtree(draft, ignore_errors=True)  # what a killed process left
-    write_network(network, draft / layout.NETWORK)
-    for table in NETWORK_FILES:
-        if (draft / table).exists():
-            (draft / table).replace(folder / table)
-        else:
-            (folder / table).unlink(missing_ok=True)
-    shutil.rmtree(draft)
+    """All tables or none. Those that the network was read from stay, with all the user added."""
+    if _is_read_from(folder, network):
+        _copy_users_tables(folder)  # format 2 takes them for the run's own
+    else:
+        write_network(network, folder / layout.NETWORK)
     if network.mapping:
         write_text(folder / layout.MAPPING, network.mapping)
 

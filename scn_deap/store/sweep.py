@@ -10,15 +10,16 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from scn_deap.atomic import write_text
+from scn_deap.atomic import check_replaceable, write_text
 from scn_deap.errors import InputError
 from scn_deap.settings import Settings
 from scn_deap.store import layout
 from scn_deap.store.folder import load_run
 from scn_deap.store.info import as_json, holds_run, read_info, settings_in
 from scn_deap.store.lock import holding
+from scn_deap.store.overwriting import is_among, spare_input
 from scn_deap.store.run import Run
-from scn_deap.store.saving import NETWORK_FILES, claim
+from scn_deap.store.saving import NETWORK_FILES, claim, files_of
 
 FORMAT = 1
 TABLE, SITES, PLOT, PAGE = VIEW_FILES = ("sweep.csv", "sweep_sites.csv", "sweep.png", "sweep.html")
@@ -135,7 +136,9 @@ def claim_sweep(sweep: Sweep, folder: Path, *, force: bool) -> Iterator[None]:
                 f"{folder} holds a sweep of other data, changes or settings. Choose another "
                 "folder, or replace it with --force, which keeps the scenarios that both have."
             )
-        _spare_input(sweep.request, [*stale, *(folder / name for name in sweep.possible)])
+        _spare_input(sweep.request, folder, [*stale, *(folder / name for name in sweep.possible)])
+        doomed = (path for run in stale for path in files_of(run))
+        check_replaceable([*layout.present(folder, VIEW_FILES), *doomed])
         if not sweep.is_in(folder):
             layout.remove(folder, VIEW_FILES)
         for run in stale:
@@ -145,7 +148,7 @@ def claim_sweep(sweep: Sweep, folder: Path, *, force: bool) -> Iterator[None]:
 
 
 def _refuse_other_files(sweep: Sweep, folder: Path, force: bool) -> None:
-    if sweep.request.input and sweep.request.input.resolve() == folder.resolve():
+    if sweep.request.input and is_among(folder, [sweep.request.input]):
         raise InputError(f"{folder} is the sweep's input. Choose another folder for --out.")
     if is_sweep(folder) or not folder.is_dir():
         return
@@ -177,13 +180,10 @@ def _stale_runs(sweep: Sweep, folder: Path) -> list[Path]:
     return stale
 
 
-def _spare_input(request: Request, runs: list[Path]) -> None:
-    for path in filter(None, (request.input, request.mapping)):
-        for run in (run for run in runs if path.resolve().is_relative_to(run.resolve())):
-            raise InputError(
-                f"The sweep would overwrite its own input, {path}, as it writes {run}. Choose "
-                "another folder for --out."
-            )
+def _spare_input(request: Request, folder: Path, runs: list[Path]) -> None:
+    written = [path for run in runs for path in (run, run / layout.NETWORK, *files_of(run))]
+    inputs = filter(None, (request.input, request.mapping))
+    spare_input(inputs, [*written, *layout.present(folder, VIEW_FILES)], folder)
 
 
 def _remove_run(folder: Path) -> None:

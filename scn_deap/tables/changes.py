@@ -42,7 +42,7 @@ _FIELDS = {
     "current_source": "",
 }
 _COUNTED = (Echelon.PLANT, Echelon.DC)
-_EXAMPLES = "'close DC1', 'demand+20%', 'lanes.unit_cost+10%', 'P1.capacity=9000' or 'days=30'"
+_EXAMPLES = '"close DC1", "demand+20%", "lanes.unit_cost+10%", "P1.capacity=9000" or "days=30"'
 _VERB = re.compile(r"(?is)\s*(open|close|consider|existing)[\s:=](.+)")
 _SOURCE = re.compile(r"(?is)\s*(?:(.+?)[.: ])?current[_ ]?source\s*=\s*(\S.*?)\s*")
 _ASSIGNMENT = re.compile(r"(?is)(.+?)\s*(=|=?\s*[+-])\s*((?:[^=+>-]|(?<=\de)[+-])*)")

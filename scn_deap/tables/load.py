@@ -13,6 +13,7 @@ from scn_deap.tables.edits import change_network
 from scn_deap.tables.files import in_memory, on_disk
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.inputs import Inputs
+from scn_deap.tables.lane_ends import steps
 from scn_deap.tables.mapping import MappingInput, TitleMapping, mapping_text, read_mapping
 from scn_deap.tables.reader import network_of
 from scn_deap.tables.sources import IN_MEMORY, find_sources
@@ -110,7 +111,8 @@ def _attempt(
     except OSError as error:
         problem = f"{error.filename or path}: cannot be read: {error.strerror}."
         return Outcome(InputError(problem), findings, mapping)
-    return Outcome(network, findings, mapping, likely)
+    read_from = tuple(str(one.resolve()) for one in (path, mapping.path) if one)
+    return Outcome(replace(network, read_from=read_from), findings, mapping, likely)
 
 
 def _network(inputs: Inputs, texts: Sequence[str], mapping: TitleMapping) -> Network:
@@ -133,7 +135,7 @@ def _check_usable(network: Network, inputs: Inputs) -> None:
         where = f"{inputs.label(table)}, column 'demand'"
         raise InputError(f"{where}: there is no demand. Give some retailer more than zero.")
     reached = network.echelon == network.echelon[0]
-    for _ in Echelon:
+    for _ in steps(network.echelon):
         reached[network.lane_to[reached[network.lane_from]]] = True
     if not reached[network.site_count :][network.demand > 0].any():
         first, last = (NODE_TABLES[Echelon(e)] for e in network.echelon[reached][[0, -1]])

@@ -6,7 +6,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from scn_deap.atomic import replacing, write_text
+from scn_deap.atomic import replacing, together, write_text
 from scn_deap.errors import InputError, suggestion
 from scn_deap.tables.guide import SETTINGS, TABLES, meanings
 from scn_deap.tables.load import EXAMPLE
@@ -52,7 +52,8 @@ def write_template(path: Path, *, force: bool = False, example: str = "water") -
         if not force and (path.is_file() or (path.is_dir() and any(path.iterdir()))):
             raise InputError(f"{path} already exists. Choose another name, or add --force.")
         (path.parent if workbook else path).mkdir(parents=True, exist_ok=True)
-        (_write_workbook if workbook else _write_folder)(_tables(example), introduction, path)
+        with together():
+            (_write_workbook if workbook else _write_folder)(_tables(example), introduction, path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from scn_deap.atomic import replacing
+from scn_deap.atomic import remove, replacing, together
 from scn_deap.model.network import Network
 from scn_deap.tables.clean import Columns, needs_verbatim, network_tables
 from scn_deap.tables.vocabulary import COLUMNS
@@ -15,15 +15,16 @@ TABLES = tuple(COLUMNS)
 """The names of all tables that a network can have."""
 
 
+@together()
 def write_network(network: Network, folder: Path) -> None:
-    """Optional tables and columns are written only where they are used."""
+    """All tables or none. Optional tables and columns are written only where they are used."""
     folder.mkdir(parents=True, exist_ok=True)
     tables, quoted = network_tables(network), needs_verbatim(network)
     for name in TABLES:
         if name in tables:
             write_table(tables[name], folder / f"{name}.csv", quoted=quoted)
         else:
-            (folder / f"{name}.csv").unlink(missing_ok=True)
+            remove(folder / f"{name}.csv")
 
 
 def write_table(columns: Columns, path: Path, *, quoted: bool = False) -> None:

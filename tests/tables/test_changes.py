@@ -99,7 +99,7 @@ def test_names_may_hold_the_grammars_signs_or_be_shared(tmp_path):
         ("R1.closing_cost=5", "only plants and dcs"),
         ("R1.current_source=DC9", "no site is named 'DC9'"),
         ("R1.current_source=R2", "is a retailer"),
-        ("cheaper", "Write it like 'close DC1'"),
+        ("cheaper", 'Write it like "close DC1"'),
     ],
 )
 def test_a_bad_change_is_explained(change, message):

@@ -9,6 +9,7 @@ from scn_deap.errors import InputError
 from scn_deap.model.front import FrontPlan
 from scn_deap.store.folder import load_run
 from scn_deap.store.run import Run
+from scn_deap.text import command
 
 
 def open_run(source: Run | str | PathLike[str]) -> tuple[Run, Path | None]:
@@ -24,5 +25,5 @@ def recommended_plan(run: Run, folder: Path | None) -> FrontPlan:
         return {plan.plan: plan for plan in run.front}[json.loads(path.read_bytes())["plan"]]
     except (ValueError, LookupError, TypeError):
         raise InputError(
-            f"{path} names no plan of this run. Make it again with `scn-deap report`."
+            f"{path} names no plan of this run. Make it again with `{command('report', folder)}`."
         ) from None

@@ -171,7 +171,8 @@ def _alternatives(source: Source) -> tuple[Run | None, tuple[Alternative, ...], 
         if not source.front:
             raise InputError(
                 "The run holds no plan to choose from. If it was cut short, continue it with "
-                "`scn-deap resume`; if not, see what `scn-deap check` says of its network."
+                "`scn-deap resume` and a longer --time-limit; if not, see what `scn-deap check` "
+                "says of its network."
             )
         options = tuple(Alternative(p.plan, p.total_cost, p.service_level) for p in source.front)
         return source, options, run_notes(source)

@@ -15,12 +15,13 @@ from scn_analysis.plots import NothingToPlotError, plot_front, plot_map, save_fi
 from scn_analysis.reporting.page import write_page
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.workbook import write_workbook
-from scn_deap.atomic import write_text
+from scn_deap.atomic import remove, together, write_text
 from scn_deap.errors import InputError
 from scn_deap.store.folder import load_run
 from scn_deap.store.info import as_json, holds_run
-from scn_deap.store.layout import INFO
+from scn_deap.store.layout import INFO, REPORT_FILES, present
 from scn_deap.store.lock import holding
+from scn_deap.store.overwriting import direct, spare_input
 from scn_deap.store.run import Run
 
 
@@ -35,22 +36,24 @@ def write_report(
     meets them, nothing is written. `folder` is made if need be, and an earlier report in it is
     replaced. A folder that holds another run is refused.
     """
-    run, folder = open_run(run)[0], Path(folder)
+    run, folder = open_run(run)[0], direct(Path(folder))
+    spare_input(run.network.read_from, present(folder, REPORT_FILES), folder)
     choice = select(run, **preferences)
     with _holding(folder, run):
         write_files(Recommendation(run, choice), folder)
     return choice
 
 
+@together()
 def write_files(recommendation: Recommendation, folder: Path) -> None:
-    """The caller holds the folder."""
+    """All of them or none. The caller holds the folder."""
     run, choice = recommendation.run, recommendation.choice
     write_text(folder / "selection.json", as_json(choice.to_json(), indent=2))
     save_figure(plot_front(run, choice), folder / "front.png")
     try:
         save_figure(plot_map(run, choice.plan), folder / "map.png")
     except NothingToPlotError:
-        (folder / "map.png").unlink(missing_ok=True)
+        remove(folder / "map.png")
     write_page(recommendation, folder / "report.html")
     write_workbook(recommendation, folder / "plans.xlsx")
 

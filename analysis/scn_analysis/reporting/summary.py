@@ -1,6 +1,5 @@
 """The few lines with which a run ends."""
 
-import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -10,13 +9,14 @@ from scn_analysis.reporting.comparisons import alternatives_table, cases_table
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import amount, blocks, flow_title, paragraph, share, table
 from scn_deap.errors import listing
+from scn_deap.text import shell_word
 
 MOST_NAMES, MOST_ROWS, MOST_WARNINGS = 12, 12, 4
 BESIDE = ("plans.xlsx", "front.png", "map.png", "front.csv", "flows.csv", "selection.json")
 
 
 def summarise(recommendation: Recommendation, folder: Path) -> str:
-    caveats, named = recommendation.caveats, shlex.quote(str(folder))
+    caveats, named = recommendation.caveats, shell_word(folder)
     choice = recommendation.choice
     facts = (
         *_site_lists(recommendation.open_sites(recommendation.chosen)),

@@ -13,6 +13,7 @@ import numpy as np
 from scn_analysis.plots.style import save_figure
 from scn_analysis.studying.attainment import plot_attainment
 from scn_analysis.studying.indicators import Indicators, best_front, measure, points
+from scn_deap.atomic import remove, together
 from scn_deap.errors import InputError
 from scn_deap.model.arrays import Floats
 from scn_deap.store.exports import write_csv
@@ -20,6 +21,7 @@ from scn_deap.store.folder import load_run, read_info
 from scn_deap.text import to_cell
 
 MEASURES = (*Indicators._fields, "seconds")
+SUMMARY_FILES = ("runs.csv", "summary.csv", "rank_tests.csv", "attainment-*.png")
 SIGNIFICANCE = 0.05
 _HUGE = 1e300
 
@@ -47,6 +49,7 @@ class RankTest(NamedTuple):
     better: str
 
 
+@together()
 def summarize_experiment(folder: str | PathLike[str]) -> str:
     """Write runs.csv, summary.csv, rank_tests.csv and attainment plots; return a short text.
 
@@ -64,7 +67,7 @@ def summarize_experiment(folder: str | PathLike[str]) -> str:
         plot = folder / f"attainment-{network}.png"
         found = np.concatenate([result.front for group in settings.values() for result in group])
         if not found[:, 1].any():
-            plot.unlink(missing_ok=True)
+            remove(plot)
             lines.append(
                 f"{network}: no run found a plan{' with any service' if len(found) else ''}."
             )

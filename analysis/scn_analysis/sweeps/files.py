@@ -13,6 +13,7 @@ from scn_analysis.sweeps.page import write_sweep_page
 from scn_analysis.sweeps.plot import plot_sweep
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import KINDS, with_option
+from scn_deap.atomic import together
 from scn_deap.model.network import Echelon
 from scn_deap.model.plan import CostParts
 from scn_deap.store.exports import write_csv
@@ -23,8 +24,9 @@ from scn_deap.text import to_cell
 Row = dict[str, str | float | None]
 
 
+@together()
 def write_sweep_files(comparison: SweepComparison, folder: Path) -> None:
-    """The page comes last, so that it tells of a finished sweep. The caller holds the folder."""
+    """All or none, so that the page tells of a finished sweep. The caller holds the folder."""
     _write([_row(comparison, outcome) for outcome in comparison.outcomes], folder / TABLE)
     if sites := list(_site_rows(comparison)):
         _write(sites, folder / SITES)
