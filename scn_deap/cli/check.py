@@ -8,12 +8,10 @@ import typer
 from scn_deap.cli.options import flag
 from scn_deap.cli.run import Mapping
 from scn_deap.cli.terminal import note, say
-from scn_deap.errors import InputError, listing
+from scn_deap.errors import InputError
 
 if TYPE_CHECKING:
     from scn_deap.tables.load import Outcome
-
-_MOST_NAMED = 30
 
 
 def check(
@@ -77,7 +75,9 @@ def _account_for_titles(outcome: "Outcome", network: Path | None, file: Path | N
     if known.path:
         say(f"Titles were read with the mapping {known.path}.")
     if passed := list(dict.fromkeys(findings.passed_over)):
-        say(f"Not read: {listing([f'[{place}]' for place in passed], _MOST_NAMED)}.")
+        say("Not read, as no part of the network:")
+        for place in passed:
+            say(f"  {place}")
     settled = {row[:2] for row in known.rows}
     proposed = [row for row in findings.proposed if row[:2] not in settled]
     if file and (text := mapping_text([*known.rows, *proposed])):

@@ -24,7 +24,7 @@ class Distances:
         return on_unit_sphere(self.latitude, self.longitude)
 
     def between(self, origins: Ints, ends: Ints) -> Floats:
-        km = great_circle_km(self._points[:, origins], self._points[:, ends])
+        km = great_circle_km(self._points.take(origins, 1), self._points.take(ends, 1))
         return self.options.road_factor * km
 
     def lane_km(self, lanes: Lanes) -> Floats:

@@ -107,7 +107,9 @@ def read_csv(
     lines.seek(0)
     batches = _batches(islice(lines, int(hinted), most_rows), separator, label)
     cells = _grid(batches, label, trim=trim, guarded=b"'" in data)
-    used = np.flatnonzero((cells != "").any(axis=1))
+    filled = cells[:, 0] != ""
+    filled[~filled] = (cells[~filled] != "").any(axis=1)
+    used = np.flatnonzero(filled)
     cells = cells if len(used) == len(cells) else cells[used]
     return Sheet(label, cells, used + 1 + hinted, separator, warnings)
 
@@ -195,6 +197,8 @@ def _grid(batches: Iterable[list[list[str]]], label: str, *, trim: bool, guarded
         blocks.append(block.reshape(len(rows), widest))
         if len(seen) > _REMEMBERED:
             seen.clear()
+    if {block.shape[1] for block in blocks} == {width}:
+        return np.concatenate(blocks)
     cells, top = np.full((height, width), "", dtype=object), 0
     for block in blocks:
         cells[top : top + len(block), : block.shape[1]] = block

@@ -95,6 +95,6 @@ def test_the_proposed_mapping_grows_until_all_is_placed(tmp_path, capsys):
     assert main(["check", folder]) == 0
     out, err = capsys.readouterr()
     assert "fixed costs 110" in out
-    assert "Not read: [README.csv], [Sheet1.csv, column 'Manager'] and [Sheet1.csv, col" in out
+    assert "network:\n  README.csv\n  Sheet1.csv, column 'Manager'\n  Sheet1.csv, column 'No" in out
     assert not err
     assert main(["check", folder, "--save-mapping", second]) == 2
