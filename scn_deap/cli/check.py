@@ -76,8 +76,8 @@ def _account_for_titles(outcome: "Outcome", network: Path | None, file: Path | N
         say(f"Titles were read with the mapping {known.path}.")
     if passed := list(dict.fromkeys(findings.passed_over)):
         say("Not read, as no part of the network:")
-        for place in passed:
-            say(f"  {place}")
+        for part in passed:
+            say(f"  {part}")
     settled = {row[:2] for row in known.rows}
     proposed = [row for row in findings.proposed if row[:2] not in settled]
     if file and (text := mapping_text([*known.rows, *proposed])):
