@@ -56,15 +56,16 @@ def publish(run: "Run", folder: Path, **preferences: Any) -> str:
         with on_signals():
             return _publish(run, folder, preferences)
     except KeyboardInterrupt:
-        note(f"Interrupted. {_how_to_report(folder)}")
+        note(f"Interrupted. {_how_to_report(folder, preferences)}")
         raise typer.Exit(INTERRUPTED) from None
     except (OSError, FileInUse, MemoryError) as error:
-        raise RunError(f"{failure_text(error)} {_how_to_report(folder)}") from None
+        raise RunError(f"{failure_text(error)} {_how_to_report(folder, preferences)}") from None
 
 
-def _how_to_report(folder: Path) -> str:
+def _how_to_report(folder: Path, preferences: dict[str, Any]) -> str:
     state = "with its former report" if (folder / PAGE).exists() else "but has no report yet"
-    return f"The run is saved, {state}. To write the report: {command('report', folder)}"
+    how = ", add any preferences to" if preferences else ""
+    return f"The run is saved, {state}. To write the report{how}: {command('report', folder)}"
 
 
 def _publish(run: "Run", folder: Path, preferences: dict[str, Any]) -> str:

@@ -11,6 +11,7 @@ from scn_deap.store.info import holds_run
 from scn_deap.tables.table_names import table_named
 
 LONGEST_HEADER = 1000
+_SIGNS_OF_RESULTS = (layout.INFO, "selection.json", "rank_tests.csv")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -27,10 +28,11 @@ def is_among(path: Path, others: Iterable[str | Path]) -> bool:
 def spare_input(inputs: Iterable[str | Path], outputs: Iterable[Path], folder: Path) -> None:
     """Refuse `outputs` in `folder` that are among the inputs, or among the files of an input.
 
-    Where `folder` is itself an input, the results of an earlier command lie in it by right.
+    Where `folder` is itself an input, it may hold earlier results beside the tables.
     """
     read = list(map(Path, inputs))
-    read += [file for one in read if not is_among(one, [folder]) for file in one.glob("*")]
+    shared = [folder] if layout.present(folder, _SIGNS_OF_RESULTS) else []
+    read += [file for one in read if not is_among(one, shared) for file in one.glob("*")]
     known = _identities(read)
     for path in outputs:
         if _identities([path]) & known:

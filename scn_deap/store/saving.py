@@ -30,7 +30,7 @@ NETWORK_FILES = tuple(f"{layout.NETWORK}/{table}.csv" for table in TABLES)
 def save_run(run: Result, folder: Path, *, force: bool = False) -> None:
     """A former run stays until the new one is whole on disk."""
     with _vacating(folder := direct(folder), force, run.network), together():
-        _remove_results(folder)
+        layout.remove(folder, _results(folder))
         write_run(run, folder)
     _remove_empty_plots(folder)
 
@@ -42,7 +42,7 @@ def claim(folder: Path, *, force: bool = False, network: Network | None = None) 
     Its network/ stays until `replace_network`, since that may be the new run's input.
     """
     with _vacating(folder, force, network):
-        _remove_results(folder)
+        layout.remove(folder, _results(folder))
         _remove_empty_plots(folder)
         yield
 
@@ -59,7 +59,7 @@ def locked(folder: Path, files: Iterable[str] = layout.RUN_FILES) -> Iterator[No
 
 def files_of(folder: Path) -> list[Path]:
     """All that a new run in this folder would replace."""
-    return layout.present(folder, layout.RUN_FILES + NETWORK_FILES)
+    return layout.present(folder, [*_results(folder), *NETWORK_FILES])
 
 
 @together()
@@ -89,7 +89,7 @@ def _vacating(folder: Path, force: bool, network: Network | None) -> Iterator[No
     if network and _is_read_from(folder, network):
         if not (holds_run(folder) and _reads_as(folder, network)):
             raise own_input(folder / layout.NETWORK)
-        files = layout.present(folder, layout.RUN_FILES)
+        files = layout.present(folder, _results(folder))
     spare_input(network.read_from if network else (), files, folder)
     if folder.is_dir() and not holds_run(folder):
         _spare_users_files(folder, force)
@@ -107,9 +107,9 @@ def _vacating(folder: Path, force: bool, network: Network | None) -> Iterator[No
         yield
 
 
-def _remove_results(folder: Path) -> None:
-    kept = [layout.SITES] if has_foreign_sites(folder) else []
-    layout.remove(folder, (name for name in layout.RUN_FILES if name not in kept))
+def _results(folder: Path) -> list[str]:
+    users = [layout.SITES] if has_foreign_sites(folder) else []
+    return [name for name in layout.RUN_FILES if name not in users]
 
 
 def _remove_empty_plots(folder: Path) -> None:

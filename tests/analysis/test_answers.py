@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from scn_analysis import plots, select, write_report
+from scn_analysis import compare, plots, select, write_report
 from scn_analysis.explaining.cost_to_serve import cost_to_serve
 from scn_analysis.wording import amount, per_unit
 from scn_deap.cli import main
@@ -293,3 +293,10 @@ def test_lost_sales_are_added_to_the_cost_that_the_choice_goes_by(everywhere, sh
     page = show(run, lost_sale_cost=6)
     assert page.evaluate("plans.map((plan) => plan.lost[1])") == [390, 460]
     assert "Fitness cost plus lost sales" in text(page, "#lost-sales")
+
+
+def test_the_plan_of_highest_service_need_not_be_the_last():
+    run = with_info(run_of(two_towns(), [[60, 40, 0], [60, 0, 0]]), objectives=["CO2"])
+    for member, values in zip(run.hall_of_fame, [(360, 1, 9), (400, 0.6, 1)], strict=True):
+        member.fitness.values = values
+    assert [plan.plan for plan in compare({"a": run, "b": run}).highest.values()] == [1, 1]

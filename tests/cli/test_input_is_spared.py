@@ -72,7 +72,7 @@ def test_every_output_that_would_replace_an_input_is_refused(scn, saved):
 def test_python_calls_refuse_too(scn, saved):
     changed, run = load_network("link/network", ["days=2"]), load_run("r")
     assert scn("template book/plans.xlsx")[0] == 0
-    of_book = optimize(load_network("book/plans.xlsx"), generations=1, workers=1, service=0.1)
+    of_book = optimize(load_network("book"), generations=1, workers=1, service=0.1)
     before = contents()
     for call in (
         lambda: optimize(changed, out="r", force=True),
