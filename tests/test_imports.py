@@ -12,7 +12,8 @@ MAY_IMPORT = {
     **{name: set() for name in (*BASICS, "model", "parallel")},
     "tables": {"model"},
     "store": {"tables", "model"},
-    "jit": set(),
+    "kernel_cache": set(),
+    "jit": {"kernel_cache"},
     "flows": {"jit", "model"},
     "location": {"flows", "jit", "model"},
     "sourcing": {"location", "flows", "jit", "model"},
@@ -24,6 +25,8 @@ MAY_IMPORT = {
     "islands": {"parallel", "store", "model"},
     "methods": {
         "islands",
+        "parallel",
+        "kernel_cache",
         "exact",
         "allocation",
         "lagrangian",
@@ -40,13 +43,13 @@ MAY_IMPORT = {
         *("store", "model"),
     },
     "running": {
-        *("rerouting", "search", "methods", "islands", "exact", "preferences"),
+        *("rerouting", "lagrangian", "search", "methods", "islands", "exact", "preferences"),
         *("parallel", "store", "tables", "model"),
     },
     "scn_analysis": {"store", "tables", "model"},
 }
 LIBRARY_HOMES = {
-    "numba": {"jit"},
+    "numba": {"jit", "kernel_cache"},
     "scoop": {"parallel"},
     "highspy": {"exact", "multicommodity"},
     "typer": {"cli"},

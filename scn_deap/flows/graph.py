@@ -70,7 +70,7 @@ def build_graph(network: Network, demand: Demand) -> Graph:
         total_sales=demand.total,
         big_m=big_m,
         penalty=1e6 * big_m / demand.total,
-        tolerance=max(1e-10, 1e-15 * volume),
+        tolerance=max(1e-10 * network.small_amount, 1e-15 * volume),
         whole=network.whole,
         split=bool(network.split_sourcing),
         uncertain=demand.uncertain,

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scn_deap.flows.graph import Graph
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import allocating, inner
 from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
 
 NONE = -1
@@ -87,7 +87,7 @@ class Flow(NamedTuple):
     totals: Records
 
 
-@kernel
+@allocating
 def empty_flow(graph: Graph, opened: Flags, banned: Flags) -> Flow:
     """No goods yet. Lanes to retailers that are `banned` are left out."""
     nodes, inlet, outlet = _number_nodes(graph, opened)
@@ -121,7 +121,7 @@ def empty_flow(graph: Graph, opened: Flags, banned: Flags) -> Flow:
     return flow
 
 
-@kernel
+@allocating
 def _number_nodes(graph: Graph, opened: Flags) -> tuple[Records, Ints, Ints]:
     """Echelon by echelon, inlets before outlets, so that a node's neighbours lie together."""
     ends = np.full((2, len(opened)), NONE)
@@ -140,7 +140,7 @@ def _number_nodes(graph: Graph, opened: Flags) -> tuple[Records, Ints, Ints]:
     return nodes[:count], ends[0], ends[1]
 
 
-@kernel
+@allocating
 def _lay_slots(
     graph: Graph, nodes: Records, outlet: Ints, banned: Flags
 ) -> tuple[Records, Records, NDArray[np.int32]]:
@@ -214,7 +214,7 @@ def _widen(node: Any, neighbour: int) -> None:
     node.end_neighbour = max(node.end_neighbour, neighbour + 1)
 
 
-@kernel
+@allocating
 def copy_flow(flow: Flow) -> Flow:
     return Flow(
         flow.nodes.copy(),
@@ -233,7 +233,7 @@ def copy_flow(flow: Flow) -> Flow:
     )
 
 
-@kernel
+@allocating
 def lanes_in_use(graph: Graph, flow: Flow) -> tuple[Ints, Floats]:
     """The graph's lanes that carry goods, and how much."""
     lanes = np.empty(len(flow.edges) + len(flow.slots), np.int64)

@@ -12,7 +12,7 @@ import numpy as np
 from scn_deap.flows.graph import Graph
 from scn_deap.flows.paths import augment, receive, update_prices
 from scn_deap.flows.residual import NONE, Flow, copy_flow, empty_flow
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import allocating, inner, kernel
 from scn_deap.model.arrays import Flags, Floats
 
 
@@ -85,7 +85,7 @@ def trace(graph: Graph, opened: Flags, targets: Floats, cutoffs: Floats) -> tupl
 @inner
 def shortfall(graph: Graph, flow: Flow, target: float) -> float:
     missed = target - flow.totals[0].sales
-    return float(missed) if missed > 1e-11 * graph.total_sales else 0.0
+    return float(missed) if missed > min(1e-11 * graph.total_sales, 0.5) else 0.0
 
 
 @inner
@@ -119,7 +119,7 @@ def _all_cut_off(flow: Flow, targets: Floats, cutoffs: Floats, values: Floats, f
     return True
 
 
-@kernel
+@allocating
 def _flow_at_floors(graph: Graph, opened: Flags, banned: Flags) -> Flow:
     flow = empty_flow(graph, opened, banned)
     totals = flow.totals[0]
@@ -207,7 +207,7 @@ def _raise_sales_price(graph: Graph, flow: Flow, growth: float) -> tuple[float, 
     return growth, sales_price < graph.penalty
 
 
-@kernel
+@allocating
 def _search_sales_price(graph: Graph, flow: Flow, target: float) -> Flow:
     """Raise the dual price until it sells enough, bisect, and stop part of the way there."""
     growth, more, high = ROUTING.growth, flow.totals[0].missing == 0, np.inf

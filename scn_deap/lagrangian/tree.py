@@ -20,6 +20,8 @@ from scn_deap.model.instance import Design
 
 class TreeParameters(NamedTuple):
     root: Schedule = Schedule(100, 0.2, 0.001, memory=0.8)
+    next_root: Schedule = Schedule(30, 0.02, 0.0005, memory=0.7)
+    """For a root that starts from the multipliers of a level nearby."""
     refining: Schedule = Schedule(150, 0.02, 0.0002, memory=0.8)
     refinements: int = 3
     """How often a root whose reduced costs guide a local search is solved further."""
@@ -64,6 +66,10 @@ class OpenNodes:
     @property
     def lowest_waiting(self) -> float:
         return float(self._bounds[:-1].min())
+
+    @property
+    def lowest_closed(self) -> float:
+        return float(self._bounds[-1])
 
     def restart(self, allowed: Flags) -> None:
         self._bounds[:] = np.inf
@@ -151,12 +157,17 @@ class Brancher:
         cutoff: float,
         is_new: Callable[[Design], bool],
         late: Callable[[], bool],
+        *,
+        diving: bool = False,
     ) -> Leaf | None:
-        """From the best node down, until a new design turns up or the branch is ruled out."""
+        """From the best node down, until a new design turns up or the branch is ruled out.
+
+        With `diving`, it branches only until the sites upstream are settled, and dives from there.
+        """
         bound, allowed, known = nodes.pop(len(self._site))
         prices = (root_prices if known is None else known).astype(np.float64)
         schedule = TREE.restart if known is None else TREE.resumed
-        own = max(bound, 0.0)
+        own, branched = max(bound, 0.0), False
         while bound < cutoff:
             own, bounds = self.solve(goal, allowed, prices, schedule, cutoff, own)
             bound, schedule = max(bound, own), TREE.child
@@ -175,6 +186,11 @@ class Brancher:
             if (late() or not fractional.any()) and is_new(design):
                 nodes.push(bound, allowed, prices)
                 return Leaf(design, bound)
+            if diving and branched and not first.any():
+                nodes.push(bound, allowed, prices)
+                leaf = self.dive(goal, allowed, prices, cutoff, schedule=TREE.child)
+                return leaf if leaf and is_new(leaf.design) else None
+            branched = True
             if fractional.any():
                 site = int((fractional * self._stake).argmax())
             else:
@@ -188,11 +204,16 @@ class Brancher:
         return None
 
     def dive(
-        self, goal: Goal, allowed: Flags, prices: Floats, cutoff: float, noise: float = 0.3
+        self,
+        goal: Goal,
+        allowed: Flags,
+        prices: Floats,
+        cutoff: float,
+        noise: float = 0.3,
+        schedule: Schedule = TREE.restart,
     ) -> Leaf | None:
         """Settle the fractional sites a few at a time, the surest first, and never go back."""
-        allowed, prices, schedule = allowed.copy(), prices.astype(np.float64), TREE.restart
-        parent = 0.0
+        allowed, prices, parent = allowed.copy(), prices.astype(np.float64), 0.0
         chance, before = np.random.default_rng(random.getrandbits(64)), None
         while True:
             bound, _ = self.solve(goal, allowed, prices, schedule, cutoff, parent)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from scn_deap.flows.graph import Graph
 from scn_deap.flows.route import trace
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import allocating, inner, kernel
 from scn_deap.model.arrays import Flags, Floats, Records, record
 
 LEVEL = record(
@@ -23,7 +23,7 @@ LEVEL = record(
     emphasis=np.float64,  # its share of the effort
     incumbent=np.float64,  # the value of the incumbent set
     best=np.float64,  # that of the best real plan
-    offset=np.float64,  # see `Relaxed`
+    offset=np.float64,  # a set costs at least this plus its sites' reduced costs
     visits=np.int64,
     tree_searches=np.int64,
 )
@@ -95,7 +95,7 @@ def first_time(archive: Archive, opened: Flags, purpose: int) -> bool:
     return bool(new)
 
 
-@kernel
+@allocating
 def price_set(
     graph: Graph, archive: Archive, opened: Flags, focus: int, to_beat: float
 ) -> tuple[float, float]:

@@ -13,7 +13,7 @@ import numpy as np
 from scn_deap.flows.graph import Graph
 from scn_deap.flows.residual import NONE
 from scn_deap.flows.route import route
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import allocating, inner, kernel
 from scn_deap.location.archive import PRICED, Archive, first_time, price_set
 from scn_deap.location.knapsack import cover
 from scn_deap.location.moves import Limits, rank_moves
@@ -40,6 +40,15 @@ class DescentParameters(NamedTuple):
 DESCENT = DescentParameters()
 
 
+class Effort(NamedTuple):
+    """A descent ends when its `budget` of work is spent, or `patience` moves in a row fail."""
+
+    budget: float
+    patience: int
+    to_beat: float = np.inf
+    """If given, it starts only from a new set of lower value."""
+
+
 @kernel
 def seed(number: int) -> None:
     np.random.seed(number)
@@ -63,14 +72,16 @@ def repair(graph: Graph, requested: Flags, estimates: Floats, volume: float) -> 
 
 @kernel
 def descend(
-    graph: Graph, archive: Archive, start: Flags, at: int, budget: float, patience: int
+    graph: Graph, archive: Archive, start: Flags, at: int, effort: Effort
 ) -> tuple[Flags, float]:
-    """Take the first move that pays, until `patience` in a row fail. Gives the set and the work."""
+    """Take the first move that pays, again and again. Gives the set and the work."""
     level, opened = archive.levels[at], start.copy()
     unbanned = np.zeros(len(graph.lanes), np.bool_)
-    first_time(archive, opened, PRICED)
-    value, work = price_set(graph, archive, opened, at, np.inf)
-    moved = True
+    budget, patience = effort.budget, effort.patience
+    if not first_time(archive, opened, PRICED) and effort.to_beat < np.inf:
+        return opened, 0.0
+    value, work = price_set(graph, archive, opened, at, effort.to_beat)
+    moved = value < np.inf or effort.to_beat == np.inf
     while moved and work < budget:
         flow = route(graph, opened, unbanned, level.target)
         moves = rank_moves(graph, flow, opened, _limits(graph, archive, opened, at, value))
@@ -89,8 +100,8 @@ def descend(
             _toggle(opened, move.sites)
             work += 1000
             if first_time(archive, opened, PRICED):
-                new_value, effort = price_set(graph, archive, opened, at, value)
-                work += effort
+                new_value, pricing = price_set(graph, archive, opened, at, value)
+                work += pricing
                 failures += 1
                 moved = new_value < value * (1 - 1e-12)
                 value = min(value, new_value)
@@ -102,7 +113,7 @@ def descend(
     return opened, work
 
 
-@kernel
+@allocating
 def _limits(graph: Graph, archive: Archive, opened: Flags, at: int, value: float) -> Limits:
     """Moves matter if they could beat this set, or the level's best plan."""
     level = archive.levels[at]

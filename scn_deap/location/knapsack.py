@@ -8,7 +8,7 @@ second is a 0-1 covering knapsack, solved by depth-first branch and bound.
 import numpy as np
 
 from scn_deap.flows.graph import Graph
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import allocating, inner, kernel
 from scn_deap.model.arrays import Flags, Floats
 
 _MOST_NODES = 1500
@@ -85,7 +85,7 @@ def cover(graph: Graph, reduced_cost: Floats, volume: float) -> Flags:
     return opened
 
 
-@kernel
+@allocating
 def _open_cheapest(
     free: np.ndarray, reduced_cost: Floats, capacity: Floats, needed: float, opened: Flags
 ) -> None:

@@ -12,9 +12,9 @@ import numpy as np
 
 from scn_deap.flows.graph import Graph
 from scn_deap.flows.residual import NONE, Flow
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import allocating, inner
 from scn_deap.location.knapsack import continuous_knapsack
-from scn_deap.location.relaxation import Multipliers, profitable_lanes, zero_multipliers
+from scn_deap.location.multipliers import Multipliers, profitable_lanes, zero_multipliers
 from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
 
 # `sites` are opened if closed and closed if open; unused places hold NONE.
@@ -40,7 +40,7 @@ class Limits(NamedTuple):
     most_reduced_cost: float
 
 
-@kernel
+@allocating
 def rank_moves(graph: Graph, flow: Flow, opened: Flags, limits: Limits) -> Records:
     """The best few hundred: adds, drops and swaps, alone or two at once, in no order."""
     multipliers, customers, outlet_price = _read_prices(graph, flow, opened)
@@ -79,7 +79,7 @@ def rank_moves(graph: Graph, flow: Flow, opened: Flags, limits: Limits) -> Recor
     return moves[: _keep_best(moves, count, MOVES.most_kept)[0]]
 
 
-@kernel
+@allocating
 def _read_prices(graph: Graph, flow: Flow, opened: Flags) -> tuple[Multipliers, Records, Floats]:
     """What each node pays now, to whom, and what it would pay without that source."""
     multipliers, first, totals = zero_multipliers(graph), len(graph.sites), flow.totals[0]
@@ -118,7 +118,7 @@ def _read_prices(graph: Graph, flow: Flow, opened: Flags) -> tuple[Multipliers, 
     return multipliers, customers, outlet_price
 
 
-@kernel
+@allocating
 def _simple_moves(
     graph: Graph,
     multipliers: Multipliers,
@@ -141,7 +141,7 @@ def _simple_moves(
         lanes = graph.lanes[site.first_lane : site.end_lane]
         for lane in lanes:
             cost_to[lane.end] = lane.cost + multipliers.price[s]
-        wins, _ = profitable_lanes(graph, multipliers, s, np.inf)
+        wins = profitable_lanes(graph, multipliers, s)
         profit, cutoff, _ = continuous_knapsack(
             multipliers.margins, multipliers.sizes, wins, site.capacity
         )
@@ -166,7 +166,7 @@ def _simple_moves(
     return moves[:listed]
 
 
-@kernel
+@allocating
 def _drops(
     graph: Graph, multipliers: Multipliers, customers: Records, outlet_price: Floats, opened: Flags
 ) -> tuple[Floats, Ints, Ints]:
@@ -192,7 +192,7 @@ def _drops(
     return drop, starts, owned
 
 
-@kernel
+@allocating
 def _attracted(multipliers: Multipliers, lanes: Records, cost_to: Floats, cutoff: float) -> Ints:
     """The customers that a new site would win."""
     nodes, count = np.empty(len(lanes), np.int64), 0
@@ -231,7 +231,7 @@ def _swap_profit(
     return continuous_knapsack(multipliers.margins, multipliers.sizes, count, capacity)[0]
 
 
-@kernel
+@allocating
 def _effects(graph: Graph, moves: Records, opened: Flags, limits: Limits) -> Floats:
     """For each move: the capacity and the sites that it adds by echelon, then its reduced cost."""
     tiers = len(graph.echelons)

@@ -19,3 +19,8 @@ def record(**fields: type) -> np.dtype[Any]:
 def totals(groups: Ints, amounts: Floats, count: int) -> Floats:
     """The sum of the amounts in each of `count` groups."""
     return np.bincount(groups, amounts, count).astype(np.float64)
+
+
+def rounded_up(amounts: Floats | float) -> Floats:
+    """To whole units. A rounding error adds none, and however large they are, none is lost."""
+    return np.asarray(np.ceil(amounts - np.minimum(1e-12 * amounts, 0.5)))

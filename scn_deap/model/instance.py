@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from scn_deap.model.arrays import Flags, Floats, Ints, Records, record, totals
+from scn_deap.model.arrays import Flags, Floats, Ints, Records, record, rounded_up, totals
 from scn_deap.model.chords import chords
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Echelon, Network, Status
@@ -146,6 +146,21 @@ class Instance:
     def largest_design(self) -> Design:
         """Every site in its largest option, whatever the limits on their number."""
         return self.design_for(np.full(self.site_count, np.inf))
+
+    def service_for(self, levels: Floats | float) -> Floats:
+        """The least service that reaches these levels: whole, where sales are."""
+        service = np.asarray(levels) * self.demand.total
+        return np.asarray(rounded_up(service) if self._whole_sales else service)
+
+    def level_for(self, service: Floats) -> Floats:
+        """Its share of all demand, or the whole percent that asks for just this service."""
+        percents = np.floor(100 * service / self.demand.total + 1e-9) / 100
+        same = self.service_for(percents) == service
+        return np.where(same, percents, service / self.demand.total)
+
+    @property
+    def _whole_sales(self) -> bool:
+        return self.demand.whole and not self.demand.uncertain
 
     def design_for(self, loads: Floats) -> Design:
         """The allowed choices that hold these loads at least cost, or come nearest to that."""

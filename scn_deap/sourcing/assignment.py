@@ -14,7 +14,7 @@ import numpy as np
 
 from scn_deap.flows.graph import Graph
 from scn_deap.flows.residual import NONE, Flow
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import allocating, inner
 from scn_deap.model.arrays import Floats, Ints, Records, record
 from scn_deap.sourcing.parameters import ANNEALING
 
@@ -41,7 +41,7 @@ class Packing(NamedTuple):
     """The options of the items that have a choice, least regret first."""
 
 
-@kernel
+@allocating
 def assign(graph: Graph, flow: Flow, most_regret: float, effort: float) -> Ints:
     """The slot for each retailer, NONE for those that the flow does not serve."""
     per_item = ANNEALING.options_per_item + np.log2(effort)
@@ -59,7 +59,7 @@ def assign(graph: Graph, flow: Flow, most_regret: float, effort: float) -> Ints:
     return chosen
 
 
-@kernel
+@allocating
 def _bins(graph: Graph, flow: Flow) -> Records:
     bins, totals = np.zeros(len(flow.nodes), _BIN), flow.totals[0]
     inlet_price = np.zeros(len(graph.sites))
@@ -87,7 +87,7 @@ def _bins(graph: Graph, flow: Flow) -> Records:
     return bins
 
 
-@kernel
+@allocating
 def _regrets(graph: Graph, flow: Flow) -> Floats:
     regrets = np.full(len(flow.slots), np.inf)
     for sink in flow.sinks:
@@ -103,7 +103,7 @@ def _regrets(graph: Graph, flow: Flow) -> Floats:
     return regrets
 
 
-@kernel
+@allocating
 def _packing(
     flow: Flow, bins: Records, regrets: Floats, most_regret: float, most_options: int
 ) -> Packing:

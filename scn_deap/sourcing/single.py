@@ -11,7 +11,7 @@ import numpy as np
 from scn_deap.flows.graph import Graph
 from scn_deap.flows.residual import NONE, Flow, lanes_in_use
 from scn_deap.flows.route import route, value
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import allocating, inner, kernel
 from scn_deap.location.archive import fixed_cost
 from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
 from scn_deap.sourcing.assignment import assign
@@ -30,6 +30,17 @@ class SourcedPlan(NamedTuple):
     bound: float
     final: bool
     work: float
+
+
+@kernel
+def split_plan(
+    graph: Graph, opened: Flags, target: float, cutoff: float, effort: float
+) -> SourcedPlan:
+    """Stands in for `single_source` where retailers may be split, and compiles far sooner."""
+    flow = route(graph, opened, np.zeros(len(graph.lanes), np.bool_), target)
+    lanes, quantity = lanes_in_use(graph, flow)
+    cost = fixed_cost(graph, opened) + value(graph, flow, target)
+    return SourcedPlan(lanes, quantity, cost, cost, True, flow.totals[0].work)
 
 
 @kernel
@@ -56,7 +67,7 @@ def single_source(
     )
 
 
-@kernel
+@allocating
 def _route_assignment(
     graph: Graph, opened: Flags, flow: Flow, chosen: Ints, target: float
 ) -> tuple[Flow, float]:
@@ -76,7 +87,7 @@ def _route_assignment(
                 _ban_others(flow, member, banned)
 
 
-@kernel
+@allocating
 def _branch(
     graph: Graph, opened: Flags, target: float, root: Flow, best: Flow, cutoff: float, solves: int
 ) -> tuple[Flow, bool, float]:
@@ -109,7 +120,7 @@ def _branch(
     return best, False, work
 
 
-@kernel
+@allocating
 def _bans(graph: Graph, root: Flow, tree: Records, at: int) -> Flags:
     banned = np.zeros(len(graph.lanes), np.bool_)
     while at != NONE:

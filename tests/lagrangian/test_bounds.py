@@ -6,6 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 
 from scn_deap.lagrangian.problem import Relaxation
+from scn_deap.lagrangian.proof import Claim, Prover
 from scn_deap.lagrangian.tree import TREE, Brancher, OpenNodes
 from scn_deap.model.demand import Demand
 from scn_deap.model.instance import Instance
@@ -31,6 +32,7 @@ def bounds(network, level):
     while nodes.lowest_waiting < instance.big_m:
         brancher.plunge(nodes, goal, first, instance.big_m, lambda _: False, lambda: False)
     yield nodes.bound
+    yield Prover(network, "mean").prove(Claim(level, instance.big_m, math.inf, math.inf))
 
 
 def check(network, optimum):

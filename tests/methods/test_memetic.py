@@ -1,5 +1,6 @@
 import csv
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import scn_deap
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import WHOLE_PERCENTS, cheapest_reaching
 from scn_deap.model.plan import violations
+from scn_deap.model.proof import lower_bound, proven_gap
 from tests.builders import NETWORKS, build, tiny_networks
 from tests.oracles import brute_force
 
@@ -42,6 +44,26 @@ def test_the_whole_front_is_that_of_brute_force(network):
     check_against_brute_force(network)
 
 
+@given(tiny_networks(rules=True))
+def test_a_run_has_bounds_and_none_exceeds_the_optimum(network):
+    with warnings.catch_warnings(action="ignore"), suppress(scn_deap.InputError):
+        run = scn_deap.optimize(network, workers=1, generations=2)
+        optima = brute_force(network, [level for level, _ in run.bounds]).costs
+        for (_, bound), cost in zip(run.bounds, optima, strict=True):
+            assert cost is None or bound <= cost + 1e-6
+        assert run.bounds or not any(plan.total_cost for plan in run.front)
+
+
+@settings(max_examples=10)
+@given(tiny_networks(uncertain=True))
+def test_no_gaussian_bound_exceeds_the_cost_of_the_milps_plan(network):
+    with warnings.catch_warnings(action="ignore"), suppress(scn_deap.InputError):
+        fields = {"demand": "gaussian", "service": 0.45, "workers": 1}
+        bounds = scn_deap.optimize(network, generations=2, **fields).bounds
+        for plan in scn_deap.optimize(network, method="exact", **fields).front:
+            assert (lower_bound(bounds, plan.service_level) or 0) <= plan.total_cost + 1e-6
+
+
 def excesses(name, front, demand="mean"):
     with (NETWORKS / name / f"reference-{demand}.csv").open() as file:
         rows = [(float(r["service_level"]), float(r["best_cost"])) for r in csv.DictReader(file)]
@@ -53,6 +75,7 @@ def test_the_default_stop_comes_at_the_proven_optimum(request, name):
     run = scn_deap.optimize(request.getfixturevalue(name), workers=1)
     assert run.info["stopped_by"] == "stalled"
     assert np.abs(excesses(name, run.front)).max() < 1e-6
+    assert max(proven_gap(run.bounds, plan) for plan in run.front) < 0.05
 
 
 @pytest.mark.parametrize("name", ["water", "small"])

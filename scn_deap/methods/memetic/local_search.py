@@ -1,6 +1,6 @@
 """What the memetic method asks of a local search, and which one suits a network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from scn_deap.islands.method import Memory
@@ -32,15 +32,17 @@ class Band(Protocol):
 
 
 class LocalSearch(Protocol):
-    levels: Records
-    """Each has a `target` of service, and an `emphasis`: its share of the effort."""
     big_m: float
     """No plan costs as much."""
     regional: bool
     """Whether it gains from offspring that inherit whole regions."""
 
-    def compile(self) -> None:
-        """Compile the kernels, or load them from the cache."""
+    @property
+    def levels(self) -> Records:
+        """Each has a `target` of service, and an `emphasis`: its share of the effort."""
+
+    def compile_steps(self) -> list[Callable[[], None]]:
+        """Each compiles some kernels, or loads them. None has been called before."""
 
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
@@ -60,7 +62,7 @@ class LocalSearch(Protocol):
 def kernel_packages(network: Network, settings: Settings) -> list[str]:
     """Those whose kernels the network's local search calls."""
     if suits_flows(network, settings):
-        return ["flows", "location", "sourcing"]
+        return ["flows", "location", "sourcing", "lagrangian"]
     needed = {
         "lagrangian": True,
         "multicommodity": network.has_lane_charges or not network.split_sourcing,
@@ -70,11 +72,12 @@ def kernel_packages(network: Network, settings: Settings) -> list[str]:
 
 
 def stall_rule(network: Network, settings: Settings) -> StallParameters:
-    """A generation on a whole front does far more by relaxation than by flows.
+    """A generation does far more by relaxation than by flows or by exchange.
 
     With charges on lanes, small gains trickle in for a very long time.
     """
-    if settings.service or suits_flows(network, settings):
+    hard = is_classic_location(network, settings) or network.has_lane_charges
+    if (settings.service and hard) or suits_flows(network, settings):
         return StallParameters()
     if network.has_lane_charges:
         return StallParameters(least_saving=1e-2, least=6, per_site=0.1, most_sites=30, per_age=0.1)

@@ -19,6 +19,7 @@ from deap import base, tools
 from scn_deap.islands.epoch import keeping_random, seed_random
 from scn_deap.islands.method import Generation, Island, Memory, Spread
 from scn_deap.methods.memetic import variation
+from scn_deap.methods.memetic.compiling import compile_search
 from scn_deap.methods.memetic.levels import split_into_bands
 from scn_deap.methods.memetic.local_search import Band, LocalSearch, local_search_for
 from scn_deap.methods.memetic.surcharged.probes import probing
@@ -78,7 +79,8 @@ class Memetic:
 
     def warm_up(self) -> None:
         """Compile the kernels, or load them from the cache."""
-        self.search.compile()
+        compile_search(self.search, self.network, self.settings)
+        _ = self.search.levels
 
     def step(self, island: Island, spread: Spread, deadline: float) -> Generation:
         size = self.settings.population or 0

@@ -2,20 +2,21 @@
 
 import random
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from scn_deap.flows.graph import Graph, to_plan
 from scn_deap.islands.method import Memory
-from scn_deap.jit import ready
-from scn_deap.location.archive import Archive, next_candidate
-from scn_deap.location.descent import descend, repair, seed
-from scn_deap.location.tree import branch_and_bound
+from scn_deap.location.archive import next_candidate
+from scn_deap.location.descent import Effort, descend, repair, seed
+from scn_deap.methods.memetic.by_flows.leaves import Leaves
 from scn_deap.methods.memetic.by_flows.levels import sales_for
+from scn_deap.methods.memetic.trees import Trees
 from scn_deap.model.arrays import Flags, Floats
 from scn_deap.model.plan import Plan
-from scn_deap.sourcing.single import SourcedPlan, single_source
+from scn_deap.sourcing.single import SourcedPlan
 
 
 class EffortParameters(NamedTuple):
@@ -23,10 +24,12 @@ class EffortParameters(NamedTuple):
 
     solves_per_unit: int = 3
     unit_range: tuple[float, float] = (2e5, 1e8)
-    intensification: int = 10
+    intensification: int = 8
     """Units for each offspring, spent on the levels' trees and incumbents."""
     gaussian_intensification: int = 4
     """Fewer, because Gaussian demand multiplies the work of a solve."""
+    branching: float = 0.8
+    """The trees' share of that work, with the pricing of their leaves, while any has nodes left."""
     sourcing: float = 0.7
     """Units for each offspring, spent on single sourcing of the pools' sets."""
     most_sourcing_doublings: int = 6
@@ -35,14 +38,14 @@ class EffortParameters(NamedTuple):
     incumbent_patience: int = 12
     incumbent_descent: int = 2
     """Units for a descent from an incumbent."""
-    visits_per_tree: int = 2
-    """One in so many visits to a level searches its tree."""
-    first_tree_doublings: int = 2
-    """A level's tree gets one unit, doubled so often and again for each earlier search."""
-    most_tree_doublings: int = 5
-    most_tree_work: float = 5e8
-    first_tree_stride: int = 4
-    """At the start, one level in so many gets a tree: enough for a fair plan at each."""
+    tree_visit: float = 3.0
+    """Units for one level's tree at a time."""
+    leaf_slack: float = 1.005
+    """A leaf is improved if its value is within this factor of the incumbent's."""
+    leaf_descent: int = 2
+    leaf_patience: int = 4
+    first_stride: int = 4
+    """At the start, one level in so many gets a dive: enough for a fair plan at each."""
     gaussian_headroom: float = 1.2
     """The factor on a plan's volume when asking whether its sites are nearly full."""
 
@@ -50,29 +53,30 @@ class EffortParameters(NamedTuple):
 EFFORT = EffortParameters()
 
 
+class Routing(NamedTuple):
+    """`source` makes a plan for a set of sites. Plans cost `sunk` more than the graph says."""
+
+    graph: Graph
+    source: Callable[[Graph, Flags, float, float, float], SourcedPlan]
+    most_sales: float
+    sunk: float
+    work_unit: float
+
+
 class Band:
     """Works on an archive in place. Effort is counted in `work_unit`s, never in seconds."""
 
-    def __init__(
-        self, graph: Graph, archive: Archive, work_unit: float, most_sales: float, deadline: float
-    ) -> None:
-        self.graph, self.archive, self.levels = graph, archive, archive.levels
-        self.work_unit, self.most_sales, self.deadline = work_unit, most_sales, deadline
+    def __init__(self, routing: Routing, trees: Trees, leaves: Leaves, deadline: float) -> None:
+        self.graph, self.source, self.most_sales, self.sunk, self.work_unit = routing
+        self.archive, self.levels = leaves.archive, leaves.archive.levels
+        self.trees, self.leaves, self.deadline = trees, leaves, deadline
+        leaves.price, self._leaf_work, self._descents = self._price_leaf, 0.0, 0.0
         self._best_plans: dict[int, tuple[Flags, SourcedPlan]] = {}
         seed(random.getrandbits(32))
 
     @property
     def late(self) -> bool:
         return time.time() > self.deadline
-
-    def compile(self) -> None:
-        """Have Numba ready each kernel that a turn calls, without running any."""
-        graph, archive, sites = self.graph, self.archive, self.archive.incumbents[0]
-        ready(branch_and_bound, graph, archive, 0, 0.0)
-        ready(repair, graph, sites, archive.reduced_cost[0], 0.0)
-        ready(descend, graph, archive, sites, 0, 0.0, 0)
-        ready(single_source, graph, sites, 0.0, 0.0, 0.0)
-        ready(next_candidate, archive)
 
     def improve(self, loads: Floats, service: float) -> Plan:
         """One turn: descend from an offspring's sites, intensify, and single-source candidates."""
@@ -81,10 +85,7 @@ class Band:
             _, sourced = self._best_plans[max(self._best_plans)]
             return to_plan(self.graph, sourced.lanes, sourced.quantity)
         at = self._level_for(min(service, self.most_sales))
-        start = repair(
-            self.graph, loads > 0, self.archive.reduced_cost[at], self.levels["volume"][at]
-        )
-        opened, _ = descend(self.graph, self.archive, start, at, self.work_unit, EFFORT.patience)
+        opened, _ = self._descend(self._repaired(at, loads > 0), at, 1, EFFORT.patience)
         sourced = self._single_source(at, opened, 0)
         self._intensify()
         self._source_candidates()
@@ -97,24 +98,60 @@ class Band:
             found.append(sourced)
             beyond = self.levels["target"][at] + sales_for(self.graph, 0.01)
             if len(self.levels) > 1 and not self.late and self._nearly_full(opened, sourced):
-                corner = single_source(self.graph, opened, beyond, np.inf, 1.0)
+                corner = self.source(self.graph, opened, beyond, np.inf, 1.0)
                 found += [corner] if corner.value > self.graph.big_m else []
         return [to_plan(self.graph, sourced.lanes, sourced.quantity) for sourced in found]
 
     def memory(self) -> Memory:
-        return self.archive._asdict()
+        bounds = self.trees.bounds() + np.array([0.0, self.sunk])
+        return self.archive._asdict() | self.leaves.memory() | {"bounds": bounds}
 
     def _begin(self) -> None:
-        if self.levels["tree_searches"].any():
-            return
-        for at in range(len(self.levels) - 1, -1, -EFFORT.first_tree_stride):
-            branch_and_bound(self.graph, self.archive, at, self.work_unit)
-            if at == len(self.levels) - 1 and self.levels["incumbent"][at] < np.inf:
+        """Solve the roots from the top down, and give some levels a first set."""
+        top, unplanted = len(self.levels) - 1, np.flatnonzero(~self.leaves.levels["planted"])
+        for at in unplanted[::-1].tolist():
+            reduced, self.levels["offset"][at] = self.trees.solve_root(at, from_above=at < top)
+            self.archive.reduced_cost[at] = reduced[self.trees.instance.first_choice[:-1] + 1]
+            self.levels["tree_searches"][at] = 1
+            if (top - at) % EFFORT.first_stride == 0:
+                self._descend(self._dive(at), at, EFFORT.leaf_descent, EFFORT.leaf_patience)
+            if at == top and self.levels["incumbent"][at] < np.inf:
                 # One plan, however short the time.
                 self._single_source(at, self.archive.incumbents[at].copy(), 0)
             if self.late:
                 break
-        self._source_candidates()
+        if len(unplanted):
+            self._source_candidates()
+
+    def _dive(self, at: int) -> Flags:
+        """Where the relaxation proves a level out of reach, as many sites as the rules allow."""
+        trees, instance = self.trees, self.trees.instance
+        goal, prices = trees.guide.goal(float(self.levels["target"][at])), trees.root_prices(at)
+        if leaf := trees.brancher.dive(goal, instance.allowed, prices, instance.big_m):
+            return np.asarray(instance.choices["open"][leaf.design])
+        return self._repaired(at, ~self.graph.sites["never"])
+
+    def _repaired(self, at: int, opened: Flags) -> Flags:
+        return repair(self.graph, opened, self.archive.reduced_cost[at], self.levels["volume"][at])
+
+    def _grow(self) -> float:
+        """Gives the work done: none if no tree has a node left that could matter."""
+        began, self._leaf_work = self.trees.brancher.work, 0.0
+        self.leaves.update()
+        visit = EFFORT.tree_visit * self.work_unit
+        self.trees.grow(self.levels["emphasis"], visit, lambda: self.late)
+        return self.trees.brancher.work - began + self._leaf_work
+
+    def _price_leaf(self, at: int, opened: Flags) -> None:
+        to_beat = min(EFFORT.leaf_slack * self.levels["incumbent"][at], 1e300)
+        _, work = self._descend(opened, at, EFFORT.leaf_descent, EFFORT.leaf_patience, to_beat)
+        self._leaf_work += work
+
+    def _descend(
+        self, start: Flags, at: int, units: float, patience: int, to_beat: float = np.inf
+    ) -> tuple[Flags, float]:
+        effort = Effort(units * self.work_unit, patience, float(to_beat))
+        return descend(self.graph, self.archive, start, at, effort)
 
     def _level_for(self, sales: float) -> int:
         """The level nearest to an offspring's own, or any if that lies outside the band."""
@@ -124,26 +161,20 @@ class Band:
         return random.choices(range(len(targets)), self.levels["emphasis"].tolist())[0]
 
     def _intensify(self) -> None:
-        """Take the levels in turn: search a tree, ever longer, or descend from the incumbent."""
+        """Grow the trees, and descend from the levels' incumbents in turn."""
         budget = self.archive.budget[0]
         units = EFFORT.gaussian_intensification if self.graph.uncertain else EFFORT.intensification
         budget["intensification"] += self.work_unit * units
         while budget["intensification"] > 0 and not self.late:
-            visits = (self.levels["visits"] + 1) * (self.levels["tree_searches"] > 0)
-            at = int(((visits + 0.01) / self.levels["emphasis"]).argmin())
-            level, incumbent = self.levels[at], self.archive.incumbents[at]
-            if level["visits"] >= EFFORT.visits_per_tree * level["tree_searches"]:
-                doublings = EFFORT.first_tree_doublings + level["tree_searches"]
-                allowed = self.work_unit * 2.0 ** min(doublings, EFFORT.most_tree_doublings)
-                allowed = min(allowed, EFFORT.most_tree_work)
-                budget["intensification"] -= branch_and_bound(self.graph, self.archive, at, allowed)
-            else:
-                allowed = EFFORT.incumbent_descent * self.work_unit
-                _, work = descend(
-                    self.graph, self.archive, incumbent, at, allowed, EFFORT.incumbent_patience
-                )
-                budget["intensification"] -= work
-            level["visits"] += 1
+            grown = self._grow()
+            rest = grown * (1 / EFFORT.branching - 1) or budget["intensification"]
+            budget["intensification"] -= grown + rest
+            self._descents += rest
+            while self._descents > 0 and not self.late:
+                at = int(((self.levels["visits"] + 1) / self.levels["emphasis"]).argmin())
+                self.levels["visits"][at] += 1
+                effort = EFFORT.incumbent_descent, EFFORT.incumbent_patience
+                self._descents -= self._descend(self.archive.incumbents[at], at, *effort)[1]
 
     def _source_candidates(self) -> None:
         """Single-source the pools' best sets, each with twice the effort of its last try."""
@@ -166,7 +197,7 @@ class Band:
 
     def _single_source(self, at: int, opened: Flags, tries: int) -> SourcedPlan:
         level, effort = self.levels[at], 2.0 ** min(tries, EFFORT.most_sourcing_doublings)
-        sourced = single_source(self.graph, opened, level["target"], level["best"], effort)
+        sourced = self.source(self.graph, opened, level["target"], level["best"], effort)
         if sourced.value < level["best"] * (1 - 1e-12):
             level["best"], self._best_plans[at] = sourced.value, (opened, sourced)
         return sourced

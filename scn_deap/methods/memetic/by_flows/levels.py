@@ -8,7 +8,7 @@ from scn_deap.flows.graph import Graph
 from scn_deap.flows.route import route, trace
 from scn_deap.location.archive import LEVEL
 from scn_deap.methods.memetic.levels import emphasis, wanted_shares
-from scn_deap.model.arrays import Floats, Records
+from scn_deap.model.arrays import Floats, Records, rounded_up
 from scn_deap.settings import Settings
 
 _GAUSSIAN_BUDGET_SLACK = 1.01
@@ -33,7 +33,7 @@ def wanted_levels(graph: Graph, settings: Settings, most: float) -> Records:
 
 def sales_for(graph: Graph, service_level: float) -> float:
     sales = service_level * graph.total_sales
-    return float(math.ceil(sales * (1 - 1e-12))) if graph.whole and not graph.uncertain else sales
+    return float(rounded_up(sales)) if graph.whole and not graph.uncertain else sales
 
 
 def levels_at(graph: Graph, targets: Floats) -> Records:

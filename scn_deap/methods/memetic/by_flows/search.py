@@ -1,23 +1,31 @@
 """The local search by flows, as the memetic method sees it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from scn_deap.flows.graph import build_graph, to_plan
 from scn_deap.islands.method import Memory
-from scn_deap.location.descent import repair, seed
-from scn_deap.methods.memetic.by_flows.band import EFFORT, Band
+from scn_deap.jit import ready
+from scn_deap.lagrangian.problem import Relaxation
+from scn_deap.lagrangian.tree import Brancher
+from scn_deap.location.archive import LEVEL, new_archive, next_candidate
+from scn_deap.location.descent import Effort, descend, repair, seed
+from scn_deap.methods.memetic.by_flows.band import EFFORT, Band, Routing
+from scn_deap.methods.memetic.by_flows.leaves import Leaves
 from scn_deap.methods.memetic.by_flows.levels import levels_at, most_sales, wanted_levels
 from scn_deap.methods.memetic.by_flows.memory import from_memory
+from scn_deap.methods.memetic.trees import Trees
 from scn_deap.model.arrays import Floats, Records
 from scn_deap.model.demand import Demand
+from scn_deap.model.instance import Instance
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
-from scn_deap.sourcing.single import single_source
+from scn_deap.sourcing.single import single_source, split_plan
 
 
 class FlowSearch:
@@ -28,28 +36,52 @@ class FlowSearch:
         if settings.budget is not None:
             settings = replace(settings, budget=max(settings.budget - self.sunk, 0.0))
         self.graph = build_graph(network, demand)
+        self.instance = Instance(network, demand)
+        self.guide = Relaxation(self.instance, valid=False)
+        self.valid = self.guide if self.guide.valid else Relaxation(self.instance, valid=True)
         self.big_m = self.graph.big_m + self.sunk
-        self.most_sales, solve = most_sales(self.graph)
-        self.work_unit = float(np.clip(EFFORT.solves_per_unit * solve, *EFFORT.unit_range))
-        self.levels = wanted_levels(self.graph, settings, self.most_sales)
+        self.settings = settings
+        self.source = split_plan if self.graph.split else single_source
 
-    def compile(self) -> None:
-        self.band(self.levels, {}, 0.0).compile()
+    @cached_property
+    def _full_flow(self) -> tuple[float, float]:
+        return most_sales(self.graph)
+
+    @cached_property
+    def levels(self) -> Records:
+        return wanted_levels(self.graph, self.settings, self._full_flow[0])
+
+    def compile_steps(self) -> list[Callable[[], None]]:
+        graph, sites = self.graph, np.zeros(len(self.graph.sites), np.bool_)
+        archive = new_archive(np.zeros(1, LEVEL), len(sites))
+        return [
+            partial(ready, self.source, graph, sites, 0.0, 0.0, 0.0),
+            partial(ready, descend, graph, archive, sites, 0, Effort(0.0, 0)),
+            partial(ready, next_candidate, archive),
+            partial(ready, repair, graph, sites, np.zeros(0), 0.0),
+            Brancher(self.guide).compile,
+        ]
 
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
     ) -> Band:
         archive = from_memory(memory, levels, len(self.graph.sites))
-        return Band(self.graph, archive, self.work_unit, self.most_sales, deadline)
+        leaves = Leaves(self.instance, self.graph, archive, len(self.guide.problem.rows), memory)
+        most, solve = self._full_flow
+        unit = float(np.clip(EFFORT.solves_per_unit * solve, *EFFORT.unit_range))
+        trees = Trees(self.guide, self.valid, leaves, diving=True)
+        return Band(
+            Routing(self.graph, self.source, most, self.sunk, unit), trees, leaves, deadline
+        )
 
     def levels_for(self, service: float) -> Records:
-        return levels_at(self.graph, np.array([min(service, self.most_sales)]))
+        return levels_at(self.graph, np.array([min(service, self._full_flow[0])]))
 
     def plain_plan(self, loads: Floats, service: float) -> Plan:
         seed(0)
         level = self.levels_for(service)[0]
         opened = repair(self.graph, loads > 0, np.zeros(len(loads)), level["volume"])
-        sourced = single_source(self.graph, opened, level["target"], math.inf, 1.0)
+        sourced = self.source(self.graph, opened, level["target"], math.inf, 1.0)
         return to_plan(self.graph, sourced.lanes, sourced.quantity)
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from scn_deap.islands.method import Memory
 from scn_deap.methods.memetic.levels import memory_fits
+from scn_deap.methods.memetic.trees import tree_arrays
 from scn_deap.model.arrays import Floats, Ints, Records, record
 from scn_deap.model.instance import Design, Instance
 from scn_deap.model.plan import NO_PLAN, Plan
 
-# The level's best plan has a `cost` and a `shortfall` of service, and its design the estimate
-# `base`. `bound` is proven. Its tree aims at `tree_service`: the target, if that is in reach.
+# Those of `TREE_LEVEL`, and `base`: the estimate of the best plan's design.
 LEVEL = record(
     **dict.fromkeys(("target", "emphasis", "cost", "shortfall", "base", "bound"), np.float64),
     **dict.fromkeys(("work", "tree_service"), np.float64),
@@ -31,14 +31,12 @@ UNKNOWN = -2
 
 
 class PoolParameters(NamedTuple):
-    """Each level has a pool of candidate designs, and a tree of open nodes."""
+    """Each level has a pool of candidate designs."""
 
     candidates: int = 400
     """Shared out among a band's levels, each of which gets from `fewest` to `most`."""
     fewest: int = 24
     most: int = 64
-    tree_bytes: int = 400_000
-    most_nodes: int = 4000
     spread: float = 0.09
     """Two tries of one design differ by about this share of the level's gap."""
     fatigue: float = 1.3
@@ -61,20 +59,16 @@ def new_levels(targets: Floats) -> Records:
 
 class Archive:
     def __init__(self, instance: Instance, levels: Records, rows: int, memory: Memory) -> None:
-        count, width = len(levels), (len(instance.choices) + 7) // 8
+        count = len(levels)
         places = min(max(POOL.candidates // count, POOL.fewest), POOL.most)
-        nodes = min(max(POOL.tree_bytes // (count * (width + 8)), 16), POOL.most_nodes)
         arrays: Memory = {
             "levels": levels.copy(),
-            "prices": np.zeros((count, rows), np.float32),
-            "node_bounds": np.full((count, nodes + 1), np.inf),
-            "node_choices": np.zeros((count, nodes, width), np.uint8),
+            **tree_arrays(instance, count, rows),
             "candidates": np.zeros((count, places), CANDIDATE),
             "designs": np.zeros((count, places, instance.site_count), np.uint8),
             "seen": np.zeros(POOL.seen, np.uint32),
             "markups": np.zeros(POOL.markups + instance.site_count + 1, MARKUP),
             "budget": np.zeros(2),
-            "damping": np.ones(1),
         }
         arrays["candidates"]["estimate"] = np.inf
         self.plans: list[Plan | None] = [None] * count

@@ -15,7 +15,7 @@ from scn_deap.lagrangian.tree import Leaf
 from scn_deap.methods.memetic.by_relaxation.covering import improved_cover
 from scn_deap.methods.memetic.by_relaxation.full_service import FullService
 from scn_deap.methods.memetic.by_relaxation.planner import Planner, Routed
-from scn_deap.methods.memetic.by_relaxation.trees import Trees
+from scn_deap.methods.memetic.trees import Trees
 from scn_deap.model.arrays import Flags, Floats
 from scn_deap.model.instance import Design
 from scn_deap.model.plan import NO_PLAN, Plan
@@ -39,6 +39,9 @@ class EffortParameters(NamedTuple):
     """At the start, one level in so many gets a dive: enough for a fair plan at each."""
     freed: tuple[float, float] = (0.15, 0.6)
     """The range of the share of an offspring's sites that its dive may change."""
+    most_rest: int = 20
+    """With a single level, a try that finds a design's best plan once more suggests that there is
+    no better. Its work counts once for each try so far, up to this."""
     diversity: float = 0.005
     """With a single level, offspring may cost this share more than the best plan."""
     spare_room: float = 0.03
@@ -96,7 +99,7 @@ class Band:
             began = self.brancher.work
             routed = self._covered(self._cover, self.instance.design_for(loads))
             shares = np.minimum(shares, EFFORT.beside_exchange * (self.brancher.work - began))
-        elif hopeful:
+        elif hopeful and not self.trees.is_exhausted(at):
             routed = self._dived(at, self.instance.design_for(loads))
         self.archive.budget[:] = self.archive.budget.clip(max=0.0) + shares
         self._branch(EFFORT.visit * shares[_BRANCHING])
@@ -119,8 +122,7 @@ class Band:
         return list({id(plan): plan for plan in [*self.planner.found.values(), *corners]}.values())
 
     def memory(self) -> Memory:
-        shares = self.levels["target"] / self.instance.demand.total
-        return self.archive.memory() | {"bounds": np.column_stack([shares, self.levels["bound"]])}
+        return self.archive.memory() | {"bounds": self.trees.bounds()}
 
     def _begin(self) -> None:
         """Give every level a first plan, from the top down."""
@@ -243,8 +245,12 @@ class Band:
             if promise <= 0:
                 return
             began = self.planner.work + self.brancher.work
-            self._route(at, self.archive.design(at, place), self.archive.cutoff(at))
-            budget[_ROUTING] -= max(self.planner.work + self.brancher.work - began, _LEAST_WORK)
+            known, tries = self.archive.candidates[at, place][["cost", "tries"]].item()
+            routed = self._route(at, self.archive.design(at, place), self.archive.cutoff(at))
+            work = max(self.planner.work + self.brancher.work - began, _LEAST_WORK)
+            if len(self.levels) == 1 and routed and math.isclose(routed.cost, known):
+                work *= min(tries, EFFORT.most_rest)
+            budget[_ROUTING] -= work
 
     def _route(self, at: int, design: Design, cutoff: float = math.inf) -> Routed | None:
         def outlet() -> Floats | None:

@@ -3,7 +3,8 @@
 import math
 import random
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from scn_deap.lagrangian.tree import TREE, Brancher
 from scn_deap.methods.memetic.by_relaxation.archive import Archive, new_levels
 from scn_deap.methods.memetic.by_relaxation.band import Band
 from scn_deap.methods.memetic.by_relaxation.full_service import FullService
-from scn_deap.methods.memetic.by_relaxation.trees import Trees
 from scn_deap.methods.memetic.levels import emphasis, wanted_shares
 from scn_deap.methods.memetic.shapes import has_binding_capacity, is_classic_location
-from scn_deap.model.arrays import Floats, Records
+from scn_deap.methods.memetic.trees import Trees
+from scn_deap.model.arrays import Floats, Records, rounded_up
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import WHOLE_PERCENTS
 from scn_deap.model.instance import Instance
@@ -46,13 +47,11 @@ class RelaxationSearch:
         if is_classic_location(network, settings) and len(instance.lanes):
             self.full_service = FullService(instance, capacitated=has_binding_capacity(network))
         self.regional = bool(self.full_service and self.full_service.capacitated)
-        self.levels = self._wanted_levels(settings)
+        self.settings = settings
 
-    def compile(self) -> None:
-        Brancher(self.guide).compile()
-        Router(self.instance).compile()
-        if self.full_service:
-            self.full_service.compile()
+    def compile_steps(self) -> list[Callable[[], None]]:
+        steps = [Brancher(self.guide).compile, Router(self.instance).compile]
+        return steps + ([self.full_service.compile] if self.full_service else [])
 
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
@@ -70,9 +69,10 @@ class RelaxationSearch:
             random.seed(0)
             return self.band(self.levels_for(service), {}, math.inf).plain_plan(loads)
 
-    def _wanted_levels(self, settings: Settings) -> Records:
+    @cached_property
+    def levels(self) -> Records:
         """Whole percents, less those that the preferences or a bound rule out."""
-        instance, total = self.instance, self.instance.demand.total
+        instance, total, settings = self.instance, self.instance.demand.total, self.settings
         targets = np.array(wanted_shares(settings)) * total
         lowest = 0.0 if instance.by_distance else self.guide.least_sales
         if instance.by_distance and not settings.wished_levels:
@@ -101,7 +101,7 @@ class RelaxationSearch:
 
     def _rounded(self, targets: Floats) -> Floats:
         """Up to whole units, where quantities are whole. The programs' corners then are."""
-        return np.ceil(targets * (1 - 1e-12)) if self.instance.demand.whole else targets
+        return rounded_up(targets) if self.instance.demand.whole else targets
 
     def _cheapest_service(self) -> float:
         plan = self.plain_plan(np.zeros(self.instance.site_count), 0.0)

@@ -1,0 +1,88 @@
+"""A cache that is damaged, full or open to others costs a compile, and nothing else."""
+
+import errno
+import os
+
+import pytest
+
+from scn_deap import InputWarning, kernel_cache
+from scn_deap.jit import first_compile, kernel
+
+
+def doubled(number):
+    return 2 * number
+
+
+doubled.__module__ = "scn_deap.flows.made_up"
+
+
+@pytest.fixture(autouse=True)
+def root(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    for remembering in (kernel_cache.cache_folder, kernel_cache._warn):
+        remembering.cache_clear()
+    yield tmp_path / "cache"
+    kernel_cache.cache_folder.cache_clear()
+
+
+def is_loaded():
+    """As in a new process."""
+    kernel_cache.cache_folder.cache_clear()
+    compiled = kernel(doubled)
+    assert compiled(21) == 42
+    return bool(compiled.stats.cache_hits)
+
+
+def test_only_the_first_run_compiles():
+    assert first_compile(["flows"])
+    assert [is_loaded(), is_loaded()] == [False, True]
+    assert not first_compile(["flows"])
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda old: b"", lambda old: old[:-50], lambda old: old[:999] + bytes(9) + old[1008:]],
+    ids=["empty", "cut", "altered"],
+)
+def test_a_damaged_file_is_replaced(root, damage):
+    is_loaded()
+    [file] = root.glob("*/*")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [is_loaded(), is_loaded()] == [False, True]
+
+
+def test_a_full_disk_is_named_and_leaves_no_file(root, monkeypatch):
+    def full(handle, mode):
+        os.close(handle)
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(kernel_cache.os, "fdopen", full)
+    with pytest.warns(InputWarning, match="No space left.*NUMBA_CACHE_DIR"):
+        assert not is_loaded()
+    assert list(root.glob("*/*")) == []
+
+
+def test_a_folder_that_cannot_be_made_is_done_without(root):
+    root.write_text("a file")
+    with pytest.warns(InputWarning, match="cannot be kept"):
+        assert not is_loaded()
+
+
+@pytest.mark.parametrize("pattern", ["cache", "cache/*"])
+def test_nothing_is_loaded_from_a_folder_that_others_can_write_to(root, pattern):
+    is_loaded()
+    next(root.parent.glob(pattern)).chmod(0o777)
+    with pytest.warns(InputWarning, match="Other users can write"):
+        assert not is_loaded()
+
+
+def test_nor_from_such_a_file(root):
+    is_loaded()
+    next(root.glob("*/*")).chmod(0o666)
+    assert [is_loaded(), is_loaded()] == [False, True]
+
+
+def test_a_private_folder_within_a_sticky_one_is_used(root):
+    is_loaded()
+    root.chmod(0o1777)
+    assert is_loaded()
