@@ -52,9 +52,12 @@ def _measure(job: Job) -> Result | None:
 
 def _compile_kernels(jobs: list[Job]) -> None:
     """Or the compiler's memory would count against the first job."""
-    own = {job.solver if job.solver == "default" else "paper" for job in jobs}
-    for solver in own:
-        _measure(Job("", str(OWN_NETWORKS / "water"), solver, "", 1, None, 1, {"generations": 1}))
+    water = str(OWN_NETWORKS / "water")
+    needs = {
+        (job.network, job.solver) if job.solver == "default" else (water, "paper") for job in jobs
+    }
+    for network, solver in sorted(needs):
+        _measure(Job("", network, solver, "", 1, 0.01, 1))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -66,7 +69,9 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("parts", nargs="*", type=_part, metavar="PART", help="default: compare race")
     add("--networks", nargs="+", help="names in runs/networks, folders, or folders of folders")
-    add("--methods", nargs="+", choices=[*METHODS, *RACERS[1:]], help="for compare and race")
+    add(
+        "--methods", nargs="+", choices=[*METHODS, *RACERS[1:]], help="default: all that a part has"
+    )
     add("--seeds", nargs="+", type=whole_number)
     add(
         "--time-limits", nargs="+", type=_seconds, help="seconds; 'none' for each solver's own stop"
@@ -75,6 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--retailers", nargs="+", type=whole_number, default=[1000, 3000, 10_000], help="for growth"
     )
+    add("--instance", type=whole_number, default=1, help="the seed of the generated networks")
     add("--workers", type=whole_number, default=2)
     add("--out", type=Path, default=Path("results/benchmark"))
     return parser

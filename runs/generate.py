@@ -19,10 +19,15 @@ FREIGHT_ACROSS_THE_MAP = (0.4, 0.9, 3.0)
 """Each for suppliers, plants and DCs."""
 
 
-def generate(retailers: int, dcs: int, lanes: int = 30, seed: int = 1) -> Network:
-    """Nodes lie on a square. A retailer has lanes from its nearest DCs; all other lanes exist."""
+def generate(
+    retailers: int, dcs: int, lanes: int = 30, seed: int = 1, upstream: int | None = None
+) -> Network:
+    """Nodes lie on a square. A retailer has lanes from its nearest DCs; all other lanes exist.
+
+    There are suppliers and plants for `upstream` DCs, by default for all.
+    """
     rng = np.random.default_rng(seed)
-    counts = max(dcs // 6, 1), max(dcs // 3, 1), dcs, retailers
+    counts = max((upstream or dcs) // 6, 1), max((upstream or dcs) // 3, 1), dcs, retailers
     first = np.cumsum([0, *counts])
     places = rng.random((first[-1], 2))
     demand = np.ceil(rng.lognormal(5.05, 0.62, retailers))

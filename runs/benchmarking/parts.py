@@ -2,14 +2,16 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
+from benchmarking.shapes import FRONTS, FULL_SERVICE, LEVELS, SIZES, Shape
 from benchmarking.trial import Job
 from generate import generate
 from scn_deap import InputError
+from scn_deap.store.exports import write_csv
 from scn_deap.tables.write import write_network
 
 OWN_NETWORKS = Path(__file__).parents[1] / "networks"
@@ -18,6 +20,9 @@ RACERS = ("default", "highs-staged", "highs-plain")
 SECONDS = {"water": 3.0, "small": 3.0, "large": 60.0}
 USUAL_SECONDS, RACE_SECONDS = 10.0, 120.0
 SEEDS = (1, 2, 3)
+KINDS = ("products-medium", "options-medium", "reach-medium", "vehicles-medium")
+KIND_SECONDS = 30.0
+NO_EVOLUTION = {"crossover": 0, "mutation": 0, "topology": "none"}
 
 
 def compare(given: Namespace) -> Iterator[Job]:
@@ -76,9 +81,54 @@ def growth(given: Namespace) -> Iterator[Job]:
             yield Job("growth", str(folder), "default", "default", *arguments)
 
 
+def kinds(given: Namespace) -> Iterator[Job]:
+    """The search beside HiGHS on networks with products, options, vehicles or a distance."""
+    for network in _networks(given, *KINDS):
+        yield from _beside_highs("kinds", network, given, KIND_SECONDS)
+
+
+def shapes(given: Namespace) -> Iterator[Job]:
+    """The same on generated networks of other shapes, against the best that either finds."""
+    for network in _generated(given, FRONTS | FULL_SERVICE):
+        yield from _beside_highs("shapes", network, given, USUAL_SECONDS)
+
+
+def sizes(given: Namespace) -> Iterator[Job]:
+    """The same at ten times the products, and at ten times the candidate sites."""
+    for network in _generated(given, SIZES):
+        yield from _beside_highs("sizes", network, given, KIND_SECONDS)
+
+
+def ablation(given: Namespace) -> Iterator[Job]:
+    """With and without crossover, mutation and migration, against the best that either finds."""
+    capacitated = {name: FULL_SERVICE[name] for name in list(FULL_SERVICE)[1:]}
+    networks, limits = _generated(given, capacitated), given.time_limits or [USUAL_SECONDS]
+    for network, limit, seed in product(networks, limits, given.seeds or SEEDS):
+        for label, settings in (("default", {}), ("no evolution", NO_EVOLUTION)):
+            yield Job("ablation", network, "default", label, seed, limit, given.workers, settings)
+
+
 PARTS: dict[str, Callable[[Namespace], Iterator[Job]]] = {
-    part.__name__: part for part in (compare, race, plain, gaussian, steering, growth)
+    part.__name__: part
+    for part in (compare, race, kinds, shapes, sizes, ablation, plain, gaussian, steering, growth)
 }
+
+
+def _beside_highs(part: str, network: str, given: Namespace, seconds: float) -> Iterator[Job]:
+    solvers = [name for name in ("default", "highs") if name in (given.methods or METHODS)]
+    for limit, solver in product(given.time_limits or [seconds], solvers):
+        for seed in _seeds(given, solver):
+            yield Job(part, network, solver, solver, seed, limit, given.workers)
+
+
+def _generated(given: Namespace, shapes: Mapping[str, Shape]) -> Iterator[str]:
+    """Their references name the levels to compare, and no costs."""
+    for name, shape in shapes.items():
+        folder = given.out.resolve() / "networks" / f"{name}-{given.instance}"
+        write_network(shape(given.instance), folder)
+        levels = [1.0] if name in FULL_SERVICE else LEVELS
+        write_csv(folder / "reference-mean.csv", [["service_level"], *([at] for at in levels)])
+        yield str(folder)
 
 
 def _networks(given: Namespace, *usual: str) -> list[str]:

@@ -5,10 +5,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple, Self
 
 from scn_deap.model.front import SERVICE_SLACK, WHOLE_PERCENTS
+from scn_deap.model.proof import gap, lower_bound
 
 Points = Sequence[Sequence[float]]
 """Pairs of total cost and service level."""
@@ -65,6 +66,12 @@ class Reference:
         over_bound = max((100 * (found[at] / self.bounds[at] - 1) for at in unknown), default=None)
         mean = fmean(above) if above else None
         return Excess(mean, max(above, default=None), over_bound, len(self.levels) - len(found))
+
+    def median_gap(self, points: Points, bounds: Sequence[tuple[float, float]]) -> float | None:
+        """In percent, over the levels, by a solver's own bounds."""
+        gaps = (gap(cost_at(points, at), lower_bound(bounds, at)) for at in self.levels)
+        middle = median(math.inf if share is None else share for share in gaps)
+        return 100 * middle if middle < math.inf else None
 
 
 def cost_at(points: Points, level: float) -> float:

@@ -12,7 +12,7 @@ from typing import Any
 
 from benchmarking.parts import PARTS
 from benchmarking.plot import plot_excess
-from benchmarking.reference import cost_at
+from benchmarking.reference import Reference, cost_at
 from scn_deap.atomic import write_text
 from scn_deap.store.exports import write_csv
 
@@ -29,17 +29,22 @@ COLUMNS = {
     "generations": ("Generations", "{:g}"),
     "plans": ("Plans", "{:g}"),
     "all_levels_seconds": ("All levels after s", "{:.1f}"),
+    "gap": ("Own gap", "{:.2f}%"),
 }
 _COST, _EFFORT = list(COLUMNS)[:4], list(COLUMNS)[4:7]
 _SHOWN = {
-    "compare": [*_COST, *_EFFORT],
+    "compare": [*_COST, "gap", *_EFFORT],
     "race": [*_COST, *_EFFORT],
+    **{part: [*_COST, "gap", *_EFFORT] for part in ("kinds", "shapes", "sizes")},
+    "ablation": ["mean_excess", "generations"],
     "plain": [*_COST, *_EFFORT, "generations"],
     "gaussian": [*_EFFORT, "generations"],
     "steering": ["cpu_seconds"],
     "growth": ["missed_levels", *list(COLUMNS)[4:]],
 }
 _KEY = ("part", "network", "label", "time_limit", "seed", "workers")
+_RELATIVE = ("shapes", "sizes", "ablation")
+"""The parts whose networks have no known costs."""
 _STEERED_LEVELS = (0.9, 0.92, 0.94, 0.96, 0.98, 1.0)
 
 
@@ -54,7 +59,7 @@ class Results:
         with self._journal.open("a", encoding="utf-8") as file:
             file.write(json.dumps(result | {"network": Path(result["network"]).name}) + "\n")
         header = [*_KEY, *COLUMNS]
-        rows = [[one[column] for column in header] for one in self._all()]
+        rows = [[one.get(column) for column in header] for one in self._all()]
         write_csv(self._folder / "results.csv", [header, *rows])
         write_text(self._folder / "results.md", self.markdown(PARTS))
 
@@ -83,7 +88,19 @@ class Results:
 
     def _all(self) -> list[Result]:
         lines = self._journal.read_bytes().splitlines() if self._journal.exists() else []
-        return [runs[-1] for runs in _grouped(map(json.loads, lines), *_KEY).values()]
+        results = [runs[-1] for runs in _grouped(map(json.loads, lines), *_KEY).values()]
+        for (part, _), runs in _grouped(results, "part", "network").items():
+            if part in _RELATIVE:
+                _against_the_best(runs)
+        return results
+
+
+def _against_the_best(runs: list[Result]) -> None:
+    """Set each run's excess over the cheapest plans of all of them."""
+    levels, points = runs[0]["levels"], [point for run in runs for point in run["points"]]
+    best = {at: cost for at in levels if (cost := cost_at(points, at)) < math.inf}
+    for run in runs:
+        run |= Reference(tuple(best), best, {}).excess(run["points"])._asdict()
 
 
 def describe(result: Result) -> str:
@@ -131,7 +148,7 @@ def _cell(runs: Sequence[Result], name: str) -> str:
 
 
 def _median(runs: Sequence[Result], name: str) -> float:
-    return median(_or_worst(run[name]) for run in runs)
+    return median(_or_worst(run.get(name)) for run in runs)
 
 
 def _or_worst(value: float | None) -> float:

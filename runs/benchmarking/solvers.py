@@ -10,12 +10,12 @@ from functools import partial
 from benchmarking import rivals
 from benchmarking.reference import CLOSE_MEAN, CLOSE_WORST, Points
 from benchmarking.trial import Job, Trial
-from scn_deap import load_network, optimize
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint
 from scn_deap.exact.stages import StagedSolve
 from scn_deap.exact.subproblem import Form, Subproblem
 from scn_deap.islands.epoch import interrupted
 from scn_deap.islands.history import History
+from scn_deap.methods.toolbox import ready_method
 from scn_deap.model.demand import Demand
 from scn_deap.model.individual import Individual
 from scn_deap.model.plan import objectives
@@ -25,7 +25,7 @@ from scn_deap.search import pool_for, search
 def evolve(method: str, trial: Trial) -> Points:
     """What `optimize` does, with an eye on the front."""
     network, settings = trial.network, trial.settings(method)
-    optimize(load_network(), method=method, demand=settings.demand, generations=1, workers=1)
+    ready_method(network, settings, {})  # loads the libraries and the kernels
 
     def watch(history: History) -> None:
         if history.logbook:
@@ -37,7 +37,7 @@ def evolve(method: str, trial: Trial) -> Points:
     trial.start()
     with pool_for(network, settings, trial.job.workers, partial(print, file=sys.stderr)) as pool:
         run = search(network, settings, pool, watch=watch)
-    trial.generations = len(run.logbook)
+    trial.generations, trial.bounds = len(run.logbook), run.bounds
     return _points(run.hall_of_fame)
 
 
@@ -47,6 +47,7 @@ def highs(trial: Trial) -> Points:
     solver = EpsilonConstraint(trial.network, trial.settings("exact"), trial.job.time_limit)
     front = partial(_points, solver.hall_of_fame)
     solver.sweep(trial.reference.levels, lambda *_: trial.note(front), evenly=True)
+    trial.bounds = solver.bounds()
     return front()
 
 

@@ -3,7 +3,7 @@
 import math
 import resource
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -41,6 +41,7 @@ class Trial:
         self.reference = Reference.of(Path(job.network), job.settings.get("demand", "mean"))
         self.trace: list[dict[str, Any]] = []
         self.generations: int | None = None
+        self.bounds: Sequence[tuple[float, float]] = ()
         self.start()
 
     def settings(self, method: str) -> Settings:
@@ -80,6 +81,8 @@ class Trial:
             "close": self.reference.excess(points).close,
             "generations": self.generations,
             "plans": len(points),
+            "gap": self.reference.median_gap(points, self.bounds),
+            "levels": self.reference.levels,
             "points": points,
             "trace": trace,
         }
