@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from scn_deap.cli import options
 from scn_deap.cli.terminal import say
 from scn_deap.errors import InputError
 
@@ -18,18 +19,27 @@ if TYPE_CHECKING:
 def certify(
     run: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")],
     time_limit: Annotated[
-        str, typer.Option(metavar="SECONDS", help="How long HiGHS may work.")
+        str, typer.Option(metavar="SECONDS", help="How long the proof may take.")
     ] = "60",
+    workers: options.Workers = None,
 ) -> None:
     """Prove how far a run's plans can lie above the optimum."""
+    from scn_deap.parallel.worker import keep_to_one_thread
+
+    keep_to_one_thread()
+
     from scn_analysis import select
     from scn_deap.cli.progress import progress
     from scn_deap.cli.report import publish
+    from scn_deap.cli.session import Terminal
     from scn_deap.cli.signals import on_signals
-    from scn_deap.exact.certify import certify as prove
+    from scn_deap.exact.failure import SolverFailure
+    from scn_deap.parallel.placement import check_placement
+    from scn_deap.running.certify import certify as prove
     from scn_deap.settings import combine
     from scn_deap.store.folder import load_run, locked, write_run
 
+    check_placement(workers)
     with locked(run):
         before = load_run(run)
         seconds = combine(before.settings, {"time_limit": time_limit}).time_limit or 0.0
@@ -37,12 +47,13 @@ def certify(
         with suppress(InputError):
             recommended = select(before, **preferences).service_level
         with on_signals(), progress() as show:
-            after = prove(
-                before,
-                seconds,
-                recommended,
-                lambda done, total: show(f"level {done} of {total}", done / total),
-            )
+            try:
+                after = prove(before, seconds, recommended, workers, Terminal(show))
+            except SolverFailure as failure:
+                if failure.run:  # keep what was proven
+                    write_run(failure.run, run)
+                    publish(failure.run, run, **preferences)
+                raise
             write_run(after, run)
         say(_findings(before, after))
         say(publish(after, run, **preferences))
@@ -56,7 +67,10 @@ def _last_preferences(folder: Path) -> dict[str, Any]:
         saved = json.loads((folder / "selection.json").read_bytes())
         preferences = {name: saved[name] for name in ("weights", "scale", "sets", "width")}
         preferences["budget"] = math.inf if saved["budget"] is None else saved["budget"]
-        if saved["floor_reason"] in ("min_service", "none"):
+        preferences["lost_sale_cost"] = saved.get("lost_sale_cost", "none")
+        if saved["floor_reason"] == "min_service" or (
+            saved["floor_reason"] == "none" and "lost_sale_cost" not in saved
+        ):
             preferences["min_service"] = saved["floor"]
     except (OSError, ValueError, LookupError, TypeError):
         return {}

@@ -1,37 +1,23 @@
-"""Proves how far a run's plans can lie above the optimum."""
+"""HiGHS's part in proving how far a run's plans can lie above the optimum."""
 
 import math
 import time
 from dataclasses import replace
 
-from scn_deap.errors import InputError, RunError
-from scn_deap.exact.epsilon_constraint import EpsilonConstraint, OnLevel, wanted_levels
-from scn_deap.exact.failure import SolverFailure
+from scn_deap.errors import InputError
+from scn_deap.exact.epsilon_constraint import EpsilonConstraint, wanted_levels
 from scn_deap.exact.parameters import PARAMETERS
-from scn_deap.exact.tasks import LevelResult, LevelSolver, LevelTask
+from scn_deap.exact.tasks import LevelResult, LevelTask
 from scn_deap.model.front import SERVICE_SLACK, WHOLE_PERCENTS
 from scn_deap.store.run import Run
 
 
-def certify(
-    run: Run, time_limit: float, first: float | None = None, on_level: OnLevel | None = None
-) -> Run:
-    """Add lower bounds and any cheaper plans to a run, beginning with the level `first`.
-
-    Ctrl-C keeps what is proven, and sets `info["certify"]["interrupted"]`.
-    """
-    work = Certification(run, time.time() + time_limit, first)
-    solve = LevelSolver(run.network, run.settings.demand)
-    try:
-        while task := work.next_task():
-            work.merge(solve(task))
-            if on_level and not task.linear:
-                on_level(*work.progress)
-    except KeyboardInterrupt:
-        return work.result(interrupted=True)
-    except RunError as error:
-        raise SolverFailure(str(error), work.result(interrupted=True)) from error
-    return work.result()
+def refuse_own_fitness(run: Run) -> None:
+    if run.fitness_names:
+        raise InputError(
+            "This run follows an evaluate of your own, which the solver does not know. "
+            "Certify a run of the same network without it."
+        )
 
 
 class Certification:
@@ -42,11 +28,6 @@ class Certification:
     """
 
     def __init__(self, run: Run, deadline: float, first: float | None = None) -> None:
-        if run.fitness_names:
-            raise InputError(
-                "This run follows an evaluate of your own, which the solver does not know. "
-                "Certify a run of the same network without it."
-            )
         self._run, self._deadline, self._began = run, deadline, time.time()
         self._known = known = EpsilonConstraint(run.network, run.settings, None)
         known.hall_of_fame.items = list(run.hall_of_fame.items)

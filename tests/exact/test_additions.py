@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from scipy.optimize import minimize
 
-from scn_deap.exact.certify import certify
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint
 from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import rule_conflicts, service_ceiling
 from scn_deap.model.indicators import reference_point
 from scn_deap.model.plan import violations
 from scn_deap.model.proof import is_disproven, least_cost, lower_bound, proven_gap
+from scn_deap.running.certify import certify
 from scn_deap.settings import Settings
 from tests.builders import build_wide, tiny_wide_networks
 from tests.exact.test_front import cost_at, solve

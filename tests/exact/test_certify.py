@@ -8,11 +8,13 @@ from hypothesis import given
 
 from scn_deap import optimize
 from scn_deap.cli import main
-from scn_deap.exact.certify import Certification, certify
+from scn_deap.exact.certify import Certification
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint
 from scn_deap.exact.tasks import LevelSolver
 from scn_deap.model.front import WHOLE_PERCENTS, cheapest_reaching
 from scn_deap.model.proof import gap, lower_bound, proven_gap
+from scn_deap.running.certify import certify
+from scn_deap.running.observer import Observer
 from scn_deap.settings import Settings
 from scn_deap.store.folder import locked
 from tests.builders import tiny_networks
@@ -24,8 +26,16 @@ def rough(water):
     return optimize(water, method="paper", generations=15, min_service=0.6, workers=1)
 
 
-def interrupt(_done, _total):
-    raise KeyboardInterrupt
+class Interrupting(Observer):
+    """After so many tasks."""
+
+    def __init__(self, tasks):
+        self.tasks = tasks
+
+    def level(self, done, total):
+        self.tasks -= 1
+        if not self.tasks:
+            raise KeyboardInterrupt
 
 
 @given(tiny_networks(rules=True))
@@ -47,12 +57,22 @@ def test_cheaper_plans_are_kept_and_proven(water, rough):
     assert [member.fitness.values[0] for member in rough.hall_of_fame] == costs
 
 
-def test_the_first_level_comes_first_and_earlier_bounds_stay(rough):
-    once = certify(rough, 600, 0.333, interrupt)
+def test_an_interrupt_keeps_the_trees_bounds_and_earlier_bounds_stay(water, rough):
+    once = certify(rough, 600, 0.333, 1, Interrupting(5))
     assert once.info["certify"]["interrupted"]
-    assert proven_gap(once.bounds, cheapest_reaching(once.front, 0.333)) == 0
-    assert proven_gap(once.bounds, once.front[-1]) > 0
+    assert len(once.bounds) == 4
+    optima = brute_force(water, [level for level, _ in once.bounds]).costs
+    assert all(
+        0.9 * cost < bound <= cost + 1e-6
+        for (_, bound), cost in zip(once.bounds, optima, strict=True)
+    )
     assert certify(once, 1e-9).bounds == once.bounds
+
+
+def test_two_workers_prove_what_one_does(water):
+    run = optimize(water, method="paper", generations=5, service=0.5, workers=1)
+    certified = certify(run, 600, placement=2)
+    assert lower_bound(certified.bounds, 0.5) == pytest.approx(brute_force(water, [0.5]).costs[0])
 
 
 def test_tasks_run_side_by_side_the_first_level_first_and_then_the_widest_gaps(water, rough):

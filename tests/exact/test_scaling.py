@@ -13,8 +13,8 @@ from scn_deap import load_network, optimize
 from scn_deap.errors import RunError
 from scn_deap.exact import highs
 from scn_deap.exact.builder import Builder
-from scn_deap.exact.certify import certify
 from scn_deap.model.proof import lower_bound, proven_gap
+from scn_deap.running.certify import certify
 from tests.builders import build, tiny_network, tiny_wide_network
 from tests.exact.scaled import costs_times, quantities_times
 from tests.exact.test_front import cost_at, solve
