@@ -92,7 +92,10 @@ def one_echelon(
 ) -> Network:
     """Sites that hold `room` times the demand, or have no capacities; `most` of them may open."""
     rng = np.random.default_rng(seed)
-    places, demand = rng.random((sites + retailers, 2)), rng.integers(5, 36, retailers) * 1.0
+    places, demand = (
+        rng.random((sites + retailers, 2)),
+        rng.integers(5, 36, retailers).astype(float),
+    )
     origin, end = (it.ravel() for it in np.meshgrid(range(sites), sites + np.arange(retailers)))
     size = rng.uniform(10, 160, sites)
     capacity = np.ceil(size * (room or np.inf) * demand.sum() / size.sum())

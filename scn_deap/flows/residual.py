@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scn_deap.flows.graph import Graph
-from scn_deap.jit import allocating, inner
+from scn_deap.jit import allocating, inner, kernel
 from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
 
 NONE = -1
@@ -233,7 +233,7 @@ def copy_flow(flow: Flow) -> Flow:
     )
 
 
-@allocating
+@kernel
 def lanes_in_use(graph: Graph, flow: Flow) -> tuple[Ints, Floats]:
     """The graph's lanes that carry goods, and how much."""
     lanes = np.empty(len(flow.edges) + len(flow.slots), np.int64)

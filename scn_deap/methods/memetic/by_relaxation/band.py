@@ -12,6 +12,7 @@ from scn_deap.islands.method import Memory
 from scn_deap.lagrangian.problem import Goal
 from scn_deap.lagrangian.product_cover import ProductCover
 from scn_deap.lagrangian.tree import Leaf
+from scn_deap.methods.memetic.by_relaxation.archive import Archive
 from scn_deap.methods.memetic.by_relaxation.covering import improved_cover
 from scn_deap.methods.memetic.by_relaxation.full_service import FullService
 from scn_deap.methods.memetic.by_relaxation.planner import Planner, Routed
@@ -61,12 +62,13 @@ class Band:
     def __init__(
         self,
         trees: Trees,
+        archive: Archive,
         full_service: FullService | None,
         parents: Sequence[Plan],
         unit: float,
         deadline: float,
     ) -> None:
-        self.instance, self.archive, self.levels = trees.instance, trees.archive, trees.levels
+        self.instance, self.archive, self.levels = trees.instance, archive, archive.levels
         self.trees, self.brancher, self.unit = trees, trees.brancher, unit
         self.planner = Planner(self.instance, self.archive, deadline)
         at_top = self.levels["target"][-1] >= self.instance.most_service - self.instance.tolerance

@@ -57,9 +57,8 @@ class RelaxationSearch:
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
     ) -> Band:
         archive = Archive(self.instance, levels, len(self.guide.problem.rows), memory)
-        return Band(
-            Trees(self.guide, self.valid, archive), self.full_service, parents, self.unit, deadline
-        )
+        trees = Trees(self.guide, self.valid, archive)
+        return Band(trees, archive, self.full_service, parents, self.unit, deadline)
 
     def levels_for(self, service: float) -> Records:
         return new_levels(self._rounded(np.array([service])))
