@@ -6,7 +6,7 @@ import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
 from scn_deap.model.demand import Demand
-from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.network import COUNTED, Echelon, Network, Status
 from scn_deap.model.plan import Plan, cost_parts, lane_costs, site_costs
 from scn_deap.model.units import Units
 
@@ -48,7 +48,7 @@ class VehicleUse(NamedTuple):
 def shown_parts(network: Network, plan: Plan) -> tuple[float, ...]:
     """The model's cost parts, and then the closing costs, which the model counts as fixed."""
     fixed, opened = site_costs(network, plan)[0], plan.open_sites(network)
-    paid = (np.where(opened, fixed, 0.0)[network.nodes(e)] for e in (Echelon.PLANT, Echelon.DC))
+    paid = (np.where(opened, fixed, 0.0)[network.nodes(e)] for e in COUNTED)
     parts = *(part.sum() for part in paid), *cost_parts(network, plan)[2:], fixed[~opened].sum()
     return tuple(map(float, parts))
 

@@ -79,6 +79,8 @@ class Caveats:
         if finding is None and self._reached < 1 - SERVICE_SLACK and self.unfinished():
             return limit_at(network, 1.0) or "Not known, as the front is unfinished."
         text = limit_text(network, finding, self._reached)
+        if self._reached >= 1 - SERVICE_SLACK:
+            text = f"None, as the front reaches 100%. {text}"
         uncertain = finding is None and Demand.of(network, self.run.settings.demand).uncertain
         return f"{text} That is at mean demand." if uncertain else text
 

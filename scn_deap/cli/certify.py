@@ -1,10 +1,8 @@
 """`scn-deap certify`."""
 
-import json
-import math
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -29,10 +27,11 @@ def certify(
     keep_to_one_thread()
 
     from scn_analysis import select
+    from scn_analysis.choosing.saved import saved_preferences
     from scn_deap.cli.progress import progress
     from scn_deap.cli.report import publish
     from scn_deap.cli.session import Terminal
-    from scn_deap.cli.signals import on_signals
+    from scn_deap.cli.signals import INTERRUPTED, on_signals
     from scn_deap.exact.failure import SolverFailure
     from scn_deap.parallel.placement import check_placement
     from scn_deap.running.certify import certify as prove
@@ -43,7 +42,7 @@ def certify(
     with locked(run):
         before = load_run(run)
         seconds = combine(before.settings, {"time_limit": time_limit}).time_limit or 0.0
-        preferences, recommended = _last_preferences(run), None
+        preferences, recommended = saved_preferences(run), None
         with suppress(InputError):
             recommended = select(before, **preferences).service_level
         with on_signals(), progress() as show:
@@ -58,23 +57,7 @@ def certify(
         say(_findings(before, after))
         say(publish(after, run, **preferences))
     if after.info["certify"]["interrupted"]:
-        raise typer.Exit(130)
-
-
-def _last_preferences(folder: Path) -> dict[str, Any]:
-    """Those of the saved choice, which `scn-deap report` may have changed since the run."""
-    try:
-        saved = json.loads((folder / "selection.json").read_bytes())
-        preferences = {name: saved[name] for name in ("weights", "scale", "sets", "width")}
-        preferences["budget"] = math.inf if saved["budget"] is None else saved["budget"]
-        preferences["lost_sale_cost"] = saved.get("lost_sale_cost", "none")
-        if saved["floor_reason"] == "min_service" or (
-            saved["floor_reason"] == "none" and "lost_sale_cost" not in saved
-        ):
-            preferences["min_service"] = saved["floor"]
-    except (OSError, ValueError, LookupError, TypeError):
-        return {}
-    return preferences
+        raise typer.Exit(INTERRUPTED)
 
 
 def _findings(before: "Run", after: "Run") -> str:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -42,7 +43,7 @@ def outages(
     ] = None,
 ) -> None:
     """Take out each site of a plan in turn, and rank the sites by what is lost."""
-    from scn_analysis.choosing.saved import recommended_plan
+    from scn_analysis.choosing.saved import recommended_plan, saved_preferences
     from scn_deap.atomic import check_replaceable, together
     from scn_deap.cli.progress import progress
     from scn_deap.rerouting.outages import outages as study
@@ -59,6 +60,8 @@ def outages(
         )
     chosen = recommended_plan(run, folder) if plan is None else run.front[plan - 1]
     network, out = run.network, direct(out or folder)
+    if isinstance(price := saved_preferences(folder).get("lost_sale_cost"), int | float):
+        network = replace(network, lost_sale_cost=price)
     files = out / layout.OUTAGES, out / layout.OUTAGES_PLOT
     if is_network_of_run(out):
         raise InputError(f"--out: {out} holds the tables of a run. Choose another folder.")

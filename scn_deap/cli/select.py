@@ -112,8 +112,10 @@ def _number_or_word(text: str) -> float | str:
 
 def note_disagreement(folder: Path, choice: "Choice") -> None:
     """Say so if the run's own files recommend another plan."""
+    from scn_deap.store.layout import SELECTION
+
     with suppress(OSError, ValueError, LookupError, TypeError):
-        saved = json.loads((folder / "selection.json").read_bytes())["plan"]
+        saved = json.loads((folder / SELECTION).read_bytes())["plan"]
         if saved != choice.plan:
             note(
                 f"note: selection.json and the report still recommend plan {saved}. To change "

@@ -17,7 +17,8 @@ from scn_deap.preferences import unmet_preference
 from scn_deap.running.no_effect import Networks
 from scn_deap.running.scenarios import plan_sweep
 from scn_deap.store.lock import holding, is_live
-from scn_deap.store.sweep import PAGE, Sweep, claim_sweep, finished_run, read_sweep
+from scn_deap.store.sweep import PAGE, Sweep, finished_run, read_sweep
+from scn_deap.store.sweep_claim import claim_sweep
 from scn_deap.text import command
 
 

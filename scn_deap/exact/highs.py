@@ -20,9 +20,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scn_deap.errors import RunError
+from scn_deap.model.arrays import Floats
 from scn_deap.parallel.child import end_with_parent, ending, parent_pipes, start_module
 
-Floats = NDArray[np.float64]
 Options = dict[str, float | int]
 
 _LARGE_PROGRAM = 50_000

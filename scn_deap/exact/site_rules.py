@@ -9,10 +9,8 @@ from scn_deap.exact.design import has_choice
 from scn_deap.exact.flow_columns import FlowColumns
 from scn_deap.exact.subproblem import Form
 from scn_deap.model.arrays import Flags, Floats, Ints
-from scn_deap.model.network import Echelon, Status
+from scn_deap.model.network import COUNTED, Echelon, Status
 from scn_deap.model.plan import Plan
-
-_COUNTED = (Echelon.PLANT, Echelon.DC)
 
 
 def add_opening(build: Builder, flows: FlowColumns) -> Ints:
@@ -61,7 +59,7 @@ def _opening_bounds(flows: FlowColumns) -> tuple[Flags, Flags]:
     forced, can_ship = network.status == Status.OPEN, flows.site_room > 0
     given = (echelon == Echelon.SUPPLIER) | (flows.form == Form.FLOWS)
     may_idle = np.zeros_like(forced)
-    for counted in _COUNTED:
+    for counted in COUNTED:
         members = (echelon == counted) & (network.least_load == 0)
         if problem.level is None and problem.budget is None:
             given |= members & (network.site_limit(counted) >= network.count(counted))
@@ -72,7 +70,7 @@ def _opening_bounds(flows: FlowColumns) -> tuple[Flags, Flags]:
 
 def add_site_counts(build: Builder, flows: FlowColumns, is_open: Ints) -> None:
     network = flows.network
-    for echelon in _COUNTED:
+    for echelon in COUNTED:
         build.rows(
             1,
             (0, is_open[network.nodes(echelon)], 1),

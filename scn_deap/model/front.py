@@ -11,7 +11,7 @@ from deap import tools
 from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
 from scn_deap.model.individual import Individual
-from scn_deap.model.network import Echelon, Network
+from scn_deap.model.network import COUNTED, Network
 from scn_deap.model.plan import CostParts, Plan, cost_parts, objectives
 
 WHOLE_PERCENTS = tuple(percent / 100 for percent in range(1, 101))
@@ -158,7 +158,7 @@ def describe(
         opened = np.flatnonzero(plan.open_sites(network))
         plants, dcs = (
             tuple(network.names[site] for site in opened if network.echelon[site] == echelon)
-            for echelon in (Echelon.PLANT, Echelon.DC)
+            for echelon in COUNTED
         )
         fill = gaussian.service_level(plan.filled(network)) if gaussian.uncertain else None
         values = member.fitness.values

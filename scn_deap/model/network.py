@@ -26,6 +26,10 @@ class Echelon(IntEnum):
     RETAILER = 3
 
 
+COUNTED = (Echelon.PLANT, Echelon.DC)
+"""The echelons whose open sites are counted, and can be limited in number."""
+
+
 class Status(IntEnum):
     CONSIDER = 0
     OPEN = 1

@@ -10,7 +10,7 @@ from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import service_ceiling
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan
 from scn_deap.model.landed import landed_costs
-from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.network import COUNTED, Network, Status
 from scn_deap.model.throughput import volume_capacity
 
 CLOSED_GAP = 1e-6
@@ -77,7 +77,7 @@ def _least_fixed_cost(network: Network, units: float) -> float:
     least = float(np.where(forced | cheaper_open, network.fixed_cost, network.shut_cost).sum())
     opening, capacity = np.maximum(network.opening_cost, 0.0) * free, volume_capacity(network)
     last = network.echelon[network.lane_from[network.lane_to >= network.site_count]]
-    for echelon in (Echelon.PLANT, Echelon.DC):
+    for echelon in COUNTED:
         members = network.echelon[: network.site_count] == echelon
         given = int((members & forced).sum())
         more = max(network.site_minimum(echelon) - given, 0)

@@ -39,7 +39,8 @@ RESULT_FILES = (
     ".*.[0-9]*.part.*",  # what a killed process was writing
     f"{NETWORK}/.*.[0-9]*.part.*",
 )
-REPORT_FILES = ("selection.json", "front.png", "map.png", PAGE, "plans.xlsx")
+SELECTION = "selection.json"
+REPORT_FILES = (SELECTION, "front.png", "map.png", PAGE, "plans.xlsx")
 VIEW_FILES = (
     *(*REPORT_FILES, OUTAGES, OUTAGES_PLOT),
     *(f"{PLOTS}/{name}.{suffix}" for name in PLOT_NAMES for suffix in PLOT_FORMATS),

@@ -11,7 +11,7 @@ from scn_deap.store.info import holds_run
 from scn_deap.tables.table_names import table_named
 
 LONGEST_HEADER = 1000
-_SIGNS_OF_RESULTS = (layout.INFO, "selection.json", "rank_tests.csv")
+_SIGNS_OF_RESULTS = (layout.INFO, layout.SELECTION, "rank_tests.csv")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 

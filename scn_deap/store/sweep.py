@@ -2,24 +2,20 @@
 
 import json
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from scn_deap.atomic import check_replaceable, write_text
+from scn_deap.atomic import write_text
 from scn_deap.errors import InputError
 from scn_deap.settings import Settings
 from scn_deap.store import layout
 from scn_deap.store.folder import load_run
-from scn_deap.store.info import as_json, holds_run, read_info, settings_in
-from scn_deap.store.lock import holding
-from scn_deap.store.overwriting import is_among, spare_input
+from scn_deap.store.info import as_json, read_info, settings_in
 from scn_deap.store.run import Run
-from scn_deap.store.saving import NETWORK_FILES, claim, files_of
 
 FORMAT = 1
 TABLE, SITES, PLOT, PAGE = VIEW_FILES = ("sweep.csv", "sweep_sites.csv", "sweep.png", "sweep.html")
@@ -125,78 +121,7 @@ def finished_run(folder: Path, scenario: Scenario) -> Run | None:
     return None
 
 
-@contextmanager
-def claim_sweep(sweep: Sweep, folder: Path, *, force: bool) -> Iterator[None]:
-    """Hold a folder for a sweep. With `force`, another sweep goes, but for the runs of both."""
-    _refuse_other_files(sweep, folder, force)
-    with holding(folder):
-        stale = _stale_runs(sweep, folder)
-        if not force and (stale or (is_sweep(folder) and not sweep.is_in(folder))):
-            raise InputError(
-                f"{folder} holds a sweep of other data, changes or settings. Choose another "
-                "folder, or replace it with --force, which keeps the scenarios that both have."
-            )
-        _spare_input(sweep.request, folder, [*stale, *(folder / name for name in sweep.possible)])
-        doomed = (path for run in stale for path in files_of(run))
-        check_replaceable([*layout.present(folder, VIEW_FILES), *doomed])
-        if not sweep.is_in(folder):
-            layout.remove(folder, VIEW_FILES)
-        for run in stale:
-            _remove_run(run)
-        _write_sweep(sweep, folder)
-        yield
-
-
-def _refuse_other_files(sweep: Sweep, folder: Path, force: bool) -> None:
-    if sweep.request.input and is_among(folder, [sweep.request.input]):
-        raise InputError(f"{folder} is the sweep's input. Choose another folder for --out.")
-    if is_sweep(folder) or not folder.is_dir():
-        return
-    if (folder / layout.INFO).exists():
-        raise InputError(f"{folder} holds a run. Choose another folder for the sweep.")
-    if clashes := layout.present(folder, VIEW_FILES):
-        raise InputError(
-            f"{folder} holds no sweep, and a sweep would overwrite {clashes[0]}. Choose another "
-            "folder."
-        )
-    if not force and any(folder.glob("[!.]*")):
-        raise InputError(
-            f"{folder} is not empty. Choose another folder, or put the sweep beside its files "
-            "with --force."
-        )
-
-
-def _stale_runs(sweep: Sweep, folder: Path) -> list[Path]:
-    """Runs of a former sweep, or in a scenario's place, that are not this sweep's."""
-    names = dict.fromkeys(sweep.folders)
-    with suppress(InputError):
-        names |= dict.fromkeys(read_sweep(folder).folders)
-    stale = []
-    for name in (name for name in names if holds_run(folder / name)):
-        wanted = sweep.possible.get(name)
-        with suppress(InputError):  # what was left half written is simply written again
-            if not wanted or read_info(folder / name).get("fingerprint") != wanted.fingerprint:
-                stale.append(folder / name)
-    return stale
-
-
-def _spare_input(request: Request, folder: Path, runs: list[Path]) -> None:
-    written = [path for run in runs for path in (run, run / layout.NETWORK, *files_of(run))]
-    inputs = filter(None, (request.input, request.mapping))
-    spare_input(inputs, [*written, *layout.present(folder, VIEW_FILES)], folder)
-
-
-def _remove_run(folder: Path) -> None:
-    """Files of the user's stay, and the folder with them."""
-    with claim(folder, force=True):
-        layout.remove(folder, NETWORK_FILES)
-    (folder / layout.LOCK).unlink(missing_ok=True)
-    for emptied in (folder / layout.NETWORK, folder):
-        with suppress(OSError):
-            emptied.rmdir()
-
-
-def _write_sweep(sweep: Sweep, folder: Path) -> None:
+def write_sweep(sweep: Sweep, folder: Path) -> None:
     request = sweep.request
     saved = {
         "format": FORMAT,

@@ -8,7 +8,7 @@ import numpy as np
 
 from scn_deap.errors import InputError, suggestion
 from scn_deap.model.arrays import Flags, Floats
-from scn_deap.model.network import Echelon, Status
+from scn_deap.model.network import COUNTED, Status
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.options import SETTINGS, Options, is_choice, with_settings
 from scn_deap.tables.table import Column, Reading, Table
@@ -41,7 +41,6 @@ _FIELDS = {
     "existing": "",
     "current_source": "",
 }
-_COUNTED = (Echelon.PLANT, Echelon.DC)
 _EXAMPLES = '"close DC1", "demand+20%", "lanes.unit_cost+10%", "P1.capacity=9000" or "days=30"'
 _VERB = re.compile(r"(?is)\s*(open|close|consider|existing)[\s:=](.+)")
 _SOURCE = re.compile(r"(?is)\s*(?:(.+?)[.: ])?current[_ ]?source\s*=\s*(\S.*?)\s*")
@@ -175,7 +174,7 @@ def parse_change(text: str) -> Change:
             sign, value = 0, operator[-1] + value
         if setting := spellings(SETTINGS).get(key(target)):
             return Change(text, "", setting[0], sign, value)
-        if (echelon := echelon_named(target)) is not None and echelon in _COUNTED:
+        if (echelon := echelon_named(target)) is not None and echelon in COUNTED:
             if sign:
                 raise InputError(f"--set '{text}': give their number with '=', as in '{target}=3'.")
             return Change(text, "", NODE_TABLES[echelon], 0, value)

@@ -217,7 +217,6 @@ PERIODS = groups(
     "quarter quarterly, year yearly annual annum yr год"
 )
 GOODS = groups("kg кг, t ton tons tonne tonnes т, l litre litres liter liters л, pallets pallet")
-MILES = {"mi", "mile", "miles"}
 _UNIT_WORDS = {"per", "in", "unit", "units", "pcs", "pct", "percent", "deg", "degrees"}
 _UNIT_WORDS |= {*CURRENCIES, *PERIODS, *GOODS}
 _SIGNS = "$€£₸₽¥₹"

@@ -28,7 +28,7 @@ def test_the_summary_holds_what_a_planner_acts_on():
         "at least 55% service",
         "DCs, fixed 50 36% Delivery from DCs 60 43% Holding 30 21%",
         "1 50.00% 125 -15 (-10.7%) 1 2 60.00% 140 recommended 1 3 100.00% 360 +220 (+157.1%) 2",
-        "Bottleneck: ",
+        "Bottleneck: None, as the front reaches 100%.",
         "my run/report.html",
         "scn-deap certify 'my run'",
     ):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import scn_analysis
 import scn_deap
 from scn_deap import Settings
 from scn_deap.cli import main
@@ -129,6 +130,13 @@ def test_the_command_prints_a_table_and_writes_its_files(tmp_path, capsys):
     assert (tmp_path / "outages.png").read_bytes().startswith(b"\x89PNG")
     assert main(["outages", str(tmp_path), "--plan", "2"]) == 2
     assert "There is no plan 2" in capsys.readouterr().err
+
+
+def test_lost_sales_have_the_price_of_the_report(tmp_path, capsys):
+    run = scn_deap.optimize(network_with(), method="exact", service=1, out=tmp_path)
+    scn_analysis.write_report(run, tmp_path, lost_sale_cost=200)
+    assert main(["outages", str(tmp_path)]) == 0
+    assert "B DC 83.33% 16.67% 5 1 +40 +2,040" in " ".join(capsys.readouterr().out.split())
 
 
 def test_a_dear_trip_is_made_even_without_the_solver(monkeypatch):

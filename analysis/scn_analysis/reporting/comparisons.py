@@ -24,7 +24,7 @@ from scn_analysis.wording import (
 )
 from scn_deap.errors import listing
 from scn_deap.model.front import FrontPlan, cheapest_reaching
-from scn_deap.model.network import Echelon
+from scn_deap.model.network import COUNTED, Echelon
 
 MOST_MOVES = 6
 
@@ -79,7 +79,7 @@ def side_by_side(recommendation: Recommendation) -> list[Row]:
         Row("Longest distance (km)", "km", [one and one.longest for one in far]),
         *(
             Row(f"Open {KINDS[echelon]}s", "count", [len(plan.sites(echelon)) for plan in plans])
-            for echelon in (Echelon.PLANT, Echelon.DC)
+            for echelon in COUNTED
         ),
     ]
     service = Row(service_title(network.service_km), "share", [p.service_level for p in plans])

@@ -19,7 +19,7 @@ from scn_deap.atomic import remove, together, write_text
 from scn_deap.errors import InputError
 from scn_deap.store.folder import load_run
 from scn_deap.store.info import as_json, holds_run
-from scn_deap.store.layout import INFO, REPORT_FILES, present
+from scn_deap.store.layout import INFO, REPORT_FILES, SELECTION, present
 from scn_deap.store.lock import holding
 from scn_deap.store.overwriting import direct, spare_input
 from scn_deap.store.run import Run
@@ -48,7 +48,7 @@ def write_report(
 def write_files(recommendation: Recommendation, folder: Path) -> None:
     """All of them or none. The caller holds the folder."""
     run, choice = recommendation.run, recommendation.choice
-    write_text(folder / "selection.json", as_json(choice.to_json(), indent=2))
+    write_text(folder / SELECTION, as_json(choice.to_json(), indent=2))
     save_figure(plot_front(run, choice), folder / "front.png")
     try:
         save_figure(plot_map(run, choice.plan), folder / "map.png")

@@ -27,7 +27,7 @@ from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching
-from scn_deap.model.network import Echelon
+from scn_deap.model.network import COUNTED, Echelon
 from scn_deap.model.units import Units
 from scn_deap.store.run import Run
 from scn_deap.tables.contents import time_as_read
@@ -144,7 +144,7 @@ class Recommendation:
         """A label and the open sites, for each echelon that the network has."""
         return [
             (f"Open {KINDS[echelon]}s ({len(names):,} of {count:,})", names)
-            for echelon in (Echelon.PLANT, Echelon.DC)
+            for echelon in COUNTED
             if (count := self.run.network.count(echelon))
             for names in [plan.sites(echelon)]
         ]

@@ -9,7 +9,7 @@ from scn_analysis.breakdown import built_options, idle_sites, lane_use, product_
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import KINDS, SHOWN_PARTS, flow_title, per_unit, service_title
 from scn_deap.model.arrays import Floats, Ints
-from scn_deap.model.network import Echelon, Network
+from scn_deap.model.network import COUNTED, Echelon, Network
 from scn_deap.model.plan import CostParts, site_costs
 
 TEXT, COUNT, MONEY, SHARE, SCORE = "General", "0", "#,##0.00", "0.00%", "0.000"
@@ -70,7 +70,7 @@ def front_sheet(recommendation: Recommendation) -> list[Column]:
                 TEXT,
                 [joined(plan.sites(echelon)) for plan in recommendation.priced],
             )
-            for echelon in (Echelon.PLANT, Echelon.DC)
+            for echelon in COUNTED
         ),
     ]
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scn_analysis.studying.comparison import whole_percent
-from scn_analysis.sweeps.outcome import COUNTED, Outcome
+from scn_analysis.sweeps.outcome import Outcome
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import cost_text, gap_text, percent, within_km
 from scn_deap.errors import listing
 from scn_deap.model.front import SERVICE_SLACK
-from scn_deap.model.network import Echelon
+from scn_deap.model.network import COUNTED, Echelon
 from scn_deap.model.units import DAILY, Units
 from scn_deap.store.sweep import Sweep
 

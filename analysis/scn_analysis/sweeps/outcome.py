@@ -10,14 +10,12 @@ from scn_analysis.choosing.lost_sales import LostSales
 from scn_analysis.choosing.select import select
 from scn_analysis.explaining.priced import PricedPlan
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan
-from scn_deap.model.network import Echelon
+from scn_deap.model.network import COUNTED, Echelon
 from scn_deap.model.proof import proven_gap
 from scn_deap.model.today import has_baseline, listed_sites
 from scn_deap.model.units import DAILY, Units
 from scn_deap.store.run import Run
 from scn_deap.store.sweep import Scenario
-
-COUNTED = (Echelon.PLANT, Echelon.DC)
 
 
 class Site(NamedTuple):
