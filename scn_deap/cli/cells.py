@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scn_deap.cli.progress import warn
+from scn_deap.cli.session import Terminal
 from scn_deap.cli.terminal import note
 from scn_deap.errors import InputError, InputWarning, failure_text
 from scn_deap.islands.epoch import interrupted
+from scn_deap.methods.toolbox import kernel_packages
 from scn_deap.model.network import Network
 from scn_deap.parallel.placement import Placement, open_pool
 from scn_deap.running.api import optimize
@@ -56,6 +58,8 @@ def run_cell(cell: Cell) -> Run | str:
 def _results(cells: dict[str, Cell], placement: Placement) -> Iterator[tuple[str, Run | str]]:
     if not cells:
         return
+    if any(map(_will_compile, cells.values())):
+        Terminal().compiling()
     with open_pool(placement, len(cells), warn, at_once=True, tell=note) as pool:
         pool.least_patience = PATIENCE
         pool.wait_for_workers(JOINING_SECONDS)
@@ -66,6 +70,14 @@ def _results(cells: dict[str, Cell], placement: Placement) -> Iterator[tuple[str
             if interrupted.is_set():  # the cell in this process may have been cut short
                 raise KeyboardInterrupt
             yield from answers
+
+
+def _will_compile(cell: Cell) -> bool:
+    if cell.settings.method == "exact":
+        return False
+    from scn_deap.jit import first_compile
+
+    return first_compile(kernel_packages(cell.network, cell.settings))
 
 
 def _save(run: Run, folder: Path) -> str | None:

@@ -234,3 +234,16 @@ def test_a_sweep_runs_under_scoop(towns, tmp_path):
         process.finish()
     assert "Traceback" not in process.output
     assert column(tmp_path / "results/towns-sweep-1", "total_cost") == ["75", "105"]
+
+
+@pytest.mark.parametrize(
+    ("method", "uncached", "said"),
+    [("paper", True, 1), ("paper", False, 0), ("exact", True, 0)],
+)
+def test_a_sweep_says_once_that_it_compiles(
+    towns, out, capsys, monkeypatch, method, uncached, said
+):
+    monkeypatch.setattr("scn_deap.jit.first_compile", lambda _: uncached)
+    monkeypatch.setattr(cells, "run_cell", lambda _: "left out")
+    sweep(towns, out, "--vary", "demand+0%,+10%", "--method", method, "--workers", "1")
+    assert capsys.readouterr().err.count("Compiling the search") == said
