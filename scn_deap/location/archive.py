@@ -24,8 +24,8 @@ LEVEL = record(
     incumbent=np.float64,  # the value of the incumbent set
     best=np.float64,  # that of the best real plan
     offset=np.float64,  # a set costs at least this plus its sites' reduced costs
-    visits=np.int64,
-    tree_searches=np.int64,
+    visits=np.int64,  # descents from its incumbent
+    tries=np.int64,  # at single sourcing the sets of its pool
 )
 ENTRY = record(bound=np.float64, value=np.float64, tries=np.int64)
 # The work that each phase may still do; negative after a long job.
@@ -46,6 +46,9 @@ class PoolParameters(NamedTuple):
     """The largest such ratio that counts."""
     tries_to_halve: int = 4
     """Against a newcomer, an entry's priority halves after so many tries."""
+    unreached_weight: float = 0.05
+    """Where a level's best plan falls short, any set could save nearly all of its value. So that
+    the others get a turn, its priorities count this much, divided by its tries so far."""
     unplanned_weight: float = 1e9
     """The factor on the priority at a level that has no plan yet."""
 
@@ -165,7 +168,7 @@ def _priority(best: float, bound: float, value: float, tries: int) -> float:
 
 
 @kernel
-def next_candidate(archive: Archive) -> tuple[int, int, float]:
+def next_candidate(archive: Archive, big_m: float) -> tuple[int, int, float]:
     """The level and the place in its pool to single-source next, and their priority.
 
     Levels without a plan come first: the highest, and then ever closer between those done. So a
@@ -175,9 +178,11 @@ def next_candidate(archive: Archive) -> tuple[int, int, float]:
     for at, level in enumerate(archive.levels):
         below = len(archive.levels) - 1 - at
         urgency = POOL.unplanned_weight * (below & -below if below else 2 * len(archive.levels))
+        weight = level.emphasis if level.best < np.inf else urgency
+        if big_m < level.best < np.inf:
+            weight *= POOL.unreached_weight / (1 + level.tries)
         for place, entry in enumerate(archive.pool[at]):
-            priority = _priority(level.best, entry.bound, entry.value, entry.tries)
-            priority *= level.emphasis if level.best < np.inf else urgency
+            priority = weight * _priority(level.best, entry.bound, entry.value, entry.tries)
             if priority > most:
                 chosen, most = (at, place), priority
     return chosen[0], chosen[1], most

@@ -122,8 +122,7 @@ def _limits(graph: Graph, archive: Archive, opened: Flags, at: int, value: float
     bound = level.offset
     for s, reduced_cost in enumerate(archive.reduced_cost[at]):
         bound += opened[s] * reduced_cost
-    most_reduced_cost = cutoff - bound if level.tree_searches else np.inf
-    return Limits(level.volume, cutoff - value, archive.reduced_cost[at], most_reduced_cost)
+    return Limits(level.volume, cutoff - value, archive.reduced_cost[at], cutoff - bound)
 
 
 @inner

@@ -50,7 +50,7 @@ def test_a_released_memory_is_taken_over_whole(released, band):
     archive, old = archive_of(released, band), contents(released)
     for name in ("levels", "pool", "pool_sets", "seen"):
         assert getattr(archive, name).tolist() == old[f"0.{name}"]
-    for new, former in {"incumbent": "lead", "offset": "base", "tree_searches": "relaxed"}.items():
+    for new, former in {"incumbent": "lead", "offset": "base", "tries": "relaxed"}.items():
         assert archive.levels[new].tolist() == released["0.levels"][former].tolist()
     assert archive.incumbents.tolist() == old["0.leads"]
     assert archive.reduced_cost.tolist() == old["0.burden"]

@@ -32,6 +32,12 @@ class EffortParameters(NamedTuple):
     """The trees' share of that work, with the pricing of their leaves, while any has nodes left."""
     sourcing: float = 0.7
     """Units for each offspring, spent on single sourcing of the pools' sets."""
+    most_sourcing: float = 0.85
+    """Up to this share of the intensification goes there too."""
+    tree_yield: float = 0.3
+    """Most of a tree's gap lies in its bound. This share counts, beside the gap due to sources."""
+    widest_gap: float = 0.03
+    """No level counts with more."""
     most_sourcing_doublings: int = 6
     patience: int = 6
     """Failed moves in a row that end an offspring's descent."""
@@ -87,8 +93,10 @@ class Band:
         at = self._level_for(min(service, self.most_sales))
         opened, _ = self._descend(self._repaired(at, loads > 0), at, 1, EFFORT.patience)
         sourced = self._single_source(at, opened, 0)
-        self._intensify()
-        self._source_candidates()
+        units = EFFORT.gaussian_intensification if self.graph.uncertain else EFFORT.intensification
+        share = self._sourcing_share()
+        self._intensify(units * (1 - share))
+        self._source_candidates(EFFORT.sourcing + units * share)
         return to_plan(self.graph, sourced.lanes, sourced.quantity)
 
     def new_best_plans(self) -> list[Plan]:
@@ -112,7 +120,6 @@ class Band:
         for at in unplanted[::-1].tolist():
             reduced, self.levels["offset"][at] = self.trees.solve_root(at, from_above=at < top)
             self.archive.reduced_cost[at] = reduced[self.trees.instance.first_choice[:-1] + 1]
-            self.levels["tree_searches"][at] = 1
             if (top - at) % EFFORT.first_stride == 0:
                 self._descend(self._dive(at), at, EFFORT.leaf_descent, EFFORT.leaf_patience)
             if at == top and self.levels["incumbent"][at] < np.inf:
@@ -121,7 +128,7 @@ class Band:
             if self.late:
                 break
         if len(unplanted):
-            self._source_candidates()
+            self._source_candidates(EFFORT.sourcing)
 
     def _dive(self, at: int) -> Flags:
         """Where the relaxation proves a level out of reach, as many sites as the rules allow."""
@@ -160,10 +167,19 @@ class Band:
             return int(np.abs(targets - sales).argmin())
         return random.choices(range(len(targets)), self.levels["emphasis"].tolist())[0]
 
-    def _intensify(self) -> None:
+    def _sourcing_share(self) -> float:
+        """Of the effort: the more, the further plans lie above their sets' split values."""
+        split, best = self.levels["incumbent"], self.levels["best"]
+        known = (split > 0) & (split < self.graph.big_m)
+        by_sources = (best[known] / split[known] - 1).clip(0, EFFORT.widest_gap).sum()
+        waiting = self.leaves.node_bounds[:, :-1].min(axis=1).clip(self.leaves.levels["bound"])
+        by_sets = (1 - waiting[known] / split[known]).clip(0, EFFORT.widest_gap).sum()
+        share = by_sources / (by_sources + EFFORT.tree_yield * by_sets + 1e-9)
+        return min(float(share), EFFORT.most_sourcing)
+
+    def _intensify(self, units: float) -> None:
         """Grow the trees, and descend from the levels' incumbents in turn."""
         budget = self.archive.budget[0]
-        units = EFFORT.gaussian_intensification if self.graph.uncertain else EFFORT.intensification
         budget["intensification"] += self.work_unit * units
         while budget["intensification"] > 0 and not self.late:
             grown = self._grow()
@@ -176,12 +192,12 @@ class Band:
                 effort = EFFORT.incumbent_descent, EFFORT.incumbent_patience
                 self._descents -= self._descend(self.archive.incumbents[at], at, *effort)[1]
 
-    def _source_candidates(self) -> None:
+    def _source_candidates(self, units: float) -> None:
         """Single-source the pools' best sets, each with twice the effort of its last try."""
         budget = self.archive.budget[0]
-        budget["sourcing"] = min(budget["sourcing"], 0.0) + EFFORT.sourcing * self.work_unit
+        budget["sourcing"] = min(budget["sourcing"], 0.0) + units * self.work_unit
         while not self.late:
-            at, place, priority = next_candidate(self.archive)
+            at, place, priority = next_candidate(self.archive, self.graph.big_m)
             unplanned = self.levels["best"][at] == np.inf
             if priority == 0 or (budget["sourcing"] <= 0 and not unplanned):
                 break
@@ -192,6 +208,7 @@ class Band:
             budget["sourcing"] -= 0 if unplanned else sourced.work
             entry["value"] = min(entry["value"], sourced.value) if entry["tries"] else sourced.value
             entry["tries"] += 1
+            self.levels["tries"][at] += 1
             if sourced.final:
                 entry["bound"] = np.inf
 

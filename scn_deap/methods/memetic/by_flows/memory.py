@@ -13,9 +13,10 @@ _FORMER_NAMES = {
     "credit": "budget",
     "lead": "incumbent",
     "base": "offset",
-    "relaxed": "tree_searches",
+    "relaxed": "tries",
+    "tree_searches": "tries",
 }
-"""The arrays and fields that the checkpoints of version 0.1.0 name otherwise."""
+"""The arrays and fields that the checkpoints of versions 0.1.0 and 0.2.0 name otherwise."""
 
 
 def from_memory(memory: Memory, levels: Records, site_count: int) -> Archive:

@@ -57,7 +57,7 @@ class FlowSearch:
         return [
             partial(ready, self.source, graph, sites, 0.0, 0.0, 0.0),
             partial(ready, descend, graph, archive, sites, 0, Effort(0.0, 0)),
-            partial(ready, next_candidate, archive),
+            partial(ready, next_candidate, archive, 0.0),
             partial(ready, repair, graph, sites, np.zeros(0), 0.0),
             Brancher(self.guide).compile,
         ]
