@@ -50,10 +50,3 @@ def inline(function: Function) -> Function:
 def ready(function: Any, *arguments: object) -> None:
     """Compile a kernel for such arguments, or load it from the cache."""
     function.compile(tuple(map(numba.typeof, arguments)))
-
-
-@inner
-def copy_into(target: Any, source: Any) -> None:
-    """Numba takes seconds to compile an assignment to a slice."""
-    for at, entry in enumerate(source):
-        target[at] = entry

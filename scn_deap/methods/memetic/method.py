@@ -70,7 +70,7 @@ class Memetic:
         toolbox.register("clone", Individual.clone)
         toolbox.register("mate", variation.swap_genes)
         if self.search.regional:
-            toolbox.register("mate", variation.swap_region, network=self.network)
+            toolbox.register("mate", variation.swap_parts, network=self.network)
         toolbox.register("mutate", variation.exchange_sites, sites=sites)
         toolbox.register("improve", self.improve)
         toolbox.register("evaluate", self.evaluate)

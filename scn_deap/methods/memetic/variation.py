@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.model.arrays import Flags, Floats, totals
 from scn_deap.model.individual import FULL, Individual
 from scn_deap.model.network import Echelon, Network
+from scn_deap.model.plan import Plan, lane_costs, site_costs
 
 
 class MutationParameters(NamedTuple):
@@ -53,6 +55,41 @@ def swap_region(
     first[region], second[region] = second[region], first[region]
     one.genes, two.genes = first, second
     return one, two
+
+
+def swap_parts(one: Individual, two: Individual, network: Network) -> tuple[Individual, Individual]:
+    """Partition crossover (Whitley, Hains and Howe, GECCO 2009), or else a swap of regions.
+
+    The retailers that the parents serve differently link their sites into groups. Each group is a
+    plan for the same retailers in both, so the first child can take the cheaper of each.
+    """
+    better = _cheaper_parts(one.plan, two.plan, network) if one.plan and two.plan else None
+    if better is None or not better.any():
+        return swap_region(one, two, network)
+    genes, sites = one.genes, np.flatnonzero(better) - network.count(Echelon.SUPPLIER)
+    genes[sites] = two.genes[sites]
+    one, two = swap_region(one, two, network)
+    one.genes = genes
+    return one, two
+
+
+def _cheaper_parts(first: Plan, second: Plan, network: Network) -> Flags | None:
+    """The sites of the groups that the second plan serves for less, unless it wins in all."""
+    from scipy.sparse import coo_array, csgraph
+
+    lanes = [plan.lanes[np.argsort(network.lane_to[plan.lanes])] for plan in (first, second)]
+    if not np.array_equal(*(network.lane_to[it] for it in lanes)):
+        return None
+    sources, count = tuple(network.lane_from[it] for it in lanes), network.site_count
+    links = coo_array((np.ones(len(lanes[0])), sources), shape=(count, count))
+    groups, group = csgraph.connected_components(links, directed=False)
+    saving = totals(group, _site_costs(network, first) - _site_costs(network, second), groups)
+    return np.asarray(saving[group] > 0) if (saving < 0).any() else None
+
+
+def _site_costs(network: Network, plan: Plan) -> Floats:
+    freight = totals(network.lane_from[plan.lanes], lane_costs(network, plan), network.site_count)
+    return np.asarray(freight + np.add(*site_costs(network, plan)))
 
 
 def exchange_sites(individual: Individual, sites: int) -> tuple[Individual]:

@@ -30,8 +30,9 @@ class EffortParameters(NamedTuple):
     """For each offspring."""
     charged_branching: float = 0.4
     routing: float = 1.5
-    beside_exchange: float = 0.15
+    beside_exchange: float = 0.05
     """Where an offspring gets the exchange search, the two get this share of that work instead."""
+    beside_covering: float = 0.15
     visit: float = 2.0
     """The branching that one level gets at a time, over that for an offspring."""
     few_choices: int = 60
@@ -100,7 +101,7 @@ class Band:
         elif hopeful and self._cover and at == len(self.levels) - 1:
             began = self.brancher.work
             routed = self._covered(self._cover, self.instance.design_for(loads))
-            shares = np.minimum(shares, EFFORT.beside_exchange * (self.brancher.work - began))
+            shares = np.minimum(shares, EFFORT.beside_covering * (self.brancher.work - began))
         elif hopeful and not self.trees.is_exhausted(at):
             routed = self._dived(at, self.instance.design_for(loads))
         self.archive.budget[:] = self.archive.budget.clip(max=0.0) + shares

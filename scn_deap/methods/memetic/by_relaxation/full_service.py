@@ -20,8 +20,13 @@ from scn_deap.model.plan import Plan
 class ExchangeParameters(NamedTuple):
     trials_a_customer: float = 3.0
     least_trials: int = 600
+    seam_trials: float = 3.0
+    """An offspring that differs from its parents gets so many for each customer at a seam."""
+    least_seam_trials: int = 100
     heat: float = 0.1
     """The first temperature, as a share of what a customer costs."""
+    seam_heat: float = 0.03
+    """Less, so as to keep what the parents have found."""
     tolerated: float = 0.3
     """The rise in reduced cost that an exchange may bring, likewise."""
 
@@ -63,8 +68,12 @@ class FullService:
             cost = max(bound, 1e-9 * problem.unserved) / len(problem.size)
             count = EXCHANGE.least_trials + int(EXCHANGE.trials_a_customer * len(problem.size))
             unit_cost = cost / float(problem.size.mean())
-            trials = Trials(count, unit_cost, EXCHANGE.heat * cost, EXCHANGE.tolerated * cost)
             start, focus = self._inherited(loads, parents)
+            heat = EXCHANGE.heat
+            if parents and not self._is_clone(start, parents):
+                seam = EXCHANGE.least_seam_trials + int(EXCHANGE.seam_trials * len(focus))
+                count, heat = min(count, seam), EXCHANGE.seam_heat
+            trials = Trials(count, unit_cost, heat * cost, EXCHANGE.tolerated * cost)
             chosen, work = exchange(
                 problem, loads > 0, start, focus, reduced, trials, random.getrandbits(32)
             )
@@ -92,6 +101,9 @@ class FullService:
         intact = abs(totals(start[placed], size[placed], len(loads)) - loads) <= resolution
         near = self.problem.nearest[:, : 2 + len(loads) // max(int((loads > 0).sum()), 1)]
         return start, np.flatnonzero(~placed | ~intact[start] | (~intact[near]).any(axis=1))
+
+    def _is_clone(self, start: Ints, parents: Sequence[Plan]) -> bool:
+        return any(np.array_equal(start, self._sources(plan)) for plan in parents)
 
     def _sources(self, plan: Plan) -> Ints:
         network = self.instance.network
