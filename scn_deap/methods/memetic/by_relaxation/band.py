@@ -41,6 +41,8 @@ class EffortParameters(NamedTuple):
     """At the start, one level in so many gets a dive: enough for a fair plan at each."""
     freed: tuple[float, float] = (0.15, 0.6)
     """The range of the share of an offspring's sites that its dive may change."""
+    full_service: float = 3.0
+    """The factor on the weight of that level, whose plan every report shows."""
     most_rest: int = 20
     """With a single level, a try that finds a design's best plan once more suggests that there is
     no better. Its work counts once for each try so far, up to this."""
@@ -166,9 +168,10 @@ class Band:
         cost, shortfall = self.levels["cost"], self.levels["shortfall"]
         same = np.append(False, cost[1:] == cost[:-1]) & (shortfall == 0)
         beyond = np.append(False, shortfall[:-1] > 0) & (shortfall < np.inf)
+        top = self.levels["target"] >= self.instance.most_service - self.instance.tolerance
+        weights = self.levels["emphasis"] * np.where(top, EFFORT.full_service, 1.0)
         return np.asarray(
-            self.levels["emphasis"]
-            * np.where(beyond | self._proven(), 0.01, np.where(same, 0.2, 1.0))
+            weights * np.where(beyond | self._proven(), 0.01, np.where(same, 0.2, 1.0))
         )
 
     def _goal(self, at: int, shortfall: float = 0.0, spare: float = 0.0) -> Goal:
