@@ -43,9 +43,10 @@ class EffortParameters(NamedTuple):
     """The range of the share of an offspring's sites that its dive may change."""
     full_service: float = 3.0
     """The factor on the weight of that level, whose plan every report shows."""
-    most_rest: int = 20
+    rest: int = 2
+    most_rest: int = 30
     """With a single level, a try that finds a design's best plan once more suggests that there is
-    no better. Its work counts once for each try so far, up to this."""
+    no better. Its work counts `rest` times for each try so far, up to this."""
     diversity: float = 0.005
     """With a single level, offspring may cost this share more than the best plan."""
     spare_room: float = 0.03
@@ -255,7 +256,7 @@ class Band:
             routed = self._route(at, self.archive.design(at, place), self.archive.cutoff(at))
             work = max(self.planner.work + self.brancher.work - began, _LEAST_WORK)
             if len(self.levels) == 1 and routed and math.isclose(routed.cost, known):
-                work *= min(tries, EFFORT.most_rest)
+                work *= min(EFFORT.rest * tries, EFFORT.most_rest)
             budget[_ROUTING] -= work
 
     def _route(self, at: int, design: Design, cutoff: float = math.inf) -> Routed | None:

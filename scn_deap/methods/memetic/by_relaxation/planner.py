@@ -35,6 +35,8 @@ class PlanningParameters(NamedTuple):
     """An annealed plan that costs this share more than the best is not polished."""
     offered_levels: tuple[int, int] = (2, 5)
     """A design joins the pools this many levels away: without lane charges, and with them."""
+    full_service_tries: int = 16
+    """For a design that has just given the front its best plan at full service."""
     kept_arcs: int = 60_000
     """In all the programs that are kept."""
 
@@ -96,8 +98,11 @@ class Planner:
         link = self._link_to_drop(design, priced, start)
         effort = min(PLANNING.growth**tries, PLANNING.most_effort)
         routed, is_best = self._annealed(at, design, link, effort, start)
+        serves_all = level["target"] >= self.instance.most_service - self.instance.tolerance
         if routed and is_best and self.instance.has_charges:
             self._spread(at, design, link, routed.plan)
+        elif is_best and len(self.levels) > 1 and serves_all:
+            self._reanneal(at, design)
         return routed
 
     def adopt(self, plan: Plan) -> Routed | None:
@@ -150,6 +155,14 @@ class Planner:
         ):
             del self._programs[next(iter(self._programs))]
         return program
+
+    def _reanneal(self, at: int, design: Design) -> None:
+        """Many short tries beat a long one, and are cheap while the first program is at hand."""
+        for turn in range(PLANNING.full_service_tries):
+            if not self.late:
+                self._annealed(
+                    at, design, NO_LINK, 1.0, self.archive.plans[at] if turn % 2 else None
+                )
 
     def _spread(self, at: int, design: Design, link: int, plan: Plan) -> None:
         """Anneal a level's new best plan towards the levels on both sides, while it is the best."""
