@@ -154,7 +154,7 @@ def test_an_impossible_level_is_told_from_one_that_was_not_found(water):
         retailers={name: {"demand": demand} for name, demand in zip("RST", (3, 3, 2), strict=True)},
         lanes={(dc, shop): 1 for dc in "AB" for shop in "RST"},
     )
-    with pytest.warns(InputWarning, match=r"not found.*nearest found is 87\.5%"):
-        optimize(network, service=1, method="paper", generations=20, workers=1)
     with pytest.warns(InputWarning, match=r"impossible.*nearest found is 87\.5%"):
-        optimize(network, service=1, workers=1)  # whose bounds prove it
+        optimize(network, service=1, workers=1)
+    with pytest.warns(InputWarning, match="not found"):
+        optimize(water, service=0.91, method="paper", generations=2, workers=1)

@@ -1,5 +1,6 @@
 """How far a run can be trusted: its proof, whether it finished, and its warnings."""
 
+import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +15,8 @@ from scn_deap.model.proof import proven_gap
 from scn_deap.store.run import Run
 
 WIDE_GAP = 0.05
+WHOLE_ENOUGH = 0.9
+"""The share of the whole percents along a front that have a plan, unless it was cut short."""
 LEAST_SECONDS, TIME_FACTOR = 60, 4
 """A longer search is advised for this many times the time spent, and for these seconds at least."""
 _CHANGES_NO_PLAN = re.compile(r"\s*(lost_sale_cost|unit|currency|period)\s*=", re.IGNORECASE)
@@ -71,6 +74,11 @@ class Caveats:
             return unfinished_text(finding, self._reached)
         elif finding is None and self._may_be_cut_short:
             text = f"The front may be unfinished: time ran out at {percent(self._reached)} service."
+        if not text and (missing := self._missing_levels):
+            text = (
+                f"The front is unfinished: time ran out at the start of the search, and {missing} "
+                "whole percents of service have no plan of their own."
+            )
         return text and f"{text} To go on: {self._resume(folder)}."
 
     @cached_property
@@ -125,6 +133,17 @@ class Caveats:
             return False
         demand = Demand.of(network, settings.demand)
         return self._reached < service_ceiling(network, demand) - least_gain(demand.uncertain)
+
+    @property
+    def _missing_levels(self) -> int:
+        """How many the time limit left out by cutting the first epoch short; 0 if only a few."""
+        info, settings = self.run.info, self.run.settings
+        early = info.get("generations", math.inf) <= (settings.migration_interval or 0)
+        if info.get("stopped_by") != "time limit" or settings.service or not early:
+            return 0
+        reached = {int(100 * (plan.service_level + SERVICE_SLACK)) for plan in self.run.front}
+        spanned = max(reached) - min(reached) + 1
+        return spanned - len(reached) if len(reached) < WHOLE_ENOUGH * spanned else 0
 
     def _resume(self, folder: str) -> str:
         """The command that searches on. A complete run needs a new limit."""

@@ -300,3 +300,10 @@ def test_the_plan_of_highest_service_need_not_be_the_last():
     for member, values in zip(run.hall_of_fame, [(360, 1, 9), (400, 0.6, 1)], strict=True):
         member.fitness.values = values
     assert [plan.plan for plan in compare({"a": run, "b": run}).highest.values()] == [1, 1]
+
+
+@pytest.mark.parametrize(("generations", "unfinished"), [(1, True), (40, False)])
+def test_a_thin_front_is_unfinished_only_if_time_ran_out_at_the_start(generations, unfinished):
+    run = with_info(against_today(), stopped_by="time limit", generations=generations)
+    said = words(replace(run, settings=run.settings.resolved()))
+    assert ("whole percents of service have no plan" in said) == unfinished
