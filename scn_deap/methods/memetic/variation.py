@@ -78,7 +78,7 @@ def _cheaper_parts(first: Plan, second: Plan, network: Network) -> Flags | None:
     from scipy.sparse import coo_array, csgraph
 
     lanes = [plan.lanes[np.argsort(network.lane_to[plan.lanes])] for plan in (first, second)]
-    if not np.array_equal(*(network.lane_to[it] for it in lanes)):
+    if not np.array_equal(network.lane_to[lanes[0]], network.lane_to[lanes[1]]):
         return None
     sources, count = tuple(network.lane_from[it] for it in lanes), network.site_count
     links = coo_array((np.ones(len(lanes[0])), sources), shape=(count, count))
