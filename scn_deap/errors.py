@@ -48,6 +48,11 @@ def failure_text(error: BaseException) -> str:
     return f"{str(error).rstrip('.')}."
 
 
+def is_interrupt(error: BaseException) -> bool:
+    """Whether it comes of Ctrl-C. Within a kernel, Numba turns that into a SystemError."""
+    return KeyboardInterrupt in (type(error), type(error.__cause__))
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Point from an unknown word to the nearest known one, or else list the first few."""
     names = list(known)

@@ -152,6 +152,10 @@ class Instance:
         service = np.asarray(levels) * self.demand.total
         return np.asarray(rounded_up(service) if self._whole_sales else service)
 
+    def serves_all(self, service: Floats) -> Flags:
+        """Whether this service takes everything to be delivered."""
+        return np.asarray(service >= self.most_service - self.tolerance)
+
     def level_for(self, service: Floats) -> Floats:
         """Its share of all demand, or the whole percent that asks for just this service."""
         percents = np.floor(100 * service / self.demand.total + 1e-9) / 100

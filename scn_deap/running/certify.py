@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from scn_deap.errors import RunError
+from scn_deap.errors import RunError, is_interrupt
 from scn_deap.exact.certify import Certification, refuse_own_fitness
 from scn_deap.exact.failure import SolverFailure
 from scn_deap.exact.tasks import LevelSolver
@@ -76,8 +76,7 @@ def certify(
     except RunError as error:
         raise SolverFailure(str(error), result(interrupted=True)) from error
     except (KeyboardInterrupt, SystemError) as error:
-        # Numba turns a KeyboardInterrupt within a kernel into a SystemError.
-        if KeyboardInterrupt not in (type(error), type(error.__cause__)):
+        if not is_interrupt(error):
             raise
         return result(interrupted=True)
     return result(interrupted=False)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from scn_deap.atomic import together
-from scn_deap.errors import FileInUse
+from scn_deap.errors import FileInUse, is_interrupt
 from scn_deap.islands.epoch import interrupted
 from scn_deap.islands.history import History
 from scn_deap.parallel.pool import WorkerPool
@@ -48,8 +48,7 @@ class Recorder:
         try:
             yield
         except BaseException as error:
-            # Numba turns a KeyboardInterrupt within a kernel into another error.
-            stopped = KeyboardInterrupt in (type(error), type(error.__cause__))
+            stopped = is_interrupt(error)
             with suppress(OSError, FileInUse, MemoryError):
                 if stopped:
                     self._write_status("interrupted")

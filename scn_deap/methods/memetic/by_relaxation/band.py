@@ -75,7 +75,7 @@ class Band:
         self.instance, self.archive, self.levels = trees.instance, archive, archive.levels
         self.trees, self.brancher, self.unit = trees, trees.brancher, unit
         self.planner = Planner(self.instance, self.archive, deadline)
-        at_top = self.levels["target"][-1] >= self.instance.most_service - self.instance.tolerance
+        at_top = self.instance.serves_all(self.levels["target"][-1])
         self.full_service, self.parents = full_service if at_top else None, parents
         cover = ProductCover(self.instance) if at_top and not self.instance.by_distance else None
         self._cover = (
@@ -169,7 +169,7 @@ class Band:
         cost, shortfall = self.levels["cost"], self.levels["shortfall"]
         same = np.append(False, cost[1:] == cost[:-1]) & (shortfall == 0)
         beyond = np.append(False, shortfall[:-1] > 0) & (shortfall < np.inf)
-        top = self.levels["target"] >= self.instance.most_service - self.instance.tolerance
+        top = self.instance.serves_all(self.levels["target"])
         weights = self.levels["emphasis"] * np.where(top, EFFORT.full_service, 1.0)
         return np.asarray(
             weights * np.where(beyond | self._proven(), 0.01, np.where(same, 0.2, 1.0))

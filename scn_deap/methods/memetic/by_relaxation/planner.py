@@ -98,10 +98,9 @@ class Planner:
         link = self._link_to_drop(design, priced, start)
         effort = min(PLANNING.growth**tries, PLANNING.most_effort)
         routed, is_best = self._annealed(at, design, link, effort, start)
-        serves_all = level["target"] >= self.instance.most_service - self.instance.tolerance
         if routed and is_best and self.instance.has_charges:
             self._spread(at, design, link, routed.plan)
-        elif is_best and len(self.levels) > 1 and serves_all:
+        elif is_best and len(self.levels) > 1 and self.instance.serves_all(level["target"]):
             self._reanneal(at, design)
         return routed
 
