@@ -10,7 +10,7 @@ import numpy as np
 
 from scn_deap.model.arrays import Floats
 from scn_deap.model.network import Echelon, Network
-from scn_deap.tables.write import write_network
+from scn_deap.tables.writing.write import write_network
 
 CAPACITY_OVER_DEMAND = (1.6, 2.2, 3.0)
 FIXED_COST_OVER_CAPACITY = (0.0, 3.2, 2.75)

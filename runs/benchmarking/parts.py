@@ -12,7 +12,7 @@ from benchmarking.trial import Job
 from generate import generate
 from scn_deap import InputError
 from scn_deap.store.exports import write_csv
-from scn_deap.tables.write import write_network
+from scn_deap.tables.writing.write import write_network
 
 OWN_NETWORKS = Path(__file__).parents[1] / "networks"
 METHODS = ("default", "paper", "weighted", "highs", "pymoo", "pygmo")

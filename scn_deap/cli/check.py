@@ -34,9 +34,9 @@ def check(
     from scn_deap.model.demand import Demand
     from scn_deap.model.diagnosis import bottleneck, network_warnings, rule_conflicts
     from scn_deap.store.overwriting import direct, spare_runs_and_networks
-    from scn_deap.tables.contents import contents, time_as_read
+    from scn_deap.tables.checks.contents import contents, time_as_read
     from scn_deap.tables.load import examine
-    from scn_deap.tables.write import write_network
+    from scn_deap.tables.writing.write import write_network
 
     save, save_mapping = (path and direct(path) for path in (save, save_mapping))
     if save and save.exists() and (save.is_file() or any(save.iterdir())):
@@ -69,7 +69,7 @@ def check(
 def _account_for_titles(outcome: "Outcome", network: Path | None, file: Path | None) -> None:
     """Say what was passed over, and propose a mapping for what could not be placed."""
     from scn_deap.atomic import write_text
-    from scn_deap.tables.mapping import mapping_text, usual_place
+    from scn_deap.tables.finding.mapping import mapping_text, usual_place
 
     findings, known = outcome.findings, outcome.mapping
     if known.path:

@@ -25,7 +25,7 @@ def template(
 ) -> None:
     """Write a filled example network, with its units explained."""
     from scn_deap.store.overwriting import direct, is_network_of_run
-    from scn_deap.tables.template import TIME, write_template
+    from scn_deap.tables.writing.template import TIME, write_template
 
     if is_network_of_run(path := direct(path)):
         raise InputError(f"{path} holds the tables of a run. Choose another name.")

@@ -13,10 +13,10 @@ from scn_deap.running.no_effect import Networks, effect_of, refuse_without_effec
 from scn_deap.settings import Settings
 from scn_deap.store.info import as_json
 from scn_deap.store.sweep import Request, Scenario, Sweep
-from scn_deap.tables.clean import network_tables
-from scn_deap.tables.edits import mistakes_in
 from scn_deap.tables.load import read_network
-from scn_deap.tables.variations import MOST_SCENARIOS, Variation, parse_variation
+from scn_deap.tables.what_if.edits import mistakes_in
+from scn_deap.tables.what_if.variations import MOST_SCENARIOS, Variation, parse_variation
+from scn_deap.tables.writing.clean import network_tables
 
 MOST_LANES_IN_ALL = 50_000_000
 """Scenarios times lanes, as all the networks are held at once."""

@@ -20,9 +20,9 @@ from scn_deap.store.info import as_json, holds_run, read_info, write_info
 from scn_deap.store.lock import holding, is_live
 from scn_deap.store.overwriting import direct, is_among, own_input, spare_input
 from scn_deap.store.result import Result
-from scn_deap.tables.clean import network_tables
 from scn_deap.tables.load import read_network
-from scn_deap.tables.write import TABLES, write_network
+from scn_deap.tables.writing.clean import network_tables
+from scn_deap.tables.writing.write import TABLES, write_network
 
 NETWORK_FILES = tuple(f"{layout.NETWORK}/{table}.csv" for table in TABLES)
 

@@ -8,18 +8,18 @@ from pathlib import Path
 
 from scn_deap.errors import InputError, InputWarning, listing
 from scn_deap.model.network import Echelon, Network
-from scn_deap.tables.changes import parse_changes
-from scn_deap.tables.edits import change_network
-from scn_deap.tables.files import in_memory, on_disk
+from scn_deap.tables.cells.table import Reading
+from scn_deap.tables.finding.inputs import Inputs
+from scn_deap.tables.finding.mapping import MappingInput, TitleMapping, mapping_text, read_mapping
+from scn_deap.tables.finding.sources import IN_MEMORY, find_sources
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.inputs import Inputs
-from scn_deap.tables.lane_ends import steps
-from scn_deap.tables.mapping import MappingInput, TitleMapping, mapping_text, read_mapping
-from scn_deap.tables.reader import network_of
-from scn_deap.tables.sources import IN_MEMORY, find_sources
-from scn_deap.tables.table import Reading
-from scn_deap.tables.today import check_today
+from scn_deap.tables.formats.files import in_memory, on_disk
+from scn_deap.tables.readers.lane_ends import steps
+from scn_deap.tables.readers.reader import network_of
+from scn_deap.tables.readers.today import check_today
 from scn_deap.tables.vocabulary import NODE_TABLES
+from scn_deap.tables.what_if.changes import parse_changes
+from scn_deap.tables.what_if.edits import change_network
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "water"
 

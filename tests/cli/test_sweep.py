@@ -10,7 +10,7 @@ from scn_deap.cli import cells, main
 from scn_deap.cli.run import run
 from scn_deap.cli.sweep import VARY
 from scn_deap.cli.sweep import sweep as command
-from scn_deap.tables.variations import MOST_SCENARIOS
+from scn_deap.tables.what_if.variations import MOST_SCENARIOS
 from tests.processes import RUNS, SCOOP, started
 from tests.sweeps import QUICK, rows_of, sweep, write_towns
 

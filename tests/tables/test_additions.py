@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from scn_deap.tables import products, reader, site_options, vehicles
 from scn_deap.tables.load import read_network
+from scn_deap.tables.readers import products, reader, site_options, vehicles
 from tests.builders import NETWORKS
 from tests.tables.forms import (
     WIDE,

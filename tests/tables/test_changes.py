@@ -6,7 +6,7 @@ import pytest
 
 from scn_deap import load_network
 from scn_deap.model.network import History
-from scn_deap.tables.write import write_network
+from scn_deap.tables.writing.write import write_network
 from tests.tables.forms import assert_same, errors_of, renamed, save_csv, water_rows
 
 CAPACITY = [9000, 8000, 6500, 5000, 4000]

@@ -3,7 +3,7 @@
 import pytest
 
 from scn_deap.tables.load import read_network
-from scn_deap.tables.write import write_network
+from scn_deap.tables.writing.write import write_network
 from tests.tables.forms import WIDE, assert_same, errors_of, renamed, save_csv, wide_rows
 
 # Each change, and pairs of the text in the tables and what replaces it.

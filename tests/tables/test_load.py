@@ -9,8 +9,8 @@ import pytest
 import scn_deap
 from scn_deap.errors import InputWarning
 from scn_deap.model.network import Status
-from scn_deap.tables import lanes
 from scn_deap.tables.load import read_network
+from scn_deap.tables.readers import lanes
 from tests.builders import build
 from tests.tables.forms import assert_same, errors_of, save_csv, water_rows, with_column
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scn_deap.tables.numbers import read_number, scale_of
+from scn_deap.tables.cells.numbers import read_number, scale_of
 
 
 @given(st.integers(-(10**12), 10**12), st.sampled_from([",.", ".,", " ,", " .", "'."]))

@@ -8,7 +8,7 @@ import pytest
 from scn_deap.model.network import Status
 from scn_deap.model.units import Units
 from scn_deap.tables.load import read_network
-from scn_deap.tables.write import write_network
+from scn_deap.tables.writing.write import write_network
 from tests.tables.forms import assert_same, errors_of, rows_of, save_csv
 
 TODAY = {

@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 from scn_deap.model.units import Units
+from scn_deap.tables.cells.unit_words import Unit, read_unit
 from scn_deap.tables.load import read_network
-from scn_deap.tables.unit_words import Unit, read_unit
 from tests.tables.forms import errors_of, rows_of
 
 BASE = {

@@ -2,7 +2,7 @@ import pytest
 
 from scn_deap import load_network
 from scn_deap.errors import InputError
-from scn_deap.tables.variations import parse_variation
+from scn_deap.tables.what_if.variations import parse_variation
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scn_deap.model.network import Echelon, History
-from scn_deap.tables.consistency import contradictions, unmade_products
+from scn_deap.tables.checks.consistency import contradictions, unmade_products
 from scn_deap.tables.load import read_network
-from scn_deap.tables.write import write_network
+from scn_deap.tables.writing.write import write_network
 from tests.builders import tiny_networks, tiny_wide_network
 from tests.tables.forms import assert_same, save_csv, wide_rows
 

@@ -30,7 +30,7 @@ from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching
 from scn_deap.model.network import COUNTED, Echelon
 from scn_deap.model.units import Units
 from scn_deap.store.run import Run
-from scn_deap.tables.contents import time_as_read
+from scn_deap.tables.checks.contents import time_as_read
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,104 @@
+"""Numbers as people type them: decimal commas, thousands separators, currencies and units."""
+
+# ruff: noqa: RUF001
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from itertools import islice
+from typing import NamedTuple
+
+from scn_deap.tables.formats.workbook_marks import UNCALCULATED
+from scn_deap.tables.vocabulary import CURRENCIES, GOODS, words
+
+_PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {
+    **dict.fromkeys(map(ord, "\xa0\u2009\u202f'’"), " "),
+    **dict.fromkeys(map(ord, "−–"), "-"),
+}
+_UNITS = {"%", "°", "units", "unit", "pcs", "шт", "km", "days", "day", *GOODS}
+_NUMBER = re.compile(
+    r"(?P<sign>[-+(]?) ?(?P<before>[^\d\s.,()+-]*) ?(?P<minus>-?)"
+    r"(?P<digits>\d(?:[\d., ]*\d)?\.?|[.,]\d+)(?P<power>e[-+]?\d{1,3})?"
+    r" ?(?P<after>[^\d\s.,()+-]*)\.?(?P<close>[-)]?)",
+    re.ASCII,
+)
+_GROUPED = {
+    mark: re.compile(
+        rf"(\d*|[1-9]\d{{0,2}}([ {other}])(?:\d{{2,3}}\2)*\d{{3}})(?:[{mark}](\d*|\d{{3}}[ \d]+))?"
+    )
+    for mark, other in (".,", ",.")
+}
+_SCALES = {
+    3: r"thousands?|k|k(?:usd|eur|gbp)|x?1?000s?|тыс",
+    6: r"millions?|mn|mln|mio|млн",
+    9: r"billions?|bn|млрд",
+}
+_MONEY = "|".join(map(re.escape, CURRENCIES))
+_CLUES = 500
+
+
+class Number(NamedTuple):
+    """The value under each decimal mark with which the text makes sense, and its unit."""
+
+    values: dict[str, float]
+    unit: str
+
+    @property
+    def ambiguous(self) -> bool:
+        return len(set(self.values.values())) > 1
+
+
+def read_number(text: str) -> Number | None:
+    """None if the text is no number."""
+    match = len(text) < 400 and _NUMBER.fullmatch(text.translate(_PLAIN).strip().lower())
+    if not match or (match["sign"] == "(") != (match["close"] == ")"):
+        return None
+    unit = match["before"] + match["after"]
+    if unit and unit not in CURRENCIES and match["after"] not in _UNITS:
+        return None
+    sign = "-" if match["sign"] == "-" or match["minus"] or match["close"] else ""
+    values = {
+        mark: float(sign + re.sub(r"\D", "", parts[1]) + "." + _digits(parts[3]) + power)
+        for power in [match["power"] or ""]
+        for mark, pattern in _GROUPED.items()
+        if (parts := pattern.fullmatch(match["digits"])) and not (power and parts[2])
+    }
+    return Number(values, CURRENCIES.get(unit, unit)) if values else None
+
+
+def _digits(text: str | None) -> str:
+    return (text or "").replace(" ", "")
+
+
+def decimal_marks(cells: Iterable[object]) -> set[str]:
+    """The decimal marks that some of the cells prove: 0,5 and 1.234,5 prove a comma."""
+    texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
+    sample = [text for mark in ".," for text in islice((t for t in texts if mark in t), _CLUES)]
+    numbers = filter(None, map(read_number, sample))
+    return {mark for number in numbers if len(number.values) == 1 for mark in number.values}
+
+
+def shifted(value: float, places: int) -> float:
+    """Move the decimal mark, so that 68.04% is the same float as 0.6804."""
+    return float(Decimal(repr(float(value))).scaleb(places))
+
+
+def scale_of(unit: str) -> int:
+    """The power of ten in a unit such as '$ thousands'. Negative for 'per 100 units'."""
+    unit = re.sub(rf"({_MONEY})\s*mm?\b|\bmm?\s*({_MONEY})", " million ", unit)
+    unit = re.sub(r"(?<=\d)[,. ](?=000)", "", unit)
+    amount, *per = re.split(r"/|\bper\b", unit, maxsplit=1)
+
+    def power(text: str) -> int:
+        found = (p for p, name in _SCALES.items() for w in words(text) if re.fullmatch(name, w))
+        tens = re.search(r"\b1(0+)(?!\d)", text)
+        return len(tens[1]) if tens else next(found, 0)
+
+    return power(amount) - power("".join(per))
+
+
+def why_no_number(text: str) -> str:
+    if text == UNCALCULATED:
+        return "a formula without a saved value. Open the workbook in a spreadsheet and save it."
+    if text.startswith("#"):
+        return f"'{text}' is a spreadsheet's error, not a number. Mend the formula."
+    return f"'{text[:60]}' is not a number. Type one in digits."

@@ -1,0 +1,114 @@
+"""Settles a network's period, horizon, unit and currency, from its settings and its titles."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import get_args
+
+from scn_deap.model.units import Period, Units
+from scn_deap.tables.cells.numbers import read_number
+from scn_deap.tables.cells.table import Reading, Table
+from scn_deap.tables.cells.unit_words import DAYS, PIECES, Unit, goods_ratio, read_unit
+from scn_deap.tables.cells.units import (
+    CURRENCY,
+    LOAD,
+    OWN,
+    PERIOD,
+    SIZE,
+    Stated,
+    Subject,
+    same_currency,
+)
+from scn_deap.tables.readers.options import Options
+from scn_deap.tables.vocabulary import FLOW_COLUMNS
+
+# From where on, the setting days cannot be a count of weeks, months or years.
+_SURELY_DAYS = {"week": 250, "month": 180, "year": 28}
+_DAYS_OF_A_MONTH = range(28, 32)
+# Units in which capacities are often given where demand is not.
+_BULK = ("kt", "Mt")
+_LEADING = ("demand", "quantity", "size")
+
+
+def state_units(tables: Sequence[Table], options: Options, reading: Reading) -> None:
+    """Before any number is read. A setting goes first, then the demand's title, then others."""
+    measures = reading.measures
+    sized = any(table.kind == "products" and table.fills("size") for table in tables)
+    worked = any(table.fills("usage") for table in tables)
+    measures.apart = [OWN] * sized + [LOAD] * worked
+    titles = sorted(_quantities(tables), key=lambda title: title[0].name not in _LEADING)
+    if options.period:
+        measures.stated[PERIOD] = Stated(options.period, "the setting period", firm=True)
+    unit = read_unit(options.unit)
+    goods = [given.goods for subject, given in titles if subject.measure == SIZE and given.goods]
+    if unit.goods and unit.scale == 1 and all(goods_ratio(one, unit.goods) for one in goods[:1]):
+        measures.stated[SIZE] = Stated(unit.goods, "the setting unit", firm=True)
+    for subject, given in titles:
+        firm = subject.name in _LEADING
+        if given.period and subject.is_flow:
+            measures.stated.setdefault(PERIOD, Stated(given.period, subject.where, firm))
+        if given.goods and (firm or given.goods != PIECES):
+            measures.stated.setdefault(subject.measure, Stated(given.goods, subject.where, firm))
+    goods_unit, where, firm = measures.stated.get(SIZE, Stated("", ""))
+    if goods_unit in _BULK and not firm:
+        reading.findings.warn(
+            where,
+            f"in {goods_unit}. The demand states no unit, so it is read as the same. "
+            "Give the setting unit to confirm that, or to have this converted.",
+        )
+
+
+def state_horizon(options: Options, where: Callable[[str], str], reading: Reading) -> None:
+    """`where` gives the place of a setting."""
+    measures, findings = reading.measures, reading.findings
+    count = measures.periods = options.horizon
+    period, there, _ = measures.stated.get(PERIOD, Stated("day", ""))
+    if period not in get_args(Period):
+        remedy = " Or give the setting period, to have them converted." * (period != "hour")
+        findings.warn(
+            there,
+            f"per {period}, but read as per day. That is right only if all demands and capacities "
+            f"are per {period}, and the setting days counts {period}s.{remedy}",
+        )
+    elif period != "day" and options.horizon_from == "days" and count != 1:
+        cause = f"days is {count:g}, but demand and capacities are per {period} ({there})"
+        remedy = f"Replace it by the setting periods, with the number of {period}s."
+        a_month = period == "month" and count in _DAYS_OF_A_MONTH
+        a_week = options.period in ("month", "year") and count == DAYS["week"]
+        if count >= _SURELY_DAYS[period] or a_month or a_week:
+            findings.error(where("days"), f"{cause}, so it would count {period}s. {remedy}")
+        else:
+            findings.warn(where("days"), f"{cause}, so it is read as {count:g} {period}s. {remedy}")
+
+
+def network_units(options: Options, where: Callable[[str], str], reading: Reading) -> Units:
+    """After all numbers are read. A label that the tables contradict gives way to them."""
+    measures = reading.measures
+
+    def label(name: str, kind: str, same: Callable[[Unit, str], bool]) -> str:
+        typed: str = getattr(options, name)
+        found, there, _ = measures.stated.get(kind, Stated(PIECES, ""))
+        unit = read_unit(typed)
+        if found == PIECES or (typed and (unit.unknown or (unit.scale == 1 and same(unit, found)))):
+            return typed
+        if typed:
+            reading.findings.warn(where(name), f"'{typed}' is left out, as {there} says {found}.")
+        return found.upper() if kind == CURRENCY and len(found) == len("usd") else found
+
+    def is_currency(unit: Unit, found: str) -> bool:
+        return any(same_currency(currency, found) for currency in unit.currencies)
+
+    return Units(
+        measures.period,
+        label("unit", SIZE, lambda unit, found: unit.goods == found),
+        label("currency", CURRENCY, is_currency),
+    )
+
+
+def _quantities(tables: Sequence[Table]) -> Iterator[tuple[Subject, Unit]]:
+    """Each column of quantities, with the unit of its first number."""
+    for table in tables:
+        for name in (name for name in table.columns if name in (*FLOW_COLUMNS, "size")):
+            if table.fills(name):
+                row = int(table.blank(name).argmin())
+                number = read_number(table.text(name, row))
+                unit = table.columns[name].unit_in(row, number.unit if number else "")
+                yield table.subject(name), unit

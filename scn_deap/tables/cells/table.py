@@ -1,0 +1,177 @@
+"""Named columns of a sheet, read as names, choices or numbers."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Self, TypeVar
+
+import numpy as np
+
+from scn_deap.errors import suggestion
+from scn_deap.model.arrays import Flags, Floats, Ints
+from scn_deap.tables.cells.column import Column, numbered
+from scn_deap.tables.cells.number_column import NumberColumn
+from scn_deap.tables.cells.numbers import decimal_marks
+from scn_deap.tables.cells.units import Measures, Subject
+from scn_deap.tables.findings import Findings
+from scn_deap.tables.formats.sheet import Cell, cell_text
+from scn_deap.tables.vocabulary import (
+    TEXT_COLUMNS,
+    fold,
+    key,
+)
+
+__all__ = ["Column", "Reading", "Table"]
+
+_Read = TypeVar("_Read")
+
+_SHOWN = 50
+
+
+@dataclass
+class Reading:
+    """What the tables of one input share."""
+
+    findings: Findings = field(default_factory=Findings)
+    tables: list["Table"] = field(default_factory=list)
+    decimal_mark: str | None = None
+    verbatim: bool = False
+    measures: Measures = field(default_factory=Measures)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Problems go to the reading's findings, and the value at fault comes back as NaN or -1."""
+
+    reading: Reading
+    label: str
+    separator: str
+    row_numbers: Ints
+    columns: Mapping[str, Column]
+    title_row: int = 1
+    kind: str = ""
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def only(self, rows: Flags | Ints) -> Self:
+        columns = {name: column.only(rows) for name, column in self.columns.items()}
+        return replace(self, row_numbers=self.row_numbers[rows], columns=columns)
+
+    def without(self, *names: str) -> Self:
+        return replace(self, columns={n: c for n, c in self.columns.items() if n not in names})
+
+    def fills(self, name: str) -> bool:
+        """Whether the column is there, with something in it."""
+        return name in self.columns and not self.blank(name).all()
+
+    def where_title(self, name: str) -> str:
+        title = self.columns[name].title if name in self.columns else name
+        title = title if isinstance(title, str) else name
+        return f"{self.label}, row {self.title_row}, column '{title}'"
+
+    def where(self, name: str, index: int) -> str:
+        column = self.columns.get(name, Column(name, np.empty(0, object)))
+        title = column.title if isinstance(column.title, str) else cell_text(column.title[index])
+        return f"{self.label}, row {column.row or self.row_numbers[index]}, column '{title}'"
+
+    def subject(self, name: str, index: int | None = None) -> Subject:
+        """A column's numbers, or those that have the unit of one row."""
+        title = self.columns[name].title
+        where = self.label + (f", column '{title}'" if isinstance(title, str) else "")
+        if index is not None or self.kind == "settings":
+            where = self.where(name, index or 0)
+        return self.reading.measures.subject(self.kind, name, where, self.fills("product"))
+
+    def reject(self, name: str, faulty: Flags, explain: Callable[[int], str]) -> None:
+        """An error for each faulty row, up to a screenful."""
+        rows = np.flatnonzero(faulty)
+        for index in rows[:_SHOWN]:
+            self.reading.findings.error(self.where(name, index), explain(index))
+        if len(rows) > _SHOWN:
+            more = f"the same kind of fault here and in {len(rows) - _SHOWN - 1:,} more rows."
+            self.reading.findings.error(self.where(name, rows[_SHOWN]), more)
+
+    def text(self, name: str, index: int) -> str:
+        return cell_text(self.columns[name].cells[index])
+
+    def blank(self, name: str) -> Flags:
+        column = self.columns.get(name)
+        return column.empty if column else np.ones(len(self), dtype=bool)
+
+    def distinct(self, name: str) -> tuple[list[str], Ints]:
+        """A column's different texts in order of appearance, and which of them each row has."""
+        texts: list[Cell] = self.columns[name].cells.tolist()
+        cells, codes = numbered(texts)
+        return list(map(cell_text, cells)), codes
+
+    def choices(self, name: str, known: Mapping[str, int], blank: int) -> Ints:
+        if name not in self.columns:
+            return np.broadcast_to(np.int64(blank), len(self))
+        texts, codes = self.distinct(name)
+        meanings = [known.get(key(text), -1) if text else blank for text in texts]
+        found = np.array(meanings, dtype=np.int64)[codes]
+
+        def explain(index: int) -> str:
+            text = texts[codes[index]]
+            return f"'{text}' is not a {name}. {suggestion(fold(text), known)}"
+
+        self.reject(name, (found < 0) & ~self.blank(name), explain)
+        return found
+
+    def numbers(self, name: str, blank: float | None = None) -> Floats:
+        """A column of numbers in the range that its name implies. No `blank`: each is needed."""
+        values = np.full(len(self), math.nan if blank is None else blank)
+        empty = self.blank(name)
+        if blank is None and name in self.columns:
+            self.reject(name, empty, lambda _: "blank. Type a number, or delete the row.")
+        if empty.all():
+            return values
+        column = self.columns[name]
+        if column.added:
+            parts = (replace(part, added=()) for part in (column, *column.added))
+            tables = (replace(self, columns={**self.columns, name: part}) for part in parts)
+            return np.where(empty, values, sum(table.numbers(name, 0.0) for table in tables))
+        filled, reading = self.only(~empty) if empty.any() else self, self.reading
+        values[~empty] = NumberColumn(
+            name,
+            filled.columns[name],
+            reading.measures,
+            reading.findings,
+            partial(filled.reject, name),
+            partial(filled.subject, name),
+            partial(self._decimal_mark, name),
+        )()
+        return values
+
+    def positive(self, name: str, blank: float | None = None) -> Floats:
+        """As `numbers`, where zero makes no sense."""
+        values = self.numbers(name, blank)
+        self.reject(name, values == 0, lambda _: f"a {name} of zero. Type more than zero.")
+        return np.where(values == 0, math.nan, values)
+
+    def leniently(self, read: Callable[[Self], _Read]) -> _Read | None:
+        """For a column that no plan depends on: None, with a warning, if it cannot be read."""
+        trial = Findings()
+        values = read(replace(self, reading=replace(self.reading, findings=trial)))
+        if trial.errors:
+            trial.warnings = [f"{trial.errors[0]} Until then, the column is left out."]
+        self.reading.findings.warnings.extend(trial.warnings)
+        return None if trial.errors else values
+
+    def _decimal_mark(self, name: str) -> str | None:
+        """The mark for texts such as 1,200: from the nearest numbers that prove one."""
+        if self.reading.decimal_mark:
+            return self.reading.decimal_mark
+        alike = (table for table in self.reading.tables if table.separator == self.separator)
+        marks = decimal_marks(self.columns[name].cells.tolist()) or self.decimal_marks
+        marks = marks or {mark for table in alike for mark in table.decimal_marks}
+        if len(marks) == 1:
+            return next(iter(marks))
+        return "" if not marks and self.separator == "," else None
+
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        columns = [column for name, column in self.columns.items() if name not in TEXT_COLUMNS]
+        return {mark for column in columns for mark in decimal_marks(column.cells.tolist())}

@@ -1,0 +1,1 @@
+"""What is checked and counted once the tables are read."""

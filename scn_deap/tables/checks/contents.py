@@ -1,0 +1,119 @@
+"""Counts, totals and rules of a network, which a planner can hold against the spreadsheet."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from scn_deap.errors import listing
+from scn_deap.model.arrays import Floats
+from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.phrases import amount
+from scn_deap.tables.readers.lanes import Lanes
+from scn_deap.tables.vocabulary import NODE_TABLES
+from scn_deap.tables.writing.clean import setting_values, site_product_rows
+
+_Fact = tuple[str, int, str]
+
+
+def contents(network: Network) -> list[str]:
+    facts = [*_places(network), *_products(network), *_transport(network)]
+    if history := network.history:
+        dates = history.dates
+        facts.append(("history", len(dates), f"{network.units.period}s, {dates[0]} to {dates[-1]}"))
+    width = max(10, *(len(name) for name, count, _ in facts if count))
+    lines = [f"{name:{width}}{count:>7,}  {text}" for name, count, text in facts if count]
+    return [*lines, *_rules(network)]
+
+
+def time_as_read(network: Network) -> str:
+    units = network.units
+    return (
+        f"Demand and capacities are read as per {units.period}. Costs are for a horizon of "
+        f"{units.horizon(network.days)}, in which each fixed cost is paid once."
+    )
+
+
+def _places(network: Network) -> Iterator[_Fact]:
+    options, units = network.options, network.units
+    for echelon in list(Echelon)[: Echelon.RETAILER]:
+        sites = network.nodes(echelon)
+        capacity, fixed = network.capacity[sites].sum(), network.fixed_cost[sites].sum()
+        varies = options and (network.echelon[options.site] == echelon).any()
+        most, least = ("up to ", "from ") if varies else ("", "")
+        text = f"capacity {most}{units.flow(amount(capacity))}" if capacity < np.inf else "no limit"
+        if np.isinf(capacity) and np.isfinite(network.goods.capacity[sites]).any():
+            text = "limits by product"
+        text += f", fixed costs {least}{units.money(amount(fixed))}" if fixed else ""
+        yield NODE_TABLES[echelon], network.count(echelon), text
+    by_size = ", by size" * bool((network.goods.size != 1).any())
+    demand = units.flow(amount(network.demand.sum()))
+    yield "retailers", len(network.demand), f"demand {demand}{by_size}"
+    if options:
+        sizes = f"capacities {_span(options.capacity)}, fixed costs {_span(options.fixed_cost)}"
+        yield (
+            "site_options",
+            len(options.site),
+            f"for {len(set(options.site)):,} of the sites, {sizes}",
+        )
+
+
+def _products(network: Network) -> Iterator[_Fact]:
+    if (products := network.products) is None:
+        return
+    totals = zip(products.names, products.demand.sum(axis=0), strict=True)
+    demands = listing([f"{name} {amount(total)}" for name, total in totals])
+    yield "products", len(products.names), f"sizes {_span(products.size)}"
+    yield "demand", len(network.orders.product), f"in units {network.units.per}: {demands}"
+    listed = site_product_rows(products)
+    sites = np.count_nonzero(listed.any(axis=1))
+    yield "site_products", int(listed.sum()), f"for {sites:,} of the sites; the others handle all"
+
+
+def _transport(network: Network) -> Iterator[_Fact]:
+    lanes, vehicles = Lanes.of(network), network.vehicles
+    costs = np.r_[lanes.cost[~np.isnan(lanes.cost)], lanes.rates.cost]
+    terms = network.terms
+    having = {
+        "costs by product": len(np.unique(lanes.rates.lane)),
+        "a capacity": np.isfinite(terms.capacity).sum(),
+        "a fixed_cost": np.count_nonzero(terms.fixed_cost),
+        "a min_load": np.count_nonzero(terms.min_load),
+    }
+    text = "".join(f", {count:,} with {what}" for what, count in having.items() if count)
+    yield (
+        "lanes",
+        len(lanes),
+        f"unit costs from {amount(costs.min())} to {amount(costs.max())}{text}",
+    )
+    if vehicles.names:
+        counts = np.bincount(terms.vehicle + 1, minlength=len(vehicles.names) + 1)[1:]
+        uses = [f"{name} {count:,}" for name, count in zip(vehicles.names, counts, strict=True)]
+        counted = np.isfinite(vehicles.capacity).any()
+        loads = f"capacities {_span(vehicles.capacity)}" if counted else "labels only"
+        yield "vehicles", len(vehicles.names), f"{loads}; lanes: {listing(uses)}"
+
+
+def _rules(network: Network) -> list[str]:
+    settings = ", ".join(
+        f"{name} {value if isinstance(value, str) else format(value, 'g')}"
+        for name, value in setting_values(network).items()
+    )
+    sites, retailers = network.names[: network.site_count], network.names[network.site_count :]
+    groups = {
+        "existing": (sites, np.zeros(0, bool) if network.existing is None else network.existing),
+        "forced open": (sites, network.status == Status.OPEN),
+        "closed": (sites, network.status == Status.CLOSED),
+        "with a min_throughput": (sites, network.least_load > 0),
+        "with a min_service": (retailers, network.min_service > 0),
+    }
+    lines = [
+        f"{rule}: {listing([names[at] for at in np.flatnonzero(holds).tolist()])}"
+        for rule, (names, holds) in groups.items()
+        if holds.any()
+    ]
+    return [settings, *lines]
+
+
+def _span(values: Floats) -> str:
+    ends = (amount(end) if end < np.inf else "no limit" for end in (values.min(), values.max()))
+    return " to ".join(dict.fromkeys(ends))

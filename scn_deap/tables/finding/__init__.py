@@ -1,0 +1,1 @@
+"""Which sheet is which table, and where on it the titles and rows are."""

@@ -1,0 +1,115 @@
+"""The tables of one input, each read when it is asked for."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from scn_deap.errors import InputError, listing
+from scn_deap.tables.cells.table import Reading, Table
+from scn_deap.tables.finding.header import find_header
+from scn_deap.tables.finding.lane_names import origins_of
+from scn_deap.tables.finding.layout import is_total, list_table
+from scn_deap.tables.finding.matrix import matrix_table
+from scn_deap.tables.finding.meanings import IGNORE, Meaning
+from scn_deap.tables.finding.sources import IN_MEMORY, Source
+from scn_deap.tables.formats.sheet import Sheet, cell_text
+from scn_deap.tables.vocabulary import COLUMNS, SIDE_COLUMNS, fold, key
+
+
+class Inputs:
+    """`path` is None for tables in memory."""
+
+    def __init__(
+        self, path: Path | None, sources: Mapping[str, list[Source]], reading: Reading
+    ) -> None:
+        self.path, self.sources, self.reading = path, sources, reading
+        self.findings = reading.findings
+        self._peeked: dict[Source, Sheet] = {}
+        self._has_rows: dict[str, bool] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.sources
+
+    def label(self, name: str) -> str:
+        return listing([source.label for source in self.sources.get(name, [])])
+
+    def has_proper_name(self, name: str) -> bool:
+        """Whether the table is there under its own name, and not just under a synonym."""
+        return any(key(source.title).endswith(key(name)) for source in self.sources.get(name, []))
+
+    def sheet(self, source: Source) -> Sheet:
+        sheet = self._peeked.pop(source, None) or source.read(not self.reading.verbatim)
+        self.findings.warnings.extend(sheet.warnings)
+        if not len(sheet.cells):
+            self.findings.warn(sheet.label, "empty.")
+        return sheet
+
+    def table(self, name: str, required: Sequence[str], read_as: str = "") -> Table | None:
+        """None if it is absent, or at fault so that it cannot be laid out."""
+        kind = read_as or name
+        with self.findings.collecting():
+            if len(sources := self.sources.get(name, [])) > 1:
+                raise InputError(f"{self.label(name)}: each could be the {name} table. Keep one.")
+            for source in sources:
+                sheet, side = self.sheet(source), SIDE_COLUMNS.get(kind, ())
+                if "lanes" in source.meanings.tables:
+                    sheet = origins_of(sheet)
+                if name == "demand" and (table := self._by_product(sheet, required[0])):
+                    return table
+                return list_table(sheet, COLUMNS[kind], required, self.reading, side=side)
+        return None
+
+    def lists_product(self) -> Callable[[str], bool]:
+        """Whether a name is in the products table, as far as a peek shows."""
+        sheet = self.peek("products")
+        top = find_header(sheet, COLUMNS["products"]).last + 1 if sheet else 0
+        texts = {fold(cell_text(cell)) for cell in sheet.cells[top:].ravel()} if sheet else set()
+        return lambda name: bool(name) and fold(name) in texts
+
+    def _by_product(self, sheet: Sheet, retailer: str) -> Table | None:
+        """Demand with a column for each product. Only a products table tells them from months."""
+        if not len(sheet.cells) or "demand" in find_header(sheet, COLUMNS["demand"]).columns:
+            return None
+        names = retailer, "product", "demand"
+
+        def is_name(text: str) -> bool:
+            return bool(text) and not is_total(text)
+
+        return matrix_table(sheet, "demand", names, self.lists_product(), is_name, self.reading)
+
+    def peek(self, name: str) -> Sheet | None:
+        """The cells, with no error or warning: the sheet may turn out to be no concern of ours."""
+        for source in self.sources.get(name, []):
+            with suppress(InputError):
+                if source not in self._peeked:
+                    self._peeked[source] = source.read(not self.reading.verbatim)
+                return self._peeked[source]
+        return None
+
+    def titles(self, name: str) -> Collection[str]:
+        """The known columns of a table, by a peek."""
+        sheet = self.peek(name)
+        return find_header(sheet, COLUMNS[name]).columns if sheet else ()
+
+    def has_rows(self, name: str) -> bool:
+        """Whether a table is there with more than titles, as far as a peek shows."""
+        if name not in self._has_rows:
+            sheet = self.peek(name)
+            top = find_header(sheet, COLUMNS[name]).row if sheet else 0
+            filled = len(sheet.cells) > top + 1 if sheet else name in self
+            self._has_rows[name] = filled or len(self.sources.get(name, [])) > 1
+        return self._has_rows[name]
+
+    def leave_out(self, name: str, reason: str) -> None:
+        if self.has_rows(name):
+            self.findings.warn(self.label(name), f"left out, as {reason}.")
+            for source in self.sources[name]:
+                self.findings.proposed.append(Meaning(source.meanings.sheet, "", IGNORE))
+
+    def missing(self, name: str, alternative: str = "") -> None:
+        if self.path is None:
+            what = f"the key '{name}'"
+        else:
+            what = f"the file {name}.csv" if self.path.is_dir() else f"a sheet named {name}"
+        where = str(self.path or IN_MEMORY)
+        self.findings.error(where, f"no {name} table. Add {what}{alternative}.")

@@ -1,0 +1,125 @@
+"""Which column a title names: by the mapping, by a known spelling, or by its main words."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from scn_deap.tables.cells.unit_words import LOADS, read_unit
+from scn_deap.tables.finding.meanings import Meanings
+from scn_deap.tables.vocabulary import (
+    BRACKETS,
+    COLUMNS,
+    ECHELONS,
+    KEY_COLUMNS,
+    TABLES,
+    UNIT_COST_COLUMNS,
+    Synonyms,
+    fold,
+    groups,
+    key,
+    spellings,
+    split_unit,
+    words,
+)
+
+# Ranks beside those of the spellings.
+MAPPED, INFERRED = -1, 1000
+
+_SHORT = groups(
+    "variable var, capacity cap capa capacities, fixed fix, production prod manufacturing mfg, "
+    "quantity qty, throughput tput thruput, cost costs, max maximum, min minimum, demand dmd, "
+    "handling hdlg, distance dist, transport transportation trans"
+)
+_PLACE_WORDS = {"site", "facility", "location", "rdc", "cdc", "ndc", "hub", "fc", "wh", "whse"}
+_NAME_WORDS = {"name", "id", "code", "no", "nr", "number", "ref", "key"}
+_OWN_WORDS = {"lanes": {"lane", "route"}, "vehicles": {"vehicle", "truck"}}
+_SUMMED = ("capacity", "demand", "fixed_cost")
+_ADDS_NOTHING = re.compile(r"total|limit|(19|20)\d\d")
+_LONGEST = 80
+
+
+class Title(NamedTuple):
+    """The lower the rank, the surer the name."""
+
+    name: str
+    rank: int
+    unit: str
+
+
+def table_of(synonyms: Synonyms) -> str:
+    """The table that has these columns, if it is one of a network."""
+    return next((table for table, columns in COLUMNS.items() if columns is synonyms), "")
+
+
+def recognise(text: str, synonyms: Synonyms, meanings: Meanings) -> Title | None:
+    known = spellings(synonyms)
+    if meanings.rows and meanings.ignores(text):
+        return None
+    found, unit = split_unit(text, known)
+    title = Title(*known[found], unit) if found in known else _inferred(text, table_of(synonyms))
+    if not title and "days" in synonyms:  # a setting, such as 'Horizon in weeks'
+        main, unit = split_title(text)
+        if (name := "".join(main)) in known and read_unit(unit).is_plain:
+            title = Title(*known[name], unit)
+    if not meanings.rows:
+        return title
+    unit = meanings.unit(text) or (title.unit if title else split_title(text)[1])
+    if not (meant := [key(row.means) for row in meanings.of(text) if row.means]):
+        return title and title._replace(unit=unit)
+    return next((Title(known[name][0], MAPPED, unit) for name in meant if name in known), None)
+
+
+def split_title(text: str) -> tuple[list[str], str]:
+    """The main words and the unit of any title, such as 'Annual rent k€' or 'Cost per truck'."""
+    text = fold(text[:200].replace("_", " "))
+    head, *tail = re.split(r"(?=/|\bper\b|\bin\b|\bp\.a\b)", BRACKETS.sub(" ", text), maxsplit=1)
+    parts = words(head)
+    units = [word for word in parts if read_unit(word).is_plain and word not in ("unit", *LOADS)]
+    main = [_SHORT.get(word, word) for word in parts if word not in units]
+    return main, " ".join([*units, *tail, *BRACKETS.findall(text)])
+
+
+@lru_cache(maxsize=4096)
+def _inferred(text: str, table: str) -> Title | None:
+    """Such as 'Var Cost', 'DC Cap' or 'Plant ID'."""
+    if table in ("", "settings") or len(text) > _LONGEST or not text[:1].isalpha():
+        return None
+    columns, (main, unit_text) = COLUMNS[table], split_title(text)
+    unit, known = read_unit(unit_text), spellings(columns)
+    if unit.unknown or unit.goods in LOADS or (unit.distance and not unit.goods):
+        return None
+    own = _OWN_WORDS.get(table) or _PLACE_WORDS | _kind_words(table)
+    if name := _key_column(main, table, own) * (not unit_text):
+        return Title(name, INFERRED, "")
+    rest = [word for word in main if word not in own and not _ADDS_NOTHING.fullmatch(word)]
+    name = known.get("".join(rest), ("",))[0]
+    if not name and unit.currencies:  # as in 'Freight (€/t)'
+        name = known.get("".join([*rest, "cost"]), ("",))[0]
+    if rest == ["cost"] and not name and bool(unit.goods) != bool(unit.period):
+        name = known.get("unitcost" if unit.goods else "fixedcost", ("",))[0]
+    doubtful = ("total" in main and name not in _SUMMED) or (
+        unit.period and name in UNIT_COST_COLUMNS
+    )
+    return None if not name or name in KEY_COLUMNS or doubtful else Title(name, INFERRED, unit_text)
+
+
+def _kind_words(table: str) -> set[str]:
+    """The words for one of the table's places."""
+    tables = {"demand": ["retailers"], "demand_history": ["retailers"]}.get(table, [table])
+    if table.startswith("site_"):
+        tables = ["suppliers", "plants", "dcs"]
+    return {word for name in tables for word in TABLES[name].split(", ")}
+
+
+def _key_column(main: list[str], table: str, own: set[str]) -> str:
+    """The column of names that a title such as 'RDC' or 'From plant' is, if any."""
+    kinds, columns = [word for word in main if word not in _NAME_WORDS], COLUMNS[table]
+    if table == "lanes":
+        ends = [word for word in kinds if word not in _PLACE_WORDS and word not in ECHELONS]
+        end = spellings(columns).get("".join(ends), ("",))[0]
+        return end if end in ("from", "to") else ""
+    # A firm may call any of its sites a plant.
+    foreign = ECHELONS if table in ("suppliers", "plants", "dcs") and kinds != main else ()
+    if not kinds or not all(word in own or word in foreign for word in kinds):
+        return ""
+    return next((name for name in ("name", "site", "retailer") if name in columns), "")

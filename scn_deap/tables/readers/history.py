@@ -1,0 +1,120 @@
+"""The demand_history table, and the mean and deviation that it gives each retailer."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from scn_deap.errors import listing
+from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.network import History
+from scn_deap.tables.cells.dates import read_date, read_dates
+from scn_deap.tables.cells.names import NameIndex, look_up
+from scn_deap.tables.cells.table import Reading, Table
+from scn_deap.tables.cells.unit_words import DAYS
+from scn_deap.tables.finding.header import find_header
+from scn_deap.tables.finding.layout import list_table
+from scn_deap.tables.finding.matrix import matrix_table
+from scn_deap.tables.formats.sheet import Sheet, check_cells
+from scn_deap.tables.readers.options import Options
+from scn_deap.tables.vocabulary import COLUMNS
+
+SHORT_DAYS = 28
+# Gaussian samples of a month or more seldom pass this Jarque-Bera statistic. As a long history
+# passes it on trifles, its skewness or excess kurtosis must be large too.
+_JARQUE_BERA, _SKEWNESS, _KURTOSIS = 20.0, 1.0, 1.5
+_REQUIRED = ("date", "retailer", "quantity")
+
+
+def history_table(sheet: Sheet, retailers: Sequence[str], reading: Reading) -> Table | None:
+    """A list, or a matrix with a column for each retailer. None if it has no rows."""
+    if not len(sheet.cells):
+        return None
+    columns, table = COLUMNS["demand_history"], None
+    header = find_header(sheet, columns)
+    if len(header.columns) < 2:
+        knows = NameIndex(retailers).knows
+        table = matrix_table(
+            sheet, "demand_history", _REQUIRED, knows, lambda text: bool(read_date(text)), reading
+        )
+    return table or list_table(sheet, columns, _REQUIRED, reading, header) or None
+
+
+def read_history(table: Table, retailers: Sequence[str], options: Options) -> History:
+    dates, day = read_dates(table, options.date_order)
+    retailer, amount = look_up(table, "retailer", retailers), table.numbers("quantity", math.nan)
+    check_cells(f"{table.label}, as days by retailers", len(dates), len(retailers))
+    valid = (day >= 0) & (retailer >= 0)
+    slot, amount = (day * len(retailers) + retailer)[valid], amount[valid]
+    shape = len(dates), len(retailers)
+    rows = np.bincount(slot, minlength=math.prod(shape)).reshape(shape)
+    quantity = np.bincount(slot, amount, math.prod(shape)).astype(np.float64).reshape(shape)
+    absent = (rows == 0) & rows.any(axis=0)
+    quantity[(rows == 0) & (~absent | (options.missing_days == "skip"))] = math.nan
+    findings = table.reading.findings
+    if (added := np.asarray((rows > 1).any(axis=0))).any():
+        names = _some(retailers, added)
+        findings.warn(table.label, f"rows with the same date are added up for {names}.")
+    if absent.any() and options.missing_days is None:
+        findings.warn(
+            table.label,
+            f"no row for {_some(retailers, absent.any(axis=0))} on dates that others have "
+            f"({absent.sum():,} in all), which counts as no demand. To leave such days out, add "
+            "the setting missing_days with the value skip.",
+        )
+    _check_period(table, dates, options)
+    return History(dates, quantity)
+
+
+def estimates(history: History, retailers: Sequence[str], table: Table) -> tuple[Floats, Floats]:
+    """Each retailer's mean and sample deviation; NaN where too few days are known."""
+    days = (~np.isnan(history.quantity)).sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean = np.nansum(history.quantity, axis=0) / days
+        offsets = np.nan_to_num(history.quantity - mean)
+        second, third, fourth = ((offsets**power).sum(axis=0) / days for power in (2, 3, 4))
+        sd = np.sqrt(second * days / (days - 1))
+        skewness, kurtosis = third / second**1.5, fourth / second**2 - 3
+    warn = table.reading.findings.warn
+    if (short := (days > 0) & (days < SHORT_DAYS)).any():
+        warn(
+            table.label,
+            f"the history of {_some(retailers, short)} is short: under {SHORT_DAYS} days, down to "
+            f"{days[short].min()}. The mean and deviation are rough.",
+        )
+    odd = (days / 6 * (skewness**2 + kurtosis**2 / 4) > _JARQUE_BERA) & (sd > 1e-9 * mean)
+    if (odd := odd & ((abs(skewness) > _SKEWNESS) | (abs(kurtosis) > _KURTOSIS))).any():
+        warn(
+            table.label,
+            f"the demand of {_some(retailers, odd)} is far from Gaussian (lopsided, or with rare "
+            "peaks), so expected fill rates may be off. Check a plan with `scn-deap simulate`.",
+        )
+    if not table.reading.verbatim and len(history.dates) > 1:
+        period, gaps = _gaps(table, history.dates)
+        if missing := int((gaps.round() - 1).clip(0).sum()):
+            each = f" Each quantity is read as one {period}'s demand." * bool(gaps.min() > 1.5)
+            warn(table.label, f"{missing:,} {period}s have no row at all and are left out.{each}")
+    return mean, sd
+
+
+def _gaps(table: Table, dates: Sequence[str]) -> tuple[str, Floats]:
+    """The network's period, and how many of them lie between each date and the next."""
+    period = table.reading.measures.period
+    days = np.diff(np.array(dates, dtype="datetime64[D]")).astype(np.float64)
+    return period, days / float(DAYS[period])
+
+
+def _check_period(table: Table, dates: Sequence[str], options: Options) -> None:
+    if table.reading.verbatim or len(dates) < 2 or options.demand_from != "history":
+        return
+    period, gaps = _gaps(table, dates)
+    if np.median(gaps) < 0.5:
+        table.reading.findings.error(
+            table.label,
+            f"each date's quantity would be read as the demand of a {period}, but the dates lie "
+            f"closer. Give one row a {period}, or the setting period with the value day.",
+        )
+
+
+def _some(retailers: Sequence[str], chosen: Flags) -> str:
+    return listing([retailers[index] for index in np.flatnonzero(chosen).tolist()])

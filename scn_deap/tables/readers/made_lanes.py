@@ -1,0 +1,147 @@
+"""Lanes from coordinates, and the limit on the length of a delivery."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from scn_deap.model.arrays import Flags, Floats, Ints
+from scn_deap.model.network import Echelon
+from scn_deap.model.transport import Vehicles
+from scn_deap.tables.finding.inputs import Inputs
+from scn_deap.tables.finding.table_set import Tables
+from scn_deap.tables.findings import Findings
+from scn_deap.tables.readers.distances import Distances
+from scn_deap.tables.readers.lane_ends import Leg, steps
+from scn_deap.tables.readers.lane_rows import LaneRows
+from scn_deap.tables.readers.lanes import Lanes, check_lane_count, joined
+from scn_deap.tables.readers.nodes import Nodes
+from scn_deap.tables.vocabulary import NODE_TABLES
+
+
+def all_lanes(
+    inputs: Inputs,
+    tables: Tables,
+    rows: LaneRows,
+    listed: Lanes,
+    vehicles: Vehicles,
+    distances: Distances,
+) -> Lanes:
+    """The listed lanes that are within reach, and those from coordinates."""
+    nodes, findings = tables.nodes, inputs.findings
+    offered = 0 if tables.vehicles is None else len(vehicles.names)
+    lanes = _within_reach(listed, nodes, distances, findings)
+    if distances.options.cost_per_unit_km is not None or (offered and not any(rows.tables)):
+        legs = _computed_steps(inputs, listed, nodes, distances, rows.priced_ends)
+        lanes = _with_made_lanes(lanes, legs, nodes, distances, offered)
+    elif "lanes" not in inputs:
+        inputs.missing("lanes", ", or give coordinates and the setting cost_per_unit_km")
+    elif distances.options.unlisted_lanes == "computed":
+        findings.warn("unlisted_lanes", "not used, as no cost_per_unit_km prices them. Add it.")
+    if offered and not lanes.uses("vehicle"):
+        findings.warn(inputs.label("vehicles"), "not used, as no lane names a vehicle.")
+    return lanes
+
+
+def _computed_steps(
+    inputs: Inputs, listed: Lanes, nodes: Nodes, distances: Distances, priced_ends: Ints
+) -> list[Leg]:
+    """Those that get lanes from coordinates. A list that the rate prices is complete."""
+    choice, legs = distances.options.unlisted_lanes, _unlisted_steps(listed, nodes)
+    complete = set() if choice == "computed" else set(nodes.echelon[priced_ends].tolist())
+    others = [leg for leg in steps(nodes.echelon) if leg not in legs and leg[1] not in complete]
+    counts = {leg: _unlisted_count(listed, leg, nodes, distances) for leg in others}
+    lost = {leg: count for leg, count in counts.items() if count}
+    if not legs and not len(priced_ends) and not lost:
+        inputs.findings.warn("cost_per_unit_km", "not used, as lanes are listed for every step.")
+    if choice:
+        return sorted([*legs, *lost]) if choice == "computed" else legs
+    for (first, second), count in lost.items():
+        inputs.findings.warn(
+            inputs.label("lanes"),
+            f"as it lists lanes from {NODE_TABLES[first]} to {NODE_TABLES[second]}, the {count:,} "
+            "others that cost_per_unit_km would give there are left out. To keep them, add the "
+            "setting unlisted_lanes with the value computed; closed confirms it as it is.",
+        )
+    return legs
+
+
+def _unlisted_steps(listed: Lanes, nodes: Nodes) -> list[Leg]:
+    leaving, arriving = nodes.echelon[listed.origin], nodes.echelon[listed.end]
+    return [(a, b) for a, b in steps(nodes.echelon) if not ((leaving == a) & (arriving == b)).any()]
+
+
+def _with_made_lanes(
+    listed: Lanes, legs: list[Leg], nodes: Nodes, distances: Distances, vehicle_count: int
+) -> Lanes:
+    """Add the lanes of some legs that are not listed, priced by distance, once for each vehicle."""
+    copies, rate = max(vehicle_count, 1), distances.options.cost_per_unit_km or 0.0
+    parts, count = [listed], len(listed)
+    for origin, ends, km in _unlisted(listed, legs, nodes, distances):
+        count += len(ends) * copies
+        check_lane_count(count, "cost_per_unit_km", " Set a lower max_delivery_km.")
+        made = np.arange(len(ends)).repeat(copies)
+        given = {"vehicle": np.arange(len(made)) % copies} if vehicle_count else {}
+        parts.append(Lanes(np.broadcast_to(origin, len(made)), ends[made], rate * km[made], given))
+    _require_coordinates(
+        nodes, np.isin(nodes.echelon, [echelon for leg in legs for echelon in leg])
+    )
+    return joined(parts)
+
+
+def _unlisted_count(listed: Lanes, leg: Leg, nodes: Nodes, distances: Distances) -> int:
+    """How many more lanes the coordinates would give on a leg."""
+    found = _unlisted(listed, [leg], nodes, distances)
+    return sum(int(np.count_nonzero(~np.isnan(km))) for _, _, km in found)
+
+
+def _unlisted(
+    listed: Lanes, legs: list[Leg], nodes: Nodes, distances: Distances
+) -> Iterator[tuple[int, Ints, Floats]]:
+    """For each origin, the ends within reach to which no lane is listed, and their km."""
+    reach = distances.options.max_delivery_km
+    for first, second in legs:
+        ends = np.flatnonzero(nodes.echelon == second)
+        limit = reach if second == Echelon.RETAILER and reach is not None else np.inf
+        on_leg = np.flatnonzero(nodes.echelon[listed.end] == second)
+        on_leg = on_leg[np.argsort(listed.origin[on_leg], kind="stable")]
+        starts = np.searchsorted(listed.origin[on_leg], np.arange(len(nodes.names) + 1))
+        for origin in np.flatnonzero(nodes.echelon == first).tolist():
+            km = distances.between(np.array([origin]), ends)
+            wanted = ~(km > limit)
+            wanted[listed.end[on_leg[starts[origin] : starts[origin + 1]]] - ends[0]] = False
+            yield origin, ends[wanted], km[wanted]
+
+
+def _require_coordinates(nodes: Nodes, needed: Flags) -> None:
+    reason = "cost_per_unit_km and max_delivery_km need"
+    for echelon, table in nodes.tables.items():
+        wanted = needed[nodes.echelon == echelon]
+        for name in ("latitude", "longitude"):
+            if name in table.columns:
+                table.reject(name, wanted & table.blank(name), lambda _: f"blank, but {reason} it.")
+            elif wanted.any():
+                table.reading.findings.error(
+                    table.label,
+                    f"no column '{name}', which {reason} for these {NODE_TABLES[echelon]}. Add it.",
+                )
+
+
+def _within_reach(listed: Lanes, nodes: Nodes, distances: Distances, findings: Findings) -> Lanes:
+    """Drop deliveries beyond max_delivery_km. A listed km counts where coordinates are missing."""
+    if (reach := distances.options.max_delivery_km) is None:
+        return listed
+    delivery, stated = listed.end >= nodes.site_count, listed.column("km")
+    km = distances.between(listed.origin, listed.end)
+    km = np.where(np.isnan(km), stated, km)
+    needed, unknown = np.zeros(len(nodes.names), dtype=bool), delivery & np.isnan(km)
+    needed[listed.origin[unknown]] = needed[listed.end[unknown]] = True
+    _require_coordinates(nodes, needed)
+    if differing := np.count_nonzero(
+        delivery & ~np.isnan(stated) & ((stated > reach) != (km > reach))
+    ):
+        findings.warn(
+            "max_delivery_km",
+            f"measured by coordinates. By their listed km, {differing:,} of the lanes would fall "
+            "on the other side of it. Set road_factor, or delete the lanes that are too long.",
+        )
+    return listed.only(~(delivery & (km > reach)))

@@ -1,0 +1,257 @@
+"""The settings table."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, get_args
+
+import numpy as np
+
+from scn_deap.errors import InputError, suggestion
+from scn_deap.model.units import Period
+from scn_deap.tables.cells.table import Column, Reading, Table
+from scn_deap.tables.cells.unit_words import read_unit
+from scn_deap.tables.finding.header import find_header
+from scn_deap.tables.finding.layout import is_total, list_table
+from scn_deap.tables.finding.left_out import DECIDE, likely_meaning, slip_for
+from scn_deap.tables.finding.meanings import IGNORE, Meaning
+from scn_deap.tables.finding.titles import Title, recognise
+from scn_deap.tables.formats.sheet import Sheet, cell_text
+from scn_deap.tables.vocabulary import (
+    COLUMNS,
+    Synonyms,
+    fold,
+    key,
+    spellings,
+    split_unit,
+    words,
+)
+
+SETTINGS: Synonyms = {
+    "days": "horizon, horizon days, planning horizon, number of days, дни",
+    "periods": "number of periods, horizon periods",
+    "period": "time unit, time period, период",
+    "unit": "units, unit of measure, uom, quantity unit, единица",
+    "currency": "валюта",
+    "lost_sale_cost": "lost sales cost, cost per lost sale, shortage cost, stockout cost",
+    "sourcing": "sourcing mode",
+    "max_plants": "maximum plants, max factories",
+    "max_dcs": "maximum dcs, max warehouses, max depots",
+    "min_plants": "minimum plants, min factories",
+    "min_dcs": "minimum dcs, min warehouses, min depots",
+    "service_km": "service distance km, service radius km, within km",
+    "road_factor": "circuity, circuity factor, detour factor",
+    "cost_per_unit_km": "cost per unit per km",
+    "max_delivery_km": "maximum delivery km",
+    "unlisted_lanes": "other lanes",
+    "both_ways": "both directions, symmetric",
+    "decimal_mark": "decimal separator, decimal",
+    "date_order": "",
+    "missing_days": "",
+    "demand_from": "",
+    "verbatim": "",
+}
+_LABELS = ("period", "unit", "currency")
+_SIDE_SETTINGS = {"min_plants", "min_dcs", "service_km", "road_factor", "lost_sale_cost"}
+_SIDE_SETTINGS |= {"periods", "unlisted_lanes", "both_ways", *_LABELS}
+_SWITCHES = ("verbatim", "both_ways")
+_HORIZONS = ("days", "periods")
+_COUNTS = ("max_plants", "max_dcs", "min_plants", "min_dcs")
+_CHOICES: Mapping[str, Mapping[str, object]] = {
+    "sourcing": {
+        "single": "single",
+        "per_product": "per_product",
+        **dict.fromkeys(("split", "multi", "multiple"), "split"),
+    },
+    "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
+    "date_order": {"dmy": "dmy", "mdy": "mdy"},
+    "missing_days": {"zero": "zero", "skip": "skip"},
+    "demand_from": {"history": "history", "retailers": "retailers"},
+    "unlisted_lanes": {"computed": "computed", "keep": "computed", "closed": "closed"},
+    **{name: {"yes": True, "no": False, "true": True, "false": False} for name in _SWITCHES},
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The value of each setting; None where there is no limit or no choice."""
+
+    days: float = 1.0
+    periods: float = 1.0
+    # Which of those two gave the horizon, if any. Both hold its length.
+    horizon_from: str = ""
+    period: Period | None = None
+    unit: str = ""
+    currency: str = ""
+    lost_sale_cost: float | None = None
+    sourcing: str = "single"
+    max_plants: int | None = None
+    max_dcs: int | None = None
+    min_plants: int = 0
+    min_dcs: int = 0
+    service_km: float | None = None
+    road_factor: float = 1.0
+    cost_per_unit_km: float | None = None
+    max_delivery_km: float | None = None
+    decimal_mark: str | None = None
+    date_order: str | None = None
+    missing_days: str | None = None
+    demand_from: str = "history"
+    verbatim: bool = False
+    unlisted_lanes: str | None = None
+    both_ways: bool | None = None
+
+    @property
+    def horizon(self) -> float:
+        """In periods."""
+        return self.periods if self.horizon_from == "periods" else self.days
+
+
+def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
+    """For each setting that has a value, a table of that one cell."""
+    if not len(sheet.cells):
+        return {}
+    if find_header(sheet, COLUMNS["site_options"]).columns.keys() >= {"site", "option", "capacity"}:
+        raise InputError(
+            f"{sheet.label}: by its name this is the settings table, but it lists the options of "
+            "sites. Name it site_options."
+        )
+    table, findings = list_table(*_titled(sheet), reading), reading.findings
+    texts = [table.text("setting", index) for index in range(len(table))]
+    titles = [recognise(text, SETTINGS, sheet.meanings) for text in texts]
+    rows: dict[str, Table] = {}
+    for index, (text, title) in enumerate(zip(texts, titles, strict=True)):
+        where, row = table.where("setting", index), table.only(np.array([index]))
+        if title is None:
+            if sheet.meanings.ignores(text):
+                findings.passed_over.append(f"{sheet.label}, setting '{text}'")
+            elif not is_total(text):
+                _unknown(row, [title.name for title in titles if title], sheet)
+            continue
+        name, column = _setting(title, row.columns["value"])
+        if name in rows:
+            findings.error(where, f"{name} is also in row {rows[name].row_numbers[0]}. Keep one.")
+        elif title.name == "days" and not _counts_days(text, name, column):
+            findings.error(where, f"'{text}' must be given in days.")
+        elif name in ("service_km", "max_delivery_km") and column.unit_in(0).distance == "miles":
+            findings.error(where, f"'{text}' must be given in km.")
+        elif row.fills("value"):
+            rows[name] = replace(row, columns={name: column})
+    return rows
+
+
+def with_one_horizon(rows: Mapping[str, Table], daily: bool) -> dict[str, Table]:
+    """Of days and periods, the one that suits the period."""
+    kept, other = _HORIZONS if daily else _HORIZONS[::-1]
+    if not rows.keys() >= set(_HORIZONS):
+        return dict(rows)
+    if rows[kept].text(kept, 0) != rows[other].text(other, 0):
+        rows[other].reading.findings.warn(
+            rows[other].where(other, 0), f"{other} is left out, as {kept} gives the horizon."
+        )
+    return {name: row for name, row in rows.items() if name != other}
+
+
+def with_settings(options: Options, rows: Mapping[str, Table]) -> Options:
+    """The options with the values of some settings. A value at fault is reported and left out."""
+    values: dict[str, Any] = {
+        name: value for name, row in rows.items() if (value := _value(name, row)) is not None
+    }
+    for name in [name for name in _HORIZONS if name in values]:
+        values |= dict.fromkeys(_HORIZONS, values[name]) | {"horizon_from": name}
+    return replace(options, **values)
+
+
+def is_choice(name: str) -> bool:
+    """Whether the setting is a word, and no number."""
+    return name in _CHOICES or name in _LABELS
+
+
+def _setting(title: Title, value: Column) -> tuple[str, Column]:
+    """A horizon may come in any period, as in 'Horizon (weeks)' or '2 years'."""
+    value = replace(value, unit=f"{title.unit}; {value.unit}")
+    if title.name not in _HORIZONS:
+        return title.name, value
+    number, _, word = cell_text(value.cells[0]).rpartition(" ")
+    if number and read_unit(word).period:
+        value = replace(value, cells=np.array([number], dtype=object), unit=word)
+    return title.name if value.unit_in(0).period in ("", "day") else "periods", value
+
+
+def _counts_days(text: str, name: str, value: Column) -> bool:
+    """Whether a horizon is one. 'Days per year' is not."""
+    unit = value.unit_in(0)
+    return not unit.goods and (name == "days" or not {"days", "per"} & set(words(text)))
+
+
+def _unknown(row: Table, had: list[str], sheet: Sheet) -> None:
+    text, findings = row.text("setting", 0), row.reading.findings
+    found, where = split_unit(text, spellings(SETTINGS))[0], row.where("setting", 0)
+    slip, hint = slip_for(found, SETTINGS, had, _SIDE_SETTINGS), suggestion(found, SETTINGS)
+    likely = likely_meaning(text, SETTINGS.keys() - set(had))
+    if slip:
+        findings.error(where, f"unknown setting '{text}'. Did you mean '{slip}'? {DECIDE}")
+    elif not row.fills("value"):
+        return
+    else:
+        hint = f"Did you mean '{likely}'? {DECIDE}" if likely else hint
+        findings.warn(where, f"unknown setting '{text}', left out. {hint}")
+    findings.proposed.append(Meaning(sheet.meanings.sheet, text, slip or likely or IGNORE))
+
+
+def _titled(sheet: Sheet) -> tuple[Sheet, Synonyms, tuple[str, str]]:
+    """People often list settings without the row of titles."""
+    columns = COLUMNS["settings"]
+    header = find_header(sheet, columns)
+    settings = [
+        bool(recognise(cell_text(cell), SETTINGS, sheet.meanings)) for cell in sheet.cells[:, 0]
+    ]
+    if len(header.columns) < 2 and any(settings) and sheet.cells.shape[1] > 1:
+        titles = np.full(sheet.cells.shape[1], "", dtype=object)
+        titles[:2] = list(columns)
+        top = settings.index(True)
+        top = min([top, *np.flatnonzero(sheet.cells[:, 1] != "")[:1]])
+        cells, numbers = np.vstack([titles, sheet.cells[top:]]), np.r_[0, sheet.row_numbers[top:]]
+        sheet = replace(sheet, cells=cells, row_numbers=numbers)
+    return sheet, columns, ("setting", "value")
+
+
+def _value(name: str, row: Table) -> object:
+    if name == "period":
+        return _period(row)
+    if name in _LABELS:
+        return row.text(name, 0)
+    return _choice(name, row) if name in _CHOICES else _amount(name, row)
+
+
+def _period(row: Table) -> str | None:
+    """A workbook may have such a row as a mere heading, as in 'Period: FY 2024'."""
+    text = row.text("period", 0)
+    named = [read_unit(word).period or word for word in words(text)]
+    named = [word for word in named if word not in ("per", "a", "1", "one")]
+    if len(named) == 1 and named[0] in get_args(Period):
+        return named[0]
+    row.reading.findings.warn(
+        row.where("period", 0), f"'{text}' is left out, as a period is day, week, month or year."
+    )
+    return None
+
+
+def _choice(name: str, row: Table) -> object:
+    text, choices = row.text(name, 0), _CHOICES[name]
+    value = choices.get(text, {key(c): v for c, v in choices.items() if key(c)}.get(key(text)))
+    if value is None:
+        hint = suggestion(fold(text), choices)
+        row.reading.findings.error(row.where(name, 0), f"{name} cannot be '{text}'. {hint}")
+    return value
+
+
+def _amount(name: str, row: Table) -> float | None:
+    value, counts = float(row.numbers(name)[0]), name in _COUNTS
+    if math.isnan(value):
+        return None
+    if (counts and not value.is_integer()) or (name in (*_HORIZONS, "road_factor") and value == 0):
+        rule = "a whole number" if counts else "more than zero"
+        row.reading.findings.error(row.where(name, 0), f"{name} must be {rule}.")
+        return None
+    return int(value) if counts else value

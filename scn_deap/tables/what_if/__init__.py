@@ -1,0 +1,1 @@
+"""Changes to a network, as given to --set and --vary."""

@@ -1,0 +1,197 @@
+"""What a change is aimed at: places or lanes, and perhaps a product, vehicle or option there."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scn_deap.errors import suggestion
+from scn_deap.model.arrays import Flags
+from scn_deap.model.network import Echelon, Network
+from scn_deap.tables.cells.names import NameIndex
+from scn_deap.tables.vocabulary import (
+    COLUMNS,
+    KINDS,
+    NODE_TABLES,
+    TABLES,
+    echelon_named,
+    fold,
+    key,
+    spellings,
+)
+from scn_deap.tables.what_if.changes import Change, splits
+
+_LANE_FIELDS = ("status", "unit_cost", "capacity", "fixed_cost", "min_load", "km")
+_VEHICLE_FIELDS = ("capacity", "cost_per_trip", "cost_per_km")
+_OPTION_FIELDS = ("status", "capacity", "fixed_cost", "unit_cost", "holding_cost")
+_HANDLING_FIELDS = ("status", "capacity", "unit_cost", "holding_cost", "usage")
+_DEMAND_FIELDS = ("demand", "demand_sd")
+TODAY_FIELDS = ("existing", "closing_cost", "current_source")
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A flag for each node, lane, product, vehicle or option; None where the change names none."""
+
+    kind: str
+    nodes: Flags | None = None
+    lanes: Flags | None = None
+    products: Flags | None = None
+    vehicles: Flags | None = None
+    options: Flags | None = None
+
+
+def target_of(network: Network, change: Change) -> Target:
+    """The one meaning of `change.who` that has the field."""
+    finder, who, field = _Finder(network), change.who, change.field
+    if not who:
+        return _everything(network, change)
+    if not (meanings := finder.meanings(who)):
+        raise change.error(finder.unknown(who))
+    fitting = [target for target in meanings if field in _fields(network, target)]
+    if len(fitting) > 1:
+        kinds = [target.kind for target in fitting]
+        raise change.error(
+            f"'{who}' is both a {' and a '.join(kinds)}. Say which, as in '{kinds[0]} {who}'."
+        )
+    if fitting:
+        return fitting[0]
+    tables = [table for table in NODE_TABLES.values() if field in COLUMNS[table]]
+    if tables and meanings[0].kind in KINDS.values():
+        owners = " and ".join(tables)
+        raise change.error(f"'{who}' has no {field}: only {owners} in the network do.")
+    others = ", ".join(_fields(network, meanings[0]))
+    hint = " Name a site or lane before it for more." * (meanings[0].kind == "product")
+    raise change.error(f"'{who}' has no {field}. Of a {meanings[0].kind}, change: {others}.{hint}")
+
+
+def _everything(network: Network, change: Change) -> Target:
+    """All that has the field. Where both sites and lanes have it, the sites."""
+    if change.field == "unit_cost":
+        raise change.error("say whose cost: lanes.unit_cost, plants.unit_cost, or a site's.")
+    if change.field in ("size", "usage"):
+        raise change.error("say of what, as in 'tea.size=2' or 'P1.tea.usage=0.5'.")
+    if change.field in ("min_load", "km"):
+        return Target("lane", lanes=np.ones(len(network.lane_to), np.bool_))
+    if change.field in ("cost_per_trip", "cost_per_km"):
+        target = Target("vehicle", vehicles=np.ones(len(network.vehicles.names), np.bool_))
+        there = bool(network.vehicles.names)
+    else:
+        owners = [e for e, table in NODE_TABLES.items() if change.field in COLUMNS[table]]
+        target = Target("place", np.isin(network.echelon, owners))
+        there = bool(np.isin(owners, network.echelon).any())
+    if not there:
+        raise change.error(f"nothing in the network has a {change.field}.")
+    return target
+
+
+def _fields(network: Network, target: Target) -> tuple[str, ...]:
+    if target.lanes is not None:
+        return _LANE_FIELDS if target.products is None else ("status", "unit_cost")
+    if target.vehicles is not None:
+        return (*_VEHICLE_FIELDS, "status", "unit_cost", "fixed_cost", "min_load")
+    if target.options is not None:
+        return _OPTION_FIELDS
+    if target.nodes is None:
+        return (*_DEMAND_FIELDS, "size")
+    tables = [NODE_TABLES[Echelon(echelon)] for echelon in np.unique(network.echelon[target.nodes])]
+    if target.products is not None and tables:
+        return _DEMAND_FIELDS if tables == ["retailers"] else _HANDLING_FIELDS
+    changeable = {*_OPTION_FIELDS, *_DEMAND_FIELDS, *TODAY_FIELDS, "min_service", "min_throughput"}
+    return tuple(name for table in tables for name in COLUMNS[table] if name in changeable)
+
+
+class _Finder:
+    def __init__(self, network: Network) -> None:
+        self.network, self.index = network, NameIndex(network.names, network.echelon)
+        self.names = {
+            "product": network.products.names if network.products else (),
+            "vehicle": network.vehicles.names,
+            "option": network.options.names if network.options else (),
+        }
+
+    def meanings(self, who: str) -> list[Target]:
+        """A name as a whole goes before its reading as two, such as 'DC1.large'."""
+        if whole := [*self._places(who), *self._lanes(who), *self._parts(who)]:
+            return whole
+        for head, tail in list(splits(who))[:0:-1]:
+            parts = self._parts(tail)
+            wholes = self.meanings(head) if parts else []
+            if both := [t for w in wholes for part in parts if (t := self._within(w, part))]:
+                return both
+        return []
+
+    def unknown(self, who: str) -> str:
+        for head, tail in list(splits(who, r"[.:]"))[:0:-1]:
+            if any(self.names.values()) and self.meanings(head):
+                names = [name for names in self.names.values() for name in names]
+                others = [name for name in dict.fromkeys(names) if fold(name) != fold(tail)]
+                hint = suggestion(tail, others) if others else "Check the name."
+                return f"'{head}' has no product, vehicle or option '{tail}'. {hint}"
+        if "->" in who:
+            return f"the network has no lane {who}. Check both names."
+        kinds = ["site", "retailer", *(kind for kind, names in self.names.items() if names)]
+        names = [*self.network.names, *(name for names in self.names.values() for name in names)]
+        return NameIndex(names).unknown(who, f"{', '.join(kinds[:-1])} or {kinds[-1]}")
+
+    def _places(self, who: str) -> list[Target]:
+        """A name, a table, or both, as in 'plants.Almaty'."""
+        echelons, numbers = self.network.echelon, np.arange(len(self.network.names))
+        if found := self.index.find(who):
+            return [Target(KINDS[Echelon(e)], numbers == node) for e, node in found.items()]
+        if (echelon := echelon_named(who)) is not None:
+            return [Target(KINDS[echelon], echelons == echelon)]
+        for kind, name in splits(who):
+            if (echelon := echelon_named(kind)) is not None and echelon in self.index.find(name):
+                return [Target(KINDS[echelon], numbers == self.index.find(name)[echelon])]
+        return []
+
+    def _lanes(self, who: str) -> list[Target]:
+        """Those meant by 'lanes' or 'FROM->TO'."""
+        network = self.network
+        if self.index.knows(who):
+            return []
+        if _table(who) == "lanes":
+            return [Target("lane", lanes=np.ones(len(network.lane_to), np.bool_))]
+        for ends in list(splits(who, "->"))[1:]:
+            places = [[t.nodes for t in self._places(end) if t.nodes is not None] for end in ends]
+            if all(places):
+                origins, targets = (np.any(nodes, axis=0) for nodes in places)
+                if (lanes := origins[network.lane_from] & targets[network.lane_to]).any():
+                    return [Target("lane", lanes=lanes)]
+        return []
+
+    def _parts(self, who: str) -> list[Target]:
+        """Products, vehicles or options: by name, by kind and name, or all of a table."""
+        found = []
+        for kind, names in self.names.items():
+            said = [
+                name
+                for word, name in splits(who)
+                if key(word) in ("", kind, f"{kind}s") and (word or name == who)
+            ]
+            for spell in (str, fold):
+                chosen = np.isin([spell(name) for name in names], [spell(name) for name in said])
+                if chosen.any():
+                    break
+            else:
+                chosen = np.full(len(names), key(who) == f"{kind}s")
+            if chosen.any():
+                found.append(Target(kind, **{f"{kind}s": chosen}))
+        return found
+
+    def _within(self, whole: Target, part: Target) -> Target | None:
+        """The part at some places or on some lanes, if it is to be found there."""
+        network = self.network
+        if part.products is not None and whole.kind in (*KINDS.values(), "lane"):
+            return replace(whole, kind=f"product of a {whole.kind}", products=part.products)
+        if part.vehicles is not None and whole.lanes is not None:
+            lanes = whole.lanes & np.append(part.vehicles, False)[network.terms.vehicle]
+            return replace(whole, lanes=lanes) if lanes.any() else None
+        if part.options is not None and whole.nodes is not None and network.options:
+            options = part.options & whole.nodes[network.options.site]
+            return Target("option", options=options) if options.any() else None
+        return None
+
+
+def _table(word: str) -> str:
+    return spellings(TABLES).get(key(word), ("",))[0]
