@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from scn_deap.errors import RunError
 from scn_deap.exact.parameters import BOTTLENECK
 from scn_deap.exact.relaxations import REMOVALS, adds_all_lanes
-from scn_deap.model.bottleneck import NO_PLAN, Cause, EndedBy, Finding, GoOn, least_gain
+from scn_deap.model.bottleneck import NO_PLAN_SERVICE, Cause, EndedBy, Finding, GoOn, least_gain
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
@@ -59,10 +59,10 @@ class _Analysis:
         self._gain = least_gain(demand.uncertain)
         self.full = demand.service_level(demand.ceiling) - self._gain
         self._top = max(run.hall_of_fame, key=lambda one: one.fitness.values[1], default=None)
-        self._highest: float = NO_PLAN if self._top is None else self._top.fitness.values[1]
+        self._highest: float = NO_PLAN_SERVICE if self._top is None else self._top.fitness.values[1]
         self._at_most = 1.0
         # A plan without service is worth having only by distance, where it still serves all.
-        self._least = 0.0 if run.network.service_km is None else NO_PLAN
+        self._least = 0.0 if run.network.service_km is None else NO_PLAN_SERVICE
         self.reached = max(self._highest, self._least)
         self._plan: Plan | None = self._top and self._top.plan
         self._budget_allows_more: bool | None = None
@@ -92,8 +92,8 @@ class _Analysis:
             ended_by=self._ended_by(),
             go_on=self._go_on(),
             uncertain=self._gain > least_gain(False),
-            highest=_plain(self._highest),
-            at_most=_plain(self._at_most),
+            highest=_as_stored(self._highest),
+            at_most=_as_stored(self._at_most),
             causes=sorted(self._causes, key=weight, reverse=True),
             settled=self._settled,
         )
@@ -175,5 +175,5 @@ class _Analysis:
         return highest_service(network, model, known, self._deadline, above=above, budget=budget)
 
 
-def _plain(service: float) -> float | None:
-    return None if service == NO_PLAN else round(float(service), 9)
+def _as_stored(service: float) -> float | None:
+    return None if service == NO_PLAN_SERVICE else round(float(service), 9)

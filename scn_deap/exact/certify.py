@@ -30,11 +30,10 @@ class Certification:
     def __init__(self, run: Run, deadline: float, first: float | None = None) -> None:
         self._run, self._deadline, self._began = run, deadline, time.time()
         self._known = known = EpsilonConstraint(run.network, run.settings, None)
-        known.hall_of_fame.items = list(run.hall_of_fame.items)
-        known.hall_of_fame.keys = list(run.hall_of_fame.keys)
+        known.hall_of_fame.hold(run.hall_of_fame)
         for level, bound in run.bounds:
             known.record(level, bound)
-        self._wanted = _levels(run, first)
+        self._wanted = _asked_levels(run, first)
         lowest, highest = min(self._levels()), max(self._levels())
         between = (level for level in WHOLE_PERCENTS if lowest < level < highest)
         self._spanned = [*self._wanted, lowest, *between]
@@ -123,13 +122,14 @@ class Certification:
         seconds = min(max(left / shares, PARAMETERS.least_task_seconds), left)
         fresh = [level for level in gaps if level not in self._seconds_given]
         again = [level for level in gaps if self._seconds_given.get(level, left) < seconds]
-        for level in fresh or again:
-            self._seconds_given[level] = seconds
-            return self._known.task(level, self._deadline)._replace(seconds=seconds)
-        return None
+        if not (fresh or again):
+            return None
+        level = (fresh or again)[0]
+        self._seconds_given[level] = seconds
+        return self._known.task(level, self._deadline)._replace(seconds=seconds)
 
 
-def _levels(run: Run, first: float | None) -> list[float]:
+def _asked_levels(run: Run, first: float | None) -> list[float]:
     """After `first`, the levels that the run was asked for, up to the highest that it reached."""
     top = max((plan.service_level for plan in run.front), default=1.0)
     named = run.settings.wished_levels

@@ -165,13 +165,9 @@ class EpsilonConstraint:
         network, plan, level = self._network, individual.plan, individual.fitness.values[1]
         if plan is not None:
             level = service_level(network, self._demand, plan)  # not rounded, so it can be had
-        level -= 3 * PARAMETERS.gaussian_margin * self._demand.uncertain
+        level -= PARAMETERS.gaussian_retreat * self._demand.uncertain
         is_empty = level <= SERVICE_SLACK and network.service_km is None
         return is_empty or self.solve_level(level, self.next_deadline(), plan)
-
-    def relax(self, level: float, others: Iterable[float], deadline: float) -> None:
-        """Bound a level by a linear program, whose dual price bounds all other levels too."""
-        self.merge(self._solver(LevelTask(level, deadline, linear=True)), others)
 
     def _cost(self, level: float) -> float:
         cheapest = self.cheapest(level)

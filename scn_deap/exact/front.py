@@ -72,6 +72,7 @@ def _solve_top(solver: EpsilonConstraint, settings: Settings) -> float:
         if solver.cheapest(full):
             return full
     top, ceiling = solver.maximise_service()
+    # A millionth higher and rounded up, the level is out of reach whatever the tolerances.
     ceiling = float(np.ceil(max(ceiling, 0.0) * 1e6 + 1) / 1e6)
     if settings.budget is None and ceiling <= full:
         solver.record(ceiling, math.inf)

@@ -10,7 +10,7 @@ from scn_deap.exact.parameters import BOTTLENECK
 from scn_deap.exact.relaxations import largest_first
 from scn_deap.exact.stages import StagedSolve
 from scn_deap.exact.subproblem import Subproblem
-from scn_deap.model.bottleneck import NO_PLAN
+from scn_deap.model.bottleneck import NO_PLAN_SERVICE
 from scn_deap.model.demand import Demand, DemandModel
 from scn_deap.model.diagnosis import service_ceiling
 from scn_deap.model.network import Echelon, Network, Status
@@ -31,7 +31,7 @@ def highest_service(
     known: Plan | None,
     deadline: float,
     *,
-    above: float = NO_PLAN,
+    above: float = NO_PLAN_SERVICE,
     budget: float | None = None,
 ) -> Highest:
     """Begin with a `known` plan, and stop as soon as it is proven that none lies `above` a level.
@@ -39,7 +39,7 @@ def highest_service(
     The effort is counted in nodes, so the answer repeats unless the deadline comes first.
     """
     demand = Demand.of(network, model)
-    found = NO_PLAN if known is None else service_level(network, demand, known)
+    found = NO_PLAN_SERVICE if known is None else service_level(network, demand, known)
     if time.time() >= deadline:
         return Highest(found, 1.0, known)
     at_most, plan = service_ceiling(network, demand), known

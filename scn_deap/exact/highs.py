@@ -26,8 +26,11 @@ from scn_deap.parallel.child import end_with_parent, ending, parent_pipes, start
 Options = dict[str, float | int]
 
 _LARGE_PROGRAM = 50_000
+"""A program with so many coefficients is solved in a child process."""
 _GRACE_SECONDS = 0.5
+"""How long after the deadline the child may still answer."""
 _LONGEST_WAIT = 1e6
+"""A wait of more seconds has no timeout, since a huge one would overflow."""
 _Status = highspy.HighsModelStatus
 
 

@@ -14,8 +14,9 @@ class ExactParameters:
     rerouting_share: float = 0.1
     """The end of a time limit is kept for filling in the levels that HiGHS did not come to."""
     linear_levels: int = 10
+    """After its first LP relaxation, `certify` solves those of up to so many more levels."""
     linear_time_shares: int = 6
-    """`certify` begins with LP relaxations at so many levels, in one of so many shares of time."""
+    """They end with the first of so many shares of its time."""
     useful_gap: float = 0.03
     """A level whose gap is this narrow already needs no LP relaxation."""
     least_task_seconds: float = 1.0
@@ -24,23 +25,30 @@ class ExactParameters:
     relaxed_share: float = 0.8
     """Of a subproblem's time, what its relaxation may take."""
     relaxed_links: int = 8_000
+    """A relaxation has variable upper bounds on about so many arcs, the cheapest."""
     least_links_per_node: int = 8
-    """A relaxation ties about so many arcs to their sites, and at least so many into each node."""
+    """And on at least so many of each product into each node."""
     neighbourhood_arcs: int = 4
+    """The neighbourhood search offers each order so many of its cheapest arcs."""
     neighbourhood_nodes: int = 500
-    """The neighbourhood search offers an order its cheapest arcs, for so many nodes of the tree."""
+    """The most nodes of its branch and bound."""
     rounding_seconds: float = 1.0
     """How long after a deadline a solution may still be turned into a plan."""
     mip_tolerance: float = 1e-7
+    """HiGHS's `mip_feasibility_tolerance`."""
     lp_tolerance: float = 1e-9
+    """Its `primal_feasibility_tolerance`, for the quantities of a fixed design."""
     strict_tolerance: float = 1e-10
     """For a second try, where a solution holds only within `mip_tolerance`."""
 
     few_orders: int = 12
+    """Up to so many orders, Gaussian deliveries may be whole, and gaps are closed."""
     gaussian_gap: float = 2e-4
-    """Up to `few_orders`, Gaussian deliveries may be whole and gaps close. Beyond, this will do."""
+    """With more, a level is done at this gap."""
     gaussian_margin: float = 1e-7
     """How far a Gaussian plan aims above its level, to outweigh the tangents' error."""
+    gaussian_retreat: float = 3 * gaussian_margin
+    """The highest Gaussian level is solved this much lower, so that the margin stays in reach."""
     first_tangents: tuple[float, ...] = (
         -2.4,
         -1.6,
@@ -68,45 +76,53 @@ class Scales:
     """The sizes of the numbers that HiGHS is given. Its tolerances are about 1e-7."""
 
     plain_orders: tuple[float, float] = (1.0, 1e5)
+    """Quantities stay as they are if the mean order lies in this range."""
     typical_order: float = 100.0
-    """Quantities stay as they are if the mean order lies in that range. Else it becomes this."""
+    """Otherwise the mean order is scaled to about this."""
     least_order: float = 1e-2
+    """A finer unit is taken to keep the smallest order this large."""
     most_volume: float = 1e7
-    """A finer unit keeps the least order this large, as long as all demand is within that."""
+    """But not so fine that all demand exceeds this."""
     least_entry: float = 1e-9
     """HiGHS drops a coefficient that is no larger."""
 
     objective: tuple[float, float] = (1e3, 1e8)
+    """The estimated optimum is scaled into this range."""
     cost_per_flow: float = 10.0
-    """The estimated optimum lies in that range, and is at least this for each unit of flow."""
+    """And to at least this for each unit of flow."""
     dearest: float = 1e3
     """Costs are cut to so many times the estimate."""
     growth: float = 10.0
+    """An estimate that is too low grows by at least this factor."""
     error: float = 1e-8
-    """An estimate that is too low grows by that factor, and the bound then yields this share."""
+    """The bound is then lowered by this share of the estimate."""
     slope_error: float = 1e-7
-    """A bound that is carried to another level yields this share of the difference."""
+    """A bound that is carried to another level is lowered by this share of the difference."""
 
     budget: tuple[float, float] = (1e3, 1e6)
+    """A budget is scaled into this range."""
     least_affordable: float = 1e-5
-    """A budget lies in that range, and bars a column of which it would buy less than this."""
+    """A column is barred if the whole budget would buy less of it than this."""
 
 
 @dataclass(frozen=True)
 class BottleneckParameters:
     share_of_run: float = 0.1
+    """The analysis may take this share of the run's time."""
     least_seconds: float = 2.0
     seconds_per_lane: float = 3e-6
-    """The analysis may take that share of the run's time, or else so long."""
+    """Or, if that is longer, `least_seconds` and this much for each lane."""
     nodes: int = 200
     """The most nodes of each program."""
     closed: float = 1e-6
     """A plan this near to the ceiling of service ends a solve."""
     few_arcs: int = 5_000
+    """A network with more is first tried on some of its arcs."""
     arcs_per_node: int = 4
+    """Those are so many of the cheapest into each node, and all from so many of the largest sites
+    of each echelon."""
     most_arcs: int = 200_000
-    """Beyond `few_arcs`, the cheapest arcs into each node and those from the largest sites are
-    tried first, so many of each. Beyond `most_arcs`, only they are."""
+    """A network with more is tried on no others."""
     most_new_lanes: int = 200_000
     """Of the missing lanes between two echelons, about so many are tried."""
     budget_step: float = 0.01

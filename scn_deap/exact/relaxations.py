@@ -35,7 +35,7 @@ def _status(status: Status, network: Network) -> Network | None:
 
 
 def _capacity(echelon: Echelon, network: Network) -> Network | None:
-    members, options = network.echelon[: network.site_count] == echelon, network.options
+    members, options = network.site_echelon == echelon, network.options
     if np.isinf(network.capacity[members]).all():
         return None
     if options is not None:

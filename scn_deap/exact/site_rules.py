@@ -55,7 +55,7 @@ def _opening_bounds(flows: FlowColumns) -> tuple[Flags, Flags]:
     It may idle only to make up a count, or to save its closing cost.
     """
     network, problem = flows.network, flows.problem
-    echelon = network.echelon[: network.site_count]
+    echelon = network.site_echelon
     forced, can_ship = network.status == Status.OPEN, flows.site_room > 0
     given = (echelon == Echelon.SUPPLIER) | (flows.form == Form.FLOWS)
     may_idle = np.zeros_like(forced)

@@ -41,5 +41,5 @@ class Subproblem:
 def service_needed(demand: Demand, level: float) -> float:
     """A level as an amount, by size. However large the demand, rounding takes no unit off."""
     if demand.whole and not demand.uncertain:
-        return math.ceil(level * demand.total - min(SERVICE_SLACK * demand.total, 0.5))
+        return float(math.ceil(level * demand.total - min(SERVICE_SLACK * demand.total, 0.5)))
     return level * demand.total

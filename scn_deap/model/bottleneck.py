@@ -12,7 +12,7 @@ from scn_deap.model.phrases import amount, percent
 EndedBy = Literal["rules", "unfinished", "budget", "service", "unknown"]
 GoOn = Literal["resume", "default_method", "exact_method", "service"]
 
-NO_PLAN = -math.inf
+NO_PLAN_SERVICE = -math.inf
 """The service where there is no plan at all. A finding has None for it."""
 
 
@@ -80,7 +80,7 @@ def unfinished_text(finding: Finding | None, reached: float | None, *, advice: b
         return ""
     ends = "it has no plan" if reached is None else f"it ends at {percent(reached)} service"
     highest, at_most = finding["highest"], finding["at_most"]
-    above = NO_PLAN if reached is None else reached + least_gain(finding["uncertain"])
+    above = NO_PLAN_SERVICE if reached is None else reached + least_gain(finding["uncertain"])
     if finding["ended_by"] == "unfinished" and highest is not None and highest > above:
         text = f"The front is unfinished: {ends}, but the rules allow {percent(highest)}."
     elif at_most is not None and at_most > above:

@@ -8,18 +8,16 @@ from scn_deap.model import phrases
 from scn_deap.model.arrays import Flags, Floats, totals
 from scn_deap.model.demand import Demand
 from scn_deap.model.limits import ROUNDING, limits, splitting_helps
-from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.network import COUNTED_TABLES, Network, Status
 from scn_deap.model.phrases import amount
 from scn_deap.model.throughput import Commodities, Commodity
-
-_COUNTED = ((Echelon.PLANT, "plants"), (Echelon.DC, "dcs"))
 
 
 def rule_conflicts(network: Network, demand: Demand) -> list[str]:
     """The rules that provably no plan can meet. An empty list does not prove that one can."""
     commodities = Commodities.of(network, demand)
     floors = {one: one.by_retailer(demand, demand.floor) for one in commodities.apart}
-    together = np.maximum(demand.by_retailer(demand.floor), demand.shared_floor)
+    together = demand.retailer_floor
     unmet = [text for one, floor in floors.items() for text in _unmet_floors(one, floor)]
     floors[commodities.together] = together
     essential = np.any([_essential_sites(one, floor) for one, floor in floors.items()], axis=0)
@@ -46,15 +44,15 @@ def _essential_sites(commodity: Commodity, floor: Floats) -> Flags:
     if essential.any():
         usable = (commodity.throughput()[origin] > 0) & (commodity.link_capacity > 0)
         sources = np.bincount(end[usable], minlength=len(network.names))
-        for _ in range(2):
+        for _ in COUNTED_TABLES:  # one step upstream to the DCs, and one to the plants
             essential[origin[usable & (essential & (sources == 1))[end]]] = True
     return essential[: network.site_count]
 
 
 def _too_many_sites(network: Network, essential: Flags) -> Iterator[str]:
     duty = "meet a min_service" if network.service_km is None else "serve all demand"
-    for echelon, table in _COUNTED:
-        members = network.echelon[: network.site_count] == echelon
+    for echelon, table in COUNTED_TABLES.items():
+        members = network.site_echelon == echelon
         forced = members & (network.status == Status.OPEN)
         needed = members & essential & ~forced
         if (count := int((forced | needed).sum())) > network.site_limit(echelon):
@@ -71,8 +69,8 @@ def _too_many_sites(network: Network, essential: Flags) -> Iterator[str]:
 def _too_few_sites(network: Network, commodities: Commodities) -> Iterator[str]:
     closed = network.status == Status.CLOSED
     short = np.isin(np.arange(network.site_count), list(commodities.short_sites))
-    for echelon, table in _COUNTED:
-        members = network.echelon[: network.site_count] == echelon
+    for echelon, table in COUNTED_TABLES.items():
+        members = network.site_echelon == echelon
         least, count = network.site_minimum(echelon), int((members & ~closed & ~short).sum())
         if least > count:
             reasons = ((members & closed, "closed"), (members & short, "min_throughput too high"))
@@ -97,8 +95,8 @@ def _unmet_throughputs(network: Network, demand: Demand, commodities: Commoditie
     for site, load in short.items():
         yield f"{phrases.short_site(network, site, load)}. Lower it, or let the site close."
     wanted = totals(network.orders.product, demand.ceiling, len(network.goods.names))
-    for echelon, table in _COUNTED if least.any() and not short else ():
-        members = (network.echelon[: len(least)] == echelon) & (network.status != Status.CLOSED)
+    for echelon, table in COUNTED_TABLES.items() if least.any() and not short else ():
+        members = (network.site_echelon == echelon) & (network.status != Status.CLOSED)
         more = max(network.site_minimum(echelon) - int((members & forced).sum()), 0)
         needed = least[members & forced].sum() + np.sort(least[members & ~forced])[:more].sum()
         usage = (network.goods.usage * network.goods.handled)[members].max(axis=0, initial=0.0)

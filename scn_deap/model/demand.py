@@ -11,6 +11,8 @@ from scn_deap.model.network import Network
 
 DemandModel = Literal["mean", "gaussian"]
 MOST_DEVIATIONS = 4
+"""No order receives more than so many standard deviations above its mean."""
+_BISECTIONS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ class Demand:
         least = wanted
         if self.uncertain and wanted.any():
             low, least = np.zeros_like(wanted), self.ceiling
-            for _ in range(60):
+            for _ in range(_BISECTIONS):
                 middle = (low + least) / 2
                 enough = self.sales(middle) >= wanted
                 low, least = np.where(enough, low, middle), np.where(enough, middle, least)
@@ -88,6 +90,11 @@ class Demand:
         wanted = self.min_service * self.by_retailer(self.expected)
         most = self.by_retailer(self.sales(self.ceiling))
         return np.where(several & (self.min_service < 1), np.minimum(wanted, most), 0.0)
+
+    @property
+    def retailer_floor(self) -> Floats:
+        """The least delivery, by size, to each retailer."""
+        return np.maximum(self.by_retailer(self.floor), self.shared_floor)
 
     def by_retailer(self, quantity: Floats) -> Floats:
         """Orders' quantities, summed by size."""

@@ -15,7 +15,14 @@ from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.phrases import amount, percent
 from scn_deap.model.throughput import Commodities, Commodity
 
-__all__ = ["amount", "bottleneck", "network_warnings", "rule_conflicts", "service_ceiling"]
+__all__ = [
+    "bottleneck",
+    "limit_at",
+    "network_warnings",
+    "rule_conflicts",
+    "service_ceiling",
+    "uncertain_limit",
+]
 
 
 class _Shortage(NamedTuple):
@@ -90,7 +97,7 @@ def _undecided_rules(network: Network) -> list[str]:
 def _capacity_margin(commodities: Commodities) -> str:
     network = commodities.together.network
     capacity = commodities.together.throughput()[: network.site_count]
-    last = network.echelon[network.lane_from[network.lane_to >= network.site_count]]
+    last = network.delivering_echelons
     totals = {
         echelon: float(capacity[network.nodes(echelon)].sum())
         for echelon in list(Echelon)[: last.min(initial=Echelon.DC) + 1]

@@ -19,6 +19,8 @@ SERVICE_SLACK = 1e-10
 """A plan reaches a level if it is no further below it than this."""
 TRADE_OFFS = 100
 """With further objectives, the most plans that are kept besides those best in one of them."""
+_LEAST_SAVING = 1e-9
+"""A corner lies below the line by more than this share of the cost."""
 
 
 class HallOfFame(tools.ParetoFront):  # type: ignore[misc]
@@ -28,6 +30,8 @@ class HallOfFame(tools.ParetoFront):  # type: ignore[misc]
     of all, the plan of highest service, and between each two of those at most one corner.
     With further objectives it also keeps the best in each at those levels, and some trade-offs.
     """
+
+    items: list[Individual]
 
     def __init__(self, levels: Iterable[float] = ()) -> None:
         super().__init__()
@@ -39,7 +43,11 @@ class HallOfFame(tools.ParetoFront):  # type: ignore[misc]
         kept = self._kept(np.array([member.fitness.values for member in front])) if front else []
         held = set(map(id, self.items))
         chosen = (front[index] for index in kept)
-        self.items: list[Individual] = [m if id(m) in held else m.clone() for m in chosen]
+        self.hold(member if id(member) in held else member.clone() for member in chosen)
+
+    def hold(self, members: Iterable[Individual]) -> None:
+        """Take exactly these members, cheapest first. `update` might drop some of them."""
+        self.items = list(members)
         self.keys = [member.fitness for member in reversed(self.items)]
 
     def _kept(self, values: Floats) -> list[int]:
@@ -122,7 +130,7 @@ def _corner(stretch: Floats) -> int:
         return 0
     cost, service = stretch.T
     saving = np.interp(service, service[[0, -1]], cost[[0, -1]]) - cost
-    return int(saving.argmax()) if saving.max() > 1e-9 * cost[-1] else 0
+    return int(saving.argmax()) if saving.max() > _LEAST_SAVING * cost[-1] else 0
 
 
 @dataclass(frozen=True, eq=False)

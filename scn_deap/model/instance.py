@@ -1,4 +1,4 @@
-"""A network as the general search reads it.
+"""A network in the arrays that the local searches and the Lagrangian bounds read.
 
 All quantities are *volumes*: units times their product's size. So lanes' loads and the service
 level are plain sums. Costs are for the whole horizon.
@@ -39,7 +39,12 @@ CHOICE = record(
     open=np.bool_,
 )
 _FEW_LANES = 100
-"""With no more, all designs can be tried, and a guess would only rule out the best."""
+"""Up to so many, `charge_rates` makes no guess: all designs can be tried, and it could rule out
+the best."""
+_DEAR_QUANTILE = 0.9
+"""The lanes whose charges lie above this quantile count as outliers."""
+_CHARGE_ERROR, _DELIVERY_ERROR = 0.03, 0.002
+"""The shares of a cost by which guessed lane charges, and guessed Gaussian deliveries, may err."""
 Design = Ints
 """For each site, its place in `Instance.choices`."""
 
@@ -81,7 +86,7 @@ class Instance:
         site, closed = choices["site"], self.first_choice[:-1]
         unlimited = np.array([network.site_limit(tier) >= network.count(tier) for tier in Echelon])
         counted = np.array([network.site_minimum(tier) > 0 for tier in Echelon])
-        tier, forced = network.echelon[: self.site_count], network.status == Status.OPEN
+        tier, forced = network.site_echelon, network.status == Status.OPEN
         useful = (choices["room"] > 0) | (forced | counted[tier] | (network.shut_cost > 0))[site]
         allowed = useful & choices["open"] & (network.status != Status.CLOSED)[site]
         allowed &= (choices["capacity"] >= network.least_load[site]) | forced[site]
@@ -109,7 +114,7 @@ class Instance:
 
     @cached_property
     def charge_rates(self) -> Floats:
-        """A guess at them: on a lane to a retailer, as if it brought all that is wanted."""
+        """A guess at each lane's charges for a unit: as if it brought all a retailer wants."""
         lanes, demand = self.lanes, self.demand
         wanted = np.append(np.zeros(self.site_count), demand.by_retailer(demand.expected))
         load = np.minimum(self.most_load, wanted[lanes["end"]]).clip(self.tolerance)
@@ -121,12 +126,12 @@ class Instance:
     @cached_property
     def dearest_charge(self) -> float:
         """About the most that the charges of a lane come to for a unit."""
-        return float(np.quantile(self.charge_rates, 0.9)) if len(self.lanes) else 0.0
+        return float(np.quantile(self.charge_rates, _DEAR_QUANTILE)) if len(self.lanes) else 0.0
 
     @cached_property
     def estimate_error(self) -> float:
         """The share by which a cost found with guessed charges and deliveries may be too high."""
-        return 0.03 * self.has_charges + 0.002 * self.demand.uncertain
+        return _CHARGE_ERROR * self.has_charges + _DELIVERY_ERROR * self.demand.uncertain
 
     @cached_property
     def big_m(self) -> float:

@@ -15,6 +15,10 @@ from scn_deap.model.throughput import Commodities, Commodity
 # SciPy's maximum flow counts in 32-bit integers.
 _WHOLE_FLOW = 2**29
 ROUNDING = 1e-9
+"""An amount exceeds a limit only if it does so by more than this share."""
+_FAR_DEVIATIONS = 40.0
+"""So far from the mean, the chance of a sale is one or zero in floating point."""
+_BISECTIONS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +86,8 @@ def _lagrangian_bound(demand: Demand, most: Floats, limit: Limit) -> float:
     def deliveries(deviations: float) -> Floats:
         return np.where(shared, np.clip(demand.mean + deviations * demand.sd, 0.0, most), most)
 
-    low, high = -40.0, 40.0
-    for _ in range(50 * demand.uncertain):
+    low, high = -_FAR_DEVIATIONS, _FAR_DEVIATIONS
+    for _ in range(_BISECTIONS * demand.uncertain):
         middle = (low + high) / 2
         low, high = (middle, high) if weight @ deliveries(middle) <= limit.amount else (low, middle)
     price, quantity = math.erfc(low / math.sqrt(2)) / 2, deliveries(low)

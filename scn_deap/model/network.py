@@ -1,14 +1,15 @@
 """A supply chain network, as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.options import NO_OPTIONS, SiteOptions
-from scn_deap.model.products import Arcs, Orders, Products
+from scn_deap.model.products import Arcs, Orders, ProductRates, Products
 from scn_deap.model.transport import (
     NO_VEHICLES,
     LaneTerms,
@@ -28,6 +29,8 @@ class Echelon(IntEnum):
 
 COUNTED = (Echelon.PLANT, Echelon.DC)
 """The echelons whose open sites are counted, and can be limited in number."""
+COUNTED_TABLES = {Echelon.PLANT: "plants", Echelon.DC: "dcs"}
+"""Their names in the input, as in `max_dcs`."""
 
 
 class Status(IntEnum):
@@ -122,6 +125,15 @@ class Network:
     def _first_nodes(self) -> list[int]:
         return list(np.searchsorted(self.echelon, np.arange(len(Echelon) + 1)).tolist())
 
+    @property
+    def site_echelon(self) -> Ints:
+        return self.echelon[: self.site_count]
+
+    @property
+    def delivering_echelons(self) -> Ints:
+        """For each lane to a retailer, the echelon of its origin."""
+        return self.echelon[self.lane_from[self.lane_to >= self.site_count]]
+
     def count(self, echelon: Echelon) -> int:
         nodes = self.nodes(echelon)
         return int(nodes.stop - nodes.start)
@@ -157,7 +169,7 @@ class Network:
     @cached_property
     def is_source(self) -> Flags:
         """The sites of the first echelon present, which ship without receiving."""
-        return np.asarray(self.echelon[: self.site_count] == self.echelon[0])
+        return np.asarray(self.site_echelon == self.echelon[0])
 
     @cached_property
     def whole(self) -> bool:
@@ -279,6 +291,24 @@ class Network:
         cost = self.freight(lane, product) + goods.unit_cost[self.lane_from[lane], product]
         carried = ~np.isnan(cost)
         return Arcs(lane[carried], product[carried], self.days * cost[carried])
+
+    def with_lanes(self, kept: Flags) -> Self:
+        """With only some of its lanes, which keep their order."""
+        terms, products, km = self.lane_terms, self.products, self.listed_km
+        if terms:
+            terms = LaneTerms(*(getattr(terms, column.name)[kept] for column in fields(terms)))
+        if products:
+            lane, product, cost = (column[kept[products.rates.lane]] for column in products.rates)
+            products = replace(products, rates=ProductRates(kept.cumsum()[lane] - 1, product, cost))
+        return replace(
+            self,
+            lane_from=self.lane_from[kept],
+            lane_to=self.lane_to[kept],
+            lane_cost=self.lane_cost[kept],
+            listed_km=None if km is None else km[kept],
+            lane_terms=terms,
+            products=products,
+        )
 
     def __repr__(self) -> str:
         suppliers, plants, dcs, retailers = map(self.count, Echelon)

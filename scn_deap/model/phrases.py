@@ -55,7 +55,7 @@ def sites(network: Network, chosen: Flags) -> str:
     """Such as 'supplier S1 and plants P2 and P3'."""
     parts = []
     for echelon in list(Echelon)[: Echelon.RETAILER]:
-        members = chosen & (network.echelon[: network.site_count] == echelon)
+        members = chosen & (network.site_echelon == echelon)
         if members.any():
             kind = PLURALS[echelon] if members.sum() > 1 else PLURALS[echelon][:-1]
             parts.append(f"{kind} {names(network, members)}")

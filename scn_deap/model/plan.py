@@ -8,11 +8,13 @@ import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
 from scn_deap.model.demand import Demand
-from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.network import COUNTED, COUNTED_TABLES, Echelon, Network, Status
 from scn_deap.model.transport import trips_for
 
 SLACK = 1e-7
+"""A rule holds if it is broken by no more than this share of the network's `small_amount`."""
 LEAST_QUANTITY = 1e-9
+"""A flow no larger than this share of a small amount is a solver's noise, and is dropped."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +114,8 @@ class Plan:
         if not (network.min_plants or network.min_dcs or cost.min() < 0):
             return np.asarray(opened)
         may_idle = (network.status == Status.CONSIDER) & (network.least_load == 0)
-        for echelon in (Echelon.PLANT, Echelon.DC):
-            members = network.echelon[: len(opened)] == echelon
+        for echelon in COUNTED:
+            members = network.site_echelon == echelon
             idle = np.flatnonzero(members & may_idle & ~opened)
             idle, used = idle[np.argsort(cost[idle], kind="stable")], opened[members].sum()
             kept = min(np.count_nonzero(cost[idle] < 0), network.site_limit(echelon) - used)
@@ -167,7 +169,7 @@ def site_costs(network: Network, plan: Plan) -> tuple[Floats, Floats]:
         fixed, rate = network.builds.fixed_cost[built], network.builds.unit_cost[built]
     if network.products is None:
         # Only the paper's methods leave goods lying. A DC is paid for those too.
-        is_dc = network.echelon[: network.site_count] == Echelon.DC
+        is_dc = network.site_echelon == Echelon.DC
         handling = network.days * rate * np.where(is_dc, plan.load(network), plan.shipped(network))
     else:
         sent, goods = plan.by_product(network)[0][: network.site_count], network.products
@@ -213,7 +215,7 @@ def violations(network: Network, demand: Demand, plan: Plan) -> list[str]:
         for lanes, fault in _lane_rules(network, plan)
         for lane in lanes
     ]
-    for echelon, sites in ((Echelon.PLANT, "plants"), (Echelon.DC, "dcs")):
+    for echelon, sites in COUNTED_TABLES.items():
         count = np.count_nonzero(opened[network.nodes(echelon)])
         if count > network.site_limit(echelon):
             found.append(f"more sites are open than max_{sites} allows")

@@ -76,9 +76,9 @@ def _least_fixed_cost(network: Network, units: float) -> float:
     cheaper_open = free & (network.opening_cost < 0)
     least = float(np.where(forced | cheaper_open, network.fixed_cost, network.shut_cost).sum())
     opening, capacity = np.maximum(network.opening_cost, 0.0) * free, volume_capacity(network)
-    last = network.echelon[network.lane_from[network.lane_to >= network.site_count]]
+    last = network.delivering_echelons
     for echelon in COUNTED:
-        members = network.echelon[: network.site_count] == echelon
+        members = network.site_echelon == echelon
         given = int((members & forced).sum())
         more = max(network.site_minimum(echelon) - given, 0)
         bounds = [float(np.sort(opening[members & free])[:more].sum())]

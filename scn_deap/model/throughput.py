@@ -99,7 +99,7 @@ class Commodities:
     @classmethod
     def of(cls, network: Network, demand: Demand) -> Self:
         allowed = np.array([network.site_limit(echelon) > 0 for echelon in Echelon])
-        sites = (network.status != Status.CLOSED) & allowed[network.echelon[: network.site_count]]
+        sites = (network.status != Status.CLOSED) & allowed[network.site_echelon]
         lanes, least = np.ones(len(network.lane_to), bool), network.terms.min_load
         found = cls(*_commodities(network, demand, sites, lanes), lanes, {}, {})
         while network.least_load.any() or least.any():

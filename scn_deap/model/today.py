@@ -62,9 +62,7 @@ def todays_network(network: Network) -> Network:
     for suppliers and the sites of an unstated echelon.
     """
     free = [Echelon.SUPPLIER, *unstated_echelons(network)]
-    others = np.where(
-        np.isin(network.echelon[: network.site_count], free), network.status, Status.CLOSED
-    )
+    others = np.where(np.isin(network.site_echelon, free), network.status, Status.CLOSED)
     status = np.where(todays_sites(network), Status.OPEN, others)
     today = replace(network, status=status, existing=None, closing_cost=None)
     forced = np.count_nonzero(status[network.nodes(Echelon.PLANT)] == Status.OPEN)

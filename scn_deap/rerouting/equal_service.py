@@ -33,8 +33,7 @@ def with_plan_at(run: Run, level: float, known: Plan) -> Run:
     if best is None or best.fitness.values[0] >= (above.total_cost if above else math.inf):
         return run
     hall = copy(run.hall_of_fame)
-    hall.items = non_dominated([*hall.items, best])
-    hall.keys = [member.fitness for member in reversed(hall.items)]
+    hall.hold(non_dominated([*hall.items, best]))
     return replace(run, hall_of_fame=hall)
 
 

@@ -19,6 +19,7 @@ from scn_deap.rerouting.parameters import PACKING_SLACK, Effort
 from scn_deap.settings import Settings
 
 _TIE_BREAK = 1e-3
+"""The weight of the relaxed flow beside the annealed one, in choosing a retailer's source."""
 
 
 def by_flows(

@@ -67,6 +67,7 @@ class _Study:
         flows, proven = self._rerouted(site) if self.load[site] else (self.plan, True)
         sold = demand.by_retailer(demand.sales(flows.filled(network)))
         lost_sales = float(self.sold.sum() - sold.sum())
+        lost_sales = lost_sales if lost_sales > slack * demand.total else 0.0
         lost = self.service - service_level(network, demand, flows)
         lost = lost if lost > slack else 0.0
         short = sold < self.sold - slack * demand.total
@@ -79,9 +80,7 @@ class _Study:
             load=float(self.load[site]),
             service_level=round(self.service - lost, 12),
             lost_service=round(lost, 12),
-            lost_sales=_rounded(lost_sales, demand.total)
-            if lost_sales > slack * demand.total
-            else 0.0,
+            lost_sales=_rounded(lost_sales, demand.total),
             added_cost=_rounded(cost - self.cost, max(cost, self.cost)),
             retailers_short=int(short.sum()),
             below_min_service=tuple(network.names[network.site_count + at] for at in below),

@@ -29,6 +29,6 @@ GAUSSIAN_ROUNDS = 3
 GAUSSIAN_SLACK = 1e-6
 """Under Gaussian demand, service levels this close count as equal."""
 DESIGN_SLACK = 1e-6
-"""Sites are chosen for this share less than the most service, lest rounding rule that out."""
+"""Sites are chosen for this share less than the most service, which rounding may rule out."""
 PACKING_SLACK = 1e-3
 """Where sites run full, no further site or trip is paid for to serve this last share of demand."""

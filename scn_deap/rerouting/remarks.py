@@ -8,7 +8,7 @@ from scn_deap.model import phrases
 from scn_deap.model.arrays import Flags, totals
 from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import bottleneck, service_ceiling
-from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.network import COUNTED_TABLES, Network, Status
 from scn_deap.model.phrases import PLURALS, amount, first_few, percent
 from scn_deap.model.plan import SLACK, Plan
 from scn_deap.model.today import (
@@ -60,7 +60,7 @@ def _doubtful_sources(network: Network) -> Iterator[str]:
             f"({phrases.names(network, np.isin(np.arange(first), source[cut_off]))}), so the "
             "baseline uses any of today's sites instead. Add the lane, or correct current_source."
         )
-    listed, echelon = listed_sites(network), network.echelon[:first]
+    listed, echelon = listed_sites(network), network.site_echelon
     contradicted = np.isin(echelon, echelon[listed]) | (network.status == Status.CLOSED)
     yield from first_few(
         [
@@ -82,13 +82,13 @@ def _overloaded_sources(network: Network) -> Iterator[str]:
     for site in np.flatnonzero(load > network.capacity * (1 + SLACK)):
         yield (
             f"The retailers whose current_source is {network.names[site]} want a load of "
-            f"{network.units.flow(amount(load[site]))}, but its capacity is "
+            f"{phrases.flow(network, load[site])}, but its capacity is "
             f"{amount(network.capacity[site])}. Raise it, or correct current_source."
         )
 
 
 def _counts(network: Network, opened: Flags) -> Iterator[str]:
-    for echelon, table in ((Echelon.PLANT, "plants"), (Echelon.DC, "dcs")):
+    for echelon, table in COUNTED_TABLES.items():
         count = np.count_nonzero(opened[network.nodes(echelon)])
         has = f"The baseline has {count} {PLURALS[echelon][: -1 if count == 1 else None]}, but"
         if count > (most := network.site_limit(echelon)):
@@ -102,7 +102,7 @@ def _throughputs(network: Network, plan: Plan, opened: Flags) -> Iterator[str]:
     for site in np.flatnonzero(opened & (load < network.least_load * (1 - SLACK) - SLACK)):
         yield (
             f"In the baseline, {network.names[site]} has a load of "
-            f"{network.units.flow(amount(load[site]))}, under its min_throughput of "
+            f"{phrases.flow(network, load[site])}, under its min_throughput of "
             f"{amount(network.least_load[site])}: today's sites and sources leave it too little."
         )
 

@@ -27,17 +27,8 @@ class Subnetwork(Network):
         """With the allowed lanes that touch no closed site."""
         usable = np.append(network.status != Status.CLOSED, np.ones(len(network.demand), np.bool_))
         kept = allowed & usable[network.lane_from] & usable[network.lane_to]
-        parts = {field.name: getattr(network, field.name) for field in fields(Network)}
-        for name in ("lane_from", "lane_to", "lane_cost", "listed_km"):
-            parts[name] = None if parts[name] is None else parts[name][kept]
-        if terms := network.lane_terms:
-            columns = (getattr(terms, field.name)[kept] for field in fields(LaneTerms))
-            parts["lane_terms"] = LaneTerms(*columns)
-        if products := network.products:
-            lane, product, cost = products.rates
-            left = kept[lane]
-            rates = ProductRates(kept.cumsum()[lane[left]] - 1, product[left], cost[left])
-            parts["products"] = replace(products, rates=rates)
+        smaller = network.with_lanes(kept)
+        parts = {field.name: getattr(smaller, field.name) for field in fields(Network)}
         return cls(**parts, numbers=np.flatnonzero(kept), whole_quantities=whole)
 
     @cached_property

@@ -1,12 +1,13 @@
 """The cheapest plan that reaches a service level on given sites, or that comes nearest to it."""
 
-import math
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scn_deap.exact.design import has_choice
+from scn_deap.exact.subproblem import service_needed
 from scn_deap.islands.epoch import keeping_random
 from scn_deap.methods.memetic.shapes import suits_flows
 from scn_deap.model.arrays import Flags, Floats
@@ -87,7 +88,7 @@ class Rerouter:
             if proven or (plan and demand.uncertain):
                 return plans, proven
         found, optimal = self._routed(part, demand, level, start)
-        if _is_settled(part):
+        if _has_no_site_choice(part):
             return plans + found, optimal and not demand.uncertain
         if effort.turns:
             found = self._redesigned(part, demand, level, found)
@@ -110,7 +111,7 @@ class Rerouter:
     def _heuristic(
         self, part: Subnetwork, demand: Demand, level: float, start: Plan | None
     ) -> tuple[list[Plan], bool]:
-        target = _target(demand, level)
+        target = service_needed(demand, level)
         if suits_flows(self.network, self.settings):
             return heuristics.by_flows(part, demand, target, self.effort)
         return heuristics.by_linear_program(part, demand, target, self.effort, start)
@@ -120,8 +121,8 @@ class Rerouter:
     ) -> list[Plan]:
         """Choose sites and options for the service that `plans` reach with all of them.
 
-        Lest luck in annealing decide that, charges are spread, and where sites run full, sources
-        may be split.
+        So that the choice does not hang on one annealing, lane charges are made linear, and where
+        sites run full, sources may be split.
         """
         best = self._best(part, demand, level, plans)
         top = min(level, (best and service_level(part, demand, best)) or level)
@@ -129,7 +130,9 @@ class Rerouter:
         if full:
             loose = replace(loose, split_sourcing=True, per_product_sourcing=False)
             aim = top * (1 - DESIGN_SLACK)
-        designs = heuristics.by_local_search(loose, demand, _target(demand, aim), self.effort)
+        designs = heuristics.by_local_search(
+            loose, demand, service_needed(demand, aim), self.effort
+        )
         if (design := self._best(loose, demand, aim, designs)) is None:
             return plans
         built = Subnetwork.of(as_built(part, design), whole=part.whole)
@@ -154,13 +157,6 @@ class Rerouter:
         return min(nearest, key=lambda entry: entry[0])[2] if nearest else None
 
 
-def _target(demand: Demand, level: float) -> float:
-    """A level as an amount, by size."""
-    if demand.whole and not demand.uncertain:
-        return float(math.ceil((level - SERVICE_SLACK) * demand.total))
-    return level * demand.total
-
-
 def _keeping_sources(network: Network, plan: Plan) -> Flags:
     """All lanes but those that would give one of a plan's retailers a new source."""
     links = network.lane_to * network.site_count + network.lane_from
@@ -168,12 +164,12 @@ def _keeping_sources(network: Network, plan: Plan) -> Flags:
     return np.isin(links, links[plan.lanes]) | ~served | (network.lane_to < network.site_count)
 
 
-def _is_settled(network: Network) -> bool:
+def _has_no_site_choice(network: Network) -> bool:
     """Whether nothing is gained by doing without a site, or by a smaller option."""
-    echelon, optional = network.echelon[: network.site_count], network.status == Status.CONSIDER
+    echelon, optional = network.site_echelon, network.status == Status.CONSIDER
     limited = [tier for tier in Echelon if network.site_limit(tier) < network.count(tier)]
     matters = (network.fixed_cost > 0) | (network.least_load > 0) | np.isin(echelon, limited)
-    several = (np.bincount(network.builds.site) > 1) & (network.status != Status.CLOSED)
+    several = has_choice(network) & (network.status != Status.CLOSED)
     return not ((optional & matters) | several).any()
 
 
@@ -182,8 +178,8 @@ def _with_minimums(part: Subnetwork, settings: Settings) -> Iterator[Subnetwork]
     demand = Demand.of(part, settings.demand)
     commodities = Commodities.of(replace(part, min_throughput=None), demand)
     most = commodities.together.throughput()[part.site_count :]
-    wanted = np.maximum(demand.by_retailer(demand.floor), demand.shared_floor)
-    floors, loads = part.min_service * (wanted <= most * (1 + SLACK)), part.least_load.copy()
+    floors = part.min_service * (demand.retailer_floor <= most * (1 + SLACK))
+    loads = part.least_load.copy()
     short = list(Commodities.of(part, demand).short_sites)
     loads[short] *= part.status[short] != Status.OPEN
     if floors.any() and loads.any():

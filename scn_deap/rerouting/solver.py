@@ -60,6 +60,6 @@ def solved(network: Network, demand: Demand, level: float, nodes: int) -> Routin
     if (highest := solve(None)).plan is None:
         return highest
     top = service_level(network, demand, highest.plan)
-    top -= 3 * PARAMETERS.gaussian_margin * demand.uncertain
+    top -= PARAMETERS.gaussian_retreat * demand.uncertain
     cheapest = solve(min(max(top, 0.0), level), highest.plan)
     return Routing(cheapest.plan, highest.proven and cheapest.proven)

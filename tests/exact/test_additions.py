@@ -7,16 +7,14 @@ import pytest
 from hypothesis import given, settings
 from scipy.optimize import minimize
 
-from scn_deap.exact.epsilon_constraint import EpsilonConstraint
 from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import rule_conflicts, service_ceiling
 from scn_deap.model.indicators import reference_point
 from scn_deap.model.plan import violations
 from scn_deap.model.proof import is_disproven, least_cost, lower_bound, proven_gap
 from scn_deap.running.certify import certify
-from scn_deap.settings import Settings
 from tests.builders import build_wide, tiny_wide_networks
-from tests.exact.test_front import cost_at, solve
+from tests.exact.test_front import bounded_by_one_lp, cost_at, solve
 from tests.wide_oracle import wide_brute_force
 
 
@@ -29,8 +27,7 @@ def points(run):
 def test_the_milp_and_all_bounds_agree_with_brute_force(network):
     levels = [0.0 if network.service_km else 0.13, 0.6, 1.0]
     optimum, demand = wide_brute_force(network, levels), Demand.of(network, "mean")
-    solver = EpsilonConstraint(network, Settings(), None)
-    solver.relax(0.4, levels, math.inf)
+    solver = bounded_by_one_lp(network, levels)
     for level, cost in zip(levels, optimum.costs, strict=True):
         if cost is not None:
             assert (lower_bound(solver.bounds(), level) or 0) <= cost + 1e-6

@@ -9,15 +9,14 @@ from hypothesis import given
 from scn_deap import optimize
 from scn_deap.cli import main
 from scn_deap.exact.certify import Certification
-from scn_deap.exact.epsilon_constraint import EpsilonConstraint
 from scn_deap.exact.tasks import LevelSolver
 from scn_deap.model.front import WHOLE_PERCENTS, cheapest_reaching
 from scn_deap.model.proof import gap, lower_bound, proven_gap
 from scn_deap.running.certify import certify
 from scn_deap.running.observer import Observer
-from scn_deap.settings import Settings
 from scn_deap.store.folder import locked
 from tests.builders import tiny_networks
+from tests.exact.test_front import bounded_by_one_lp
 from tests.oracles import brute_force
 
 
@@ -40,8 +39,7 @@ class Interrupting(Observer):
 
 @given(tiny_networks(rules=True))
 def test_one_linear_program_bounds_every_level_from_below(network):
-    solver = EpsilonConstraint(network, Settings(), None)
-    solver.relax(0.4, WHOLE_PERCENTS, math.inf)
+    solver = bounded_by_one_lp(network, WHOLE_PERCENTS)
     for level, cost in zip(WHOLE_PERCENTS, brute_force(network, WHOLE_PERCENTS).costs, strict=True):
         assert cost is None or (lower_bound(solver.bounds(), level) or 0) <= cost + 1e-6
 

@@ -9,13 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scn_deap.exact.epsilon_constraint import EpsilonConstraint
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Echelon, Status
 from scn_deap.model.proof import least_cost, lower_bound
-from scn_deap.settings import Settings
 from tests.builders import build, tiny_wide_network
-from tests.exact.test_front import solve
+from tests.exact.test_front import bounded_by_one_lp, solve
 from tests.wide_oracle import wide_brute_force
 
 
@@ -44,8 +42,7 @@ def test_the_milp_and_its_bounds_count_closing_costs(seed, level):
     network = with_closing_costs(tiny_wide_network(seed), seed)
     best = least_by_trial(network, level)
     assert least_cost(network, Demand.of(network, "mean"), level) <= best + 1e-6
-    solver = EpsilonConstraint(network, Settings(), None)
-    solver.relax(0.4, [level], math.inf)
+    solver = bounded_by_one_lp(network, [level])
     assert (lower_bound(solver.bounds(), level) or 0) <= best + 1e-6
     assert solver.sweep([level])
     found = solver.cheapest(level)

@@ -9,7 +9,9 @@ import pytest
 from hypothesis import given, settings
 
 from scn_deap.exact import highs
+from scn_deap.exact.epsilon_constraint import EpsilonConstraint
 from scn_deap.exact.front import solve_front
+from scn_deap.exact.tasks import LevelSolver, LevelTask
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import WHOLE_PERCENTS, cheapest_reaching
 from scn_deap.model.plan import violations
@@ -17,6 +19,13 @@ from scn_deap.model.proof import lower_bound, proven_gap
 from scn_deap.settings import Settings
 from tests.builders import NETWORKS, build, tiny_networks
 from tests.oracles import brute_force
+
+
+def bounded_by_one_lp(network, levels):
+    """A solver that knows only what the dual price at 40% service proves for some levels."""
+    solver = EpsilonConstraint(network, Settings(), None)
+    solver.merge(LevelSolver(network, "mean")(LevelTask(0.4, math.inf, linear=True)), levels)
+    return solver
 
 
 def solve(network, on_level=None, **preferences):

@@ -25,6 +25,7 @@ from scn_deap.settings import Settings
 PENALTY = 1000.0
 """Breaking a constraint by 0.1% of all demand outweighs a typical plan's cost, and all service."""
 _BITS_IN_A_BATCH = 200_000
+"""Offspring are evaluated in batches of about this size, each a task for a worker."""
 
 
 class Assessment(NamedTuple):

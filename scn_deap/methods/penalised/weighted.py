@@ -14,6 +14,7 @@ from scn_deap.model.network import Network
 from scn_deap.settings import Settings
 
 _LEAST_SERVICE = 1e-6
+"""Below this, the score follows the tangent of 1 / service."""
 
 
 class RestartParameters(NamedTuple):

@@ -36,7 +36,7 @@ class Prober:
         """What each lane would carry if it were used in full."""
         self.onward: dict[int, int] = {}
         """For a site, a lane on which goods can go on towards a retailer without being rejected."""
-        self.dear: set[int] = set()
+        self.prohibitive_sites: set[int] = set()
         """The sites whose way onward has a prohibitive charge."""
         self._first_arc = np.searchsorted(network.arcs.lane, np.arange(len(network.lane_to) + 1))
         usable = np.flatnonzero((np.diff(self._first_arc) > 0) & (self.volume > 0))
@@ -54,14 +54,14 @@ class Prober:
         to = self.network.lane_to[lanes]
         return lanes[(to >= self.network.site_count) | np.isin(to, list(ends))]
 
-    def trickle(self, lanes: Iterable[int]) -> Volumes:
-        """One unit on each lane, or less where that is much."""
+    def light(self, lanes: Iterable[int]) -> Volumes:
+        """One unit on each lane, or half its full volume if that is less and may be fractional."""
         return {
             lane: 1.0 if self.network.whole else min(1.0, self.volume[lane] / 2) for lane in lanes
         }
 
     def full(self, lanes: Iterable[int]) -> Volumes:
-        """Always more than a trickle."""
+        """What each lane carries when used in full, and always more than a `light` load."""
         return {
             lane: max(np.ceil(self.volume[lane]), 2.0) if self.network.whole else self.volume[lane]
             for lane in lanes

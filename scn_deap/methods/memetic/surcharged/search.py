@@ -1,7 +1,7 @@
 """The local search of a network with other costs, fewer lanes or closed sites."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,12 +9,11 @@ import numpy as np
 from scn_deap.islands.method import Memory
 from scn_deap.methods.memetic.local_search import Band, LocalSearch, local_search_for
 from scn_deap.model.arrays import Flags, Floats, Ints, Records
+from scn_deap.model.conflicts import rule_conflicts
 from scn_deap.model.demand import Demand
-from scn_deap.model.diagnosis import rule_conflicts, service_ceiling
+from scn_deap.model.diagnosis import service_ceiling
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
-from scn_deap.model.products import ProductRates
-from scn_deap.model.transport import LaneTerms
 from scn_deap.settings import Settings
 
 
@@ -42,7 +41,7 @@ class SurchargedSearch:
         usable = np.isfinite(charges.lane) & ~barred[network.lane_from] & ~barred[network.lane_to]
         if not (network.lane_to[usable] >= network.site_count).any():
             return None
-        changed = _with_lanes(_charged(network, charges, volume), np.flatnonzero(usable))
+        changed = _charged(network, charges, volume).with_lanes(usable)
         demand = Demand.of(changed, settings.demand)
         serves = changed.service_km is not None or service_ceiling(changed, demand) > 0
         if not serves or rule_conflicts(changed, demand):
@@ -117,24 +116,5 @@ def _charged(network: Network, charges: Charges, volume: Floats) -> Network:
         lane_cost=(network.lane_cost + rate).clip(0),
         lane_terms=terms,
         options=options,
-        products=products,
-    )
-
-
-def _with_lanes(network: Network, lanes: Ints) -> Network:
-    terms, products, km = network.lane_terms, network.products, network.listed_km
-    if terms:
-        terms = LaneTerms(*(getattr(terms, column.name)[lanes] for column in fields(terms)))
-    if products:
-        (lane, product, cost), kept = products.rates, np.isin(products.rates.lane, lanes)
-        rates = ProductRates(lanes.searchsorted(lane[kept]), product[kept], cost[kept])
-        products = replace(products, rates=rates)
-    return replace(
-        network,
-        lane_from=network.lane_from[lanes],
-        lane_to=network.lane_to[lanes],
-        lane_cost=network.lane_cost[lanes],
-        listed_km=None if km is None else km[lanes],
-        lane_terms=terms,
         products=products,
     )

@@ -23,9 +23,10 @@ SURPRISE = 1e-3
 
 
 class SurchargedSearches:
-    """All of it follows from the network and `evaluate`, so every worker arrives at the same.
+    """The local searches on networks with the surcharges that probes of `evaluate` have shown.
 
-    `fixed` has the searches that go on from generation to generation.
+    They follow from the network and `evaluate` alone, so every worker builds the same ones.
+    `fixed` has those that go on from generation to generation.
     """
 
     def __init__(
@@ -57,7 +58,7 @@ class SurchargedSearches:
         if not (used := self._sites_of(surprise)):
             return None
         refused = self._refused(self._sites_of(random.choice([surprise, offspring])))
-        charges = self._priced(0, 0.0)
+        charges = self._priced()
         charges.site[refused or [random.choice(used)]] = np.inf
         return self._search(charges)
 
@@ -69,7 +70,11 @@ class SurchargedSearches:
     def _refused(self, preferred: Collection[int]) -> list[int]:
         """Adds the sites to a probe one by one, and gives those with which it surprises."""
         network, prober = self.network, self.prober
-        sites = [it for it in prober.onward if it >= self.genome.first and it not in prober.dear]
+        sites = [
+            it
+            for it in prober.onward
+            if it >= self.genome.first and it not in prober.prohibitive_sites
+        ]
         random.shuffle(sites)
         lanes: dict[int, int] = {}
         refused = []
@@ -77,7 +82,7 @@ class SurchargedSearches:
             ways = prober.lanes_from(site, lanes)
             if len(ways):
                 lane = prober.onward[site] if prober.onward[site] in ways else int(ways[0])
-                plan = prober.plan(prober.trickle([*lanes.values(), lane]))
+                plan = prober.plan(prober.light([*lanes.values(), lane]))
                 excess = prober.excess(plan)
                 scale = float(network.fixed_cost[[*lanes, site]].sum())
                 if self._unexpected(plan, np.inf if excess is None else excess[0], scale):
@@ -96,7 +101,7 @@ class SurchargedSearches:
         """Without what is prohibitive, then with it where it is only dear, then for each price."""
         site, lane, rate = self.surcharges.site, self.surcharges.lane, self.surcharges.rate
         if site[:, 0].any() or lane[:, 0].any() or rate[:, 0].any():
-            yield self._priced(0, 0.0)
+            yield self._priced()
         fixed, most = np.append(site[:, 0], lane[:, 0]), self.prober.prohibitive
         if (np.isfinite(fixed) & (fixed >= most)).any():
             capped = (np.where(np.isinf(it), it, it.clip(max=most)) for it in (site, lane, rate))
@@ -111,7 +116,7 @@ class SurchargedSearches:
                 for price in PRICES if largest else ():
                     yield self._priced(column, price * cost / (sizes[column] or largest))
 
-    def _priced(self, column: int, price: float) -> Charges:
+    def _priced(self, column: int = 0, price: float = 0.0) -> Charges:
         """The surcharges on cost plus one objective at a price. What is prohibitive is barred."""
         site, lane, rate = self.surcharges.site, self.surcharges.lane, self.surcharges.rate
 

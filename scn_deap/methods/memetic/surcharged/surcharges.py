@@ -73,9 +73,9 @@ def _probe_site(prober: Prober, site: int, lanes: Ints) -> _Site | None:
     if not (sample := _sample(prober, site, lanes)):
         return None
     prober.onward[site], (charge, rate) = next(iter(sample.items()))
-    trickle = prober.trickle(sample)
-    if len(sample) == 2 and (together := prober.added(trickle)) is not None:
-        apart = sum(fixed + trickle[lane] * each for lane, (fixed, each) in sample.items())
+    light = prober.light(sample)
+    if len(sample) == 2 and (together := prober.added(light)) is not None:
+        apart = sum(fixed + light[lane] * each for lane, (fixed, each) in sample.items())
         charge = _difference(np.asarray(apart), together)
     volumes = prober.full(lanes.tolist())
     whole = prober.added(volumes)
@@ -90,20 +90,21 @@ def _sample(prober: Prober, site: int, lanes: Ints) -> dict[int, tuple[Floats, F
     affordable, dear = {}, {}
     for lane in lanes[:MOST_LANES].tolist():
         if fit := _fit(prober, lane):
-            if fit[0][0] >= prober.prohibitive or prober.network.lane_to[lane] in prober.dear:
+            (fixed, _), end = fit, prober.network.lane_to[lane]
+            if fixed[0] >= prober.prohibitive or end in prober.prohibitive_sites:
                 dear[lane] = fit
             else:
                 affordable[lane] = fit
         if len(affordable) == 2:
             break
     if dear and not affordable:
-        prober.dear.add(site)
+        prober.prohibitive_sites.add(site)
     return affordable or dict(islice(dear.items(), 2))
 
 
 def _fit(prober: Prober, lane: int) -> tuple[Floats, Floats] | None:
     """The fixed part and the rate of one lane's excess, its site's charge included."""
-    little, much = prober.trickle([lane]), prober.full([lane])
+    little, much = prober.light([lane]), prober.full([lane])
     if (low := prober.added(little)) is None:
         return None
     high = prober.added(much)
