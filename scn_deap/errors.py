@@ -1,10 +1,13 @@
 """The errors that are the user's to mend, and words for them."""
 
 import errno
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
+_MOST_SUGGESTED = 20
 
 
 class InputError(ValueError):
@@ -48,6 +51,17 @@ def failure_text(error: BaseException) -> str:
     return f"{str(error).rstrip('.')}."
 
 
+@contextmanager
+def writing_to(path: Path, remedy: str = "Choose another place with --out.") -> Iterator[None]:
+    """A place that cannot be written is the user's to mend. A full disk stays an OSError."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in _DISK_FULL:
+            raise
+        raise InputError(f"{path}: cannot write here ({error.strerror}). {remedy}") from None
+
+
 def is_interrupt(error: BaseException) -> bool:
     """Whether it comes of Ctrl-C. Within a kernel, Numba turns that into a SystemError."""
     return KeyboardInterrupt in (type(error), type(error.__cause__))
@@ -58,7 +72,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     names = list(known)
     if nearest := get_close_matches(word, names, n=1):
         return f"Did you mean '{nearest[0]}'?"
-    return f"Use one of: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
+    more = ", ..." if len(names) > _MOST_SUGGESTED else ""
+    return f"Use one of: {', '.join(names[:_MOST_SUGGESTED])}{more}."
 
 
 def listing(names: Sequence[str], most: int = 6) -> str:

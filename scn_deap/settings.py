@@ -50,7 +50,7 @@ class Settings:
             try:
                 object.__setattr__(self, field.name, _READERS[field.name](value))
             except InputError as error:
-                problems.append(f"{_label(field.name)}: {error}")
+                problems.append(f"{flag_of(field.name)}: {error}")
         if problems:
             raise InputError(*problems)
         if self.service and self.min_service and self.min_service > self.service:
@@ -86,6 +86,10 @@ def combine(base: Settings, given: Mapping[str, Any]) -> Settings:
         chosen.add("weight_pairs")
     _refuse_unused(settings, chosen | {name for name in given if given[name] is not None})
     return settings
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def parse_level(text: str | float) -> float:
@@ -160,19 +164,15 @@ def _weight_pairs(value: Any) -> tuple[tuple[float, float], ...]:
     return read
 
 
-def _label(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def _refuse_unused(settings: Settings, chosen: set[str]) -> None:
     problems = [
-        f"{_label(name)} does not apply to the method '{settings.method}', only to "
+        f"{flag_of(name)} does not apply to the method '{settings.method}', only to "
         f"{' and '.join(methods)}. Leave it out."
         for name, methods in _ONLY_FOR.items()
         if name in chosen and settings.method not in methods
     ]
     problems = problems or [
-        f"{_label(name)} applies only with --operators real."
+        f"{flag_of(name)} applies only with --operators real."
         for name in ("crossover_index", "mutation_index")
         if settings.operators == "binary" and getattr(settings, name) != getattr(Settings, name)
     ]

@@ -28,8 +28,7 @@ from scn_deap.cli import (
     template,
 )
 from scn_deap.cli.options import WithHosts
-from scn_deap.cli.progress import plain_warnings
-from scn_deap.cli.terminal import note, say
+from scn_deap.cli.terminal import note, plain_warnings, say, warn
 from scn_deap.errors import InputError, RunError, failure_text
 from scn_deap.version import __version__
 
@@ -84,7 +83,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except InputError as error:
         for warning in error.warnings:
-            note(f"warning: {warning}")
+            warn(warning)
         for problem in error.problems:
             note(f"error: {problem}")
         return 2

@@ -6,9 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scn_deap.cli.progress import warn
 from scn_deap.cli.session import Terminal
-from scn_deap.cli.terminal import note
+from scn_deap.cli.terminal import note, warn
 from scn_deap.errors import InputError, InputWarning, failure_text
 from scn_deap.islands.epoch import interrupted
 from scn_deap.methods.toolbox import kernel_packages

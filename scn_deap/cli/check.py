@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from scn_deap.cli.options import flag
-from scn_deap.cli.run import Mapping
-from scn_deap.cli.terminal import note, say
+from scn_deap.cli.options import MappingFile, flag
+from scn_deap.cli.terminal import say, warn
 from scn_deap.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ def check(
     save: Annotated[
         Path | None, flag("DIR", "Write the network as it was read, as clean CSV files.")
     ] = None,
-    mapping: Mapping = None,
+    mapping: MappingFile = None,
     save_mapping: Annotated[
         Path | None, flag("FILE", "Write the mapping, with the rows that are proposed.")
     ] = None,
@@ -50,7 +49,7 @@ def check(
         loaded = outcome.network()
         shortages = network_warnings(loaded)
         for warning in [*loaded.warnings, *shortages]:
-            note(f"warning: {warning}")
+            warn(warning)
         if conflicts := rule_conflicts(loaded, Demand.of(loaded, "mean")):
             raise InputError(*conflicts)
         say(f"{network or 'The water example'} can be run.")

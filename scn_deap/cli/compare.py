@@ -16,8 +16,8 @@ from scn_analysis.wording import (
     with_option,
     within_km,
 )
-from scn_deap.cli.terminal import note, say
-from scn_deap.errors import InputError, listing
+from scn_deap.cli.terminal import say, warn
+from scn_deap.errors import listing, writing_to
 from scn_deap.settings import parse_level
 
 if TYPE_CHECKING:
@@ -48,12 +48,10 @@ def compare(
 
     spare_runs_and_networks(out, "--out")
     result = comparison.compare(folders, service=None if service is None else parse_level(service))
-    try:
+    with writing_to(out):
         save_figure(result.plot(), out)
-    except OSError as error:
-        raise InputError(f"{out}: cannot write here ({error.strerror}). Give --out.") from None
     for warning in _unlike(result):
-        note(f"warning: {warning}")
+        warn(warning)
     parts = _runs(result), _highest(result), _costs(result), *_sites(result)
     say(blocks(*parts, [f"Plot of the fronts: {out}"]))
 

@@ -11,8 +11,7 @@ from scn_analysis.studying.experiment import SUMMARY_FILES
 from scn_deap.atomic import check_replaceable
 from scn_deap.cli.cells import Cell
 from scn_deap.cli.options import read_toml, setting_names
-from scn_deap.cli.progress import warn
-from scn_deap.cli.terminal import note
+from scn_deap.cli.terminal import note, warn
 from scn_deap.errors import InputError, suggestion
 from scn_deap.settings import Settings, combine
 from scn_deap.store import layout
@@ -64,8 +63,8 @@ def missing_cells(
     for name, cell in _cells(grid, mapping):
         if isinstance(cell, Cell):
             inputs.update(cell.network.read_from)
-        if isinstance(cell, Cell) and not force and (saved := _saved(folder / name)):
-            if saved == (cell.settings, cell.info["fingerprint"]):
+        if isinstance(cell, Cell) and not force and _saved(folder / name):
+            if not holds_other_run(folder / name, cell):
                 continue
             cell = "it holds a run of other settings or data. Use --force, or another --out."
         if isinstance(cell, str):
@@ -78,6 +77,11 @@ def missing_cells(
     spare_input(inputs, written, folder)
     check_replaceable(written)
     return cells, failed
+
+
+def holds_other_run(folder: Path, cell: Cell) -> bool:
+    """Whether the cell's folder holds a complete run of other settings or data."""
+    return _saved(folder) not in (None, (cell.settings, cell.info["fingerprint"]))
 
 
 def _cells(grid: Grid, mapping: Path | None) -> Iterator[tuple[str, Cell | str]]:

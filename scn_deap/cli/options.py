@@ -9,9 +9,13 @@ import typer
 from typer.core import TyperCommand
 
 from scn_deap.errors import InputError
+from scn_deap.settings import flag_of
 
 if TYPE_CHECKING:
     from scn_deap.parallel.placement import Placement
+
+RESULTS = Path("results")
+"""Where a command makes its folder, unless --out names one."""
 
 
 def flag(metavar: str, text: str) -> Any:
@@ -19,6 +23,9 @@ def flag(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, show_default=False)
 
 
+MappingFile = Annotated[
+    Path | None, flag("FILE", "A CSV file that says what the input's sheets and columns mean.")
+]
 Workers = Annotated[
     int | None, flag("N", "Processes on this machine. Default: all cores, once that pays.")
 ]
@@ -54,7 +61,7 @@ def placement(flags: dict[str, Any]) -> "Placement":
     from scn_deap.parallel.worker import keep_to_one_thread
 
     keep_to_one_thread()
-    places = [f"--{name}" for name in ("workers", "hosts", "hostfile") if _given(flags[name])]
+    places = [flag_of(name) for name in ("workers", "hosts", "hostfile") if _given(flags[name])]
     if places and under_scoop():
         raise InputError(f"{places[0]} does not apply under SCOOP. Tell SCOOP, before the script.")
     if len(places) > 1:
@@ -69,7 +76,7 @@ def placement(flags: dict[str, Any]) -> "Placement":
         )
     for name in ("remote_python", "ssh_executable", "external_hostname", "prolog"):
         if flags[name]:
-            raise InputError(f"--{name.replace('_', '-')} applies only with --hosts or --hostfile.")
+            raise InputError(f"{flag_of(name)} applies only with --hosts or --hostfile.")
     workers: int | None = flags["workers"]
     check_placement(workers)
     return workers

@@ -21,7 +21,7 @@ from scn_analysis.wording import (
     within_km,
 )
 from scn_deap.cli.terminal import say
-from scn_deap.errors import InputError, listing
+from scn_deap.errors import InputError, listing, writing_to
 from scn_deap.text import to_cell
 
 if TYPE_CHECKING:
@@ -75,13 +75,11 @@ def outages(
             lambda done, total: show(f"site {done} of {total}", done / total),
         )
     say(blocks(_heading(network, chosen), [_table(network, found)], _remarks(network, found)))
-    try:
+    with writing_to(out):
         out.mkdir(parents=True, exist_ok=True)
         with together():
             _write_table(network, chosen, found, files[0])
             _write_plot(network, chosen, found, files[1])
-    except OSError as error:
-        raise InputError(f"{out}: cannot write here ({error.strerror}). Give --out.") from None
     say(f"\nTable: {files[0]}\nPlot: {files[1]}")
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from scn_deap.atomic import together
-from scn_deap.cli.select import (
+from scn_deap.cli.choosing import (
     Budget,
     LostSaleCost,
     MinService,
@@ -19,7 +19,7 @@ from scn_deap.cli.select import (
     read_preferences,
 )
 from scn_deap.cli.terminal import note, say
-from scn_deap.errors import InputError, suggestion
+from scn_deap.errors import InputError, suggestion, writing_to
 from scn_deap.store.layout import PLOT_FORMATS, PLOT_NAMES, PLOTS
 
 ONLY_FOR_SOME = ("objectives", "today")
@@ -88,13 +88,11 @@ def plot(
                 note(f"note: no {name} plot. {error}")
     out = out or folder / PLOTS
     files = {out / f"{name}.{suffix}": figure for name, figure in figures.items()}
-    try:
+    with writing_to(out):
         out.mkdir(parents=True, exist_ok=True)
         with together():
             for path, figure in files.items():
                 plots.save_figure(figure, path)
-    except OSError as error:
-        raise InputError(f"{out}: cannot write here ({error.strerror}). Give --out.") from None
     for path in files:
         say(str(path))
 

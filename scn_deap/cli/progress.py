@@ -2,39 +2,15 @@
 
 import sys
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from scn_deap.cli.terminal import note
-from scn_deap.errors import InputWarning
 
 Show = Callable[[str, float], None]
 """Takes a line of text and the share that is done."""
 FIRST_PAUSE, LONGEST_PAUSE = 2.0, 60.0
-
-
-def warn(text: str) -> None:
-    note(f"warning: {text}")
-
-
-@contextmanager
-def plain_warnings() -> Iterator[None]:
-    """Show an `InputWarning` like any other warning of a command, without a line of source."""
-    usual = warnings.showwarning
-
-    def show(message: Warning | str, *where: Any, **more: Any) -> None:
-        if isinstance(message, InputWarning):
-            warn(str(message))
-        else:
-            usual(message, *where, **more)
-
-    warnings.showwarning = show
-    try:
-        yield
-    finally:
-        warnings.showwarning = usual
+"""Seconds between plain lines. Each pause is twice the last."""
 
 
 @contextmanager

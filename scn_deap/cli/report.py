@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from scn_deap.cli.select import (
+from scn_deap.cli.choosing import (
     Budget,
     LostSaleCost,
     MinService,
@@ -15,8 +15,8 @@ from scn_deap.cli.select import (
     Width,
     read_preferences,
 )
-from scn_deap.cli.terminal import note, say
-from scn_deap.errors import FileInUse, InputError, RunError, failure_text
+from scn_deap.cli.terminal import say
+from scn_deap.errors import InputError
 from scn_deap.store.layout import PAGE, REPORT_FILES
 from scn_deap.text import command
 
@@ -50,16 +50,10 @@ def publish(run: "Run", folder: Path, **preferences: Any) -> str:
     The caller holds the folder. `preferences` go to `scn_analysis.select`; if they cannot be met,
     or the writing stops, no file changes.
     """
-    from scn_deap.cli.signals import INTERRUPTED, on_signals
+    from scn_deap.cli.signals import advising, on_signals
 
-    try:
-        with on_signals():
-            return _publish(run, folder, preferences)
-    except KeyboardInterrupt:
-        note(f"Interrupted. {_how_to_report(folder, preferences)}")
-        raise typer.Exit(INTERRUPTED) from None
-    except (OSError, FileInUse, MemoryError) as error:
-        raise RunError(f"{failure_text(error)} {_how_to_report(folder, preferences)}") from None
+    with advising(lambda: _how_to_report(folder, preferences)), on_signals():
+        return _publish(run, folder, preferences)
 
 
 def _how_to_report(folder: Path, preferences: dict[str, Any]) -> str:

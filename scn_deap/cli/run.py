@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from glob import escape
 from itertools import count
@@ -11,14 +12,11 @@ from typing import Annotated, Any
 import typer
 
 from scn_deap.cli import options
-from scn_deap.cli.options import flag
-from scn_deap.errors import InputError
-from scn_deap.settings import Settings, combine
+from scn_deap.cli.options import RESULTS, flag
+from scn_deap.errors import InputError, writing_to
+from scn_deap.settings import Settings, combine, flag_of
 
 Text = str | None
-Mapping = Annotated[
-    Path | None, flag("FILE", "A CSV file that says what the input's sheets and columns mean.")
-]
 
 
 def run(
@@ -28,7 +26,7 @@ def run(
     out: Annotated[Path | None, flag("DIR", "The run folder. Default: new, in results/.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a run that is there.")] = False,
     config: Annotated[Path | None, flag("FILE", "Settings in TOML. Flags override them.")] = None,
-    mapping: Mapping = None,
+    mapping: options.MappingFile = None,
     changes: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="CHANGE", help="Change the network for this run only."),
@@ -113,7 +111,7 @@ def settings_of(flags: dict[str, Any]) -> Settings:
 
 def _source(problem: str, filed: set[str], config: Path | None) -> str:
     """Name the file in a problem with one of its keys."""
-    marks = [mark for key in filed for mark in (f"'{key}'.", "--" + key.replace("_", "-"))]
+    marks = [mark for key in filed for mark in (f"'{key}'.", flag_of(key))]
     return f"{config}: {problem}" if any(mark in problem for mark in marks) else problem
 
 
@@ -126,18 +124,12 @@ def fresh_folder(
     """
     name = network.resolve().stem if network else "water"
     name += f"-{kind}" if kind else ""
-    if own := next(filter(is_own, sorted(Path("results").glob(f"{escape(name)}-*"))), None):
+    if own := next(filter(is_own, sorted(RESULTS.glob(f"{escape(name)}-*"))), None):
         return own
-    for number in count(1):
-        folder = Path("results", f"{name}-{number}")
-        try:
-            folder.parent.mkdir(exist_ok=True)
-            if not folder.exists():
-                folder.mkdir()
+    with writing_to(RESULTS):
+        RESULTS.mkdir(exist_ok=True)
+        for number in count(1):
+            with suppress(FileExistsError):
+                (folder := RESULTS / f"{name}-{number}").mkdir()
                 break
-        except OSError as error:
-            if not folder.exists():
-                raise InputError(
-                    f"{folder}: cannot write here ({error.strerror}). Use --out."
-                ) from None
     return folder

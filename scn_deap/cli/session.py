@@ -5,10 +5,10 @@ from pathlib import Path
 import typer
 
 from scn_analysis.wording import counted
-from scn_deap.cli.progress import Show, progress, warn
-from scn_deap.cli.signals import INTERRUPTED, on_signals
-from scn_deap.cli.terminal import note, say
-from scn_deap.errors import FileInUse, InputError, RunError, failure_text
+from scn_deap.cli.progress import Show, progress
+from scn_deap.cli.signals import INTERRUPTED, advising, on_signals
+from scn_deap.cli.terminal import note, say, warn
+from scn_deap.errors import InputError
 from scn_deap.islands.history import History
 from scn_deap.preferences import unmet_preference
 from scn_deap.running.execute import execute
@@ -19,6 +19,8 @@ from scn_deap.store.run import Run
 
 
 class Terminal(Observer):
+    """Shows all that a run tells. `searching` is true from the first epoch on."""
+
     def __init__(self, show: Show = lambda text, done: None) -> None:
         self.show, self.searching = show, False
 
@@ -45,16 +47,10 @@ class Terminal(Observer):
 
 def carry_out(job: Job, folder: Path) -> Run:
     """Execute a job. A signal lets the search end its generation and save the front."""
-    try:
-        with progress() as show:
-            terminal = Terminal(show)
-            with on_signals(can_wait=lambda: terminal.searching):
-                run = execute(job, folder, terminal)
-    except KeyboardInterrupt:
-        note(f"Interrupted. {how_to_go_on(folder)}")
-        raise typer.Exit(INTERRUPTED) from None
-    except (OSError, RunError, FileInUse, MemoryError) as error:
-        raise RunError(f"{failure_text(error)} {how_to_go_on(folder)}") from None
+    with advising(lambda: how_to_go_on(folder)), progress() as show:
+        terminal = Terminal(show)
+        with on_signals(can_wait=lambda: terminal.searching):
+            run = execute(job, folder, terminal)
     if terminal.searching:
         note(_ending(run))
     return run
@@ -68,7 +64,7 @@ def conclude(run: Run, folder: Path) -> None:
     if not shortfall:
         say(publish(run, folder))
     if run.info.get("status") == "interrupted":
-        note(f"Interrupted; the {len(run.front)} plans found are saved. {how_to_go_on(folder)}")
+        note(f"Interrupted, with {counted(len(run.front), 'plan')} saved. {how_to_go_on(folder)}")
         raise typer.Exit(INTERRUPTED)
     if shortfall:
         raise InputError(f"{shortfall} The run is saved in {folder}.")

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM."""
+"""Ctrl-C and SIGTERM, and what a command says when it is stopped."""
 
 import signal
 import threading
@@ -6,6 +6,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import typer
+
+from scn_deap.cli.terminal import note
+from scn_deap.errors import FileInUse, RunError, failure_text
 from scn_deap.islands.epoch import interrupted
 
 INTERRUPTED = 130
@@ -46,3 +50,15 @@ def on_signals(can_wait: Callable[[], bool] = lambda: False) -> Iterator[None]:
         interrupted.clear()
         for number, handler in former.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def advising(advice: Callable[[], str]) -> Iterator[None]:
+    """End the command with `advice` after a signal, or after a failure outside the program."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        note(f"Interrupted. {advice()}")
+        raise typer.Exit(INTERRUPTED) from None
+    except (OSError, RunError, FileInUse, MemoryError) as error:
+        raise RunError(f"{failure_text(error)} {advice()}") from None

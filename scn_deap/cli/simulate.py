@@ -18,7 +18,7 @@ from scn_analysis.wording import (
     within_km,
 )
 from scn_deap.cli.terminal import say
-from scn_deap.errors import InputError, listing
+from scn_deap.errors import InputError, listing, writing_to
 from scn_deap.settings import parse_level
 from scn_deap.text import to_cell
 
@@ -101,8 +101,8 @@ def _spread(result: "Simulation") -> list[str]:
 
 def _retailers(result: "Simulation") -> list[list[str]]:
     """Those that get nothing come apart, or they would crowd out all who suffer from variation."""
-    unserved = [shop for shop in result.retailers if not shop.delivered]
-    names, units = [shop.name for shop in unserved], result.units
+    unserved = [retailer for retailer in result.retailers if not retailer.delivered]
+    names, units = [retailer.name for retailer in unserved], result.units
     left_out, labels = set(names), 2 if result.orders else 1
     outcomes: Sequence[OrderOutcome | RetailerOutcome] = result.orders or result.retailers
     served = [one for one in outcomes if one.name not in left_out and one.days_short]
@@ -123,7 +123,7 @@ def _retailers(result: "Simulation") -> list[list[str]]:
         )
         for one in served[:MOST_RETAILERS]
     ]
-    lost = sum(shop.short for shop in unserved)
+    lost = sum(retailer.short for retailer in unserved)
     when = "on an average day" if units.period == "day" else f"in an average {units.period}"
     label = f" ({units.unit})" if units.unit and not result.orders else ""
     title = f"Served retailers that suffer most, {when}{label}"
@@ -149,7 +149,5 @@ def _write(result: "Simulation", path: Path) -> None:
 
     outcomes: Sequence[OrderOutcome | RetailerOutcome] = result.orders or result.retailers
     rows = ([to_cell(cell) if isinstance(cell, str) else cell for cell in one] for one in outcomes)
-    try:
+    with writing_to(path):
         write_csv(path, [outcomes[0]._fields, *rows])
-    except OSError as error:
-        raise InputError(f"{path}: cannot write here ({error.strerror}). Change --out.") from None

@@ -10,6 +10,7 @@ import typer
 from scn_deap.cli import options
 from scn_deap.cli.options import flag
 from scn_deap.cli.run import changes_of, fresh_folder, run, settings_of
+from scn_deap.cli.terminal import warn
 from scn_deap.errors import InputError
 
 VARY = (
@@ -43,7 +44,6 @@ def sweep(
         raise InputError('Say what to vary, as in --vary "dcs=2..6" or --vary "demand+0%,+10%".')
     settings, placement = settings_of(flags), options.placement(flags)
 
-    from scn_deap.cli.progress import warn
     from scn_deap.cli.sweeping import carry_out_sweep
     from scn_deap.running.scenarios import plan_sweep
     from scn_deap.store.overwriting import direct

@@ -4,14 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import typer
-
 from scn_analysis.wording import counted
 from scn_deap.cli.cells import Cell, run_cells
-from scn_deap.cli.progress import warn
-from scn_deap.cli.signals import INTERRUPTED, on_signals
-from scn_deap.cli.terminal import note, say
-from scn_deap.errors import FileInUse, InputError, RunError, failure_text, listing
+from scn_deap.cli.signals import advising, on_signals
+from scn_deap.cli.terminal import note, say, warn
+from scn_deap.errors import InputError, RunError, listing
 from scn_deap.parallel.placement import Placement
 from scn_deap.preferences import unmet_preference
 from scn_deap.running.no_effect import Networks
@@ -75,14 +72,9 @@ def sweep_status(folder: Path) -> bool:
 
 @contextmanager
 def _interruptible(folder: Path) -> Iterator[None]:
-    try:
-        with on_signals():
-            yield
-    except KeyboardInterrupt:
-        note(f"Interrupted; the finished scenarios are saved. {_how_to_go_on(folder)}")
-        raise typer.Exit(INTERRUPTED) from None
-    except (OSError, FileInUse, MemoryError) as error:
-        raise RunError(f"{failure_text(error)} {_how_to_go_on(folder)}") from None
+    advice = f"The finished scenarios are saved. {_how_to_go_on(folder)}"
+    with advising(lambda: advice), on_signals():
+        yield
 
 
 def _missing(sweep: Sweep, folder: Path) -> list[str]:
@@ -132,6 +124,6 @@ def _conclude(sweep: Sweep, folder: Path, failed: dict[str, str]) -> None:
         warn(warning)
     say(summarise_sweep(comparison, folder))
     if failed:
-        raise RunError(f"These scenarios failed: {listing(list(failed))}. {_how_to_go_on(folder)}")
+        raise RunError(f"These scenarios failed: {listing(list(failed))}.")
     if not comparison.views:
         raise InputError("No scenario has a plan. The table gives the reasons.")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from scn_deap.errors import InputError
+from scn_deap.errors import InputError, writing_to
 from scn_deap.store.layout import LOCK
 
 PATIENCE = 0.3
@@ -20,21 +20,19 @@ _held_here: set[Path] = set()
 def holding(folder: Path) -> Iterator[None]:
     """Make a folder, prove that it takes new files, and hold its lock."""
     lock = FileLock(folder / LOCK, timeout=PATIENCE, thread_local=False)
-    try:
+    with writing_to(folder, "Use a folder that you may write to."):
         folder.mkdir(parents=True, exist_ok=True)
         # Not tempfile, which on Windows tries other names without end where it lacks the right.
         probe = folder / f".probe-{os.getpid()}"
         probe.touch()
         probe.unlink(missing_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"{folder}: another process is writing this run. Wait for it, or use another folder."
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write here ({error.strerror}). Use a folder that you may write to."
-        ) from None
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"{folder}: another process is writing this run. Wait for it, or use another "
+                "folder."
+            ) from None
     _held_here.add(resolved := folder.resolve())
     try:
         yield

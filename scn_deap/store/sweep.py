@@ -14,7 +14,7 @@ from scn_deap.errors import InputError
 from scn_deap.settings import Settings
 from scn_deap.store import layout
 from scn_deap.store.folder import load_run
-from scn_deap.store.info import as_json, read_info, settings_in
+from scn_deap.store.info import Damaged, as_json, read_info, settings_in
 from scn_deap.store.run import Run
 
 FORMAT = 1
@@ -103,9 +103,9 @@ def read_sweep(folder: Path) -> Sweep:
         )
         request = Request(source, mapping, changes, vary, settings_in(folder, saved))
         return Sweep(request, tuple(scenarios), tuple(saved["warnings"]))
-    except InputError:
-        raise
-    except (OSError, ValueError, LookupError, TypeError):
+    except (OSError, ValueError, LookupError, TypeError) as error:
+        if isinstance(error, InputError) and not isinstance(error, Damaged):
+            raise
         raise InputError(
             f"{path} cannot be read. Give the sweep's command again with --force, which keeps "
             "the scenarios that are finished."

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from scn_analysis import load_run
+from scn_deap.cli import cells
 from tests.cli.commands import QUICK, advised
 
 RUN = f"run net --out 'my run' {QUICK}"
@@ -114,3 +115,50 @@ def test_a_folder_that_looks_like_an_option_is_named_as_a_path(scn):
     Path("-r/logbook.json").unlink()
     said = scn("status -- -r")[1]
     assert scn(advised(said))[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [("simulate 'my run' --out shops.csv", "shops"), ("outages 'my run'", "outages")],
+)
+def test_a_full_disk_is_not_taken_for_a_wrong_place(scn, monkeypatch, line, name):
+    scn(RUN)
+    fill_disk_at(monkeypatch, name)
+    status, said = scn(line)
+    assert (status, "Free some space" in said) == (1, True)
+
+
+def write_grid(generations):
+    Path("grid.toml").write_text(
+        f'networks = ["net"]\nseeds = [1, 2]\n[settings.a]\ngenerations = {generations}'
+    )
+
+
+@pytest.mark.parametrize("trouble", [KeyboardInterrupt(), OSError(errno.ENOSPC, "Disk full")])
+@pytest.mark.parametrize(("generations", "keeps_force"), [(1, False), (2, True)])
+def test_a_forced_experiment_goes_on_as_advised(
+    scn, monkeypatch, trouble, generations, keeps_force
+):
+    monkeypatch.setattr("scn_analysis.studying.experiment.summarize_experiment", str)
+    line = "experiment grid.toml --out grid --workers 1"
+    write_grid(1)
+    scn(line)
+    write_grid(generations)
+    with monkeypatch.context() as patch:
+        patch.setattr(cells, "save_run", raising(trouble))
+        status, said = scn(f"{line} --force")
+    assert status == (1 if isinstance(trouble, OSError) else 130)
+    assert "The same command" in said
+    assert ("without --force" not in said) == keeps_force
+    assert scn(line + " --force" * keeps_force)[0] == 0
+    assert load_run("grid/net/a/seed-2").settings.generations == generations
+
+
+def test_a_sweep_with_damaged_settings_names_its_own_file(scn):
+    line = f"sweep net --vary days=1,2 --out both {QUICK}"
+    scn(line)
+    record = Path("both/sweep.json")
+    record.write_text(record.read_text().replace('"seed": 1', '"seed": -1'))
+    status, said = scn("status both")
+    assert (status, f"{record} cannot be read" in said) == (2, True)
+    assert scn(f"{line} --force")[0] == 0
