@@ -17,6 +17,10 @@ FIXED_COST_OVER_CAPACITY = (0.0, 3.2, 2.75)
 UNIT_COSTS = ((0.35, 0.65), (0.1, 0.3), (0.04, 0.1))
 FREIGHT_ACROSS_THE_MAP = (0.4, 0.9, 3.0)
 """Each for suppliers, plants and DCs."""
+LEAST_FREIGHT = 0.03
+LOG_DEMAND = (5.05, 0.62)
+"""The mean and the deviation of the logarithm of a retailer's demand."""
+DEVIATION_OVER_DEMAND = (0.15, 0.4)
 
 
 def generate(
@@ -30,7 +34,7 @@ def generate(
     counts = max((upstream or dcs) // 6, 1), max((upstream or dcs) // 3, 1), dcs, retailers
     first = np.cumsum([0, *counts])
     places = rng.random((first[-1], 2))
-    demand = np.ceil(rng.lognormal(5.05, 0.62, retailers))
+    demand = np.ceil(rng.lognormal(*LOG_DEMAND, retailers))
 
     sites, links = [], []
     for tier, count in enumerate(counts[:-1]):
@@ -41,7 +45,7 @@ def generate(
         distance = _distances(*np.split(places[first[tier] : first[tier + 2]], [count]))
         nearest = distance.argsort(axis=1)[:, : lanes if tier == Echelon.DC else count]
         end, origin = np.repeat(np.arange(len(nearest)), nearest.shape[1]), nearest.ravel()
-        cost = (0.03 + FREIGHT_ACROSS_THE_MAP[tier] * distance[end, origin]).round(3)
+        cost = (LEAST_FREIGHT + FREIGHT_ACROSS_THE_MAP[tier] * distance[end, origin]).round(3)
         links.append((first[tier] + origin, first[tier + 1] + end, cost))
 
     capacity, fixed_cost, unit_cost = map(np.concatenate, zip(*sites, strict=True))
@@ -57,7 +61,7 @@ def generate(
         unit_cost=unit_cost,
         status=np.zeros(len(capacity), dtype=np.int64),
         demand=demand,
-        demand_sd=np.rint(demand * rng.uniform(0.15, 0.4, retailers)),
+        demand_sd=np.rint(demand * rng.uniform(*DEVIATION_OVER_DEMAND, retailers)),
         min_service=np.zeros(retailers),
         lane_from=lane_from,
         lane_to=lane_to,

@@ -22,11 +22,11 @@ SOURCES = {
     "provinces": ("ne_10m_admin_1_states_provinces_lines.shp", 0.015, 0.0),
     "borders": ("ne_10m_admin_0_boundary_lines_land.shp", 0.006, 0.0),
 }
-DATE_LINE = 179.9999
+DATE_LINE, SOUTH_POLE = 179.9999, -89.9
 
 
 def read_shapefile(path: Path) -> Iterator[Floats]:
-    """The rings or lines, as rows of longitude and latitude."""
+    """The rings or lines, as rows of longitude and latitude. Offsets are those of ESRI's format."""
     content, at = path.read_bytes(), 100
     while at < len(content):
         words = struct.unpack_from(">i", content, at + 4)[0]
@@ -42,7 +42,7 @@ def joined_at_date_line(rings: list[Floats]) -> list[Floats]:
     """Natural Earth cuts land at 180 degrees, where a map would then show a coast."""
     whole, pieces = [], []
     for ring in rings:
-        on_cut = (np.abs(ring[:, 0]) > DATE_LINE) | (ring[:, 1] < -89.9)
+        on_cut = (np.abs(ring[:, 0]) > DATE_LINE) | (ring[:, 1] < SOUTH_POLE)
         if not on_cut.any():
             whole.append(ring)
             continue
@@ -62,7 +62,7 @@ def joined_at_date_line(rings: list[Floats]) -> list[Floats]:
 
 
 def simplified(line: Floats, tolerance: float) -> Floats:
-    """By Douglas and Peucker's method."""
+    """By the method of Douglas and Peucker (1973), on points held as complex numbers."""
     places = line[:, 0] * np.cos(np.radians(line[:, 1])) + 1j * line[:, 1]
     kept, spans = [0, len(line) - 1], [(0, len(line) - 1)]
     while spans:

@@ -20,6 +20,7 @@ from scn_deap.store.run import Run
 
 _SEARCH_ON = "A longer search may find one; `--method exact` can tell whether there is any."
 _ANY_SERVICE = 1e-6
+"""The level of a plan that delivers anything at all."""
 
 
 def refuse_impossible(network: Network, settings: Settings) -> None:

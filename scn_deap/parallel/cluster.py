@@ -34,6 +34,7 @@ PATIENCE = 5.0
 """Seconds to wait for workers of SCOOP's own launcher, which never tells that one has died."""
 SILENCE_MS = 30_000
 """A process ends when it has not heard from the broker for this long."""
+SEND_TIMEOUT_MS = 1000
 
 _dismissed: set[str] = set()
 _watermarks: tuple[float, float] | None = None
@@ -64,7 +65,7 @@ class Cluster:
         import zmq
 
         self._socket = self._connect()
-        self._socket.socket.setsockopt(zmq.SNDTIMEO, 1000)
+        self._socket.socket.setsockopt(zmq.SNDTIMEO, SEND_TIMEOUT_MS)
         for _ in range(self.size + 1):  # one to spare: SCOOP does not always know its size
             self._greet()
 

@@ -17,7 +17,7 @@ from scn_deap.parallel.reports import Order, Report, read_reports
 
 _SSH_OPTIONS = ("-T", "-x", "-oBatchMode=yes", "-oConnectTimeout=10", "-oServerAliveInterval=15")
 _SSH_FAILED = 255
-_LAST_WORDS_SECONDS = 1.0
+_ERROR_OUTPUT_SECONDS = 1.0
 """How long the error output may stay open after its process has ended."""
 
 
@@ -43,7 +43,7 @@ class Shell:
         self._heard_of: set[Report] = set()
         self._up: set[bytes] = set()
         self._ended = 0
-        self._last_words = ""
+        self._last_error = ""
         command = _command(host, hosts)
         try:
             self.process = Child(command, stderr=subprocess.PIPE)
@@ -82,13 +82,13 @@ class Shell:
         with self.process.stderr:
             for line in self.process.stderr:
                 text = line.decode(errors="replace").rstrip()
-                self._last_words = text.strip() or self._last_words
+                self._last_error = text.strip() or self._last_error
                 with suppress(OSError, ValueError):
                     print(f"{self.host}: {text}", file=sys.stderr, flush=True)
 
     def _cause(self, status: int) -> str:
-        self._errors.join(_LAST_WORDS_SECONDS)
-        how = ": ".join(filter(None, [ending(status), self._last_words.rstrip(".")]))
+        self._errors.join(_ERROR_OUTPUT_SECONDS)
+        how = ": ".join(filter(None, [ending(status), self._last_error.rstrip(".")]))
         if Report.HOST_UP in self._heard_of:
             return f"the session has ended ({how})."
         if status == _SSH_FAILED and not is_local(self.host):

@@ -32,9 +32,13 @@ class TreeParameters(NamedTuple):
     """One pass over the levels for each. A level whose tree gets stuck has no further turn."""
     patience: float = 3.0
     """A level may take so many times its even share of the time left."""
+    tasks_per_worker: int = 2
+    """One that runs, and one that waits while the coordinator computes."""
 
 
 TREES = TreeParameters()
+SOLVER_START_SECONDS = 1.0
+"""The wait for the workers' solvers, as the first tasks are sized by the number of workers."""
 
 
 def certify(
@@ -97,7 +101,8 @@ def _by_trees(
         waiting.sort(key=lambda level: -proven[level] / costs[level])
         count, running = len(waiting), 0
         while running or (waiting and time.time() < end):
-            while waiting and running < 2 * pool.size and (left := end - time.time()) > 0:
+            most_running = TREES.tasks_per_worker * pool.size
+            while waiting and running < most_running and (left := end - time.time()) > 0:
                 seconds = TREES.patience * left * pool.size / (len(waiting) + TREES.patience)
                 level = waiting.pop()
                 claim = Claim(level, claimed[level], seconds, end)
@@ -135,7 +140,7 @@ def _by_highs(run: Run, work: Certification, pool: WorkerPool, observer: Observe
     solvers = Initializer(partial(LevelSolver, run.network, run.settings.demand))
     pool.share(solvers)
     with holding(solvers, solvers.build()):
-        pool.wait_for_workers(1.0)
+        pool.wait_for_workers(SOLVER_START_SECONDS)
         while True:
             while work.running < pool.size and (task := work.next_task(pool.size)):
                 pool.submit(task.level, Call(solvers.key, LevelSolver.__call__), task)

@@ -19,8 +19,8 @@ def execute(job: Job, folder: Path | None, observer: Observer) -> Run:
     """Prepare, search, checkpoint and save. The caller holds the folder, if there is one."""
     recorder = Recorder(job, folder)
     with recorder.running():
-        voices = observer.worker_warning, observer.worker_news
-        with pool_for(job.network, job.settings, job.placement, *voices) as pool:
+        warn, tell = observer.worker_warning, observer.worker_news
+        with pool_for(job.network, job.settings, job.placement, warn, tell) as pool:
             run = _find_front(job, pool, recorder, observer)
             recorder.checkpoint(pool)
         run = _with_saved(replace(run, info=recorder.info_of(run)), job.saved)

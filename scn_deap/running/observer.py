@@ -24,4 +24,4 @@ class Observer:
         """Called before the first epoch and after each."""
 
     def level(self, done: int, total: int) -> None:
-        """The progress of the `exact` method."""
+        """The progress of the `exact` method, or of `certify`."""

@@ -1,6 +1,5 @@
 """What a run notes of a user's toolbox, to tell on resuming whether it is given again."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -15,6 +14,7 @@ from scn_deap.model.network import Network
 from scn_deap.settings import Settings
 from scn_deap.store.checkpoint import Checkpoint
 from scn_deap.store.columns import FRONT_COLUMNS
+from scn_deap.store.individuals import is_as_saved
 
 TRIES = 20
 """An `evaluate` that gives the same with so many seeds is not random."""
@@ -67,7 +67,7 @@ def check_fitness(
     evaluate = getattr(method, "fitness", method.toolbox.evaluate)
 
     def agree(one: Sequence[float], other: Sequence[float]) -> bool:
-        return len(one) == len(other) and all(map(partial(math.isclose, rel_tol=1e-7), one, other))
+        return len(one) == len(other) and all(map(is_as_saved, one, other))
 
     def fitness(individual: Individual, seed: str) -> tuple[float, ...]:
         with keeping_random():

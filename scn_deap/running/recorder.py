@@ -71,7 +71,7 @@ class Recorder:
         write_checkpoint(self._history.checkpoint(), self._folder, self._fingerprint)
         self.info |= figures(self._history, pool)
         for host, earlier in self._job.info.get("hosts", {}).items():
-            self.info["hosts"][host] = _together(earlier, self.info["hosts"].get(host))
+            self.info["hosts"][host] = _summed(earlier, self.info["hosts"].get(host))
         self._write_status("running")
         pause = (time.monotonic() - began) / CHECKPOINT_SHARE
         self._checkpoint_due = began + max(CHECKPOINT_SECONDS, pause)
@@ -90,7 +90,7 @@ class Recorder:
             write_info(self._folder, self._job.settings, {**self.info, "status": status, **more})
 
 
-def _together(earlier: dict[str, float], now: dict[str, float] | None) -> dict[str, float]:
+def _summed(earlier: dict[str, float], now: dict[str, float] | None) -> dict[str, float]:
     """A host's work before and after a resume."""
     if now is None:
         return earlier

@@ -23,7 +23,7 @@ MOST_LANES_IN_ALL = 50_000_000
 
 
 def plan_sweep(request: Request, warn: Callable[[str], None]) -> tuple[Sweep, Networks]:
-    """Read every scenario, and refuse what is mistyped or idle, before any file is touched."""
+    """Read every scenario, and refuse a mistyped or ineffective --vary. This writes nothing."""
     variations = [parse_variation(text) for text in request.vary]
     count = _count(variations)
 

@@ -1,1 +1,1 @@
-"""The run folder."""
+"""The folders of runs and sweeps, and the checkpoint."""

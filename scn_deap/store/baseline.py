@@ -1,7 +1,6 @@
 """The baseline's flows in a run folder. Its figures are in run.json."""
 
 import json
-import math
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan, cost_parts
 from scn_deap.model.today import todays_network
 from scn_deap.store import layout
-from scn_deap.store.individuals import plan_from_json, plan_to_json
+from scn_deap.store.individuals import is_as_saved, plan_from_json, plan_to_json
 from scn_deap.store.info import as_json, reading
 
 
@@ -28,6 +27,6 @@ def read_baseline(folder: Path, network: Network, info: dict[str, Any]) -> Plan 
     with reading(folder / layout.BASELINE) as path:
         plan = plan_from_json(json.loads(path.read_bytes()))
         cost = sum(cost_parts(todays_network(network), plan))
-        if not math.isclose(cost, info["baseline"]["total_cost"], rel_tol=1e-7, abs_tol=1e-9):
+        if not is_as_saved(cost, info["baseline"]["total_cost"]):
             raise ValueError(f"it no longer fits {folder / layout.NETWORK}")
     return plan

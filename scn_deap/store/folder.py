@@ -1,7 +1,6 @@
 """Loading a run from its folder. The rest of the store is offered here too."""
 
 import json
-import math
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from scn_deap.settings import Settings
 from scn_deap.store import layout
 from scn_deap.store.baseline import read_baseline
 from scn_deap.store.exports import read_rows
-from scn_deap.store.individuals import from_json
+from scn_deap.store.individuals import from_json, is_as_saved
 from scn_deap.store.info import (
     FORMAT,
     read_info,
@@ -91,7 +90,7 @@ def _read_hall_of_fame(path: Path, network: Network, settings: Settings) -> Hall
         if plan is None:
             raise ValueError(f"plan {number} has no flows")
         if not _is_of(network, plan) or not all(
-            math.isclose(found, saved, rel_tol=1e-7, abs_tol=1e-9)
+            is_as_saved(found, saved)
             for found, saved in zip(objectives(network, demand, plan), data["fitness"], strict=True)
         ):
             tables = path.with_name(layout.NETWORK)

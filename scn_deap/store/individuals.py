@@ -1,5 +1,6 @@
 """Individuals as JSON."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,11 @@ def plan_from_json(data: dict[str, Any]) -> Plan:
         raise ValueError("a plan's lists differ in length")
     products = np.array(data["products"], np.int64) if "products" in data else None
     return Plan(np.array(data["lanes"], np.int64), np.array(data["quantity"], np.float64), products)
+
+
+def is_as_saved(found: float, saved: float) -> bool:
+    """Whether a figure that was computed again is the saved one, but for rounding."""
+    return math.isclose(found, saved, rel_tol=1e-7, abs_tol=1e-9)
 
 
 def plain(quantity: Floats) -> list[float]:

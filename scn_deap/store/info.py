@@ -22,6 +22,8 @@ FORMAT = 2
 STATUSES = ("running", "complete", "interrupted", "failed")
 _PACKAGES = ("deap", "numpy", "numba", "scoop", "highspy", "moocore", "scikit-fuzzy")
 _START_AGAIN = "Restore the folder from a copy, or give the run's command again with --force."
+_CHANCE_NAMES = 3
+"""So many of a user's own files may happen to have the names of a run's."""
 
 
 class Damaged(InputError):
@@ -71,7 +73,7 @@ def holds_run(folder: Path) -> bool:
         return True
     with suppress(OSError, ValueError, TypeError):
         return {"format", "status", "settings"} <= set(json.loads((folder / INFO).read_bytes()))
-    return len(present(folder, RESULT_FILES)) > 3
+    return len(present(folder, RESULT_FILES)) > _CHANCE_NAMES
 
 
 @contextmanager

@@ -20,6 +20,7 @@ CHECKPOINT = "checkpoint.npz"
 BASELINE = "baseline_plan.json"
 MAPPING = "mapping_used.csv"
 OUTAGES, OUTAGES_PLOT = "outages.csv", "outages.png"
+SELECTION = "selection.json"
 PAGE = "report.html"
 PLOTS = "plots"
 SWEEP = "sweep.json"
@@ -39,7 +40,6 @@ RESULT_FILES = (
     ".*.[0-9]*.part.*",  # what a killed process was writing
     f"{NETWORK}/.*.[0-9]*.part.*",
 )
-SELECTION = "selection.json"
 REPORT_FILES = (SELECTION, "front.png", "map.png", PAGE, "plans.xlsx")
 VIEW_FILES = (
     *(*REPORT_FILES, OUTAGES, OUTAGES_PLOT),

@@ -26,8 +26,8 @@ def claim_sweep(sweep: Sweep, folder: Path, *, force: bool) -> Iterator[None]:
                 "folder, or replace it with --force, which keeps the scenarios that both have."
             )
         _spare_input(sweep.request, folder, [*stale, *(folder / name for name in sweep.possible)])
-        doomed = (path for run in stale for path in files_of(run))
-        check_replaceable([*layout.present(folder, VIEW_FILES), *doomed])
+        stale_files = (path for run in stale for path in files_of(run))
+        check_replaceable([*layout.present(folder, VIEW_FILES), *stale_files])
         if not sweep.is_in(folder):
             layout.remove(folder, VIEW_FILES)
         for run in stale:
