@@ -118,10 +118,10 @@ def _attempt(
 def _network(inputs: Inputs, texts: Sequence[str], mapping: TitleMapping) -> Network:
     findings = inputs.findings
     changes = parse_changes(texts, findings)
-    network, options, nodes = network_of(inputs, changes)
+    network, settings, nodes = network_of(inputs, changes)
     mapping.check_used(findings, columns=True)
     findings.raise_errors()
-    network = change_network(network, changes, options, findings)
+    network = change_network(network, changes, settings, findings)
     findings.raise_errors()
     _check_usable(network, inputs)
     check_today(network, nodes, findings)

@@ -17,7 +17,7 @@ from scn_deap.tables.cells.units import (
     Subject,
     same_currency,
 )
-from scn_deap.tables.readers.options import Options
+from scn_deap.tables.readers.options import NetworkSettings
 from scn_deap.tables.vocabulary import FLOW_COLUMNS
 
 # From where on, the setting days cannot be a count of weeks, months or years.
@@ -28,16 +28,16 @@ _BULK = ("kt", "Mt")
 _LEADING = ("demand", "quantity", "size")
 
 
-def state_units(tables: Sequence[Table], options: Options, reading: Reading) -> None:
+def state_units(tables: Sequence[Table], settings: NetworkSettings, reading: Reading) -> None:
     """Before any number is read. A setting goes first, then the demand's title, then others."""
     measures = reading.measures
     sized = any(table.kind == "products" and table.fills("size") for table in tables)
     worked = any(table.fills("usage") for table in tables)
     measures.apart = [OWN] * sized + [LOAD] * worked
     titles = sorted(_quantities(tables), key=lambda title: title[0].name not in _LEADING)
-    if options.period:
-        measures.stated[PERIOD] = Stated(options.period, "the setting period", firm=True)
-    unit = read_unit(options.unit)
+    if settings.period:
+        measures.stated[PERIOD] = Stated(settings.period, "the setting period", firm=True)
+    unit = read_unit(settings.unit)
     goods = [given.goods for subject, given in titles if subject.measure == SIZE and given.goods]
     if unit.goods and unit.scale == 1 and all(goods_ratio(one, unit.goods) for one in goods[:1]):
         measures.stated[SIZE] = Stated(unit.goods, "the setting unit", firm=True)
@@ -56,10 +56,10 @@ def state_units(tables: Sequence[Table], options: Options, reading: Reading) -> 
         )
 
 
-def state_horizon(options: Options, where: Callable[[str], str], reading: Reading) -> None:
+def state_horizon(settings: NetworkSettings, where: Callable[[str], str], reading: Reading) -> None:
     """`where` gives the place of a setting."""
     measures, findings = reading.measures, reading.findings
-    count = measures.periods = options.horizon
+    count = measures.periods = settings.horizon
     period, there, _ = measures.stated.get(PERIOD, Stated("day", ""))
     if period not in get_args(Period):
         remedy = " Or give the setting period, to have them converted." * (period != "hour")
@@ -68,23 +68,25 @@ def state_horizon(options: Options, where: Callable[[str], str], reading: Readin
             f"per {period}, but read as per day. That is right only if all demands and capacities "
             f"are per {period}, and the setting days counts {period}s.{remedy}",
         )
-    elif period != "day" and options.horizon_from == "days" and count != 1:
+    elif period != "day" and settings.horizon_from == "days" and count != 1:
         cause = f"days is {count:g}, but demand and capacities are per {period} ({there})"
         remedy = f"Replace it by the setting periods, with the number of {period}s."
         a_month = period == "month" and count in _DAYS_OF_A_MONTH
-        a_week = options.period in ("month", "year") and count == DAYS["week"]
+        a_week = settings.period in ("month", "year") and count == DAYS["week"]
         if count >= _SURELY_DAYS[period] or a_month or a_week:
             findings.error(where("days"), f"{cause}, so it would count {period}s. {remedy}")
         else:
             findings.warn(where("days"), f"{cause}, so it is read as {count:g} {period}s. {remedy}")
 
 
-def network_units(options: Options, where: Callable[[str], str], reading: Reading) -> Units:
+def network_units(
+    settings: NetworkSettings, where: Callable[[str], str], reading: Reading
+) -> Units:
     """After all numbers are read. A label that the tables contradict gives way to them."""
     measures = reading.measures
 
     def label(name: str, kind: str, same: Callable[[Unit, str], bool]) -> str:
-        typed: str = getattr(options, name)
+        typed: str = getattr(settings, name)
         found, there, _ = measures.stated.get(kind, Stated(PIECES, ""))
         unit = read_unit(typed)
         if found == PIECES or (typed and (unit.unknown or (unit.scale == 1 and same(unit, found)))):

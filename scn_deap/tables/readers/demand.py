@@ -16,7 +16,7 @@ from scn_deap.tables.cells.table import Table
 from scn_deap.tables.finding.inputs import Inputs
 from scn_deap.tables.formats.sheet import Cells, cell_text
 from scn_deap.tables.readers.history import estimates, read_history
-from scn_deap.tables.readers.options import Options
+from scn_deap.tables.readers.options import NetworkSettings
 from scn_deap.tables.vocabulary import BARE_TOTAL, TEXT_COLUMNS, key
 
 _NO_DEMAND = "blank. Type a number, 0 for no demand."
@@ -103,14 +103,14 @@ def ordered(
 
 
 def typed_or_recorded(
-    table: Table, names: Sequence[str], recorded: Table | None, options: Options
+    table: Table, names: Sequence[str], recorded: Table | None, settings: NetworkSettings
 ) -> tuple[Floats, Floats, History | None]:
     """Mean, deviation and history. The history's figures replace those of the retailers table."""
     findings, history = table.reading.findings, None
     mean = sd = np.full(len(table), math.nan)
     if recorded is not None:
-        history = read_history(recorded, names, options)
-        if options.demand_from == "history":
+        history = read_history(recorded, names, settings)
+        if settings.demand_from == "history":
             mean, sd = estimates(history, names, recorded)
     elif "demand" not in table.columns:
         findings.error(

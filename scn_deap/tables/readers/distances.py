@@ -8,7 +8,7 @@ import numpy as np
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.transport import Vehicles, great_circle_km, on_unit_sphere
 from scn_deap.tables.readers.lanes import Lanes
-from scn_deap.tables.readers.options import Options
+from scn_deap.tables.readers.options import NetworkSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +17,7 @@ class Distances:
 
     latitude: Floats
     longitude: Floats
-    options: Options
+    settings: NetworkSettings
 
     @cached_property
     def _points(self) -> Floats:
@@ -25,7 +25,7 @@ class Distances:
 
     def between(self, origins: Ints, ends: Ints) -> Floats:
         km = great_circle_km(self._points.take(origins, 1), self._points.take(ends, 1))
-        return self.options.road_factor * km
+        return self.settings.road_factor * km
 
     def lane_km(self, lanes: Lanes) -> Floats:
         listed = lanes.column("km")
@@ -33,4 +33,4 @@ class Distances:
 
     def are_needed(self, vehicles: Vehicles) -> bool:
         """Whether service or the cost of trips depends on the lengths of lanes."""
-        return self.options.service_km is not None or bool(vehicles.cost_per_km.any())
+        return self.settings.service_km is not None or bool(vehicles.cost_per_km.any())

@@ -16,7 +16,7 @@ from scn_deap.tables.finding.header import find_header
 from scn_deap.tables.finding.layout import list_table
 from scn_deap.tables.finding.matrix import matrix_table
 from scn_deap.tables.formats.sheet import Sheet, check_cells
-from scn_deap.tables.readers.options import Options
+from scn_deap.tables.readers.options import NetworkSettings
 from scn_deap.tables.vocabulary import COLUMNS
 
 SHORT_DAYS = 28
@@ -40,8 +40,8 @@ def history_table(sheet: Sheet, retailers: Sequence[str], reading: Reading) -> T
     return table or list_table(sheet, columns, _REQUIRED, reading, header) or None
 
 
-def read_history(table: Table, retailers: Sequence[str], options: Options) -> History:
-    dates, day = read_dates(table, options.date_order)
+def read_history(table: Table, retailers: Sequence[str], settings: NetworkSettings) -> History:
+    dates, day = read_dates(table, settings.date_order)
     retailer, amount = look_up(table, "retailer", retailers), table.numbers("quantity", math.nan)
     check_cells(f"{table.label}, as days by retailers", len(dates), len(retailers))
     valid = (day >= 0) & (retailer >= 0)
@@ -50,19 +50,19 @@ def read_history(table: Table, retailers: Sequence[str], options: Options) -> Hi
     rows = np.bincount(slot, minlength=math.prod(shape)).reshape(shape)
     quantity = np.bincount(slot, amount, math.prod(shape)).astype(np.float64).reshape(shape)
     absent = (rows == 0) & rows.any(axis=0)
-    quantity[(rows == 0) & (~absent | (options.missing_days == "skip"))] = math.nan
+    quantity[(rows == 0) & (~absent | (settings.missing_days == "skip"))] = math.nan
     findings = table.reading.findings
     if (added := np.asarray((rows > 1).any(axis=0))).any():
         names = _some(retailers, added)
         findings.warn(table.label, f"rows with the same date are added up for {names}.")
-    if absent.any() and options.missing_days is None:
+    if absent.any() and settings.missing_days is None:
         findings.warn(
             table.label,
             f"no row for {_some(retailers, absent.any(axis=0))} on dates that others have "
             f"({absent.sum():,} in all), which counts as no demand. To leave such days out, add "
             "the setting missing_days with the value skip.",
         )
-    _check_period(table, dates, options)
+    _check_period(table, dates, settings)
     return History(dates, quantity)
 
 
@@ -104,8 +104,8 @@ def _gaps(table: Table, dates: Sequence[str]) -> tuple[str, Floats]:
     return period, days / float(DAYS[period])
 
 
-def _check_period(table: Table, dates: Sequence[str], options: Options) -> None:
-    if table.reading.verbatim or len(dates) < 2 or options.demand_from != "history":
+def _check_period(table: Table, dates: Sequence[str], settings: NetworkSettings) -> None:
+    if table.reading.verbatim or len(dates) < 2 or settings.demand_from != "history":
         return
     period, gaps = _gaps(table, dates)
     if np.median(gaps) < 0.5:

@@ -170,7 +170,7 @@ class LaneRows:
         if not np.isnan(rows.cost).any():
             return rows
         blank = np.concatenate([table.blank("unit_cost") for table in self.tables])
-        if (rate := distances.options.cost_per_unit_km) is not None:
+        if (rate := distances.settings.cost_per_unit_km) is not None:
             self.priced_ends, cost = rows.end[blank], rate * distances.lane_km(rows) * size
             remedy = "Type a number, or give the lane's km or the coordinates of its ends."
         else:

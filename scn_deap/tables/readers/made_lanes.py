@@ -30,12 +30,12 @@ def all_lanes(
     nodes, findings = tables.nodes, inputs.findings
     offered = 0 if tables.vehicles is None else len(vehicles.names)
     lanes = _within_reach(listed, nodes, distances, findings)
-    if distances.options.cost_per_unit_km is not None or (offered and not any(rows.tables)):
+    if distances.settings.cost_per_unit_km is not None or (offered and not any(rows.tables)):
         legs = _computed_steps(inputs, listed, nodes, distances, rows.priced_ends)
         lanes = _with_made_lanes(lanes, legs, nodes, distances, offered)
     elif "lanes" not in inputs:
         inputs.missing("lanes", ", or give coordinates and the setting cost_per_unit_km")
-    elif distances.options.unlisted_lanes == "computed":
+    elif distances.settings.unlisted_lanes == "computed":
         findings.warn("unlisted_lanes", "not used, as no cost_per_unit_km prices them. Add it.")
     if offered and not lanes.uses("vehicle"):
         findings.warn(inputs.label("vehicles"), "not used, as no lane names a vehicle.")
@@ -46,7 +46,7 @@ def _computed_steps(
     inputs: Inputs, listed: Lanes, nodes: Nodes, distances: Distances, priced_ends: Ints
 ) -> list[Leg]:
     """Those that get lanes from coordinates. A list that the rate prices is complete."""
-    choice, legs = distances.options.unlisted_lanes, _unlisted_steps(listed, nodes)
+    choice, legs = distances.settings.unlisted_lanes, _unlisted_steps(listed, nodes)
     complete = set() if choice == "computed" else set(nodes.echelon[priced_ends].tolist())
     others = [leg for leg in steps(nodes.echelon) if leg not in legs and leg[1] not in complete]
     counts = {leg: _unlisted_count(listed, leg, nodes, distances) for leg in others}
@@ -74,7 +74,7 @@ def _with_made_lanes(
     listed: Lanes, legs: list[Leg], nodes: Nodes, distances: Distances, vehicle_count: int
 ) -> Lanes:
     """Add the lanes of some legs that are not listed, priced by distance, once for each vehicle."""
-    copies, rate = max(vehicle_count, 1), distances.options.cost_per_unit_km or 0.0
+    copies, rate = max(vehicle_count, 1), distances.settings.cost_per_unit_km or 0.0
     parts, count = [listed], len(listed)
     for origin, ends, km in _unlisted(listed, legs, nodes, distances):
         count += len(ends) * copies
@@ -98,7 +98,7 @@ def _unlisted(
     listed: Lanes, legs: list[Leg], nodes: Nodes, distances: Distances
 ) -> Iterator[tuple[int, Ints, Floats]]:
     """For each origin, the ends within reach to which no lane is listed, and their km."""
-    reach = distances.options.max_delivery_km
+    reach = distances.settings.max_delivery_km
     for first, second in legs:
         ends = np.flatnonzero(nodes.echelon == second)
         limit = reach if second == Echelon.RETAILER and reach is not None else np.inf
@@ -128,7 +128,7 @@ def _require_coordinates(nodes: Nodes, needed: Flags) -> None:
 
 def _within_reach(listed: Lanes, nodes: Nodes, distances: Distances, findings: Findings) -> Lanes:
     """Drop deliveries beyond max_delivery_km. A listed km counts where coordinates are missing."""
-    if (reach := distances.options.max_delivery_km) is None:
+    if (reach := distances.settings.max_delivery_km) is None:
         return listed
     delivery, stated = listed.end >= nodes.site_count, listed.column("km")
     km = distances.between(listed.origin, listed.end)

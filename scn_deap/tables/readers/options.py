@@ -55,7 +55,7 @@ _LABELS = ("period", "unit", "currency")
 _SIDE_SETTINGS = {"min_plants", "min_dcs", "service_km", "road_factor", "lost_sale_cost"}
 _SIDE_SETTINGS |= {"periods", "unlisted_lanes", "both_ways", *_LABELS}
 _SWITCHES = ("verbatim", "both_ways")
-_HORIZONS = ("days", "periods")
+HORIZONS = ("days", "periods")
 _COUNTS = ("max_plants", "max_dcs", "min_plants", "min_dcs")
 _CHOICES: Mapping[str, Mapping[str, object]] = {
     "sourcing": {
@@ -73,12 +73,11 @@ _CHOICES: Mapping[str, Mapping[str, object]] = {
 
 
 @dataclass(frozen=True)
-class Options:
+class NetworkSettings:
     """The value of each setting; None where there is no limit or no choice."""
 
-    days: float = 1.0
-    periods: float = 1.0
-    # Which of those two gave the horizon, if any. Both hold its length.
+    # In periods, and which of the HORIZONS gave it, if any.
+    horizon: float = 1.0
     horizon_from: str = ""
     period: Period | None = None
     unit: str = ""
@@ -100,11 +99,6 @@ class Options:
     verbatim: bool = False
     unlisted_lanes: str | None = None
     both_ways: bool | None = None
-
-    @property
-    def horizon(self) -> float:
-        """In periods."""
-        return self.periods if self.horizon_from == "periods" else self.days
 
 
 def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
@@ -142,8 +136,8 @@ def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
 
 def with_one_horizon(rows: Mapping[str, Table], daily: bool) -> dict[str, Table]:
     """Of days and periods, the one that suits the period."""
-    kept, other = _HORIZONS if daily else _HORIZONS[::-1]
-    if not rows.keys() >= set(_HORIZONS):
+    kept, other = HORIZONS if daily else HORIZONS[::-1]
+    if not rows.keys() >= set(HORIZONS):
         return dict(rows)
     if rows[kept].text(kept, 0) != rows[other].text(other, 0):
         rows[other].reading.findings.warn(
@@ -152,14 +146,14 @@ def with_one_horizon(rows: Mapping[str, Table], daily: bool) -> dict[str, Table]
     return {name: row for name, row in rows.items() if name != other}
 
 
-def with_settings(options: Options, rows: Mapping[str, Table]) -> Options:
-    """The options with the values of some settings. A value at fault is reported and left out."""
+def with_settings(settings: NetworkSettings, rows: Mapping[str, Table]) -> NetworkSettings:
+    """With the values of these rows. A value at fault is reported and left out."""
     values: dict[str, Any] = {
         name: value for name, row in rows.items() if (value := _value(name, row)) is not None
     }
-    for name in [name for name in _HORIZONS if name in values]:
-        values |= dict.fromkeys(_HORIZONS, values[name]) | {"horizon_from": name}
-    return replace(options, **values)
+    for name in [name for name in HORIZONS if name in values]:
+        values |= {"horizon": values.pop(name), "horizon_from": name}
+    return replace(settings, **values)
 
 
 def is_choice(name: str) -> bool:
@@ -170,7 +164,7 @@ def is_choice(name: str) -> bool:
 def _setting(title: Title, value: Column) -> tuple[str, Column]:
     """A horizon may come in any period, as in 'Horizon (weeks)' or '2 years'."""
     value = replace(value, unit=f"{title.unit}; {value.unit}")
-    if title.name not in _HORIZONS:
+    if title.name not in HORIZONS:
         return title.name, value
     number, _, word = cell_text(value.cells[0]).rpartition(" ")
     if number and read_unit(word).period:
@@ -250,7 +244,7 @@ def _amount(name: str, row: Table) -> float | None:
     value, counts = float(row.numbers(name)[0]), name in _COUNTS
     if math.isnan(value):
         return None
-    if (counts and not value.is_integer()) or (name in (*_HORIZONS, "road_factor") and value == 0):
+    if (counts and not value.is_integer()) or (name in (*HORIZONS, "road_factor") and value == 0):
         rule = "a whole number" if counts else "more than zero"
         row.reading.findings.error(row.where(name, 0), f"{name} must be {rule}.")
         return None

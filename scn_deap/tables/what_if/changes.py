@@ -11,7 +11,13 @@ from scn_deap.model.arrays import Flags, Floats
 from scn_deap.model.network import COUNTED, Status
 from scn_deap.tables.cells.table import Column, Reading, Table
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.readers.options import SETTINGS, Options, is_choice, with_settings
+from scn_deap.tables.readers.options import (
+    HORIZONS,
+    SETTINGS,
+    NetworkSettings,
+    is_choice,
+    with_settings,
+)
 from scn_deap.tables.vocabulary import (
     NODE_TABLES,
     STATUSES,
@@ -137,29 +143,32 @@ def parse_changes(texts: Sequence[str], findings: Findings) -> list[Change]:
     return changes
 
 
-def change_options(options: Options, changes: Sequence[Change], reading: Reading) -> Options:
+def change_settings(
+    settings: NetworkSettings, changes: Sequence[Change], reading: Reading
+) -> NetworkSettings:
     for change in (change for change in changes if change.field in SETTINGS):
         name, text = change.field, change.value
         with reading.findings.collecting():
             if change.sign:
-                if is_choice(name) or (old := getattr(options, name)) is None:
+                old = settings.horizon if name in HORIZONS else getattr(settings, name)
+                if is_choice(name) or old is None:
                     raise change.error(f"{name} has no number to move. Give it one with '='.")
                 text = f"{change.applied(np.array([float(old)]))[0]:.14e}"
-            if key(text) == "none" and name in ("days", "periods"):
-                options = replace(options, days=1.0, periods=1.0, horizon_from="")
+            if key(text) == "none" and name in HORIZONS:
+                settings = replace(settings, horizon=1.0, horizon_from="")
             elif key(text) == "none":
-                options = replace(options, **{name: getattr(Options, name)})
+                settings = replace(settings, **{name: getattr(NetworkSettings, name)})
             else:
                 _check_period(change)
-                options = with_settings(options, {name: change.cell(name, text, reading)})
-    return options
+                settings = with_settings(settings, {name: change.cell(name, text, reading)})
+    return settings
 
 
 def _check_period(change: Change) -> None:
     """In a table, an unknown period may be a mere heading. Here it was typed to take effect."""
     if change.field == "period":
         cell = change.cell("period", change.value, Reading())
-        if with_settings(Options(), {"period": cell}).period is None:
+        if with_settings(NetworkSettings(), {"period": cell}).period is None:
             raise change.error("a period is day, week, month or year.")
 
 

@@ -13,22 +13,22 @@ from scn_deap.model.products import Products
 from scn_deap.tables.cells.table import Reading
 from scn_deap.tables.checks.consistency import contradictions, unmade_products
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.readers.options import SETTINGS, Options
+from scn_deap.tables.readers.options import SETTINGS, NetworkSettings
 from scn_deap.tables.vocabulary import EXISTING, key
-from scn_deap.tables.what_if.changes import Change, change_options, parse_changes
+from scn_deap.tables.what_if.changes import Change, change_settings, parse_changes
 from scn_deap.tables.what_if.lane_edits import change_lanes, change_vehicles
 from scn_deap.tables.what_if.targets import TODAY_FIELDS, Target, target_of
 from scn_deap.tables.what_if.today_edits import change_today, marked_existing
 
 
 def change_network(
-    network: Network, changes: Sequence[Change], options: Options, findings: Findings
+    network: Network, changes: Sequence[Change], settings: NetworkSettings, findings: Findings
 ) -> Network:
     """Only the network after all changes needs to be free of contradictions."""
     changes = [change for change in changes if change.field not in SETTINGS]
     network = _after(network, changes, findings)
     for change in changes:
-        if change.field == "km" and (options.cost_per_unit_km or options.max_delivery_km):
+        if change.field == "km" and (settings.cost_per_unit_km or settings.max_delivery_km):
             findings.warn(
                 f"--set '{change.text}'",
                 "cost_per_unit_km and max_delivery_km still go by the km of the tables.",
@@ -44,7 +44,7 @@ def mistakes_in(texts: Sequence[str], network: Network) -> list[str]:
     """What is wrong with changes as they are typed, whether or not their result is sound."""
     reading = Reading()
     changes = parse_changes(texts, reading.findings)
-    change_options(Options(), [change for change in changes if not change.sign], reading)
+    change_settings(NetworkSettings(), [change for change in changes if not change.sign], reading)
     _after(network, [c for c in changes if c.field not in SETTINGS], reading.findings)
     return reading.findings.errors
 
@@ -146,12 +146,7 @@ def _change_sites(network: Network, sites: Flags, change: Change) -> Network:
     """A change reaches a site's options too, and a percentage also its terms for each product."""
     field = change.column
     if field == "status":
-        if key(change.value) in EXISTING:
-            network = marked_existing(network, sites, True)
-        elif network.existing is not None and change.status != Status.OPEN:
-            # A site that was forced open is part of today's network, and stays so.
-            network = marked_existing(network, sites & (network.status == Status.OPEN), True)
-        return replace(network, status=np.where(sites, change.status, network.status))
+        return _change_status(network, sites, change)
     if field == "min_throughput":
         least = change.updated(network.least_load, sites)
         return replace(network, min_throughput=least if least.any() else None)
@@ -168,21 +163,34 @@ def _change_sites(network: Network, sites: Flags, change: Change) -> Network:
         own[options.site] = False
     new: dict[str, Any] = {field: change.updated(getattr(network, field), own)}
     network = replace(network, **new)
-    if not options:
-        return network
+    return _change_options_of(network, options, sites, change) if options else network
+
+
+def _change_status(network: Network, sites: Flags, change: Change) -> Network:
+    if key(change.value) in EXISTING:
+        network = marked_existing(network, sites, True)
+    elif network.existing is not None and change.status != Status.OPEN:
+        # A site that was forced open is part of today's network, and stays so.
+        network = marked_existing(network, sites & (network.status == Status.OPEN), True)
+    return replace(network, status=np.where(sites, change.status, network.status))
+
+
+def _change_options_of(
+    network: Network, options: SiteOptions, sites: Flags, change: Change
+) -> Network:
+    """All options of these sites. Several of one site cannot be set to one size or fixed cost."""
+    field = change.column
     chosen = sites[options.site] & ~np.isnan(getattr(options, field))
     counts = np.bincount(options.site[chosen], minlength=1)
     if counts.max() > 1 and not change.sign and field != "unit_cost":
-        name, option = (
-            network.names[counts.argmax()],
-            options.names[(options.site == counts.argmax()).argmax()],
-        )
+        site = counts.argmax()
+        name, option = network.names[site], options.names[(options.site == site).argmax()]
         raise change.error(
             f"'{name}' has several options. Name one, as in '{name}.{option}.{field}="
             f"{change.value}', or move them all with + or -."
         )
-    terms = {field: change.updated(getattr(options, field), chosen)}
-    return _with_options(network, replace(options, **terms))
+    new: dict[str, Any] = {field: change.updated(getattr(options, field), chosen)}
+    return _with_options(network, replace(options, **new))
 
 
 def _check_has_own_limit(
