@@ -18,6 +18,7 @@ MOST_ORDERS = 5_000_000  # retailers times products
 MOST_ARCS = 20_000_000  # lanes times products
 MOST_BYTES = 10**9
 MOST_CELLS = 100_000_000
+LONGEST_TITLE = 200  # characters; no more of a title or caption is looked at
 
 # Each proper name leads to its other spellings, the likeliest first.
 Synonyms = Mapping[str, str]
@@ -54,6 +55,7 @@ LIKELY_TABLES: Synonyms = {
 # A workbook may hold a sheet of such a name for another purpose. See `Inputs.peek`.
 SIDE_TABLES = ("products", "site_products", "site_options", "vehicles")
 NODE_TABLES = dict(zip(Echelon, TABLES, strict=False))
+SITE_TABLES = ("suppliers", "plants", "dcs")
 KINDS = dict(zip(Echelon, ("supplier", "plant", "DC", "retailer"), strict=True))
 # The status of a site that is open today, and may be closed.
 EXISTING = ("existing", "exists", "current", "operating", "действующий", "существующий")
@@ -181,7 +183,7 @@ COLUMNS: Mapping[str, Synonyms] = {
 }
 # People keep columns like these for other purposes, so a doubt about one is only a warning.
 SIDE_COLUMNS: Mapping[str, tuple[str, ...]] = {
-    **dict.fromkeys(("suppliers", "plants", "dcs"), ("min_throughput", "existing", "closing_cost")),
+    **dict.fromkeys(SITE_TABLES, ("min_throughput", "existing", "closing_cost")),
     "retailers": ("product", "current_source"),
     "lanes": ("product", "vehicle", "km", "capacity", "fixed_cost", "min_load"),
 }
@@ -189,6 +191,7 @@ TEXT_COLUMNS = {"name", "status", "from", "to", "from_type", "to_type", "date", 
 TEXT_COLUMNS |= {"product", "vehicle", "site", "site_type", "option", "existing", "current_source"}
 # Those that say what a row is about.
 KEY_COLUMNS = {"name", "from", "to", "date", "retailer", "site"}
+TODAY_COLUMNS = ("existing", "closing_cost", "current_source")
 FLOW_COLUMNS = {"capacity", "demand", "demand_sd", "quantity", "min_throughput", "min_load"}
 UNIT_COST_COLUMNS = {"unit_cost", "holding_cost", "lost_sale_cost", "cost_per_unit_km"}
 COST_COLUMNS = {"fixed_cost", "closing_cost", "cost_per_trip", "cost_per_km", *UNIT_COST_COLUMNS}
@@ -243,6 +246,11 @@ def spellings(synonyms: Synonyms) -> dict[str, tuple[str, int]]:
     return _spellings(tuple(synonyms.items()))
 
 
+def proper_name(text: str, synonyms: Synonyms) -> str:
+    """The name of which the text is a spelling; "" if it is none."""
+    return spellings(synonyms).get(key(text), ("",))[0]
+
+
 @lru_cache
 def _spellings(synonyms: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, int]]:
     found: dict[str, tuple[str, int]] = {}
@@ -254,7 +262,7 @@ def _spellings(synonyms: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, in
 
 def split_unit(title: str, known: Mapping[str, object]) -> tuple[str, str]:
     """The key and the unit of a title such as 'Demand (units/day)' or 'daily demand'."""
-    text = fold(title[:200])
+    text = fold(title[:LONGEST_TITLE])
     unit, rest = BRACKETS.findall(text), words(BRACKETS.sub(" ", text))
     if key(text) in known and "%" not in text:
         return key(text), " ".join(re.findall(f"[{_SIGNS}]", text))

@@ -39,7 +39,7 @@ class Column:
 
     @cached_property
     def empty(self) -> Flags:
-        """Not to be changed."""
+        """Which cells are blank. The array is shared, so it must not be changed."""
         return np.asarray(np.all([self.cells == "", *(part.empty for part in self.added)], axis=0))
 
     def unit_in(self, row: int, typed: str = "") -> Unit:
@@ -49,5 +49,6 @@ class Column:
 
 
 def numbered(items: Sequence[_Item]) -> tuple[list[_Item], Ints]:
+    """The different items in order of appearance, and which of them each one is."""
     number = {item: index for index, item in enumerate(dict.fromkeys(items))}
     return list(number), np.fromiter(map(number.__getitem__, items), np.int64, len(items))

@@ -6,7 +6,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from scn_deap.model.arrays import Ints
+from scn_deap.errors import listing
+from scn_deap.model.arrays import Flags, Ints
 from scn_deap.tables.cells.numbers import why_no_number
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.finding.layout import is_total
@@ -16,7 +17,7 @@ from scn_deap.tables.formats.workbook_marks import UNCALCULATED
 from scn_deap.tables.vocabulary import fold
 
 UNKNOWN = -2
-_COMPARED = 1000
+_COMPARED = 1000  # names among which a near one is sought
 
 
 class NameIndex:
@@ -122,6 +123,10 @@ def look_up(table: Table, column: str, names: Sequence[str], *, needed: bool = T
     return found
 
 
-def check_count(label: str, count: int, most: int, what: str, remedy: str) -> None:
+def listing_of(names: Sequence[str], chosen: Flags) -> str:
+    return listing([names[at] for at in np.flatnonzero(chosen).tolist()])
+
+
+def check_count(label: str, count: int, most: int, what: str, remedy: str = "") -> None:
     if count > most:
-        raise TooLarge(f"{label}: {count:,} {what} is over the limit of {most:,}. {remedy}")
+        raise TooLarge(f"{label}: {count:,} {what} is over the limit of {most:,}. {remedy}".strip())

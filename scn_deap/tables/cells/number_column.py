@@ -39,7 +39,7 @@ def _texts(cells: Sequence[Cell]) -> str:
 
 @dataclass(frozen=True)
 class NumberColumn:
-    """Reads a column without blanks. The calls are those of its table, for this column."""
+    """Reads a column without blanks. The three functions are its table's, bound to this column."""
 
     name: str
     column: Column
@@ -120,22 +120,20 @@ class NumberColumn:
     def _in_our_units(self, values: Floats, typed: list[str], which: Ints | int) -> Floats:
         column, convert = self.column, self.measures.converted
         if self.is_share:
-            return self._as_fractions(values, column)
+            return self._as_fractions(values)
         if len(typed) == 1 and column.row_units is None:
             return convert(values, column.unit_in(0, typed[0]), self.subject(None), self.findings)
         beside = 0 if column.row_units is None else numbered(column.row_units.tolist())[1]
         codes = np.asarray(beside * len(typed) + which)
         for first in np.sort(np.unique(codes, return_index=True)[1]).tolist():
-            unit, rows = (
-                column.unit_in(first, typed[codes[first] % len(typed)]),
-                codes == codes[first],
-            )
+            unit = column.unit_in(first, typed[codes[first] % len(typed)])
+            rows = codes == codes[first]
             values[rows] = convert(values[rows], unit, self.subject(first), self.findings)
         return values
 
-    def _as_fractions(self, values: Floats, column: Column) -> Floats:
+    def _as_fractions(self, values: Floats) -> Floats:
         """A bare 95 is a percentage. Under a title with %, or on a front, so are its neighbours."""
-        percent = (values > 1) & (values <= 100)
+        column, percent = self.column, (values > 1) & (values <= 100)
         if percent.any() and ("%" in column.unit or self.name == "service_level"):
             percent = np.array(["%" not in cell_text(cell) for cell in column.cells])
         values[percent] = [shifted(value, -2) for value in values[percent]]

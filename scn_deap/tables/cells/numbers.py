@@ -7,6 +7,9 @@ from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from scn_deap.model.arrays import Floats
 from scn_deap.tables.formats.workbook_marks import UNCALCULATED
 from scn_deap.tables.vocabulary import CURRENCIES, GOODS, words
 
@@ -33,7 +36,8 @@ _SCALES = {
     9: r"billions?|bn|млрд",
 }
 _MONEY = "|".join(map(re.escape, CURRENCIES))
-_CLUES = 500
+_CLUES = 500  # texts with each mark that are tried for proof of the decimal mark
+_LONGEST = 400  # characters
 
 
 class Number(NamedTuple):
@@ -49,7 +53,7 @@ class Number(NamedTuple):
 
 def read_number(text: str) -> Number | None:
     """None if the text is no number."""
-    match = len(text) < 400 and _NUMBER.fullmatch(text.translate(_PLAIN).strip().lower())
+    match = len(text) < _LONGEST and _NUMBER.fullmatch(text.translate(_PLAIN).strip().lower())
     if not match or (match["sign"] == "(") != (match["close"] == ")"):
         return None
     unit = match["before"] + match["after"]
@@ -80,6 +84,12 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
 def shifted(value: float, places: int) -> float:
     """Move the decimal mark, so that 68.04% is the same float as 0.6804."""
     return float(Decimal(repr(float(value))).scaleb(places))
+
+
+def rounded(values: Floats, digits: int) -> Floats:
+    """To significant digits, which drops the noise of arithmetic on decimals."""
+    distinct, which = np.unique(values, return_inverse=True)
+    return np.array([float(f"{value:.{digits}g}") for value in distinct.tolist()])[which]
 
 
 def scale_of(unit: str) -> int:

@@ -27,13 +27,18 @@ class Rows:
         table, index = self.locate(row)
         return table.text(column, index)
 
+    def by_table(self, flags: Flags) -> list[tuple[Table, Flags]]:
+        """Each table, with the flags of its own rows."""
+        spans = zip(self.tables, self._starts, strict=False)
+        return [(table, flags[start : start + len(table)]) for table, start in spans]
+
     def reject(self, column: str, faulty: Flags, explain: Callable[[int], str]) -> None:
-        for table, start in zip(self.tables, self._starts, strict=False):
+        for (table, own), start in zip(self.by_table(faulty), self._starts, strict=False):
 
             def explain_there(index: int, start: int = start) -> str:
                 return explain(start + index)
 
-            table.reject(column, faulty[start : start + len(table)], explain_there)
+            table.reject(column, own, explain_there)
 
     def reject_repeats(self, column: str, keys: Ints, subject: Callable[[int], str]) -> None:
         """No two rows may have one key. A negative key is that of a row already at fault."""

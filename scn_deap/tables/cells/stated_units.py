@@ -25,6 +25,7 @@ _SURELY_DAYS = {"week": 250, "month": 180, "year": 28}
 _DAYS_OF_A_MONTH = range(28, 32)
 # Units in which capacities are often given where demand is not.
 _BULK = ("kt", "Mt")
+# The columns whose unit is the network's, unless a setting gives one.
 _LEADING = ("demand", "quantity", "size")
 
 
@@ -72,6 +73,7 @@ def state_horizon(settings: NetworkSettings, where: Callable[[str], str], readin
         cause = f"days is {count:g}, but demand and capacities are per {period} ({there})"
         remedy = f"Replace it by the setting periods, with the number of {period}s."
         a_month = period == "month" and count in _DAYS_OF_A_MONTH
+        # The template's 7 days, left in after the period was changed.
         a_week = settings.period in ("month", "year") and count == DAYS["week"]
         if count >= _SURELY_DAYS[period] or a_month or a_week:
             findings.error(where("days"), f"{cause}, so it would count {period}s. {remedy}")

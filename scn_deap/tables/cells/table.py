@@ -16,13 +16,7 @@ from scn_deap.tables.cells.numbers import decimal_marks
 from scn_deap.tables.cells.units import Measures, Subject
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.sheet import Cell, cell_text
-from scn_deap.tables.vocabulary import (
-    TEXT_COLUMNS,
-    fold,
-    key,
-)
-
-__all__ = ["Column", "Reading", "Table"]
+from scn_deap.tables.vocabulary import TEXT_COLUMNS, fold, key
 
 _Read = TypeVar("_Read")
 
@@ -161,7 +155,10 @@ class Table:
         return None if trial.errors else values
 
     def _decimal_mark(self, name: str) -> str | None:
-        """The mark for texts such as 1,200: from the nearest numbers that prove one."""
+        """The mark for texts such as 1,200: from the nearest numbers that prove one.
+
+        None if it is open, and "" if nothing proves one but commas separate the file's cells.
+        """
         if self.reading.decimal_mark:
             return self.reading.decimal_mark
         alike = (table for table in self.reading.tables if table.separator == self.separator)

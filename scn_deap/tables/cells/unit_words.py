@@ -1,7 +1,7 @@
 """Units as planners write them: 't/a', 'k€ p.a.', 'EUR/tkm', '$ per 100 kg'.
 
-Pint was weighed for this. It reads 'kt' as knots, 'pcs' as parsecs and 'k€' as Boltzmann's
-constant, knows no pallets or currencies, and takes half a second to start.
+Pint does not suit them: it reads 'kt' as knots, 'pcs' as parsecs and 'k€' as Boltzmann's
+constant, and knows no pallets or currencies.
 """
 
 import re
@@ -50,7 +50,8 @@ _PER = {"/", "per", "pro", "в", "за"}
 _REMARKS = re.compile(
     r"(19|20)\d\d|fy\d*|in|of|a|an|the|x|all|avg|average|mean|max|maximum|minimum|total|net|"
     r"est|estimated?|approx|forecast|plan(ned)?|actual|optional|required|illustrative|metric|"
-    r"working|machine|number|value|amount|qty|horizon|period|money|currency|shipped|handled|produced|delivered|received"
+    r"working|machine|number|value|amount|qty|horizon|period|money|currency|"
+    r"shipped|handled|produced|delivered|received"
 )
 _MONEY = "|".join(map(re.escape, sorted(CURRENCIES, key=len, reverse=True)))
 _SHORT_FORMS = (

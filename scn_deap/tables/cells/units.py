@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, cast, get_args
 
-import numpy as np
-
 from scn_deap.model.arrays import Floats
 from scn_deap.model.units import Period
+from scn_deap.tables.cells.numbers import rounded
 from scn_deap.tables.cells.unit_words import (
     KM,
     LOADS,
@@ -19,7 +18,7 @@ from scn_deap.tables.cells.unit_words import (
     read_unit,
 )
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.vocabulary import COST_COLUMNS, FLOW_COLUMNS, UNIT_COST_COLUMNS
+from scn_deap.tables.vocabulary import COST_COLUMNS, FLOW_COLUMNS, SITE_TABLES, UNIT_COST_COLUMNS
 
 CURRENCY, PERIOD = "currency", "period"
 # Products' own units, their common size and a site's load need not be counted alike.
@@ -38,7 +37,7 @@ _WHOLE = {
     ("week", "year"): (46, 53),
 }
 _NOT_KM = {"m", "metres", "meters", "min", "mins", "minutes", "hours"}
-# So near to one whole period that it needs no word.
+# A horizon within this share of one whole period is taken for it without a warning.
 _EXACT = 0.02
 _STATE_IT = "state its unit in a mapping"
 
@@ -90,7 +89,7 @@ class Measures:
         if own or (by_product and name == "unit_cost"):
             measure = OWN
         else:
-            at_site = table in ("suppliers", "plants", "dcs", "site_options", "site_products")
+            at_site = table in (*SITE_TABLES, "site_options", "site_products")
             measure = LOAD if at_site else SIZE
         return Subject(table, name, measure if measure in self.apart else SIZE, where)
 
@@ -98,9 +97,8 @@ class Measures:
         factor = _Conversion(self, unit, subject, findings).factor()
         if factor == 1:
             return values
-        distinct, which = np.unique(values * factor.numerator / factor.denominator, False, True)
         # Rounded, so that 1.1 thousand is a whole 1,100.
-        return np.array([float(f"{value:.15g}") for value in distinct.tolist()])[which]
+        return rounded(values * factor.numerator / factor.denominator, digits=15)
 
 
 def same_currency(one: str, other: str) -> bool:
@@ -112,8 +110,10 @@ def same_currency(one: str, other: str) -> bool:
 class _Conversion:
     """Each part of a unit gives a factor, and a reason for it."""
 
-    def __init__(self, measures: Measures, unit: Unit, subject: Subject, found: Findings) -> None:
-        self.measures, self.unit, self.subject, self.findings = measures, unit, subject, found
+    def __init__(
+        self, measures: Measures, unit: Unit, subject: Subject, findings: Findings
+    ) -> None:
+        self.measures, self.unit, self.subject, self.findings = measures, unit, subject, findings
         self.reasons: list[str] = []
 
     def factor(self) -> Fraction:

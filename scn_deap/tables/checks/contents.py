@@ -8,6 +8,7 @@ from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.phrases import amount
+from scn_deap.tables.cells.names import listing_of
 from scn_deap.tables.readers.lanes import Lanes
 from scn_deap.tables.vocabulary import NODE_TABLES
 from scn_deap.tables.writing.clean import setting_values, site_product_rows
@@ -107,7 +108,7 @@ def _rules(network: Network) -> list[str]:
         "with a min_service": (retailers, network.min_service > 0),
     }
     lines = [
-        f"{rule}: {listing([names[at] for at in np.flatnonzero(holds).tolist()])}"
+        f"{rule}: {listing_of(names, holds)}"
         for rule, (names, holds) in groups.items()
         if holds.any()
     ]

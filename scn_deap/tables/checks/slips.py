@@ -16,6 +16,7 @@ from scn_deap.tables.vocabulary import fold
 # A place is far off if it is this many times as far from the middle as the median place is, and
 # this many km from any that is not. A swap must bring it this many times nearer to one.
 _FAR, _FAR_KM, _NEARER = 4, 300, 8
+# Fewer places show no pattern. Of many, a sample stands for the usual ones, to bound the work.
 _LEAST_PLACES, _SAMPLE, _MOST_FAR = 4, 200, 5000
 # Blanks are odd if there are at least this many filled cells for each.
 _FILLED_COSTS, _FILLED_CAPACITIES = 2, 3
@@ -23,18 +24,20 @@ _BLANK_MEANS = {
     "capacity": ("no limit", "unlimited"),
     **dict.fromkeys(("fixed_cost", "unit_cost", "holding_cost"), ("no cost", "0")),
 }
-# A table is half a one with at least this many pairs of towns, if few run both ways, and if they
-# are many or most of all pairs.
+# Half a distance table lists at least this many pairs of towns: half of all pairs, or else many.
+# At most this share of them runs both ways.
 _LEAST_PAIRS, _MANY_PAIRS, _BOTH_WAYS_SHARE = 3, 10, 0.1
 _SHOWN = 5
 
 
-def check_slips(network: Network, tables: Tables, both_ways: bool | None, to: Findings) -> None:
+def check_slips(
+    network: Network, tables: Tables, both_ways: bool | None, findings: Findings
+) -> None:
     """Of a network without errors."""
-    _check_coordinates(network, tables.nodes, to)
+    _check_coordinates(network, tables.nodes, findings)
     _check_blanks(network, tables.nodes, tables.site_options)
     if labels := list(dict.fromkeys(table.label for table, _ in tables.lanes if len(table))):
-        _check_half_table(network, both_ways, listing(labels), to)
+        _check_half_table(network, both_ways, listing(labels), findings)
 
 
 def _check_coordinates(network: Network, nodes: Nodes, findings: Findings) -> None:
@@ -43,11 +46,11 @@ def _check_coordinates(network: Network, nodes: Nodes, findings: Findings) -> No
     if len(placed) < _LEAST_PLACES:
         return
     points = on_unit_sphere(latitude, longitude)
-    sample = points[:, _some(placed)]
+    sample = points[:, _sample(placed)]
     typical = np.quantile(_km(sample, sample), 0.5, axis=1, method="lower")
     middle = sample[:, [typical.argmin()]]
     far = _km(points[:, placed], middle)[:, 0] > _FAR * typical.min()
-    odd, usual = placed[far][:_MOST_FAR], points[:, _some(placed[~far])]
+    odd, usual = placed[far][:_MOST_FAR], points[:, _sample(placed[~far])]
     off = _km(points[:, odd], usual).min(axis=1)
     swapped = _km(on_unit_sphere(longitude[odd], latitude[odd]), usual).min(axis=1)
     at_zero = (latitude[odd] == 0) & (longitude[odd] == 0) & (off > _NEARER * typical.min())
@@ -82,7 +85,9 @@ def _check_blanks(network: Network, nodes: Nodes, options: Table | None) -> None
         _check_column(options, "fixed_cost", "site", later)
 
 
-def _check_half_table(network: Network, both_ways: bool | None, where: str, to: Findings) -> None:
+def _check_half_table(
+    network: Network, both_ways: bool | None, where: str, findings: Findings
+) -> None:
     """Of the lanes among towns that are places in two echelons."""
     names = [fold(name) for name in network.names]
     if both_ways is False or len(set(names)) == len(names):
@@ -101,7 +106,7 @@ def _check_half_table(network: Network, both_ways: bool | None, where: str, to: 
         dense = 4 * pairs >= len(towns) * (len(towns) - 1) and pairs >= _LEAST_PAIRS
         if (dense or pairs >= _MANY_PAIRS) and both <= _BOTH_WAYS_SHARE * pairs:
             there, back = _ends(network, among & ~listed[end, start])
-            to.warn(
+            findings.warn(
                 where,
                 f"{pairs - both:,} pairs of towns are listed one way only, such as '{there}' to "
                 f"'{back}', so there is no lane back. If the costs hold in both directions, add "
@@ -109,7 +114,7 @@ def _check_half_table(network: Network, both_ways: bool | None, where: str, to: 
             )
         if dense and not listed.diagonal().any():
             there, _ = _ends(network, among)
-            to.warn(
+            findings.warn(
                 where,
                 f"no lane leads from a town to itself, so '{there}' and the others cannot be "
                 "served from their own sites. If they can, add those lanes, with 0 if free.",
@@ -138,7 +143,7 @@ def _check_column(table: Table, name: str, key: str, matters: Flags) -> None:
     )
 
 
-def _some(numbers: Ints) -> Ints:
+def _sample(numbers: Ints) -> Ints:
     return numbers[:: 1 + len(numbers) // _SAMPLE]
 
 

@@ -17,6 +17,7 @@ from scn_deap.tables.formats.sheet import Cells, Sheet, cell_text
 from scn_deap.tables.vocabulary import (
     COST_COLUMNS,
     FLOW_COLUMNS,
+    LONGEST_TITLE,
     PERIODS,
     UNIT_COST_COLUMNS,
     UNIT_TITLES,
@@ -47,7 +48,7 @@ def with_captions(
     places: Mapping[str, int],
     sheet: Sheet,
     last: int,
-    found: Findings,
+    findings: Findings,
 ) -> dict[str, Column]:
     """With the units of texts such as 'Costs in thousand EUR', in the rows before `last`."""
     columns = dict(columns)
@@ -63,7 +64,7 @@ def with_captions(
                 if _adds_to(read_unit(unit), columns[name], name):
                     columns[name] = replace(columns[name], unit=f"{unit}; {columns[name].unit}")
             if names and not stated and _tells_a_scale(text):
-                found.warn(
+                findings.warn(
                     f"{sheet.label}, row {sheet.row_numbers[row]}",
                     f"'{text[:80]}' is not applied, as it is not clear which columns it means. "
                     "Put the unit in their titles, or state it in a mapping.",
@@ -142,7 +143,9 @@ def _is_unit(text: str) -> bool:
 def _tells_a_scale(text: str) -> bool:
     """A single letter or a number may be anything, unless it stands where units do."""
     long = [word for word in words(text) if word.isalpha() and len(word) > 1]
-    parts = [part for part in _stated(fold(text[:200])) if part[1:] and not part.isdecimal()]
+    parts = [
+        part for part in _stated(fold(text[:LONGEST_TITLE])) if part[1:] and not part.isdecimal()
+    ]
     return any(
         read_unit(part).scale != 1
         for part in [*long, *filter(_is_unit, parts), *re.findall("'000", text)]
@@ -155,7 +158,7 @@ def _units_in(text: str, names: list[str], whole: bool) -> Iterator[tuple[str, s
     In 'Demand and capacity in t, costs in EUR', a clause without a unit joins the next.
     """
     main: list[str] = []
-    for clause in _CLAUSES.split(fold(text[:200])):
+    for clause in _CLAUSES.split(fold(text[:LONGEST_TITLE])):
         main += split_title(clause)[0]
         stated = list(filter(_is_unit, [clause, *_stated(clause)]))
         # The longest holds the others, as 'eur per t' does 'per t'.

@@ -1,6 +1,5 @@
 """The names on a sheet of lanes, before it is known which places there are."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from scn_deap.tables.finding.header import find_header, holds_numbers, is_number
 from scn_deap.tables.finding.layout import is_total
 from scn_deap.tables.finding.left_out import is_aside, is_index
-from scn_deap.tables.finding.meanings import NO_MEANINGS
+from scn_deap.tables.finding.meanings import Meanings
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cells, Sheet, cell_text
 from scn_deap.tables.vocabulary import COLUMNS, key
 
@@ -41,8 +40,8 @@ def edges(sheet: Sheet) -> Edges:
 def origins_of(sheet: Sheet) -> Sheet:
     """A table of the places at which the lanes start, with nothing but their names."""
     cells = np.array([["name"], *([name] for name in edges(sheet).down)], dtype=object)
-    plain = Sheet(sheet.label, cells, np.arange(1, len(cells) + 1))
-    return replace(plain, meanings=replace(NO_MEANINGS, sheet=sheet.meanings.sheet))
+    rows = np.arange(1, len(cells) + 1)
+    return Sheet(sheet.label, cells, rows, meanings=Meanings(sheet.meanings.sheet))
 
 
 def _names(cells: Cells) -> list[str]:

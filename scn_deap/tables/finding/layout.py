@@ -8,7 +8,8 @@ import numpy as np
 
 from scn_deap.errors import InputError, listing
 from scn_deap.model.arrays import Flags
-from scn_deap.tables.cells.table import Column, Reading, Table
+from scn_deap.tables.cells.column import Column
+from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.finding.captions import with_captions, with_unit_columns
 from scn_deap.tables.finding.header import Header, find_header, is_number
 from scn_deap.tables.finding.left_out import OtherColumns, is_aside, is_index

@@ -10,7 +10,7 @@ from scn_deap.tables.cells.unit_words import read_unit
 from scn_deap.tables.finding.captions import unit_columns
 from scn_deap.tables.finding.header import Header, holds_numbers, is_number
 from scn_deap.tables.finding.meanings import IGNORE, Meaning
-from scn_deap.tables.finding.titles import MAPPED, recognise, split_title, table_of
+from scn_deap.tables.finding.titles import MAPPED, are_settings, recognise, split_title, table_of
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cell, Cells, Sheet, cell_text, column_letters
 from scn_deap.tables.vocabulary import (
@@ -28,6 +28,9 @@ from scn_deap.tables.vocabulary import (
 
 # How alike a title must be to a spelling to pass for a slip of it.
 _ALIKE_NAME, _ALIKE_COLUMN, _ALIKE_SETTING = 0.85, 0.82, 0.7
+# A spelling of at least this many letters is not part of another title by chance.
+_TELLING_LENGTH = 8
+_SEARCHED_ROWS = 1000  # for a stray number
 _FIXED_WORDS = {"fixed", "rent", "rental", "lease", "overhead", "overheads", "capex", "opex"}
 _FIXED_WORDS |= {"investment", "depreciation"}
 _PER_UNIT_WORDS = {"variable", "handling", "holding", "freight", "tariff", "duty", "unit"}
@@ -67,9 +70,9 @@ def slip_for(found: str, known: Synonyms, had: Collection[str], side: Collection
     rules = [k for k, name in absent.items() if k == key(name) and name not in labels]
     near = get_close_matches(found, rules, 1, _ALIKE_NAME)
     near = near or get_close_matches(
-        found, main, 1, _ALIKE_SETTING if "days" in known else _ALIKE_COLUMN
+        found, main, 1, _ALIKE_SETTING if are_settings(known) else _ALIKE_COLUMN
     )
-    near = near or [k for k in main if len(k) > 7 and k in found]
+    near = near or [k for k in main if len(k) >= _TELLING_LENGTH and k in found]
     return absent[near[0]] if near else ""
 
 
@@ -95,10 +98,15 @@ class OtherColumns:
     """The columns of a list that are not read. Those in `side` are never needed."""
 
     def __init__(
-        self, sheet: Sheet, header: Header, synonyms: Synonyms, side: Collection[str], to: Findings
+        self,
+        sheet: Sheet,
+        header: Header,
+        synonyms: Synonyms,
+        side: Collection[str],
+        findings: Findings,
     ) -> None:
         self.sheet, self.header, self.synonyms = sheet, header, synonyms
-        self.side, self.findings = side, to
+        self.side, self.findings = side, findings
 
     def report(self, taken: Collection[int], missing: Sequence[str]) -> None:
         """`missing` are the needed columns that were not found."""
@@ -202,7 +210,7 @@ class OtherColumns:
     def _has_stray_number(self, at: int) -> bool:
         """Text without a title is a note, but a number may have been split at its comma."""
         sheet, top = self.sheet, self.header.last + 1
-        rows = top + np.flatnonzero(sheet.cells[top:, at] != "")[:1000]
+        rows = top + np.flatnonzero(sheet.cells[top:, at] != "")[:_SEARCHED_ROWS]
         for row in [row for row in rows if is_number(sheet.cells[row, at])][:1]:
             where = f"{sheet.label}, row {sheet.row_numbers[row]}, column {column_letters(at)}"
             text = f"'{cell_text(sheet.cells[row, at])}' is in a column without a title"

@@ -17,7 +17,8 @@ _SHOWN = 5
 def check_merged(table: Table, places: Mapping[str, int], sheet: Sheet) -> None:
     names, texts = {at: name for name, at in places.items()}, []
     # A lane has one capacity for all of its products.
-    keys = [k for k in places if k in KEY_COLUMNS | {"option", "product"} - {_within(table)}]
+    apart = {"option"} if table.kind == "lanes" else {"option", "product"}
+    keys = [name for name in places if name in KEY_COLUMNS | apart]
     for top, bottom, left, right in sorted(sheet.merged):
         first, end = np.searchsorted(table.row_numbers, [top, bottom + 1]).tolist()
         if first == end or left not in names:
@@ -52,7 +53,3 @@ def check_hidden(table: Table, titles: Mapping[int, object], sheet: Sheet) -> No
                 f"{table.label}, {kind}{'s' * (len(which) > 1)} {listing(which)}",
                 "hidden, but read. Delete what does not count, or unhide it.",
             )
-
-
-def _within(table: Table) -> str:
-    return "product" if table.kind == "lanes" else ""

@@ -13,6 +13,7 @@ from scn_deap.tables.vocabulary import (
     TABLES,
     echelon_named,
     key,
+    proper_name,
     spellings,
     words,
 )
@@ -25,6 +26,7 @@ _PROSE = re.compile(
     r"readme|about|notes?|cover|guide|help|instructions?|info|contents|legend|licen[cs]e|changelog"
 )
 _SENTENCE_WORDS = 5
+_ALIKE = 0.8  # how like a table's name a title must be, to pass for a slip of it
 # The columns that give a table away, the most telling first.
 _TELLING = {
     "lanes": {"from", "to"},
@@ -58,8 +60,8 @@ def table_named(title: str) -> Named | None:
 def likely_table(title: str, sheet: Sheet) -> str:
     """The table that a name such as 'Production sites' or 'Inbound' stands for, if any."""
     parts = _words(title)
-    if named := spellings(LIKELY_TABLES).get("".join(parts)):
-        return named[0]
+    if table := proper_name(" ".join(parts), LIKELY_TABLES):
+        return table
     rest = {word for word in parts if not _tells_lanes_apart(word)}
     if not rest <= _RATE_WORDS or not (rest or DIRECTIONS & set(parts)):
         return ""
@@ -70,8 +72,9 @@ def likely_table(title: str, sheet: Sheet) -> str:
 
 
 def resembled(title: str) -> str:
+    """The table whose name the title nearly is, or has among its words."""
     known, parts = spellings(TABLES), words(title)
-    near = get_close_matches("".join(parts), known, 1, 0.8) or [w for w in parts if w in known]
+    near = get_close_matches("".join(parts), known, 1, _ALIKE) or [w for w in parts if w in known]
     return known[near[0]][0] if near else ""
 
 

@@ -11,12 +11,15 @@ from scn_deap.tables.vocabulary import (
     COLUMNS,
     ECHELONS,
     KEY_COLUMNS,
+    LONGEST_TITLE,
+    SITE_TABLES,
     TABLES,
     UNIT_COST_COLUMNS,
     Synonyms,
     fold,
     groups,
     key,
+    proper_name,
     spellings,
     split_unit,
     words,
@@ -35,7 +38,7 @@ _NAME_WORDS = {"name", "id", "code", "no", "nr", "number", "ref", "key"}
 _OWN_WORDS = {"lanes": {"lane", "route"}, "vehicles": {"vehicle", "truck"}}
 _SUMMED = ("capacity", "demand", "fixed_cost")
 _ADDS_NOTHING = re.compile(r"total|limit|(19|20)\d\d")
-_LONGEST = 80
+_LONGEST_INFERRED = 80
 
 
 class Title(NamedTuple):
@@ -51,13 +54,18 @@ def table_of(synonyms: Synonyms) -> str:
     return next((table for table, columns in COLUMNS.items() if columns is synonyms), "")
 
 
+def are_settings(synonyms: Synonyms) -> bool:
+    """Whether these are the names of settings, and not of a table's columns."""
+    return "days" in synonyms
+
+
 def recognise(text: str, synonyms: Synonyms, meanings: Meanings) -> Title | None:
     known = spellings(synonyms)
     if meanings.rows and meanings.ignores(text):
         return None
     found, unit = split_unit(text, known)
     title = Title(*known[found], unit) if found in known else _inferred(text, table_of(synonyms))
-    if not title and "days" in synonyms:  # a setting, such as 'Horizon in weeks'
+    if not title and are_settings(synonyms):  # such as 'Horizon in weeks'
         main, unit = split_title(text)
         if (name := "".join(main)) in known and read_unit(unit).is_plain:
             title = Title(*known[name], unit)
@@ -71,7 +79,7 @@ def recognise(text: str, synonyms: Synonyms, meanings: Meanings) -> Title | None
 
 def split_title(text: str) -> tuple[list[str], str]:
     """The main words and the unit of any title, such as 'Annual rent k€' or 'Cost per truck'."""
-    text = fold(text[:200].replace("_", " "))
+    text = fold(text[:LONGEST_TITLE].replace("_", " "))
     head, *tail = re.split(r"(?=/|\bper\b|\bin\b|\bp\.a\b)", BRACKETS.sub(" ", text), maxsplit=1)
     parts = words(head)
     units = [word for word in parts if read_unit(word).is_plain and word not in ("unit", *LOADS)]
@@ -82,21 +90,21 @@ def split_title(text: str) -> tuple[list[str], str]:
 @lru_cache(maxsize=4096)
 def _inferred(text: str, table: str) -> Title | None:
     """Such as 'Var Cost', 'DC Cap' or 'Plant ID'."""
-    if table in ("", "settings") or len(text) > _LONGEST or not text[:1].isalpha():
+    if table in ("", "settings") or len(text) > _LONGEST_INFERRED or not text[:1].isalpha():
         return None
     columns, (main, unit_text) = COLUMNS[table], split_title(text)
-    unit, known = read_unit(unit_text), spellings(columns)
+    unit = read_unit(unit_text)
     if unit.unknown or unit.goods in LOADS or (unit.distance and not unit.goods):
         return None
     own = _OWN_WORDS.get(table) or _PLACE_WORDS | _kind_words(table)
     if name := _key_column(main, table, own) * (not unit_text):
         return Title(name, INFERRED, "")
     rest = [word for word in main if word not in own and not _ADDS_NOTHING.fullmatch(word)]
-    name = known.get("".join(rest), ("",))[0]
+    name = proper_name(" ".join(rest), columns)
     if not name and unit.currencies:  # as in 'Freight (€/t)'
-        name = known.get("".join([*rest, "cost"]), ("",))[0]
+        name = proper_name(" ".join([*rest, "cost"]), columns)
     if rest == ["cost"] and not name and bool(unit.goods) != bool(unit.period):
-        name = known.get("unitcost" if unit.goods else "fixedcost", ("",))[0]
+        name = proper_name("unit_cost" if unit.goods else "fixed_cost", columns)
     doubtful = ("total" in main and name not in _SUMMED) or (
         unit.period and name in UNIT_COST_COLUMNS
     )
@@ -107,7 +115,7 @@ def _kind_words(table: str) -> set[str]:
     """The words for one of the table's places."""
     tables = {"demand": ["retailers"], "demand_history": ["retailers"]}.get(table, [table])
     if table.startswith("site_"):
-        tables = ["suppliers", "plants", "dcs"]
+        tables = list(SITE_TABLES)
     return {word for name in tables for word in TABLES[name].split(", ")}
 
 
@@ -116,10 +124,10 @@ def _key_column(main: list[str], table: str, own: set[str]) -> str:
     kinds, columns = [word for word in main if word not in _NAME_WORDS], COLUMNS[table]
     if table == "lanes":
         ends = [word for word in kinds if word not in _PLACE_WORDS and word not in ECHELONS]
-        end = spellings(columns).get("".join(ends), ("",))[0]
+        end = proper_name(" ".join(ends), columns)
         return end if end in ("from", "to") else ""
     # A firm may call any of its sites a plant.
-    foreign = ECHELONS if table in ("suppliers", "plants", "dcs") and kinds != main else ()
+    foreign = ECHELONS if table in SITE_TABLES and kinds != main else ()
     if not kinds or not all(word in own or word in foreign for word in kinds):
         return ""
     return next((name for name in ("name", "site", "retailer") if name in columns), "")

@@ -21,6 +21,7 @@ from scn_deap.tables.vocabulary import (
     MOST_SITES,
     MOST_VEHICLES,
     SIDE_TABLES,
+    SITE_TABLES,
     TABLES,
     key,
 )
@@ -30,7 +31,7 @@ _UNREADABLE_SUFFIXES = (".xlsb", ".numbers", ".parquet", ".feather", ".fods")
 _PROPER = set(map(key, TABLES))
 _LARGEST_GLANCED = 20_000_000  # bytes
 _LIMITS = {
-    **dict.fromkeys(("suppliers", "plants", "dcs"), (MOST_SITES, "suppliers, plants and DCs")),
+    **dict.fromkeys(SITE_TABLES, (MOST_SITES, "suppliers, plants and DCs")),
     "retailers": (MOST_RETAILERS, "retailers"),
     "lanes": (MOST_LANES, "lanes"),
     "demand": (MOST_ORDERS, "retailers times products"),

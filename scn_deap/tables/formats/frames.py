@@ -16,7 +16,7 @@ from scn_deap.tables.formats.sheet import Cell, Cells, Sheet, check_cells
 from scn_deap.tables.vocabulary import COLUMNS, spellings, split_unit
 
 _Columns = list[tuple[object, Sequence[object]]]
-_EXACT = 2**53
+_EXACT = 2**53  # a float holds each whole number up to this
 # The columns that say what a row is about, where that is not just its name.
 _KEYS = {
     "lanes": ["from", "to"],

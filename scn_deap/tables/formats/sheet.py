@@ -25,10 +25,12 @@ Cell = str | float
 Cells = NDArray[np.object_]
 
 HEADER_ROWS = 50
+# A row after the last. A quotation mark that is never closed swallows it.
 _END = "\uffffend of file"
 # Few rows at a time stay in the processor's cache and out of the garbage collector's way.
 _BATCH = 500
-_REMEMBERED = 300_000
+_REMEMBERED = 300_000  # different texts
+_TITLES_TRIED = 12  # of a row, to tell the separator
 
 
 class Span(NamedTuple):
@@ -153,7 +155,9 @@ def _separator(lines: Sequence[str]) -> tuple[str, bool]:
         """Column names that we know, and then rows of equal width."""
         unquoted = [re.sub(r'"[^"]*"', lambda m: m[0].replace(separator, " "), t) for t in lines]
         rows = [row for line in unquoted if len(row := line.split(separator)) > 1]
-        titles = [sum(split_unit(cell, known)[0] in known for cell in row[:12]) for row in rows]
+        titles = [
+            sum(split_unit(cell, known)[0] in known for cell in row[:_TITLES_TRIED]) for row in rows
+        ]
         widths = Counter(map(len, rows))
         return max([1, *titles]), max(widths.values(), default=0)
 

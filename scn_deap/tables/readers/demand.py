@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_deap.errors import listing
-from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.network import History
-from scn_deap.tables.cells.names import NameIndex, look_up, names_used, without_totals
+from scn_deap.tables.cells.names import NameIndex, listing_of, look_up, names_used, without_totals
 from scn_deap.tables.cells.rows import Rows, grouped, pair_keys
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.finding.inputs import Inputs
@@ -20,6 +20,7 @@ from scn_deap.tables.readers.options import NetworkSettings
 from scn_deap.tables.vocabulary import BARE_TOTAL, TEXT_COLUMNS, key
 
 _NO_DEMAND = "blank. Type a number, 0 for no demand."
+_ROUNDING = 1e-9
 
 
 class DemandTables(NamedTuple):
@@ -58,7 +59,7 @@ def demand_tables(
     return DemandTables(_one_row_each(listed), orders)
 
 
-def ordered(
+def read_orders(
     orders: Table, retailers: Table, products: Sequence[str], size: Floats
 ) -> tuple[Floats, Floats]:
     """Demand and its deviation, by retailer and product."""
@@ -85,11 +86,9 @@ def ordered(
     if absent := [name for at, name in enumerate(names) if at not in listed]:
         warn(orders.label, f"no row for {listing(absent)}, which counts as no demand.")
     typed = retailers.numbers("demand", math.nan)
-    differs = np.all(
-        [abs(typed - total) > 1e-9 * total for total in (demand @ size, demand.sum(1))], 0
-    )
+    differs = _differs(typed, demand @ size) & _differs(typed, demand.sum(axis=1))
     if differs.any():
-        others = listing([names[at] for at in np.flatnonzero(differs).tolist()])
+        others = listing_of(names, differs)
         warn(
             retailers.where_title("demand"),
             f"{orders.label} gives another demand for {others}, which holds.",
@@ -119,16 +118,21 @@ def typed_or_recorded(
     if recorded is not None or "demand" in table.columns:
         table.reject("demand", table.blank("demand") & np.isnan(mean), lambda _: _NO_DEMAND)
     typed, typed_sd = table.numbers("demand", math.nan), table.numbers("demand_sd", math.nan)
-    replaced = (abs(typed - mean) > 1e-9 * mean) | (abs(typed_sd - sd) > 1e-9 * sd)
+    replaced = _differs(typed, mean) | _differs(typed_sd, sd)
     if replaced.any():
         findings.warn(
             table.label,
             f"the history replaces the demand and demand_sd typed for "
-            f"{listing([names[row] for row in np.flatnonzero(replaced).tolist()])}. "
+            f"{listing_of(names, replaced)}. "
             "To keep them, add the setting demand_from with the value retailers.",
         )
     sd = np.where(np.isnan(sd), np.nan_to_num(typed_sd), sd)
     return np.where(np.isnan(mean), typed, mean), sd, history
+
+
+def _differs(typed: Floats, computed: Floats) -> Flags:
+    """A blank differs from nothing."""
+    return np.asarray(abs(typed - computed) > _ROUNDING * computed)
 
 
 def _has_own_table(inputs: Inputs, retailers: Table) -> bool:

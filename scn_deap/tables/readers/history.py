@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scn_deap.errors import listing
-from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.arrays import Floats
 from scn_deap.model.network import History
 from scn_deap.tables.cells.dates import read_date, read_dates
-from scn_deap.tables.cells.names import NameIndex, look_up
+from scn_deap.tables.cells.names import NameIndex, listing_of, look_up
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.cells.unit_words import DAYS
 from scn_deap.tables.finding.header import find_header
@@ -19,10 +18,13 @@ from scn_deap.tables.formats.sheet import Sheet, check_cells
 from scn_deap.tables.readers.options import NetworkSettings
 from scn_deap.tables.vocabulary import COLUMNS
 
-SHORT_DAYS = 28
+_SHORT = 28
 # Gaussian samples of a month or more seldom pass this Jarque-Bera statistic. As a long history
 # passes it on trifles, its skewness or excess kurtosis must be large too.
 _JARQUE_BERA, _SKEWNESS, _KURTOSIS = 20.0, 1.0, 1.5
+_CONSTANT = 1e-9  # a deviation under this share of the mean is rounding
+# Gaps between dates, in periods, that are too small or too large for one period.
+_TOO_CLOSE, _TOO_FAR = 0.5, 1.5
 _REQUIRED = ("date", "retailer", "quantity")
 
 
@@ -53,12 +55,12 @@ def read_history(table: Table, retailers: Sequence[str], settings: NetworkSettin
     quantity[(rows == 0) & (~absent | (settings.missing_days == "skip"))] = math.nan
     findings = table.reading.findings
     if (added := np.asarray((rows > 1).any(axis=0))).any():
-        names = _some(retailers, added)
+        names = listing_of(retailers, added)
         findings.warn(table.label, f"rows with the same date are added up for {names}.")
     if absent.any() and settings.missing_days is None:
         findings.warn(
             table.label,
-            f"no row for {_some(retailers, absent.any(axis=0))} on dates that others have "
+            f"no row for {listing_of(retailers, absent.any(axis=0))} on dates that others have "
             f"({absent.sum():,} in all), which counts as no demand. To leave such days out, add "
             "the setting missing_days with the value skip.",
         )
@@ -76,23 +78,25 @@ def estimates(history: History, retailers: Sequence[str], table: Table) -> tuple
         sd = np.sqrt(second * days / (days - 1))
         skewness, kurtosis = third / second**1.5, fourth / second**2 - 3
     warn = table.reading.findings.warn
-    if (short := (days > 0) & (days < SHORT_DAYS)).any():
+    if (short := (days > 0) & (days < _SHORT)).any():
         warn(
             table.label,
-            f"the history of {_some(retailers, short)} is short: under {SHORT_DAYS} days, down to "
+            f"the history of {listing_of(retailers, short)} is short: under {_SHORT} days, down to "
             f"{days[short].min()}. The mean and deviation are rough.",
         )
-    odd = (days / 6 * (skewness**2 + kurtosis**2 / 4) > _JARQUE_BERA) & (sd > 1e-9 * mean)
+    jarque_bera = days / 6 * (skewness**2 + kurtosis**2 / 4)  # Jarque and Bera (1980)
+    odd = (jarque_bera > _JARQUE_BERA) & (sd > _CONSTANT * mean)
     if (odd := odd & ((abs(skewness) > _SKEWNESS) | (abs(kurtosis) > _KURTOSIS))).any():
         warn(
             table.label,
-            f"the demand of {_some(retailers, odd)} is far from Gaussian (lopsided, or with rare "
-            "peaks), so expected fill rates may be off. Check a plan with `scn-deap simulate`.",
+            f"the demand of {listing_of(retailers, odd)} is far from Gaussian (lopsided, or with "
+            "rare peaks), so expected fill rates may be off. Check a plan with "
+            "`scn-deap simulate`.",
         )
     if not table.reading.verbatim and len(history.dates) > 1:
         period, gaps = _gaps(table, history.dates)
         if missing := int((gaps.round() - 1).clip(0).sum()):
-            each = f" Each quantity is read as one {period}'s demand." * bool(gaps.min() > 1.5)
+            each = f" Each quantity is read as one {period}'s demand." * bool(gaps.min() > _TOO_FAR)
             warn(table.label, f"{missing:,} {period}s have no row at all and are left out.{each}")
     return mean, sd
 
@@ -108,13 +112,9 @@ def _check_period(table: Table, dates: Sequence[str], settings: NetworkSettings)
     if table.reading.verbatim or len(dates) < 2 or settings.demand_from != "history":
         return
     period, gaps = _gaps(table, dates)
-    if np.median(gaps) < 0.5:
+    if np.median(gaps) < _TOO_CLOSE:
         table.reading.findings.error(
             table.label,
             f"each date's quantity would be read as the demand of a {period}, but the dates lie "
             f"closer. Give one row a {period}, or the setting period with the value day.",
         )
-
-
-def _some(retailers: Sequence[str], chosen: Flags) -> str:
-    return listing([retailers[index] for index in np.flatnonzero(chosen).tolist()])

@@ -29,7 +29,7 @@ class LaneTable(NamedTuple):
 
 
 def steps(echelon: Ints) -> list[Leg]:
-    """From each echelon present to the next."""
+    """The legs from each echelon present to the next."""
     return list(pairwise(map(Echelon, np.unique(echelon))))
 
 
@@ -93,8 +93,8 @@ def with_ways_back(parts: Sequence[LaneTable], nodes: Nodes) -> list[LaneTable]:
     """Their rows, and each of them reversed where that is a lane that no row gives."""
 
     def keys(table: Table, title: str) -> Ints:
-        unheard = replace(table, reading=replace(table.reading, findings=Findings()))
-        origin, end = lane_ends(LaneTable(unheard, title), nodes, True)
+        quiet = replace(table, reading=replace(table.reading, findings=Findings()))
+        origin, end = lane_ends(LaneTable(quiet, title), nodes, True)
         return np.where(origin >= 0, origin * len(nodes.names) + end, -1)
 
     listed, ways = [keys(*part) for part in parts], []

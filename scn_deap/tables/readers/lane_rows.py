@@ -18,6 +18,7 @@ from scn_deap.tables.readers.distances import Distances
 from scn_deap.tables.readers.lane_ends import LaneTable, lane_ends
 from scn_deap.tables.readers.lanes import BLANKS, Lanes, check_lane_count, joined, sorted_rates
 from scn_deap.tables.readers.nodes import Nodes
+from scn_deap.tables.readers.products import NOT_BY_PRODUCT
 from scn_deap.tables.readers.vehicles import names_vehicles
 from scn_deap.tables.vocabulary import key
 
@@ -45,7 +46,7 @@ class LaneRows:
         for at, table in enumerate(self.tables):
             findings, reasons = table.reading.findings, {}
             if table.fills("product") and not by_product:
-                reasons["product"] = "the demand is not given by product"
+                reasons["product"] = NOT_BY_PRODUCT
                 if len(table.distinct("product")[0]) > 1 and self._has_repeats():
                     findings.error(
                         table.where_title("product"),
@@ -174,12 +175,12 @@ class LaneRows:
             self.priced_ends, cost = rows.end[blank], rate * distances.lane_km(rows) * size
             remedy = "Type a number, or give the lane's km or the coordinates of its ends."
         else:
+            # The last two are for an UNKNOWN vehicle, which has its own error, and for none.
             paid = np.append(vehicles.cost_per_trip + vehicles.cost_per_km != 0, [True, False])
             cost = np.where(paid[rows.column("vehicle")], 0.0, math.nan)
             remedy = "Type a number, or price the lane by cost_per_unit_km or by a vehicle."
-        lacking, start = blank & np.isnan(cost) & (rows.origin >= 0), 0
-        for table in self.tables:
-            faulty, start = lacking[start : start + len(table)], start + len(table)
+        lacking = blank & np.isnan(cost) & (rows.origin >= 0)
+        for table, faulty in Rows(self.tables).by_table(lacking):
             if "unit_cost" in table.columns:
                 table.reject("unit_cost", faulty, lambda _: f"blank. {remedy}")
             elif faulty.any():

@@ -8,10 +8,9 @@ import numpy as np
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.network import Echelon, Status
-from scn_deap.tables.cells.names import NameIndex, unique_names
+from scn_deap.tables.cells.names import NameIndex, check_count, unique_names
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.finding.layout import is_total
-from scn_deap.tables.findings import TooLarge
 from scn_deap.tables.vocabulary import ECHELONS, KINDS, MOST_RETAILERS, MOST_SITES, STATUSES
 
 
@@ -101,6 +100,4 @@ def check_node_counts(tables: Mapping[Echelon, Table]) -> None:
     for group, most, what in limits:
         if sum(map(len, group)) > most:
             count = sum(not is_total(name) for t in group for name in t.columns["name"].cells)
-            if count > most:
-                labels = listing([table.label for table in group])
-                raise TooLarge(f"{labels}: {count:,} {what} is over the limit of {most:,}.")
+            check_count(listing([table.label for table in group]), count, most, what)

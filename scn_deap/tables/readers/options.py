@@ -9,7 +9,8 @@ import numpy as np
 
 from scn_deap.errors import InputError, suggestion
 from scn_deap.model.units import Period
-from scn_deap.tables.cells.table import Column, Reading, Table
+from scn_deap.tables.cells.column import Column
+from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.cells.unit_words import read_unit
 from scn_deap.tables.finding.header import find_header
 from scn_deap.tables.finding.layout import is_total, list_table

@@ -20,13 +20,13 @@ from scn_deap.tables.cells.names import (
 from scn_deap.tables.cells.rows import Rows, pair_keys
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.finding.inputs import Inputs
-from scn_deap.tables.readers.demand import DemandTables, ordered
+from scn_deap.tables.readers.demand import DemandTables, read_orders
 from scn_deap.tables.readers.lanes import NO_RATES
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.vocabulary import MOST_ORDERS, MOST_PRODUCTS
 
 GROUP_THEM = "Group the products that are made and shipped alike."
-_NOT_BY_PRODUCT = "the demand is not given by product"
+NOT_BY_PRODUCT = "the demand is not given by product"
 
 
 class ProductTables(NamedTuple):
@@ -43,15 +43,15 @@ def product_tables(inputs: Inputs, by_product: bool) -> ProductTables:
                 for n, needs in required.items()
             )
         )
-    inputs.leave_out("products", _NOT_BY_PRODUCT)
+    inputs.leave_out("products", NOT_BY_PRODUCT)
     if inputs.has_proper_name("site_products") and inputs.has_rows("site_products"):
         inputs.findings.error(
             inputs.label("site_products"),
-            f"{_NOT_BY_PRODUCT}. Add a demand table with the columns retailer, product and "
+            f"{NOT_BY_PRODUCT}. Add a demand table with the columns retailer, product and "
             "demand, or delete these rows.",
         )
     else:
-        inputs.leave_out("site_products", _NOT_BY_PRODUCT)
+        inputs.leave_out("site_products", NOT_BY_PRODUCT)
     return ProductTables()
 
 
@@ -94,7 +94,7 @@ def read_products(
     products = Products(
         names,
         size,
-        *ordered(demand.orders, demand.retailers, names, size),
+        *read_orders(demand.orders, demand.retailers, names, size),
         handled=np.ones(shape, np.bool_),
         capacity=np.full(shape, math.inf),
         unit_cost=np.zeros(shape),

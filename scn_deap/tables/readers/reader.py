@@ -18,7 +18,7 @@ from scn_deap.tables.checks.slips import check_slips
 from scn_deap.tables.finding.inputs import Inputs
 from scn_deap.tables.finding.table_set import Tables, lay_out
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.readers.demand import ordered, typed_or_recorded
+from scn_deap.tables.readers.demand import read_orders, typed_or_recorded
 from scn_deap.tables.readers.distances import Distances
 from scn_deap.tables.readers.history import read_history
 from scn_deap.tables.readers.lane_rows import LaneRows
@@ -193,7 +193,7 @@ def _demand(tables: Tables, products: Products | None, settings: NetworkSettings
                 "and standard deviation as demand and demand_sd in the demand table.",
             )
     elif orders is not None:
-        mean, sd = (values[:, 0] for values in ordered(orders, retailers, [""], np.ones(1)))
+        mean, sd = (values[:, 0] for values in read_orders(orders, retailers, [""], np.ones(1)))
         if recorded is not None:
             history = read_history(recorded, names, settings)
     else:

@@ -15,6 +15,7 @@ from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.vocabulary import MOST_OPTIONS
 
 _REQUIRED = ("site", "option")
+_SHOWN = 3
 _BLANKS = {"capacity": math.inf, "fixed_cost": 0.0, "unit_cost": math.nan}
 
 
@@ -48,7 +49,7 @@ def read_options(
     for name in ("capacity", "fixed_cost"):
         offered = options.site[getattr(options, name) == own[name][options.site]]
         lost = np.setdiff1d(options.site[own[name][options.site] != _BLANKS[name]], offered)
-        for node in lost[:3].tolist():
+        for node in lost[:_SHOWN].tolist():
             table.reading.findings.warn(
                 nodes.where(node, name),
                 f"left out, as the options of '{nodes.names[node]}' replace it. If the site may "

@@ -58,9 +58,7 @@ def check_today(network: Network, nodes: Nodes, findings: Findings) -> None:
     for faulty, problem in _source_faults(network, source, existing):
         retailers = np.flatnonzero(faulty & (source >= 0))
         sites, first, counts = np.unique(source[retailers], return_index=True, return_counts=True)
-        for site, retailer, count in list(zip(sites, retailers[first], counts, strict=True))[
-            :_SHOWN
-        ]:
+        for site, retailer, count in zip(sites[:_SHOWN], retailers[first], counts, strict=False):
             node = network.site_count + int(retailer)
             who = f"'{network.names[node]}'" + f" and {count - 1:,} more" * int(count > 1)
             findings.warn(

@@ -9,7 +9,9 @@ import numpy as np
 from scn_deap.errors import InputError, suggestion
 from scn_deap.model.arrays import Flags, Floats
 from scn_deap.model.network import COUNTED, Status
-from scn_deap.tables.cells.table import Column, Reading, Table
+from scn_deap.tables.cells.column import Column
+from scn_deap.tables.cells.numbers import rounded
+from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.readers.options import (
     HORIZONS,
@@ -24,7 +26,7 @@ from scn_deap.tables.vocabulary import (
     echelon_named,
     fold,
     key,
-    spellings,
+    proper_name,
 )
 
 _FIELDS = {
@@ -88,8 +90,7 @@ class Change:
             new = old + self.sign * step
         if (new < 0).any() or (self.field == "min_service" and (new > 1 + 1e-12).any()):
             raise self.error(f"this takes {self.field} below zero or beyond its range.")
-        values, where = np.unique(new, return_inverse=True)
-        return np.array([float(f"{value:.14g}") for value in values])[where]
+        return rounded(new, digits=14)
 
     def updated(self, values: Floats, chosen: Flags) -> Floats:
         """A copy with the chosen values changed. What is NaN can be set, but not moved."""
@@ -124,6 +125,8 @@ class Change:
 
 
 class _Typed(Table):
+    """A value from the command line, which has no row or column."""
+
     def where(self, name: str, index: int) -> str:
         return self.label
 
@@ -181,15 +184,15 @@ def parse_change(text: str) -> Change:
         sign = {"+": 1, "-": -1}.get(operator[-1], 0)
         if sign and operator[0] == "=" and not value.endswith("%"):
             sign, value = 0, operator[-1] + value
-        if setting := spellings(SETTINGS).get(key(target)):
-            return Change(text, "", setting[0], sign, value)
+        if setting := proper_name(target, SETTINGS):
+            return Change(text, "", setting, sign, value)
         if (echelon := echelon_named(target)) is not None and echelon in COUNTED:
             if sign:
                 raise InputError(f"--set '{text}': give their number with '=', as in '{target}=3'.")
             return Change(text, "", NODE_TABLES[echelon], 0, value)
         for who, field in splits(target):
-            if named := spellings(_FIELDS).get(key(field)):
-                return Change(text, who, named[0], sign, value)
+            if named := proper_name(field, _FIELDS):
+                return Change(text, who, named, sign, value)
         if not verb:
             field = re.split(r"[.: ]", target)[-1]
             hint = suggestion(fold(field), [*_FIELDS, *SETTINGS, "dcs", "plants"])

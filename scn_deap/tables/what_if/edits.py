@@ -14,10 +14,10 @@ from scn_deap.tables.cells.table import Reading
 from scn_deap.tables.checks.consistency import contradictions, unmade_products
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.readers.options import SETTINGS, NetworkSettings
-from scn_deap.tables.vocabulary import EXISTING, key
+from scn_deap.tables.vocabulary import EXISTING, TODAY_COLUMNS, key
 from scn_deap.tables.what_if.changes import Change, change_settings, parse_changes
 from scn_deap.tables.what_if.lane_edits import change_lanes, change_vehicles
-from scn_deap.tables.what_if.targets import TODAY_FIELDS, Target, target_of
+from scn_deap.tables.what_if.targets import Target, target_of
 from scn_deap.tables.what_if.today_edits import change_today, marked_existing
 
 
@@ -65,7 +65,7 @@ def _changed(network: Network, target: Target, change: Change, findings: Finding
     if target.options is not None and network.options:
         return _change_options(network, network.options, target.options, change)
     nodes = np.ones(len(network.names), np.bool_) if target.nodes is None else target.nodes
-    if change.field in TODAY_FIELDS:
+    if change.field in TODAY_COLUMNS:
         return change_today(network, nodes, change)
     if products and change.field in ("demand", "demand_sd"):
         return _change_orders(network, products, nodes[sites:], target.products, change)

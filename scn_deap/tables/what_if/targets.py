@@ -13,10 +13,11 @@ from scn_deap.tables.vocabulary import (
     KINDS,
     NODE_TABLES,
     TABLES,
+    TODAY_COLUMNS,
     echelon_named,
     fold,
     key,
-    spellings,
+    proper_name,
 )
 from scn_deap.tables.what_if.changes import Change, splits
 
@@ -25,7 +26,6 @@ _VEHICLE_FIELDS = ("capacity", "cost_per_trip", "cost_per_km")
 _OPTION_FIELDS = ("status", "capacity", "fixed_cost", "unit_cost", "holding_cost")
 _HANDLING_FIELDS = ("status", "capacity", "unit_cost", "holding_cost", "usage")
 _DEMAND_FIELDS = ("demand", "demand_sd")
-TODAY_FIELDS = ("existing", "closing_cost", "current_source")
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,7 @@ def _fields(network: Network, target: Target) -> tuple[str, ...]:
     tables = [NODE_TABLES[Echelon(echelon)] for echelon in np.unique(network.echelon[target.nodes])]
     if target.products is not None and tables:
         return _DEMAND_FIELDS if tables == ["retailers"] else _HANDLING_FIELDS
-    changeable = {*_OPTION_FIELDS, *_DEMAND_FIELDS, *TODAY_FIELDS, "min_service", "min_throughput"}
+    changeable = {*_OPTION_FIELDS, *_DEMAND_FIELDS, *TODAY_COLUMNS, "min_service", "min_throughput"}
     return tuple(name for table in tables for name in COLUMNS[table] if name in changeable)
 
 
@@ -150,7 +150,7 @@ class _Finder:
         network = self.network
         if self.index.knows(who):
             return []
-        if _table(who) == "lanes":
+        if proper_name(who, TABLES) == "lanes":
             return [Target("lane", lanes=np.ones(len(network.lane_to), np.bool_))]
         for ends in list(splits(who, "->"))[1:]:
             places = [[t.nodes for t in self._places(end) if t.nodes is not None] for end in ends]
@@ -191,7 +191,3 @@ class _Finder:
             options = part.options & whole.nodes[network.options.site]
             return Target("option", options=options) if options.any() else None
         return None
-
-
-def _table(word: str) -> str:
-    return spellings(TABLES).get(key(word), ("",))[0]

@@ -14,11 +14,9 @@ from scn_deap.model.products import Products
 from scn_deap.tables.cells.dates import read_date
 from scn_deap.tables.finding.layout import COMMENT_MARKS, is_total
 from scn_deap.tables.readers.lanes import BLANKS, Lanes
-from scn_deap.tables.vocabulary import COLUMNS, KINDS, NODE_TABLES, fold, key
+from scn_deap.tables.vocabulary import COLUMNS, KINDS, NODE_TABLES, TODAY_COLUMNS, fold, key
 
 Columns = Mapping[str, Sequence[str | float]]
-
-_TODAY = ("existing", "closing_cost", "current_source")
 
 
 def network_tables(network: Network) -> dict[str, Columns]:
@@ -84,7 +82,12 @@ def _node_columns(network: Network, echelon: Echelon) -> Columns:
     columns: dict[str, Sequence[str | float]] = {"name": network.names[nodes]}
     # A table of names alone would not show its separator.
     always = ("min_service",) if network.products else ("demand",)
-    elsewhere = ("name", "product", *_TODAY, *("demand", "demand_sd") * bool(network.products))
+    elsewhere = (
+        "name",
+        "product",
+        *TODAY_COLUMNS,
+        *("demand", "demand_sd") * bool(network.products),
+    )
     fields = {"holding_cost": "unit_cost", "min_throughput": "least_load"}
     for name in (name for name in COLUMNS[NODE_TABLES[echelon]] if name not in elsewhere):
         values = getattr(network, fields.get(name, name))
@@ -137,7 +140,8 @@ def _today_columns(network: Network, echelon: Echelon) -> dict[str, Sequence[str
 
 def _lane_columns(network: Network) -> Columns:
     """A lane's row for all products, if it has one, and then a row for each rate."""
-    lanes, rates = Lanes.of(network), Lanes.of(network).rates
+    lanes = Lanes.of(network)
+    rates = lanes.rates
     rows: Ints | slice = slice(None)
     priced: dict[str, Sequence[str | float]] = {}
     if len(rates.lane):

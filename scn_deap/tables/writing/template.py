@@ -4,12 +4,13 @@ import csv
 import io
 import textwrap
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from scn_deap.atomic import replacing, together, write_text
 from scn_deap.errors import InputError, suggestion
+from scn_deap.model.units import Period
 from scn_deap.tables.load import EXAMPLE
-from scn_deap.tables.vocabulary import TEXT_COLUMNS
+from scn_deap.tables.vocabulary import MOST_SITES, TEXT_COLUMNS
 from scn_deap.tables.writing.guide import SETTINGS, TABLES, meanings
 from scn_deap.tables.writing.write import write_table
 
@@ -34,9 +35,9 @@ _STEPS = (
 )
 _TIME_SETTINGS = ("period", "days", "periods")
 _STATUSES = ["consider", "existing", "open", "closed"]
-_PERIODS = ["day", "week", "month", "year"]
+_PERIODS = list(get_args(Period))
 _LEFT = {"align": "left", "indent": 1}
-_NAME_WIDTH, _TEXT_WIDTH, _LINE_POINTS = 18, 82, 15
+_NAME_WIDTH, _TEXT_WIDTH, _GUIDE_WIDTH, _LINE_POINTS = 18, 82, 90, 15
 
 
 def write_template(path: Path, *, force: bool = False, example: str = "water") -> None:
@@ -116,7 +117,7 @@ def _write_guide(book: Any, introduction: list[str]) -> None:
     bold = book.add_format({"text_wrap": True, "valign": "top", "bold": True})
     sheet = book.add_worksheet("Read me")
     sheet.set_column(0, 0, _NAME_WIDTH)
-    sheet.set_column(1, 1, _TEXT_WIDTH + 8)
+    sheet.set_column(1, 1, _GUIDE_WIDTH)
     sheet.fit_to_pages(1, 0)
     for row, text in enumerate(introduction):
         sheet.merge_range(row, 0, row, 1, text, plain)
@@ -126,7 +127,7 @@ def _write_guide(book: Any, introduction: list[str]) -> None:
         sheet.write_row(row := row + 1, 0, (table, purpose), bold)
         for entry in meanings(table).items():
             sheet.write_row(row := row + 1, 0, entry, plain)
-            sheet.set_row(row, _LINE_POINTS * len(textwrap.wrap(entry[1], _TEXT_WIDTH + 8)))
+            sheet.set_row(row, _LINE_POINTS * len(textwrap.wrap(entry[1], _GUIDE_WIDTH)))
         row += 1
 
 
@@ -146,4 +147,4 @@ def _write_sheet(book: Any, table: str, columns: dict[str, list[str]]) -> None:
         if name in meanings(table):
             sheet.write_comment(0, at, meanings(table)[name], {"x_scale": 1.6})
         if name == "status":
-            sheet.data_validation(1, at, 5000, at, {"validate": "list", "source": _STATUSES})
+            sheet.data_validation(1, at, MOST_SITES, at, {"validate": "list", "source": _STATUSES})

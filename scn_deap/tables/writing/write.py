@@ -7,6 +7,7 @@ from pathlib import Path
 
 from scn_deap.atomic import remove, replacing, together
 from scn_deap.model.network import Network
+from scn_deap.tables.formats.sheet import cell_text
 from scn_deap.tables.vocabulary import COLUMNS
 from scn_deap.tables.writing.clean import Columns, needs_verbatim, network_tables
 from scn_deap.text import to_cell
@@ -42,4 +43,4 @@ def _cells(values: Sequence[str | float]) -> Iterable[str]:
         if isinstance(value, str):
             yield texts.get(value) or texts.setdefault(value, to_cell(value))
         else:
-            yield repr(float(value)).removesuffix(".0") if math.isfinite(value) else ""
+            yield cell_text(float(value)) if math.isfinite(value) else ""
