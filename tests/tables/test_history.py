@@ -107,3 +107,9 @@ def test_faults_are_located(tmp_path):
     assert "row 2, column 'date': '2024-02-30' is not a date" in day
     assert "row 3, column 'retailer': no retailer is named 'DC1'" in shop
     assert "row 4, column 'quantity': '-3' is negative" in amount
+
+
+def test_a_short_history_is_counted_in_the_networks_periods(tmp_path):
+    rows = [[f"2024-0{month}-01", shop, month] for month in (1, 2, 3) for shop in SHOPS]
+    _, warnings = read_network(save_csv(tmp_path, tables_with(rows)), ["period=month", "days=none"])
+    assert any("under 28 months, down to 3" in warning for warning in warnings)

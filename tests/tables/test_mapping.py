@@ -171,3 +171,10 @@ def test_a_sheet_that_only_describes_plants_is_left_out(tmp_path, water):
 def test_our_networks_need_no_mapping(name):
     findings = examine(NETWORKS / name, (), None).findings
     assert (findings.warnings, findings.proposed) == ([], [])
+
+
+def test_the_mapping_of_a_folders_only_workbook_is_found_in_any_case(tmp_path):
+    book = save_workbook(tmp_path / "w.xlsx", rows_of(**BASE | {"dcs": "name,Rent|D,40"}))
+    book.rename(tmp_path / "EXPORT.XLSX")
+    (tmp_path / "EXPORT.mapping.csv").write_text("sheet,column,means\ndcs,Rent,fixed_cost\n")
+    assert load_network(tmp_path).fixed_cost.tolist() == [40]

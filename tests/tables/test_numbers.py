@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scn_deap.tables.cells.numbers import read_number, scale_of
+from scn_deap.tables.cells.numbers import read_number
 
 
 @given(st.integers(-(10**12), 10**12), st.sampled_from([",.", ".,", " ,", " .", "'."]))
@@ -33,19 +33,3 @@ def test_other_spellings(text, value):
 )
 def test_what_could_be_misread_is_no_number(text):
     assert read_number(text) is None
-
-
-@pytest.mark.parametrize(
-    ("unit", "places"),
-    [
-        ("(000s)", 3),
-        ("($ thousands)", 3),
-        ("($m)", 6),
-        ("(1,000 units)", 3),
-        ("($/100 kg)", -2),
-        ("(m3)", 0),
-        ("(2000)", 0),
-    ],
-)
-def test_scales_in_titles(unit, places):
-    assert scale_of(unit) == places

@@ -46,6 +46,14 @@ PLAIN = {"capacity": 520, "fixed_cost": 730, "unit_cost": 2, "demand": 100, "lan
         ("ct/kg", Unit(Fraction(1, 100), goods="kg")),
         ("$ per 1,000 lbs", Unit(Fraction(1, 1000), ("$",), "lb")),
         ("per 24 t", Unit(Fraction(1, 24), goods="t")),
+        ("per 10.5 t", Unit(Fraction(2, 21), goods="t")),
+        ("per 10.0 t", Unit(Fraction(1, 10), goods="t")),
+        ("($/100 kg)", Unit(Fraction(1, 100), ("$",), "kg")),
+        ("(000s)", Unit(Fraction(1000))),
+        ("($ thousands)", Unit(Fraction(1000), ("$",))),
+        ("kUSD", Unit(Fraction(1000), ("usd",))),
+        ("(1,000 units)", Unit(Fraction(1000), goods="units")),
+        ("(2000)", Unit()),
         ("тыс. т/год", Unit(Fraction(1000), goods="t", period="year")),
         ("machine hours/week", Unit(goods="hours", period="week")),
         ("m³, 2025 forecast", Unit(goods="m3")),
@@ -212,3 +220,11 @@ def test_phrases():
     units = Units("year", "t", "€")
     assert (units.flow("5"), units.money("-5"), units.horizon(1)) == ("5 t a year", "-€5", "1 year")
     assert (Units().flow("5"), Units(currency="CHF").money("5")) == ("5 a day", "5 CHF")
+
+
+def test_a_rate_without_a_length_is_an_error_of_its_own_table():
+    titles = "from,to,unit_cost (EUR/tkm),km"
+    lanes = {"lanes": f"{titles}|D,R,3,50", "lanes 2": f"{titles}|D,S,3,"}
+    (error,) = errors_of(tables(retailers="name,demand|R,100|S,10", **lanes))
+    assert error.startswith("table 'lanes 2', column")
+    assert "the lane in table 'lanes 2', row 2 has no length" in error

@@ -134,3 +134,11 @@ def test_what_is_hidden_is_read_and_named(tmp_path, kind, sheet, title):
 def test_a_formula_without_a_value_is_no_blank(tmp_path, kind):
     (error,) = errors_of(save(tmp_path, kind, "dcs", "name,capacity|A,50|B,=2*30"))
     assert "row 3, column 'capacity': a formula without a saved value" in error
+
+
+def test_a_hidden_column_under_a_number_is_named_as_it_is_shown(tmp_path, kind):
+    tables = rows_of(dcs="name|A|B", retailers="name,demand|7,1|8,1")
+    tables["lanes"] = [["from", 7.0, 8.0], ["A", 1.0, 2.0], ["B", 3.0, 4.0]]
+    path = tmp_path / f"w.{kind}"
+    {"xlsx": _xlsx, "xls": _xls, "ods": _ods}[kind](path, tables, "lanes", (), True)
+    assert any("column '7': hidden" in warning for warning in read_network(path)[1])

@@ -11,7 +11,7 @@ import numpy as np
 
 from scn_deap.model.arrays import Floats
 from scn_deap.tables.formats.workbook_marks import UNCALCULATED
-from scn_deap.tables.vocabulary import CURRENCIES, GOODS, words
+from scn_deap.tables.vocabulary import CURRENCIES, GOODS
 
 _PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {
     **dict.fromkeys(map(ord, "\xa0\u2009\u202f'’"), " "),
@@ -30,12 +30,6 @@ _GROUPED = {
     )
     for mark, other in (".,", ",.")
 }
-_SCALES = {
-    3: r"thousands?|k|k(?:usd|eur|gbp)|x?1?000s?|тыс",
-    6: r"millions?|mn|mln|mio|млн",
-    9: r"billions?|bn|млрд",
-}
-_MONEY = "|".join(map(re.escape, CURRENCIES))
 _CLUES = 500  # texts with each mark that are tried for proof of the decimal mark
 _LONGEST = 400  # characters
 
@@ -90,20 +84,6 @@ def rounded(values: Floats, digits: int) -> Floats:
     """To significant digits, which drops the noise of arithmetic on decimals."""
     distinct, which = np.unique(values, return_inverse=True)
     return np.array([float(f"{value:.{digits}g}") for value in distinct.tolist()])[which]
-
-
-def scale_of(unit: str) -> int:
-    """The power of ten in a unit such as '$ thousands'. Negative for 'per 100 units'."""
-    unit = re.sub(rf"({_MONEY})\s*mm?\b|\bmm?\s*({_MONEY})", " million ", unit)
-    unit = re.sub(r"(?<=\d)[,. ](?=000)", "", unit)
-    amount, *per = re.split(r"/|\bper\b", unit, maxsplit=1)
-
-    def power(text: str) -> int:
-        found = (p for p, name in _SCALES.items() for w in words(text) if re.fullmatch(name, w))
-        tens = re.search(r"\b1(0+)(?!\d)", text)
-        return len(tens[1]) if tens else next(found, 0)
-
-    return power(amount) - power("".join(per))
 
 
 def why_no_number(text: str) -> str:

@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from scn_deap.tables.cells.numbers import scale_of
 from scn_deap.tables.vocabulary import CURRENCIES, GOODS, PERIODS, fold, groups
 
 # A month is a twelfth of a year. An hour has no entry, as a day's working hours are not known.
@@ -44,7 +43,13 @@ _PERIODS |= groups(
 )
 _LETTERS = groups("day d, week w, year a y")
 _DISTANCES = groups("km км kilometre kilometres kilometer kilometers, miles mile mi")
-_CENTS = {"cent", "cents", "pence"}
+# The words for each power of ten.
+_SCALES = {
+    -2: r"cents?|pence",
+    3: r"thousands?|k|x?1?000s?|тыс",
+    6: r"millions?|mn|mln|mio|млн",
+    9: r"billions?|bn|млрд",
+}
 _PER = {"/", "per", "pro", "в", "за"}
 # Words that say nothing about the unit.
 _REMARKS = re.compile(
@@ -120,6 +125,13 @@ def period_ratio(given: str, wanted: str) -> Fraction | None:
     return days[given] / days[wanted]
 
 
+def _power_of_ten(token: str) -> int:
+    """3 for 'thousand' or '1000', and 0 for a word that is no scale."""
+    if tens := re.fullmatch(r"1(0+)(?:\.0+)?s?", token):
+        return len(tens[1])
+    return next((power for power, name in _SCALES.items() if re.fullmatch(name, token)), 0)
+
+
 def _part(text: str) -> Unit:
     tokens: list[str] = _TOKEN.findall(text)
     unit, below = Unit(), False
@@ -130,7 +142,7 @@ def _part(text: str) -> Unit:
             below = True
         elif token in CURRENCIES:
             unit = unit._replace(currencies=(*unit.currencies, CURRENCIES[token]))
-        elif power := -2 if token in _CENTS else scale_of(token):
+        elif power := _power_of_ten(token):
             unit = unit._replace(scale=unit.scale * Fraction(10) ** (-power if below else power))
         elif after_per and counts and re.fullmatch(r"[\d.]+", token) and float(token):
             unit = unit._replace(scale=unit.scale / Fraction(token))

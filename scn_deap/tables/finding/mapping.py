@@ -116,7 +116,8 @@ def _beside(network: Path) -> list[Path]:
         files = sorted(usual.parent.iterdir())
     names = [usual.name.lower(), FILE_NAME]
     if network.is_dir():  # which may hold just a workbook
-        names += [f"{file.stem.lower()}.{FILE_NAME}" for file in files if file.suffix in SUFFIXES]
+        books = [file for file in files if file.suffix.lower() in SUFFIXES]
+        names += [f"{book.stem.lower()}.{FILE_NAME}" for book in books]
     return [file for name in names for file in files if file.name.lower() == name]
 
 

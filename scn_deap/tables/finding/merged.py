@@ -6,7 +6,7 @@ import numpy as np
 
 from scn_deap.errors import listing
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.formats.sheet import Sheet, cell_text
+from scn_deap.tables.formats.sheet import Cell, Sheet, cell_text
 from scn_deap.tables.vocabulary import KEY_COLUMNS, TEXT_COLUMNS
 
 # Amounts that several rows may have been meant to share. A rate is the same either way.
@@ -38,14 +38,12 @@ def check_merged(table: Table, places: Mapping[str, int], sheet: Sheet) -> None:
         table.reading.findings.warn(table.label, f"{len(texts) - _SHOWN:,} more such merged cells.")
 
 
-def check_hidden(table: Table, titles: Mapping[int, object], sheet: Sheet) -> None:
+def check_hidden(table: Table, titles: Mapping[int, Cell], sheet: Sheet) -> None:
     """`titles` are those of the columns that are read, by position."""
     rows = np.intersect1d(sheet.hidden_rows, table.row_numbers) if sheet.hidden_rows else ()
     hidden = {
         "row": [f"{row}" for row in rows],
-        "column": [
-            f"'{cell_text(str(titles[at]))}'" for at in sheet.hidden_columns if at in titles
-        ],
+        "column": [f"'{cell_text(titles[at])}'" for at in sheet.hidden_columns if at in titles],
     }
     for kind, which in hidden.items():
         if which:

@@ -77,12 +77,12 @@ def estimates(history: History, retailers: Sequence[str], table: Table) -> tuple
         second, third, fourth = ((offsets**power).sum(axis=0) / days for power in (2, 3, 4))
         sd = np.sqrt(second * days / (days - 1))
         skewness, kurtosis = third / second**1.5, fourth / second**2 - 3
-    warn = table.reading.findings.warn
+    warn, period = table.reading.findings.warn, table.reading.measures.period
     if (short := (days > 0) & (days < _SHORT)).any():
         warn(
             table.label,
-            f"the history of {listing_of(retailers, short)} is short: under {_SHORT} days, down to "
-            f"{days[short].min()}. The mean and deviation are rough.",
+            f"the history of {listing_of(retailers, short)} is short: under {_SHORT} {period}s, "
+            f"down to {days[short].min()}. The mean and deviation are rough.",
         )
     jarque_bera = days / 6 * (skewness**2 + kurtosis**2 / 4)  # Jarque and Bera (1980)
     odd = (jarque_bera > _JARQUE_BERA) & (sd > _CONSTANT * mean)
@@ -94,25 +94,24 @@ def estimates(history: History, retailers: Sequence[str], table: Table) -> tuple
             "`scn-deap simulate`.",
         )
     if not table.reading.verbatim and len(history.dates) > 1:
-        period, gaps = _gaps(table, history.dates)
+        gaps = _gaps(history.dates, period)
         if missing := int((gaps.round() - 1).clip(0).sum()):
             each = f" Each quantity is read as one {period}'s demand." * bool(gaps.min() > _TOO_FAR)
             warn(table.label, f"{missing:,} {period}s have no row at all and are left out.{each}")
     return mean, sd
 
 
-def _gaps(table: Table, dates: Sequence[str]) -> tuple[str, Floats]:
-    """The network's period, and how many of them lie between each date and the next."""
-    period = table.reading.measures.period
+def _gaps(dates: Sequence[str], period: str) -> Floats:
+    """How many periods lie between each date and the next."""
     days = np.diff(np.array(dates, dtype="datetime64[D]")).astype(np.float64)
-    return period, days / float(DAYS[period])
+    return days / float(DAYS[period])
 
 
 def _check_period(table: Table, dates: Sequence[str], settings: NetworkSettings) -> None:
     if table.reading.verbatim or len(dates) < 2 or settings.demand_from != "history":
         return
-    period, gaps = _gaps(table, dates)
-    if np.median(gaps) < _TOO_CLOSE:
+    period = table.reading.measures.period
+    if np.median(_gaps(dates, period)) < _TOO_CLOSE:
         table.reading.findings.error(
             table.label,
             f"each date's quantity would be read as the demand of a {period}, but the dates lie "

@@ -145,21 +145,19 @@ class LaneRows:
         if not any(flags.any() for flags in by_km):
             return rows
         chosen, km = np.concatenate(by_km), distances.lane_km(rows)
-        for table in (
-            table for table, flags in zip(self.tables, by_km, strict=True) if flags.any()
-        ):
-            lacking = chosen & np.isnan(km) & (rows.origin >= 0)
-            where = table.subject("unit_cost").where
-            if lacking.any():
-                place = Rows(self.tables).place(int(lacking.argmax()))
+        lacking = chosen & np.isnan(km) & (rows.origin >= 0)
+        for (table, faulty), priced in zip(Rows(self.tables).by_table(lacking), by_km, strict=True):
+            if faulty.any():
+                place = f"{table.label}, row {table.row_numbers[faulty.argmax()]}"
                 table.reading.findings.error(
-                    where,
+                    table.subject("unit_cost").where,
                     f"a rate per unit and km, but the lane in {place} has no length. Give each "
                     "lane's km or the coordinates of its ends, or the cost of the whole lane.",
                 )
-            else:
+            elif priced.any():
                 table.reading.findings.warn(
-                    where, "multiplied by each lane's km, as its unit says."
+                    table.subject("unit_cost").where,
+                    "multiplied by each lane's km, as its unit says.",
                 )
         return replace(rows, cost=np.where(chosen, rows.cost * km, rows.cost))
 
