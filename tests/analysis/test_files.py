@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from scn_analysis import write_report
+from scn_analysis import select, write_report
+from scn_analysis.choosing.saved import saved_preferences
 from scn_deap import InputError
 from scn_deap.store.folder import locked
 from tests.analysis.made import three_plans, two_towns
@@ -48,3 +49,13 @@ def test_a_file_is_no_folder(tmp_path):
     with pytest.raises(InputError, match="cannot write here"):
         write_report(three_plans(), tmp_path / "notes")
     assert (tmp_path / "notes").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("settings", "asked"), [({"min_service": 1}, {"min_service": 0}), ({}, {})]
+)
+def test_saved_preferences_repeat_a_choice_by_lost_sales(tmp_path, settings, asked):
+    run = three_plans(**settings)
+    saved = select(run, lost_sale_cost=1, **asked).to_json()
+    (tmp_path / "selection.json").write_text(json.dumps(saved))
+    assert select(run, **saved_preferences(tmp_path)).to_json() == saved

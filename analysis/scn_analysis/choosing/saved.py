@@ -39,9 +39,9 @@ def saved_preferences(folder: Path) -> dict[str, Any]:
         preferences = {name: saved[name] for name in ("weights", "scale", "sets", "width")}
         preferences["budget"] = math.inf if saved["budget"] is None else saved["budget"]
         preferences["lost_sale_cost"] = saved.get("lost_sale_cost", "none")
-        if saved["floor_reason"] == "min_service" or (
-            saved["floor_reason"] == "none" and "lost_sale_cost" not in saved
-        ):
+        # Lost sales drop the default floor. Only the second opinion shows whether there was one.
+        fuzzy_floor = saved.get("fuzzy", saved)["floor"]
+        if saved["floor_reason"] == "min_service" or fuzzy_floor == 0:
             preferences["min_service"] = saved["floor"]
     except (OSError, ValueError, LookupError, TypeError):
         return {}
