@@ -74,3 +74,8 @@ def test_names_stay_text_in_the_plot_and_the_tables(out):
 
 def test_every_scenario_stays_in_the_sweeps_folder(out):
     assert len(list(out.glob("*/run.json"))) == len(list(out.parent.rglob("run.json"))) == 3
+
+
+def test_a_narrow_column_keeps_a_number_with_its_sign(page):
+    change = page.locator(".costs .change").first
+    assert change.inner_html().endswith(".capacity<wbr>=0")

@@ -1,15 +1,13 @@
 """report.html: one file that needs no network. Its scripts draw what `page_data` gives."""
 
 from functools import partial
-from importlib.resources import files
 from pathlib import Path
-
-from jinja2 import Environment, StrictUndefined
 
 from scn_analysis.reporting import comparisons
 from scn_analysis.reporting.answers import SERVING_RULE, answers
 from scn_analysis.reporting.page_data import page_data
 from scn_analysis.reporting.recommendation import Recommendation
+from scn_analysis.reporting.templating import page_template, template_text
 from scn_analysis.wording import (
     KINDS,
     amount,
@@ -44,23 +42,19 @@ SCRIPTS = (
 
 
 def write_page(recommendation: Recommendation, path: Path) -> None:
-    pages = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    pages.filters.update(
+    template = page_template(
+        "macros.html",
+        "report.html",
         amount=amount,
         capitalised=capitalised,
         counted=counted,
         gap=gap_text,
         percent=percent,
         share=share,
+        money=partial(cost_text, units=recommendation.units),
+        flow=partial(flow_text, units=recommendation.units),
     )
-    pages.filters.update(
-        (name, partial(word, units=recommendation.units))
-        for name, word in {"money": cost_text, "flow": flow_text}.items()
-    )
-    page = pages.from_string(_template("macros.html") + _template("report.html")).render(
+    page = template.render(
         recommendation=recommendation,
         run=recommendation.run,
         choice=recommendation.choice,
@@ -77,14 +71,10 @@ def write_page(recommendation: Recommendation, path: Path) -> None:
         cases=comparisons.cases_table(recommendation),
         about=_about(recommendation),
         data=page_data(recommendation),
-        style=_template("report.css") + _template("map.css"),
-        script="\n".join(map(_template, SCRIPTS)),
+        style=template_text("report.css", "map.css"),
+        script="\n".join(map(template_text, SCRIPTS)),
     )
     write_text(path, page)
-
-
-def _template(name: str) -> str:
-    return (files("scn_analysis.reporting") / "templates" / name).read_text(encoding="utf-8")
 
 
 def _about(recommendation: Recommendation) -> dict[str, str]:

@@ -1,10 +1,9 @@
 """sweep.html: one file with no scripts, which links to each scenario's report."""
 
-from importlib.resources import files
+import re
 from pathlib import Path
 
-from jinja2 import Environment, StrictUndefined
-
+from scn_analysis.reporting.templating import page_template, template_text
 from scn_analysis.sweeps.columns import columns_of
 from scn_analysis.sweeps.comparison import SweepComparison, named
 from scn_analysis.sweeps.plot import COLOUR_OF, dearest, parts_of, used_parts
@@ -20,11 +19,8 @@ SCENARIOS_ACROSS = 8
 
 
 def write_sweep_page(comparison: SweepComparison, path: Path) -> None:
-    pages = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    pages.filters.update(amount=amount, counted=counted)
-    page = pages.from_string(_template("sweep.html")).render(
+    template = page_template("sweep.html", amount=amount, counted=counted, pieces=_pieces)
+    page = template.render(
         comparison=comparison,
         columns_of=columns_of,
         parts_of=parts_of,
@@ -37,13 +33,14 @@ def write_sweep_page(comparison: SweepComparison, path: Path) -> None:
         across=SCENARIOS_ACROSS,
         sites_file=SITES,
         about=_about(comparison),
-        style=_template("report.css") + _template("sweep.css"),
+        style=template_text("report.css", "sweep.css"),
     )
     write_text(path, page)
 
 
-def _template(name: str) -> str:
-    return (files("scn_analysis.reporting") / "templates" / name).read_text(encoding="utf-8")
+def _pieces(change: str) -> list[str]:
+    """Between these a line may end: 'demand' and '-20%', since a number must keep its sign."""
+    return re.split(r"(?=[-+*=]\d)", change)
 
 
 def _about(comparison: SweepComparison) -> dict[str, str]:
