@@ -15,8 +15,8 @@ from scn_deap.model.proof import proven_gap
 from scn_deap.store.run import Run
 
 WIDE_GAP = 0.05
-WHOLE_ENOUGH = 0.9
-"""The share of the whole percents along a front that have a plan, unless it was cut short."""
+LEAST_COVERAGE = 0.9
+"""A front that ran out of time early is unfinished if less of its whole percents have a plan."""
 LEAST_SECONDS, TIME_FACTOR = 60, 4
 """A longer search is advised for this many times the time spent, and for these seconds at least."""
 _CHANGES_NO_PLAN = re.compile(r"\s*(lost_sale_cost|unit|currency|period)\s*=", re.IGNORECASE)
@@ -24,7 +24,7 @@ _CHANGES_NO_PLAN = re.compile(r"\s*(lost_sale_cost|unit|currency|period)\s*=", r
 
 @dataclass(frozen=True, eq=False)
 class Caveats:
-    """A `folder` is the run's, as a command names it."""
+    """Sentences on a run. A method's `folder` is how the commands in them name the run."""
 
     run: Run
 
@@ -136,14 +136,14 @@ class Caveats:
 
     @property
     def _missing_levels(self) -> int:
-        """How many the time limit left out by cutting the first epoch short; 0 if only a few."""
+        """The whole percents with no plan, if time ran out in the first epoch; 0 if only a few."""
         info, settings = self.run.info, self.run.settings
         early = info.get("generations", math.inf) <= (settings.migration_interval or 0)
         if info.get("stopped_by") != "time limit" or settings.service or not early:
             return 0
         reached = {int(100 * (plan.service_level + SERVICE_SLACK)) for plan in self.run.front}
         spanned = max(reached) - min(reached) + 1
-        return spanned - len(reached) if len(reached) < WHOLE_ENOUGH * spanned else 0
+        return spanned - len(reached) if len(reached) < LEAST_COVERAGE * spanned else 0
 
     def _resume(self, folder: str) -> str:
         """The command that searches on. A complete run needs a new limit."""

@@ -9,21 +9,22 @@ from itertools import pairwise, zip_longest
 from scn_deap.model.units import Units
 
 WIDTH = 100
-COST_PARTS = (
+SHOWN_PARTS = (
     "Plants, fixed",
     "DCs, fixed",
     "Material and supply",
     "Production and its lanes",
     "Delivery from DCs",
     "Holding",
+    "Closing costs",
 )
-SHOWN_PARTS = (*COST_PARTS, "Closing costs")
+"""The titles of `breakdown.shown_parts`."""
 KINDS = ("supplier", "plant", "DC", "retailer")
 ROUND_LEVELS = (*(tenths / 10 for tenths in range(1, 10)), 0.95, 0.98)
 
 
 def amount(value: float) -> str:
-    """A cost or a quantity, without the decimals that its size makes idle."""
+    """A cost or a quantity, with no decimals if it is whole or large."""
     if abs(value) >= 1000 or math.isclose(value, round(value), rel_tol=1e-9):
         return f"{value + 0:,.0f}"
     return f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
@@ -39,8 +40,9 @@ def share(level: float) -> str:
     return "99.99%" if 0.9999 < level < 1 - 1e-9 else f"{level:.2%}"
 
 
-def money(amount: float) -> str:
-    return f"{amount:,.2f}".removesuffix(".00") if abs(amount) >= 1 else f"{amount:.3g}"
+def money(value: float) -> str:
+    """Unlike `amount`, it keeps the cents of a large sum, on which a budget may turn."""
+    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
 
 
 def percent(level: float) -> str:

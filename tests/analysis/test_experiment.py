@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from scn_analysis.studying.attainment import attainment
-from scn_analysis.studying.experiment import rank_tests, summarize_experiment
+from scn_analysis.studying.experiment import summarize_experiment
+from scn_analysis.studying.significance import rank_tests
 from scn_deap import InputError
 from tests.store.samples import sample_run
 

@@ -9,6 +9,7 @@ from scn_deap.model.arrays import Floats
 from scn_deap.model.units import DAILY, Units
 
 TIE = 1e-12
+"""Scores that differ by no more than this are equal."""
 
 
 class Alternative(NamedTuple):

@@ -12,7 +12,10 @@ from scn_deap.store.run import Run
 
 @dataclass(frozen=True)
 class Objectives:
-    """`further` names those after cost and service. `fitness` is by plan, and mostly empty."""
+    """`further` names the objectives after cost and service.
+
+    `fitness` has each plan's values by its number. It is empty unless the run had an `evaluate`.
+    """
 
     further: tuple[str, ...] = ()
     fitness: Mapping[int, tuple[float, ...]] = field(default_factory=dict)

@@ -12,6 +12,9 @@ from scn_analysis.wording import cost_text, money, percent
 from scn_deap.errors import listing
 from scn_deap.model.units import DAILY, Units
 
+LEAST_RULE_SHARE = 0.005
+"""A rule of less weight would read as 0%."""
+
 
 class Trial(NamedTuple):
     """What would be chosen with another floor and width."""
@@ -82,7 +85,8 @@ class Choice:
     @property
     def rules(self) -> list[Rule]:
         """The rules that decided: those that weigh most in the chosen plan's score."""
-        return [rule for rule in self.ranking.strongest_rules(self.row) if rule.share >= 0.005]
+        strongest = self.ranking.strongest_rules(self.row)
+        return [rule for rule in strongest if rule.share >= LEAST_RULE_SHARE]
 
     @property
     def holds(self) -> bool:

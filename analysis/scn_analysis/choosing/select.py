@@ -39,6 +39,7 @@ Source = Run | str | PathLike[str] | Sequence[tuple[float, float]]
 
 TRIAL_FLOORS = (-0.1, -0.05, 0.0, 0.05, 0.1)
 TRIAL_WIDTHS = (0.75, 1.0, 1.5)
+"""The trials add each of the first to the floor, and multiply the width by each of the second."""
 
 
 def select(

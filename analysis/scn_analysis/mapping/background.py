@@ -15,6 +15,8 @@ FINEST = 1 / 5000
 """The smallest bend that is kept, as a share of the frame."""
 MOST_POINTS = 30_000
 """Outlines are simplified until they have no more, which keeps a page small."""
+COARSENING = 1.3
+"""The smallest bend grows by this factor with each try."""
 MOST_PROVINCE_LENGTH = 14
 """Borders of provinces would hide the flows if together they crossed the frame more often."""
 GRATICULE_DEGREES = 10
@@ -63,7 +65,7 @@ def _background(projection: Projection, *extents: tuple[float, ...]) -> dict[str
         simple = {name: paths.simplified(path, tolerance) for name, path in layers.items()}
         if sum(map(len, simple.values())) <= MOST_POINTS:
             break
-        tolerance *= 1.3
+        tolerance *= COARSENING
     simple["sea"] = projection.sea(window)
     return {name: simple[name] for name in LOOKS if len(simple.get(name, ()))}
 

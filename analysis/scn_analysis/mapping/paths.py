@@ -43,7 +43,7 @@ def ring_around(box: Bbox) -> Floats:
 
 
 def clipped(path: Path, box: Bbox, *, filled: bool) -> Path:
-    """What lies inside the box, by Sutherland and Hodgman's method.
+    """What lies inside the box, by the method of Sutherland and Hodgman (1974).
 
     A filled shape is closed along the box's edges. `Path.clip_to_bbox` would join rings.
     """

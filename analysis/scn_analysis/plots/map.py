@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 
 from scn_analysis.breakdown import missed
 from scn_analysis.mapping.layout import map_layout
+from scn_analysis.plots.amounts import amounts_of, numbered_plan
 from scn_analysis.plots.map_ground import map_figure
 from scn_analysis.plots.map_marks import Drawing
 from scn_analysis.plots.map_names import place_names
-from scn_analysis.plots.sankey import amounts_of, numbered_plan
 from scn_analysis.plots.style import NothingToPlotError, short
 from scn_analysis.wording import cost_text, percent, within_km
 from scn_deap.model.arrays import Flags, totals

@@ -12,6 +12,7 @@ from scn_analysis.mapping.background import LOOKS
 from scn_analysis.mapping.layout import MapLayout
 from scn_analysis.mapping.outlines import CREDIT
 from scn_analysis.mapping.symbols import NEUTRAL
+from scn_analysis.plots.style import POINTS_AN_INCH
 
 # In inches: the map's width, its most height, and the room at its sides, above it and below it.
 WIDTH, MOST_HEIGHT, SIDE, TITLE, KEY = 9.0, 7.4, 0.12, 0.45, 0.6
@@ -34,15 +35,18 @@ def map_figure(layout: MapLayout, title: str) -> tuple[Figure, Axes, list[Bbox]]
         fill, stroke, width = LOOKS[name]
         axes.add_artist(PathPatch(path, fc=fill, ec=stroke, lw=0.7 * width, joinstyle="round"))
     small: dict[str, Any] = {"xycoords": "axes points", "size": 7, "color": NEUTRAL, "zorder": 9}
-    axes.annotate(CREDIT, (72 * WIDTH - 4, 4), ha="right", **small)
+    axes.annotate(CREDIT, (POINTS_AN_INCH * WIDTH - 4, 4), ha="right", **small)
     if layout.has_scale:
         km = _round_down(LONGEST_SCALE_BAR * shown.width)
-        point = shown.width / WIDTH / 72
+        point = shown.width / WIDTH / POINTS_AN_INCH
         x, y = shown.x0 + 7 * point, shown.y0 + 7 * point
         bar = [x, x, x + km, x + km], [y + 3 * point, y, y, y + 3 * point]
         axes.plot(*bar, color=NEUTRAL, linewidth=0.8, zorder=9)
         axes.annotate(f"{km:,g} km", (10, 10), **small)
-    corners = Bbox.from_bounds(0, 0, 90, 18), Bbox.from_bounds(72 * WIDTH - 95, 0, 95, 12)
+    corners = (
+        Bbox.from_bounds(0, 0, 90, 18),
+        Bbox.from_bounds(POINTS_AN_INCH * WIDTH - 95, 0, 95, 12),
+    )
     return figure, axes, list(corners)
 
 

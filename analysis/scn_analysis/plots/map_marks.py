@@ -10,9 +10,9 @@ from matplotlib.lines import Line2D
 
 from scn_analysis.mapping.layout import MapLayout
 from scn_analysis.mapping.symbols import NEUTRAL, SHAPES, SHORT
+from scn_analysis.plots.amounts import Amounts
 from scn_analysis.plots.map_names import Mark, size_in_points
-from scn_analysis.plots.sankey import Amounts
-from scn_analysis.plots.style import INK, short
+from scn_analysis.plots.style import INK, POINTS_AN_INCH, short
 from scn_analysis.wording import KINDS, capitalised, counted, within_km
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.network import Network
@@ -26,6 +26,8 @@ SITE_ROOM, LEAST_SITE_SCALE = 65, 0.45
 RETAILER_RADIUS, LANE_WIDTH = (0.9, 4.4), (0.7, 5.0)
 """The least and the most, in points."""
 DELIVERY_ALPHA, SUPPLY_ALPHA = 0.65, 0.35
+SITE_REACH = 1.25
+"""Names keep this far from a site's centre, as a multiple of half its side."""
 
 
 @dataclass(frozen=True)
@@ -81,12 +83,13 @@ class Drawing:
             self._scatter(label, shut, scale * reach * SHUT_SITE, corners, "white", NEUTRAL, 0.7, 3)
         self._scatter("Closes", closing, scale * OPEN_SITE, "x", SHORT, None, 1.4, 6)
         return (
-            self._marks(opened, 1.25 * scale * OPEN_SITE),
+            self._marks(opened, SITE_REACH * scale * OPEN_SITE),
             self._marks(closing, scale * OPEN_SITE),
-            self._marks(unused, 1.25 * scale * SHUT_SITE),
+            self._marks(unused, SITE_REACH * scale * SHUT_SITE),
         )
 
     def retailers(self, lacking: Flags) -> list[Mark]:
+        """`lacking` marks those with demand that does not count as service."""
         (flows, got, wanted), first = self.amounts, self.network.site_count
         nodes = first + np.flatnonzero(self.located[first:])
         nodes = nodes[np.argsort(-wanted[nodes], kind="stable")]
@@ -155,4 +158,4 @@ class Drawing:
         pixels = self.axes.transData.transform(self.layout.points[nodes]) - self.axes.bbox.min
         names = (short(self.network.names[node]) for node in nodes)
         radii = np.broadcast_to(radius, len(nodes))
-        return list(map(Mark, pixels * 72 / self.axes.figure.dpi, radii, names))
+        return list(map(Mark, pixels * POINTS_AN_INCH / self.axes.figure.dpi, radii, names))

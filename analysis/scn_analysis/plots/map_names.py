@@ -10,7 +10,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox
 
-from scn_analysis.plots.style import INK
+from scn_analysis.plots.style import INK, POINTS_AN_INCH
 from scn_deap.model.arrays import Floats
 
 SIDES = ((0, 1), (1, 0), (0, -1), (-1, 0), (0.7, 0.9), (-0.7, 0.9), (0.7, -0.9), (-0.7, -0.9))
@@ -30,7 +30,7 @@ class Mark(NamedTuple):
 
 
 def size_in_points(axes: Axes) -> Floats:
-    return np.asarray(np.array(axes.bbox.size) * 72 / axes.figure.dpi)
+    return np.asarray(np.array(axes.bbox.size) * POINTS_AN_INCH / axes.figure.dpi)
 
 
 def place_names(

@@ -2,20 +2,25 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scn_analysis.breakdown import built_options, product_units
+from scn_analysis.plots.amounts import Amounts, Flows, amounts_of, numbered_plan
 from scn_analysis.plots.style import COLOURS, NothingToPlotError, short
-from scn_analysis.wording import cost_text, money, percent, with_option, within_km
-from scn_deap.errors import InputError, suggestion
-from scn_deap.model.arrays import Floats, Ints
+from scn_analysis.wording import (
+    KINDS,
+    capitalised,
+    cost_text,
+    money,
+    percent,
+    with_option,
+    within_km,
+)
 from scn_deap.model.front import FrontPlan
 from scn_deap.model.network import Echelon, Network
-from scn_deap.model.plan import Plan
 from scn_deap.store.run import Run
 from scn_deap.text import printable
 
@@ -23,8 +28,8 @@ MOST_RETAILERS = 30
 """Beyond this, the retailers that one site serves are drawn as one."""
 LINE, BAR = 0.17, 0.03
 """In inches, the height that a label needs; in columns, the width of a bar."""
-HEADINGS = ("Suppliers", "Plants", "DCs", "Retailers")
-Flows = dict[tuple[int, int], float]
+COLUMN_WIDTH, FLOW_HEIGHT, FLOW_HEIGHT_A_BAR = 3.0, 3.0, 0.02
+"""In inches. All flows together grow higher with each bar of the longest column."""
 
 
 @dataclass(frozen=True)
@@ -32,14 +37,6 @@ class Bar:
     echelon: int
     size: float
     label: str
-
-
-class Amounts(NamedTuple):
-    """What goes from place to place, and the two figures of each node's label."""
-
-    flows: Flows
-    load: Floats
-    limit: Floats
 
 
 def plot_flows(run: Run, plan: int, product: str | None = None) -> Figure:
@@ -54,43 +51,20 @@ def plot_flows(run: Run, plan: int, product: str | None = None) -> Figure:
     bars, flows = _diagram(network, amounts, built_options(network, shown.flows)[0])
     columns = _columns(bars, flows)
     longest = max(map(len, columns))
-    scale = (3.0 + 0.02 * longest) / sum(bars[node].size for node in columns[-1])
+    scale = (FLOW_HEIGHT + FLOW_HEIGHT_A_BAR * longest) / sum(
+        bars[node].size for node in columns[-1]
+    )
     height = max(sum(bars[node].size * scale + LINE for node in column) for column in columns)
     figure = Figure(
-        figsize=(3.0 * max(len(columns), 3 * bool(network.additions)) + 0.5, height + 1.0),
+        figsize=(COLUMN_WIDTH * max(len(columns), 3 * bool(network.additions)) + 0.5, height + 1.0),
         layout="constrained",
     )
     figure.suptitle(_title(network, shown, amounts, product), parse_math=False)
     axes = figure.subplots()
     axes.set(xlim=(-0.02, len(columns) - 0.15), ylim=(height, 0))
     axes.set_axis_off()
-    corners = {}
-    for x, column in enumerate(columns):
-        echelon = bars[column[0]].echelon
-        axes.text(x, -0.25, HEADINGS[echelon], weight="bold")
-        unit = "delivered, of mean demand" if echelon == Echelon.RETAILER else "load, of capacity"
-        axes.text(x, -0.08, unit, size=8.5, style="italic")
-        gap = (height - scale * sum(bars[node].size for node in column)) / len(column)
-        top = gap / 2
-        for node in column:
-            corners[node], size = (x, top), scale * bars[node].size
-            axes.fill_between([x, x + BAR], top, top + size, color="#3C4043", linewidth=0.3)
-            place = x + 1.5 * BAR, top + size / 2
-            axes.text(*place, bars[node].label, va="center", size=8.5, parse_math=False)
-            top += size + gap
-    _ribbons(axes, flows, corners, scale)
+    _ribbons(axes, flows, _draw_bars(axes, bars, columns, height, scale), scale)
     return figure
-
-
-def numbered_plan(run: Run, number: int) -> FrontPlan:
-    if not 1 <= number <= len(run.front):
-        raise InputError(f"There is no plan {number}: the run has {len(run.front)} plans.")
-    return run.front[number - 1]
-
-
-def amounts_of(network: Network, plan: Plan, product: str | None) -> Amounts:
-    """Of one product, or of all by size."""
-    return _all_products(network, plan) if product is None else _one_product(network, plan, product)
 
 
 def _title(network: Network, plan: FrontPlan, amounts: Amounts, product: str | None) -> str:
@@ -104,36 +78,6 @@ def _title(network: Network, plan: FrontPlan, amounts: Amounts, product: str | N
         return f"{title}, {percent(plan.service_level)} of demand {within_km(network.service_km)}"
     unserved = np.sum(((amounts.load == 0) & (amounts.limit > 0))[network.site_count :])
     return f"{title}, service {percent(plan.service_level)}, retailers not served: {unserved:,}"
-
-
-def _all_products(network: Network, plan: Plan) -> Amounts:
-    return Amounts(
-        _between_places(network, plan.lanes, plan.volume(network)),
-        np.concatenate([plan.load(network), plan.delivered(network)]),
-        np.concatenate([built_options(network, plan)[1], network.demand]),
-    )
-
-
-def _one_product(network: Network, plan: Plan, name: str) -> Amounts:
-    if (products := network.products) is None:
-        raise InputError("The run's network has no products. Leave out --product.")
-    if name not in products.names:
-        raise InputError(f"There is no product '{name}'. {suggestion(name, products.names)}")
-    product = products.names.index(name)
-    own = plan.goods == product
-    return Amounts(
-        _between_places(network, plan.lanes[own], plan.quantity[own]),
-        np.maximum(*plan.by_product(network))[:, product],
-        np.concatenate([products.capacity[:, product], products.demand[:, product]]),
-    )
-
-
-def _between_places(network: Network, lanes: Ints, quantities: Floats) -> Flows:
-    flows: Flows = defaultdict(float)
-    ends = zip(network.lane_from[lanes].tolist(), network.lane_to[lanes].tolist(), strict=True)
-    for pair, quantity in zip(ends, quantities.tolist(), strict=True):
-        flows[pair] += quantity
-    return flows
 
 
 def _diagram(
@@ -183,6 +127,27 @@ def _columns(bars: dict[int, Bar], flows: Flows) -> list[list[int]]:
         columns.append(sorted(column, key=lambda node: round(pull[node], 9)))
         place |= {node: (at + 0.5) / len(column) for at, node in enumerate(columns[-1])}
     return columns
+
+
+def _draw_bars(
+    axes: Axes, bars: dict[int, Bar], columns: list[list[int]], height: float, scale: float
+) -> dict[int, tuple[int, float]]:
+    """Gives the upper left corner of each."""
+    corners = {}
+    for x, column in enumerate(columns):
+        echelon = bars[column[0]].echelon
+        axes.text(x, -0.25, f"{capitalised(KINDS[echelon])}s", weight="bold")
+        unit = "delivered, of mean demand" if echelon == Echelon.RETAILER else "load, of capacity"
+        axes.text(x, -0.08, unit, size=8.5, style="italic")
+        gap = (height - scale * sum(bars[node].size for node in column)) / len(column)
+        top = gap / 2
+        for node in column:
+            corners[node], size = (x, top), scale * bars[node].size
+            axes.fill_between([x, x + BAR], top, top + size, color="#3C4043", linewidth=0.3)
+            place = x + 1.5 * BAR, top + size / 2
+            axes.text(*place, bars[node].label, va="center", size=8.5, parse_math=False)
+            top += size + gap
+    return corners
 
 
 def _ribbons(axes: Axes, flows: Flows, corners: dict[int, tuple[int, float]], scale: float) -> None:

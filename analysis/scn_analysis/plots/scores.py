@@ -26,10 +26,8 @@ def plot_memberships(choice: Choice) -> Figure:
     """The fuzzy sets of each input, and where the candidates and the choice lie in them."""
     label, choice = _label(choice), choice.fuzzy
     figure, each = panels("The fuzzy sets", columns=len(choice.objectives))
-    ranking, titles = (
-        choice.ranking,
-        (choice.units.money_label("Total cost"), *choice.objectives[1:]),
-    )
+    ranking = choice.ranking
+    titles = choice.units.money_label("Total cost"), *choice.objectives[1:]
     grid = np.linspace(ranking.values.min(axis=0), ranking.values.max(axis=0), 400)
     grades = ranking.membership(grid)
     colours = colormaps["viridis"](np.linspace(0, 0.85, ranking.sets))

@@ -3,7 +3,6 @@
 import warnings
 from os import PathLike
 from pathlib import Path
-from typing import Literal
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -20,10 +19,11 @@ from scn_deap.text import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
-BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS
+BLUE, ORANGE, GREEN, *_, RED = COLOURS
 GREY, INK = "#9AA0A6", "#17222D"
 PART_COLOURS = (*COLOURS, "#6B7885")
 LONGEST_NAME = 28
+POINTS_AN_INCH = 72
 
 
 class NothingToPlotError(InputError):
@@ -50,7 +50,7 @@ def service_axis(axis: Axis, label: str = "Service level") -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 9) + 0:g}%"))
 
 
-def objective_axes(axes: Axes, service_km: float | None, cost: str = "Total cost") -> None:
+def objective_axes(axes: Axes, service_km: float | None, cost: str) -> None:
     service_axis(axes.xaxis, service_title(service_km))
     cost_axis(axes.yaxis, cost)
 
@@ -65,13 +65,13 @@ def circle(axes: Axes, x: float, y: float, label: str) -> None:
     axes.plot(x, y, "o", ms=15, mfc="none", mec=RED, mew=2, label=label, zorder=5)
 
 
-def legend(axes: Axes, location: Literal["best", "upper left"] = "best") -> None:
+def legend(axes: Axes) -> None:
     """A legend in which users' names stay text, whatever they start with."""
     drawn = [*axes.lines, *axes.collections]
     shown = [artist for artist in drawn if not str(artist.get_label()).startswith("_child")]
     labels = [str(artist.get_label()) for artist in shown]
     box = axes.legend(
-        shown, [""] * len(shown), loc=location, edgecolor="#E8EAED", labelspacing=0.8, borderpad=0.7
+        shown, [""] * len(shown), loc="best", edgecolor="#E8EAED", labelspacing=0.8, borderpad=0.7
     )
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)

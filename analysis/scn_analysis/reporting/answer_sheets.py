@@ -6,9 +6,7 @@ from scn_analysis.explaining.cost_to_serve import cost_to_serve
 from scn_analysis.explaining.distances import distances, retailer_km
 from scn_analysis.explaining.priced import PricedPlan
 from scn_analysis.explaining.step import sources
-from scn_analysis.reporting.comparisons import key_plans, savings, side_by_side
-from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.reporting.sheets import (
+from scn_analysis.reporting.columns import (
     COUNT,
     FIGURE,
     KM,
@@ -18,8 +16,10 @@ from scn_analysis.reporting.sheets import (
     Column,
     joined,
     known,
-    quantities,
+    quantity_style,
 )
+from scn_analysis.reporting.comparisons import key_plans, savings, side_by_side
+from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import band_names, flow_title, per_unit
 from scn_deap.model.network import Echelon
 
@@ -49,7 +49,7 @@ def _side_by_side(recommendation: Recommendation) -> list[Column]:
         "share": SHARE,
         "count": COUNT,
         "km": KM,
-        "quantity": quantities(recommendation),
+        "quantity": quantity_style(recommendation),
     }
     styles = [*(looks.get(row.kind, MONEY) for row in rows), *[COUNT] * len(sites)]
     titles = ["    " * (row.kind == "part") + row.title for row in rows]
@@ -87,7 +87,7 @@ def _moves(recommendation: Recommendation) -> list[Column]:
             TEXT,
             [joined(names) or "not served" for names in after],
         ),
-        Column(flow_title("Moved", recommendation.units), quantities(recommendation), moved),
+        Column(flow_title("Moved", recommendation.units), quantity_style(recommendation), moved),
     ]
 
 
@@ -102,7 +102,7 @@ def _cost_to_serve(recommendation: Recommendation) -> list[Column]:
         Column("km", KM, known(retailer_km(network, plan.flows))),
         Column(
             flow_title("Delivered", units),
-            quantities(recommendation),
+            quantity_style(recommendation),
             plan.flows.delivered(network),
         ),
         *(
@@ -140,7 +140,7 @@ def _distances(recommendation: Recommendation) -> list[Column]:
     for plan, volumes in measured.items():
         title = flow_title(f"{plan.title}: delivered", recommendation.units)
         columns += [
-            Column(title, quantities(recommendation), volumes[shown]),
+            Column(title, quantity_style(recommendation), volumes[shown]),
             Column(f"{plan.title}: share", SHARE, volumes[shown] / plan.delivered),
         ]
     return [Column("Distance", TEXT, [bands[at] for at in shown]), *columns]

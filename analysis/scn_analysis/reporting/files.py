@@ -19,7 +19,7 @@ from scn_deap.atomic import remove, together, write_text
 from scn_deap.errors import InputError
 from scn_deap.store.folder import load_run
 from scn_deap.store.info import as_json, holds_run
-from scn_deap.store.layout import INFO, REPORT_FILES, SELECTION, present
+from scn_deap.store.layout import INFO, PAGE, REPORT_FILES, SELECTION, present
 from scn_deap.store.lock import holding
 from scn_deap.store.overwriting import direct, spare_input
 from scn_deap.store.run import Run
@@ -54,7 +54,7 @@ def write_files(recommendation: Recommendation, folder: Path) -> None:
         save_figure(plot_map(run, choice.plan), folder / "map.png")
     except NothingToPlotError:
         remove(folder / "map.png")
-    write_page(recommendation, folder / "report.html")
+    write_page(recommendation, folder / PAGE)
     write_workbook(recommendation, folder / "plans.xlsx")
 
 

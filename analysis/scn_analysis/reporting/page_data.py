@@ -38,7 +38,6 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
     run, network, choice = recommendation.run, recommendation.run.network, recommendation.choice
     lanes = np.unique(np.concatenate([plan.flows.lanes for plan in run.front]))
     today, km = recommendation.today, network.lane_km[lanes].round(1)
-    oas, candidates = recommendation.scores, {option.plan for option in choice.candidates}
     return {
         "kinds": KINDS,
         "parts": list(zip(SHOWN_PARTS, PART_COLOURS, strict=True)),
@@ -50,28 +49,7 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
         "demand": _numbers(recommendation.demand.expected),
         "from": network.lane_from[lanes].tolist(),
         "to": network.lane_to[lanes].tolist(),
-        "plans": [
-            {
-                "cost": plan.total_cost,
-                "service": plan.service_level,
-                "fill": plan.fill_rate if recommendation.shows_fill_rate else None,
-                "parts": priced.parts,
-                "open": np.flatnonzero(priced.opened).tolist(),
-                "idle": np.flatnonzero(idle_sites(network, plan.flows)).tolist(),
-                "candidate": plan.plan in candidates,
-                "lost": choice.lost_sales
-                and choice.lost_sales.of_plan(plan.plan, plan.total_cost, plan.service_level),
-                "fitness": [
-                    f"{name} {figure(value)}"
-                    for name, value in recommendation.fitness(priced).items()
-                ],
-                "oas": oas.get(plan.plan),
-                "gap": None if gap is None else gap_text(gap),
-            }
-            for plan, priced, gap in zip(
-                run.front, recommendation.priced, recommendation.caveats.gaps, strict=True
-            )
-        ],
+        "plans": _plans(recommendation),
         "recommended": choice.plan - 1,
         "lostTitle": choice.lost_sales and choice.lost_sales.title,
         "fuzzy": choice.fuzzy.plan - 1,
@@ -93,6 +71,31 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
         "options": _options(run),
         "vehicles": _vehicles(run, lanes),
     }
+
+
+def _plans(recommendation: Recommendation) -> list[dict[str, Any]]:
+    run, lost_sales = recommendation.run, recommendation.choice.lost_sales
+    candidates = {option.plan for option in recommendation.choice.candidates}
+    oas, gaps = recommendation.scores, recommendation.caveats.gaps
+    return [
+        {
+            "cost": plan.total_cost,
+            "service": plan.service_level,
+            "fill": plan.fill_rate if recommendation.shows_fill_rate else None,
+            "parts": priced.parts,
+            "open": np.flatnonzero(priced.opened).tolist(),
+            "idle": np.flatnonzero(idle_sites(run.network, plan.flows)).tolist(),
+            "candidate": plan.plan in candidates,
+            "lost": lost_sales
+            and lost_sales.of_plan(plan.plan, plan.total_cost, plan.service_level),
+            "fitness": [
+                f"{name} {figure(value)}" for name, value in recommendation.fitness(priced).items()
+            ],
+            "oas": oas.get(plan.plan),
+            "gap": None if gap is None else gap_text(gap),
+        }
+        for plan, priced, gap in zip(run.front, recommendation.priced, gaps, strict=True)
+    ]
 
 
 def _units(network: Network) -> dict[str, Any]:
@@ -134,15 +137,11 @@ def _unit_costs(run: Run, arcs: Ints) -> dict[str, Any]:
     at_site, on_lane = np.zeros(network.site_count * count), np.zeros(len(arcs))
     changes: dict[str, list[Change]] = {"atSite": [], "onLane": []}
     for plan in (plan.flows for plan in run.front):
-        costs, last = (
-            cost_to_serve(network, plan),
-            network.lane_to[plan.lanes] >= network.site_count,
-        )
+        costs = cost_to_serve(network, plan)
+        last = network.lane_to[plan.lanes] >= network.site_count
         lanes, goods = plan.lanes[last], plan.goods[last]
-        sites, used = (
-            network.lane_from[lanes] * count + goods,
-            np.searchsorted(arcs, lanes * count + goods),
-        )
+        sites = network.lane_from[lanes] * count + goods
+        used = np.searchsorted(arcs, lanes * count + goods)
         changes["atSite"].append(_update(at_site, sites, costs.at_site.ravel()[sites]))
         changes["onLane"].append(_update(on_lane, used, costs.on_lane[last]))
     return changes
@@ -205,15 +204,14 @@ def _update(row: Floats, places: Ints, values: Floats) -> Change:
 
 
 def _numbers(values: Floats) -> list[float | None]:
-    """As short as JSON can write them: whole, or with seven digits. None where not finite."""
-    return [
-        int(value)
-        if value.is_integer()
-        else float(f"{value:.7g}")
-        if math.isfinite(value)
-        else None
-        for value in values.astype(np.float64).tolist()
-    ]
+    return list(map(_number, values.astype(np.float64).tolist()))
+
+
+def _number(value: float) -> float | None:
+    """As short as JSON can write it: whole, or with seven digits. None if it is not finite."""
+    if not math.isfinite(value):
+        return None
+    return int(value) if value.is_integer() else float(f"{value:.7g}")
 
 
 def _progress(run: Run) -> list[tuple[int, float]]:

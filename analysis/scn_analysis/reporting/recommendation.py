@@ -26,7 +26,7 @@ from scn_analysis.wording import (
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
-from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching
+from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching, fullest_of
 from scn_deap.model.network import COUNTED, Echelon
 from scn_deap.model.units import Units
 from scn_deap.store.run import Run
@@ -54,8 +54,8 @@ class Recommendation:
 
     @cached_property
     def fullest(self) -> PricedPlan:
-        """The plan of highest service. With a fitness of the user's, it need not be the last."""
-        return max(self.priced, key=lambda plan: plan.service_level)
+        """The plan of highest service."""
+        return self.priced[fullest_of(self.run.front).plan - 1]
 
     @cached_property
     def today(self) -> PricedPlan | None:

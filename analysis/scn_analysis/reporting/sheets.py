@@ -1,37 +1,33 @@
 """The tables of plans.xlsx. A column without cells is one that the network has no use for."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from scn_analysis.breakdown import built_options, idle_sites, lane_use, product_units
+from scn_analysis.reporting.columns import (
+    COUNT,
+    FIGURE,
+    KM,
+    MONEY,
+    SCORE,
+    SHARE,
+    TEXT,
+    Column,
+    joined,
+    known,
+    quantity_style,
+)
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import KINDS, SHOWN_PARTS, flow_title, per_unit, service_title
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.network import COUNTED, Echelon, Network
 from scn_deap.model.plan import CostParts, site_costs
 
-TEXT, COUNT, MONEY, SHARE, SCORE = "General", "0", "#,##0.00", "0.00%", "0.000"
-KM, FIGURE = "#,##0.0", "#,##0.00##"
-LONGEST_CELL = 32_767
 DC_PARTS = ("dc_fixed_cost", "delivery_cost", "holding_cost")
 
 
-class Column(NamedTuple):
-    title: str
-    style: str | Sequence[str]
-    """A number format for all cells, or one for each."""
-    cells: Sequence[Any] | Floats
-
-
 def front_sheet(recommendation: Recommendation) -> list[Column]:
-    network, front, choice = (
-        recommendation.run.network,
-        recommendation.run.front,
-        recommendation.choice,
-    )
-    oas, lost_sales = recommendation.scores, choice.lost_sales
+    network, front = recommendation.run.network, recommendation.run.front
+    oas, lost_sales = recommendation.scores, recommendation.choice.lost_sales
     parts, units = np.array([plan.parts for plan in recommendation.priced]).T, network.units
     *usual, closing = (
         Column(units.money_label(name), MONEY, part)
@@ -94,7 +90,7 @@ def _sites(recommendation: Recommendation) -> list[Column]:
     options, capacity = built_options(network, flows)
     limited = np.isfinite(capacity) & (capacity > 0)
     note = "Idle: makes up the least number of sites, or is dearer to close"
-    style, units = quantities(recommendation), network.units
+    style, units = quantity_style(recommendation), network.units
     fixed = site_costs(network, flows)[0]
     return [
         Column("Site", TEXT, network.names[:count]),
@@ -120,7 +116,7 @@ def _flows(recommendation: Recommendation) -> list[Column]:
         _product_names(network, flows.goods),
         Column(
             flow_title("Quantity", product_units(network)),
-            quantities(recommendation),
+            quantity_style(recommendation),
             flows.quantity,
         ),
         Column(
@@ -133,7 +129,7 @@ def _flows(recommendation: Recommendation) -> list[Column]:
 
 def _lanes(recommendation: Recommendation) -> list[Column]:
     """With all products together. Only where a lane is more than its flows."""
-    network, style = recommendation.run.network, quantities(recommendation)
+    network, style = recommendation.run.network, quantity_style(recommendation)
     if not network.additions or (network.lane_terms is None and not recommendation.nearby):
         return []
     use, terms, units = lane_use(network, recommendation.plan.flows), network.terms, network.units
@@ -161,7 +157,7 @@ def _vehicles(recommendation: Recommendation) -> list[Column]:
     return [
         Column("Vehicle", TEXT, names),
         Column("Lanes", COUNT, lanes),
-        Column(flow_title("Load", units), quantities(recommendation), load),
+        Column(flow_title("Load", units), quantity_style(recommendation), load),
         Column(f"Trips {units.per}", COUNT, trips),
         Column("Fill", SHARE, fill),
         Column(units.money_label(f"Cost of its lanes over {recommendation.horizon}"), MONEY, cost),
@@ -201,7 +197,10 @@ def _retailers(recommendation: Recommendation) -> list[Column]:
 def _service(
     recommendation: Recommendation, wanted: Floats, delivered: Floats, missed: Floats
 ) -> list[Column]:
-    style, title = quantities(recommendation), service_title(recommendation.run.network.service_km)
+    style, title = (
+        quantity_style(recommendation),
+        service_title(recommendation.run.network.service_km),
+    )
     units = product_units(recommendation.run.network)
     return [
         Column(flow_title("Demand", units), style, wanted),
@@ -227,20 +226,3 @@ def _lane_names(network: Network, lanes: Ints) -> list[Column]:
 
 def _product_names(network: Network, products: Ints) -> Column:
     return Column("Product", TEXT, [network.goods.names[product] or None for product in products])
-
-
-def known(values: Floats) -> Sequence[float] | Floats:
-    return values if np.isfinite(values).any() else []
-
-
-def quantities(recommendation: Recommendation) -> str:
-    return (
-        "#,##0"
-        if recommendation.run.network.whole and not recommendation.demand.uncertain
-        else MONEY
-    )
-
-
-def joined(names: Sequence[str]) -> str | None:
-    text = "; ".join(names)
-    return f"{len(names):,} sites: see front.csv" if len(text) > LONGEST_CELL else text or None

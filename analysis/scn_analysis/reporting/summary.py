@@ -9,6 +9,7 @@ from scn_analysis.reporting.comparisons import alternatives_table, cases_table
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import amount, blocks, flow_title, paragraph, share, table
 from scn_deap.errors import listing
+from scn_deap.store.layout import PAGE
 from scn_deap.text import shell_word
 
 MOST_NAMES, MOST_ROWS, MOST_WARNINGS = 12, 12, 4
@@ -48,7 +49,7 @@ def summarise(recommendation: Recommendation, folder: Path) -> str:
         map(paragraph, [f"Bottleneck: {caveats.bottleneck}", recommendation.time, *caveats.notes]),
         _warnings("Warning", [text for text in caveats.warnings if text not in caveats.bottleneck]),
         [
-            f"Report: {folder / 'report.html'}",
+            f"Report: {folder / PAGE}",
             f"  Beside it: {listing(beside)}" * bool(beside),
             *_next_steps(recommendation, named),
         ],

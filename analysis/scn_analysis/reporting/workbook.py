@@ -12,18 +12,10 @@ from xlsxwriter import Workbook
 from scn_analysis.plots.style import BLUE, INK, RED
 from scn_analysis.reporting.answer_sheets import answer_sheets
 from scn_analysis.reporting.answers import SERVING_RULE, answers
+from scn_analysis.reporting.columns import COUNT, MONEY, SHARE, TEXT, Column, joined
 from scn_analysis.reporting.comparisons import side_by_side
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.reporting.sheets import (
-    COUNT,
-    MONEY,
-    SHARE,
-    TEXT,
-    Column,
-    front_sheet,
-    joined,
-    plan_sheets,
-)
+from scn_analysis.reporting.sheets import front_sheet, plan_sheets
 from scn_analysis.wording import capitalised, service_title
 from scn_deap.atomic import replacing
 from scn_deap.errors import listing
@@ -32,7 +24,7 @@ from scn_deap.text import to_cell
 LABEL_WIDTH, TEXT_WIDTH, LINE_HEIGHT, TALLEST_ROW = 30, 90, 15, 409
 WIDEST_COLUMN, WIDEST_TITLE = 50, 16
 """Widths are in letters, and heights in points. A longer title is wrapped."""
-BLUSH = "#FDEBDD"
+HIGHLIGHT = "#FDEBDD"
 
 Fact = tuple[str, str, float | str | None]
 """A label, a number format and a value."""
@@ -96,7 +88,7 @@ def _add_recommendation(book: Any, recommendation: Recommendation, sheets: list[
     for row, (label, style, value) in enumerate(facts, 2):
         look: dict[str, Any] = {"align": "left", "valign": "top", "text_wrap": True}
         if label in ("Unfinished", "Problem", "Warning"):
-            look["bg_color"] = BLUSH
+            look["bg_color"] = HIGHLIGHT
         if label[:1].strip():
             look |= {"top": 1, "top_color": "#DDE3E9"}
         _write_cells(book, sheet, row, 0, [label], {**look, "bold": not label.startswith(" ")})
@@ -161,7 +153,7 @@ def _add_table(book: Any, name: str, columns: list[Column], marked: int | None =
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     if marked:
-        look = book.add_format({"bold": True, "bg_color": BLUSH})
+        look = book.add_format({"bold": True, "bg_color": HIGHLIGHT})
         rule = {"type": "formula", "criteria": f"=$A1={marked}", "format": look}
         sheet.conditional_format(*whole, rule)
 

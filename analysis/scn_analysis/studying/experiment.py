@@ -3,16 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import product
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from scn_analysis.plots.style import save_figure
 from scn_analysis.studying.attainment import plot_attainment
 from scn_analysis.studying.indicators import Indicators, best_front, measure, points
+from scn_analysis.studying.significance import FEWEST_SEEDS, RankTest, rank_tests
 from scn_deap.atomic import remove, together
 from scn_deap.errors import InputError
 from scn_deap.model.arrays import Floats
@@ -22,7 +22,7 @@ from scn_deap.text import to_cell
 
 MEASURES = (*Indicators._fields, "seconds")
 SUMMARY_FILES = ("runs.csv", "summary.csv", "rank_tests.csv", "attainment-*.png")
-SIGNIFICANCE = 0.05
+MOST_NAMED = 5
 _HUGE = 1e300
 
 
@@ -35,18 +35,6 @@ class Result:
     service_km: float | None
     front: Floats
     seconds: float
-
-
-class RankTest(NamedTuple):
-    """`first_wins` is the share of pairs of runs in which the first is better; a tie is half."""
-
-    indicator: str
-    first: str
-    second: str
-    first_wins: float
-    p_value: float
-    p_holm: float
-    better: str
 
 
 @together()
@@ -86,39 +74,16 @@ def summarize_experiment(folder: str | PathLike[str]) -> str:
     for name, written in (("runs", runs), ("summary", spreads), ("rank_tests", tests)):
         write_csv(folder / f"{name}.csv", ([*map(_cell, row)] for row in written))
     if left_out:
-        more = f", and {len(left_out) - 5} more" if len(left_out) > 5 else ""
-        lines.append(f"Left out: {', '.join(left_out[:5])}{more}.")
+        more = f", and {len(left_out) - MOST_NAMED} more" if left_out[MOST_NAMED:] else ""
+        lines.append(f"Left out: {', '.join(left_out[:MOST_NAMED])}{more}.")
     files = f"In {folder}: summary.csv, runs.csv, rank_tests.csv and attainment-<network>.png"
     return "\n".join([*lines, files if results else "No run is complete."])
 
 
-def rank_tests(scores: dict[str, Floats]) -> list[RankTest]:
-    """Two-sided Mann-Whitney U tests between settings, with Holm's correction by indicator."""
-    from scipy.stats import mannwhitneyu  # slow to import
-
-    pairs, tests = list(combinations(scores, 2)), []
-    for column, indicator in enumerate(Indicators._fields):
-        sign = 1 if indicator == "hypervolume" else -1
-        # Rounding keeps the last bits of equal fronts from being ranked.
-        merit = {name: sign * table[:, column].round(12) for name, table in scores.items()}
-        outcomes = [mannwhitneyu(merit[first], merit[second]) for first, second in pairs]
-        p_values = np.nan_to_num([outcome.pvalue for outcome in outcomes], nan=1.0)
-        for pair, outcome, p, holm in zip(pairs, outcomes, p_values, _holm(p_values), strict=True):
-            wins = float(outcome.statistic) / (len(merit[pair[0]]) * len(merit[pair[1]]))
-            better = pair[wins < 0.5] if holm < SIGNIFICANCE else ""
-            tests.append(RankTest(indicator, *pair, wins, float(p), float(holm), better))
-    return tests
-
-
-def _holm(p_values: Floats) -> Floats:
-    order = np.argsort(p_values)
-    stepped = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return np.minimum(stepped, 1.0)[np.argsort(order)]
-
-
 def _collect(folder: Path) -> tuple[dict[str, dict[str, list[Result]]], list[str]]:
     """The complete runs by network and setting, and what became of the rest of the grid."""
-    cells = [path for path in folder.glob("*/*/seed-*") if path.name[5:].isdecimal()]
+    seeds = {path: path.name.removeprefix("seed-") for path in folder.glob("*/*/seed-*")}
+    cells = {path: int(seed) for path, seed in seeds.items() if seed.isdecimal()}
     if not cells:
         raise InputError(f"{folder}: no runs in <network>/<setting>/seed-<n>/ to summarise.")
     results: dict[str, dict[str, list[Result]]] = defaultdict(lambda: defaultdict(list))
@@ -126,7 +91,7 @@ def _collect(folder: Path) -> tuple[dict[str, dict[str, list[Result]]], list[str
     for network, setting, seed in product(
         sorted({path.parts[-3] for path in cells}),
         sorted({path.parts[-2] for path in cells}),
-        sorted({int(path.name[5:]) for path in cells}),
+        sorted(set(cells.values())),
     ):
         cell = f"{network}/{setting}/seed-{seed}"
         outcome = _load(folder / cell, seed)
@@ -183,7 +148,9 @@ def _describe(
         worse = test.first if test.better == test.second else test.second
         yield f"  {test.better} beats {worse} on hypervolume (p = {test.p_holm:.2g})."
     if tests and not clear:
-        few = " It needs four seeds or more." if max(map(len, scores.values())) < 4 else ""
+        few = (
+            " It needs four seeds or more." if max(map(len, scores.values())) < FEWEST_SEEDS else ""
+        )
         yield f"  The rank test finds no difference in hypervolume.{few}"
     if len({result.demand for group in settings.values() for result in group}) > 1:
         yield "  These settings model demand differently, so their service levels do not compare."

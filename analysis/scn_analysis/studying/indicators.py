@@ -1,4 +1,4 @@
-"""How good fronts are, by moocore's indicators."""
+"""How good fronts are, by moocore's hypervolume, IGD+ (Ishibuchi et al., 2015) and epsilon."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from scn_deap.model.arrays import Floats
 from scn_deap.model.indicators import MAXIMISE
 from scn_deap.store.run import Run
 
-BEYOND = 1.1
+REFERENCE_COST = 1.1
 """The hypervolume's reference cost, as a multiple of the reference front's highest."""
 
 
@@ -40,7 +40,7 @@ def measure(front: Run | ArrayLike, reference: Run | ArrayLike) -> Indicators:
         return Indicators(0.0, np.inf, np.inf)
     unit = [best[:, 0].max() or 1.0, 1.0]
     best, found = best / unit, found / unit
-    volume = moocore.Hypervolume(ref=[BEYOND, 0.0], maximise=MAXIMISE)
+    volume = moocore.Hypervolume(ref=[REFERENCE_COST, 0.0], maximise=MAXIMISE)
     return Indicators(
         float(volume(found) / volume(best)),
         float(moocore.igd_plus(found, ref=best, maximise=MAXIMISE)),

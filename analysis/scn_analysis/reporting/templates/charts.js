@@ -106,13 +106,15 @@ function drawProgress(box) {
 
 // For each site and plan: 0 if closed, else 1 to 3 as it fills up.
 function fullness() {
+  const BUSY = 0.5,
+    NEARLY_FULL = 0.95;
   const grades = range(siteCount).map(() => new Uint8Array(plans.length));
   let index = 0;
   replay(data.load, siteCount, plans.length - 1, (load) => {
     const { capacity } = sitesAsBuilt(index);
     for (const site of plans[index].open) {
       const used = load[site] / (capacity[site] || Infinity);
-      grades[site][index] = 1 + (used >= 0.5) + (used >= 0.95);
+      grades[site][index] = 1 + (used >= BUSY) + (used >= NEARLY_FULL);
     }
     index++;
   });

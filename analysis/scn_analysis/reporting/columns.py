@@ -1,0 +1,35 @@
+"""A column of plans.xlsx, and the formats of its cells."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scn_analysis.reporting.recommendation import Recommendation
+from scn_deap.model.arrays import Floats
+
+TEXT, COUNT, MONEY, SHARE, SCORE = "General", "0", "#,##0.00", "0.00%", "0.000"
+KM, FIGURE = "#,##0.0", "#,##0.00##"
+LONGEST_CELL = 32_767
+
+
+class Column(NamedTuple):
+    title: str
+    style: str | Sequence[str]
+    """A number format for all cells, or one for each."""
+    cells: Sequence[Any] | Floats
+
+
+def known(values: Floats) -> Sequence[float] | Floats:
+    """No cells if none is finite, which leaves the column out."""
+    return values if np.isfinite(values).any() else []
+
+
+def quantity_style(recommendation: Recommendation) -> str:
+    whole = recommendation.run.network.whole and not recommendation.demand.uncertain
+    return "#,##0" if whole else MONEY
+
+
+def joined(names: Sequence[str]) -> str | None:
+    text = "; ".join(names)
+    return f"{len(names):,} sites: see front.csv" if len(text) > LONGEST_CELL else text or None
