@@ -45,6 +45,14 @@ def new_state(
     return State(laid, arcs, nodes, goods, choices, _segments(instance), outbound, journal, totals)
 
 
+def with_rivals(state: State, rivals: Flags) -> State:
+    """A state in which a move that needs room at a site looks only at these of its lanes."""
+    outbound, nodes = state.outbound[rivals[state.outbound]], state.nodes
+    starts = np.searchsorted(state.lanes["origin"][outbound], np.arange(len(nodes) + 1))
+    nodes["first_out"], nodes["end_out"] = starts[:-1], starts[1:]
+    return state._replace(outbound=outbound)
+
+
 def open_choices(instance: Instance, design: Design) -> Flags:
     """The options among which the sites of a design may change. A state lists just these."""
     opened = instance.choices["open"]

@@ -16,16 +16,18 @@ from scn_deap.model.instance import Design, Instance
 from scn_deap.model.plan import Plan
 from scn_deap.model.transport import trips_for
 from scn_deap.multicommodity.annealing import Cooling, anneal
-from scn_deap.multicommodity.layout import new_state, open_choices
+from scn_deap.multicommodity.candidate_lanes import CandidateLanes
+from scn_deap.multicommodity.layout import new_state, open_choices, with_rivals
 from scn_deap.multicommodity.linear import Flow, FlowProgram, Routes
 from scn_deap.multicommodity.state import Saved
 
 
 class RoutingParameters(NamedTuple):
-    sources: int = 4
-    """The annealing offers each order about this many, the cheapest by the program's prices."""
     moves_a_lane: float = 25.0
     moves_a_charged_lane: float = 150.0
+    moves_a_core_lane: float = 250.0
+    supplied: float = 0.15
+    """How often a later try follows its moves upstream, although no lane there has a charge."""
     heat: tuple[float, float] = (0.002, 0.02)
     """The range of the first temperature, as a share of what a retailer costs."""
     charged_heat: tuple[float, float] = (0.012, 0.07)
@@ -60,13 +62,10 @@ class Router:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.work = instance, 0.0
-        network = instance.network
-        self._origin, self._end = (
-            instance.lanes[name].astype(np.int64) for name in ("origin", "end")
-        )
-        self._inner = self._end < instance.site_count
-        self._bundled = not (network.split_sourcing or network.per_product_sourcing)
-        self.anneals = instance.has_charges or not network.split_sourcing
+        self._candidates = lanes = CandidateLanes(instance)
+        self._origin, self._end, self._inner = lanes.origin, lanes.end, lanes.inner
+        self._bundled = lanes.bundled
+        self.anneals = instance.has_charges or not instance.network.split_sourcing
 
     def compile(self) -> None:
         if self.anneals:
@@ -91,7 +90,7 @@ class Router:
     def light_link(self, priced: Flow) -> int:
         """A charged lane between sites that a flow uses, the likelier the less it does."""
         lanes, load = priced.lanes, priced.volume.sum(axis=1)
-        link = np.unique(self._links(lanes), return_inverse=True)[1]
+        link = np.unique(self._candidates.links(lanes), return_inverse=True)[1]
         load = (load > 0) * totals(link, load, len(lanes))[link]
         used = self.instance.lanes["charged"][lanes] & self._inner[lanes] & (load > 0)
         return int(random.choices(lanes[used], load[used] ** -3.0)[0]) if used.any() else NO_LINK
@@ -138,10 +137,10 @@ class Router:
         used = volume.any(axis=1) & np.isin(lanes, priced.lanes, assume_unique=True)
         lanes, volume = lanes[used], volume[used]
         # Where only prices matter upstream, leaving it out makes moves far quicker.
-        upstream = instance.lanes["charged"][self._inner].any() or random.random() < 0.15 * (
-            effort > 1
-        )
-        offered = self._offered(priced, lanes, bool(upstream))
+        upstream = bool(instance.lanes["charged"][self._inner].any())
+        upstream = upstream or random.random() < ROUTING.supplied * (effort > 1)
+        whole = self._only_sources(target)
+        offered = self._candidates.offered(priced, lanes, upstream=upstream, whole=whole)
         flow = np.zeros((len(offered), instance.product_count))
         kept = np.isin(lanes, offered, assume_unique=True)
         flow[np.searchsorted(offered, lanes[kept])] = volume[kept]
@@ -198,13 +197,19 @@ class Router:
         leeway = 0.0 if at_top else ROUTING.leeway * size
         state.totals["aim"] += leeway / 2 * (topping_up > 2 * dearest)
 
-        deliveries = np.flatnonzero(~inner)
-        deliveries = deliveries[np.argsort(self._regrets(lanes[deliveries], priced), kind="stable")]
+        deliveries, ends = np.flatnonzero(~inner), self._end[lanes]
+        moves = len(lanes) * (ROUTING.moves_a_charged_lane if charged else ROUTING.moves_a_lane)
+        whole, has_choice = self._only_sources(target), np.bincount(ends)[ends] > 1
+        if whole and has_choice[deliveries].any():
+            deliveries = deliveries[has_choice[deliveries]]
+            state = with_rivals(state, has_choice | inner)
+            moves = len(deliveries) * ROUTING.moves_a_core_lane
+        regrets = self._candidates.regrets(lanes[deliveries], priced, whole=whole)
+        deliveries = deliveries[np.argsort(regrets, kind="stable")]
         modes = state.lanes["end_mode"] - state.lanes["first_mode"] > 1
         reroutable = np.flatnonzero(inner | modes | instance.network.split_sourcing)
         reroutable = np.concatenate([reroutable, *[np.flatnonzero(inner)] * 3])
         elastic = target < instance.ceiling.sum() - instance.tolerance and not instance.by_distance
-        moves = len(lanes) * (ROUTING.moves_a_charged_lane if charged else ROUTING.moves_a_lane)
         cooling = Cooling(
             int(effort * moves),
             heat * unit_cost * size,
@@ -224,49 +229,16 @@ class Router:
         self.work += ROUTING.work_a_shipment * state.totals["shipments"][0]
         return result
 
-    def _links(self, lanes: Ints) -> Ints:
-        """A number that lanes share if they join the same two places."""
-        return self._end[lanes] * self.instance.site_count + self._origin[lanes]
+    def _only_sources(self, target: float) -> bool:
+        """Whether all that is left to choose is each retailer's one source for its whole demand."""
+        instance = self.instance
+        fixed = target >= instance.ceiling.sum() - instance.tolerance
+        return self._bundled and fixed and not (instance.has_charges or instance.by_distance)
 
     def _lanes_within(self, design: Design) -> Ints:
         opened = np.ones(len(self.instance.network.names), np.bool_)
         opened[: len(design)] = self.instance.choices["open"][design]
         return np.flatnonzero(opened[self._origin] & opened[self._end])
-
-    def _prices(self, lanes: Ints, priced: Flow) -> Floats:
-        """What each product costs at the end of each lane, less a reward for coming from nearby."""
-        instance = self.instance
-        reward = min(priced.service_price, instance.dearest_unit) * instance.lanes["near"][lanes]
-        extra = instance.charge_rates[lanes] - reward
-        return np.asarray(
-            priced.outlet[self._origin[lanes]] + instance.cost[lanes] + extra[:, None]
-        )
-
-    def _regrets(self, lanes: Ints, priced: Flow) -> Floats:
-        """How much dearer each lane is than the best to its end, for its most favoured product."""
-        prices, ends = self._prices(lanes, priced), self._end[lanes]
-        starts = np.flatnonzero(np.diff(ends, prepend=-1))
-        lowest = np.minimum.reduceat(prices, starts)[np.searchsorted(ends[starts], ends)]
-        return np.asarray((prices - np.where(lowest < np.inf, lowest, 0.0)).min(axis=1))
-
-    def _offered(self, priced: Flow, used: Ints, upstream: bool) -> Ints:
-        """The lanes in use and the cheapest others, each with the modes beside it."""
-        instance, lanes = self.instance, priced.lanes
-        links = self._links(lanes)
-        starts = np.flatnonzero(np.diff(links, prepend=-1))
-        if not len(starts):
-            return lanes
-        regrets = np.minimum.reduceat(self._regrets(lanes, priced), starts)
-        ends = self._end[lanes[starts]]
-        order = np.lexsort((regrets, ends))
-        rank = np.empty(len(order), np.int64)
-        rank[order] = np.arange(len(order)) - np.searchsorted(ends, ends[order])
-        count = ROUTING.sources + int(random.expovariate(0.5))
-        count += 0 if self._bundled else instance.product_count // 2
-        chosen = (rank < count) | (ends < instance.site_count)
-        chosen |= np.logical_or.reduceat(np.isin(lanes, used, assume_unique=True), starts)
-        chosen &= (ends >= instance.site_count) | upstream
-        return np.asarray(lanes[np.repeat(chosen, np.diff(starts, append=len(lanes)))])
 
     def _sources(self, lanes: Ints, weight: Floats) -> Ints:
         """By node and product, the origin of the lane of most weight; -1 where none has any."""
@@ -305,7 +277,7 @@ class Router:
         load = np.zeros(len(lanes))
         load[np.searchsorted(lanes, offered)] = paid * (paid > instance.tolerance)
         usable = ~terms["charged"] | (load > 0)
-        prices = self._prices(lanes, priced)
+        prices = self._candidates.prices(lanes, priced)
         appeal = np.where(usable[:, None], 1 / (1 + prices.clip(0) / instance.dearest_unit), 0.0)
         source = self._sources(lanes, volume)
         source = np.where(source >= 0, source, self._sources(lanes, appeal))
