@@ -69,9 +69,11 @@ class Memetic:
         toolbox.register("population", tools.initRepeat, list, toolbox.individual)
         toolbox.register("clone", Individual.clone)
         toolbox.register("mate", variation.swap_genes)
+        toolbox.register("mutate", variation.exchange_sites, sites=sites)
         if self.search.regional:
             toolbox.register("mate", variation.swap_parts, network=self.network)
-        toolbox.register("mutate", variation.exchange_sites, sites=sites)
+            if self.settings.service == 1:
+                toolbox.register("mutate", variation.exchange_in_region, network=self.network)
         toolbox.register("improve", self.improve)
         toolbox.register("evaluate", self.evaluate)
         toolbox.register("select", tools.selNSGA2)

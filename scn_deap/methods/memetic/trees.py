@@ -128,10 +128,10 @@ class Trees:
             return False
         behind = np.where(levels["planted"], levels["work"] / weights, -weights)
         at = int(np.where(waiting, behind, np.inf).argmin())
-        self.grow_at(at, work * min(weights[at] / weights.mean(), 2.0), late)
+        self._grow_at(at, work * min(weights[at] / weights.mean(), 2.0), late)
         return True
 
-    def grow_at(self, at: int, work: float, late: Callable[[], bool]) -> None:
+    def _grow_at(self, at: int, work: float, late: Callable[[], bool]) -> None:
         """Plunge into one level's tree at least once."""
         brancher, levels, began = self.brancher, self.levels, self.brancher.work
         prices, nodes = self.root_prices(at), self._tree(at)

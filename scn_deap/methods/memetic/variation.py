@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.model.arrays import Flags, Floats, totals
+from scn_deap.allocation.partition import group_sums, site_groups
+from scn_deap.model.arrays import Flags, Floats, Ints, totals
 from scn_deap.model.individual import FULL, Individual
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.plan import Plan, lane_costs, site_costs
@@ -16,6 +17,9 @@ class MutationParameters(NamedTuple):
     most_sites: int = 3
     """Up to so many are closed, and up to so many opened."""
     retailer_rate: float = 0.1
+    most_in_region: int = 2
+    region: int = 4
+    """A mutation in one region reaches as far as so many open sites do."""
 
 
 MUTATION = MutationParameters()
@@ -48,21 +52,15 @@ def swap_region(
     Sites that share their customers stay together, so only the seam needs mending.
     """
     rng, first, second = _generator(), one.genes, two.genes
-    lanes = np.flatnonzero(network.lane_to == network.lane_to[rng.integers(len(network.lane_to))])
-    lanes = lanes[np.argsort(network.lane_cost[lanes], kind="stable")]
-    count = min(len(lanes), math.ceil(network.site_count * rng.uniform(*REGION)))
-    region = network.lane_from[lanes[:count]] - network.count(Echelon.SUPPLIER)
+    region = _sites_near_a_retailer(network, rng)
+    region = region[: math.ceil(network.site_count * rng.uniform(*REGION))]
     first[region], second[region] = second[region], first[region]
     one.genes, two.genes = first, second
     return one, two
 
 
 def swap_parts(one: Individual, two: Individual, network: Network) -> tuple[Individual, Individual]:
-    """Partition crossover (Whitley, Hains and Howe, GECCO 2009), or else a swap of regions.
-
-    The retailers that the parents serve differently link their sites into groups. Each group is a
-    plan for the same retailers in both, so the first child can take the cheaper of each.
-    """
+    """Partition crossover for the first child, where it gains; else a swap of regions."""
     better = _cheaper_parts(one.plan, two.plan, network) if one.plan and two.plan else None
     if better is None or not better.any():
         return swap_region(one, two, network)
@@ -75,16 +73,14 @@ def swap_parts(one: Individual, two: Individual, network: Network) -> tuple[Indi
 
 def _cheaper_parts(first: Plan, second: Plan, network: Network) -> Flags | None:
     """The sites of the groups that the second plan serves for less, unless it wins in all."""
-    from scipy.sparse import coo_array, csgraph
-
     lanes = [plan.lanes[np.argsort(network.lane_to[plan.lanes])] for plan in (first, second)]
     if not np.array_equal(network.lane_to[lanes[0]], network.lane_to[lanes[1]]):
         return None
-    sources, count = tuple(network.lane_from[it] for it in lanes), network.site_count
-    links = coo_array((np.ones(len(lanes[0])), sources), shape=(count, count))
-    groups, group = csgraph.connected_components(links, directed=False)
-    saving = totals(group, _site_costs(network, first) - _site_costs(network, second), groups)
-    return np.asarray(saving[group] > 0) if (saving < 0).any() else None
+    group = site_groups(
+        network.lane_from[lanes[0]], network.lane_from[lanes[1]], network.site_count
+    )
+    saving = group_sums(group, _site_costs(network, first) - _site_costs(network, second))
+    return np.asarray(saving > 0) if (saving < 0).any() else None
 
 
 def _site_costs(network: Network, plan: Plan) -> Floats:
@@ -102,6 +98,25 @@ def exchange_sites(individual: Individual, sites: int) -> tuple[Individual]:
     genes[sites:][changed] = FULL * rng.integers(2)
     individual.genes = genes
     return (individual,)
+
+
+def exchange_in_region(individual: Individual, network: Network) -> tuple[Individual]:
+    """Close one or two of the open sites nearest to a random retailer, and open as many there."""
+    rng, genes = _generator(), individual.genes
+    near, count = _sites_near_a_retailer(network, rng), rng.integers(1, MUTATION.most_in_region + 1)
+    used = genes[near] > 0
+    for candidates, gene in ((near[used], 0), (near[~used], FULL)):
+        reach = math.ceil(MUTATION.region * len(candidates) / max(used.sum(), 1))
+        genes[rng.permutation(candidates[:reach])[:count]] = gene
+    individual.genes = genes
+    return (individual,)
+
+
+def _sites_near_a_retailer(network: Network, rng: np.random.Generator) -> Ints:
+    """The genes of the sites that can serve a random retailer, the cheapest first."""
+    lanes = np.flatnonzero(network.lane_to == network.lane_to[rng.integers(len(network.lane_to))])
+    lanes = lanes[np.argsort(network.lane_cost[lanes], kind="stable")]
+    return np.asarray(network.lane_from[lanes] - network.count(Echelon.SUPPLIER))
 
 
 def _generator() -> np.random.Generator:

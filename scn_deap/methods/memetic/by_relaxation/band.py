@@ -50,14 +50,21 @@ class EffortParameters(NamedTuple):
     diversity: float = 0.005
     """With a single level, offspring may cost this share more than the best plan."""
     spare_room: float = 0.03
-    """Single sources may not fit into sites that are just large enough. So some dives ask for up
-    to this share more room."""
+    roomy_dives: float = 0.3
+    """Single sources may not fit into sites that are just large enough. So the second share of
+    the dives asks for up to the first share more room."""
+    settled_weight: float = 0.01
+    """The factor on the weight of a level that is proven, or out of reach."""
+    shared_weight: float = 0.2
+    """For one that has the same plan as the level below."""
 
 
 EFFORT = EffortParameters()
 _BRANCHING, _ROUTING = range(2)
 _LEAST_WORK = 1e5
 """Even a step whose answer was kept counts, so that every budget runs out."""
+_WORK_AN_EXCHANGE = 1e6
+"""Beside that of the kernel."""
 
 
 class Band:
@@ -171,8 +178,9 @@ class Band:
         beyond = np.append(False, shortfall[:-1] > 0) & (shortfall < np.inf)
         top = self.instance.serves_all(self.levels["target"])
         weights = self.levels["emphasis"] * np.where(top, EFFORT.full_service, 1.0)
+        factor = np.where(same, EFFORT.shared_weight, 1.0)
         return np.asarray(
-            weights * np.where(beyond | self._proven(), 0.01, np.where(same, 0.2, 1.0))
+            weights * np.where(beyond | self._proven(), EFFORT.settled_weight, factor)
         )
 
     def _goal(self, at: int, shortfall: float = 0.0, spare: float = 0.0) -> Goal:
@@ -189,7 +197,7 @@ class Band:
     def _dived(self, at: int, design: Design) -> Routed | None:
         """Keep most of an offspring's design, and let a dive choose the rest."""
         shortfall, share = float(self.levels["shortfall"][at]), random.uniform(*EFFORT.freed)
-        tight = not self.instance.network.split_sourcing and random.random() < 0.3
+        tight = not self.instance.network.split_sourcing and random.random() < EFFORT.roomy_dives
         goal = self._goal(at, spare=tight * EFFORT.spare_room * random.random() ** 2)
         if 0 < shortfall < math.inf and not tight:  # aim a little higher, or as high but cheaper
             goal = self._goal(at, shortfall * min(2 * random.random(), 1.0))
@@ -211,7 +219,12 @@ class Band:
         plan, work = search.improve(
             loads, self.parents, reduced[instance.first_choice[:-1] + 1], bound
         )
-        return self.planner.adopt(plan), work + 1e6
+        if search.crossing:
+            # A search gains in some regions and loses in others. This keeps just the gains.
+            plan = search.crossed(plan, self.parents)
+            if best := self.archive.plans[at]:
+                self.planner.adopt(search.crossed(best, [plan]))
+        return self.planner.adopt(plan), work + _WORK_AN_EXCHANGE
 
     def _covered(self, cover: ProductCover, design: Design) -> Routed | None:
         """Walk from a design through covers of every product, at the top level."""

@@ -9,6 +9,7 @@ import numpy as np
 from scn_deap.allocation.assignment import NONE
 from scn_deap.allocation.exchange import Trials, exchange
 from scn_deap.allocation.interchange import interchange
+from scn_deap.allocation.partition import cheaper_parts
 from scn_deap.allocation.problem import build_problem
 from scn_deap.jit import ready
 from scn_deap.model.arrays import Floats, Ints, totals
@@ -35,10 +36,12 @@ EXCHANGE = ExchangeParameters()
 
 
 class FullService:
-    def __init__(self, instance: Instance, *, capacitated: bool) -> None:
+    """If `crossing`, improved offspring are to be `crossed` once more."""
+
+    def __init__(self, instance: Instance, *, capacitated: bool, crossover: bool) -> None:
         self.instance, self.capacitated = instance, capacitated
+        self.crossing = capacitated and crossover
         self.problem, self._lanes = build_problem(instance)
-        self._retailers = instance.site_count + np.flatnonzero(instance.ceiling)
 
     def compile(self) -> None:
         flags, numbers = np.zeros(0, np.bool_), np.zeros(0, np.int64)
@@ -68,9 +71,10 @@ class FullService:
             cost = max(bound, 1e-9 * problem.unserved) / len(problem.size)
             count = EXCHANGE.least_trials + int(EXCHANGE.trials_a_customer * len(problem.size))
             unit_cost = cost / float(problem.size.mean())
-            start, focus = self._inherited(loads, parents)
+            sources = self._sources(parents)
+            start, focus = self._inherited(loads, sources)
             heat = EXCHANGE.heat
-            if parents and not self._is_clone(start, parents):
+            if parents and not any(np.array_equal(start, one) for one in sources):
                 seam = EXCHANGE.least_seam_trials + int(EXCHANGE.seam_trials * len(focus))
                 count, heat = min(count, seam), EXCHANGE.seam_heat
             trials = Trials(count, unit_cost, heat * cost, EXCHANGE.tolerated * cost)
@@ -79,17 +83,27 @@ class FullService:
             )
         else:
             chosen, work = interchange(problem, loads > 0)
+        return self._plan(chosen), work
+
+    def crossed(self, plan: Plan, mates: Sequence[Plan]) -> Plan:
+        """A plan with the cheaper parts of the mate that is most like it."""
+        own, others = self._sources([plan]), self._sources(mates)
+        if not (own and others):
+            return plan
+        mate = max(others, key=lambda other: int((other == own[0]).sum()))
+        return self._plan(cheaper_parts(self.problem, own[0], mate))
+
+    def _plan(self, chosen: Ints) -> Plan:
         lanes = self._lanes[np.arange(len(chosen)), chosen]
         served = (lanes >= 0) & (chosen != NONE)
-        return self.instance.plan(lanes[served], problem.size[served, None]), work
+        return self.instance.plan(lanes[served], self.problem.size[served, None])
 
-    def _inherited(self, loads: Floats, parents: Sequence[Plan]) -> tuple[Ints, Ints]:
+    def _inherited(self, loads: Floats, sources: list[Ints]) -> tuple[Ints, Ints]:
         """Each customer's site as in the two parents that the loads come from, and those at a seam.
 
         Genes hold no sources, but a site with a parent's load can have that parent's customers.
         """
         size, start = self.problem.size, np.full(len(self.problem.size), NONE)
-        sources = [self._sources(plan) for plan in parents if len(plan.lanes) == len(size)]
         resolution = self.problem.sites["capacity"] / FULL
         fitting = [abs(totals(one, size, len(loads)) - loads) <= resolution for one in sources]
         left = loads > 0
@@ -102,9 +116,12 @@ class FullService:
         near = self.problem.nearest[:, : 2 + len(loads) // max(int((loads > 0).sum()), 1)]
         return start, np.flatnonzero(~placed | ~intact[start] | (~intact[near]).any(axis=1))
 
-    def _is_clone(self, start: Ints, parents: Sequence[Plan]) -> bool:
-        return any(np.array_equal(start, self._sources(plan)) for plan in parents)
-
-    def _sources(self, plan: Plan) -> Ints:
-        network = self.instance.network
-        return network.lane_from[plan.lanes[np.argsort(network.lane_to[plan.lanes])]]
+    def _sources(self, plans: Sequence[Plan]) -> list[Ints]:
+        """Each customer's site, in those plans that have one lane to every customer."""
+        network, customers = self.instance.network, np.flatnonzero(self.instance.ceiling)
+        by_end = (plan.lanes[np.argsort(network.lane_to[plan.lanes])] for plan in plans)
+        return [
+            network.lane_from[lanes]
+            for lanes in by_end
+            if np.array_equal(network.lane_to[lanes], network.site_count + customers)
+        ]

@@ -45,7 +45,11 @@ class RelaxationSearch:
         self.unit = 6e6 + 4e4 * orders + 10.0 * orders**2 + 6e4 * lanes * instance.has_charges
         self.full_service = None
         if is_classic_location(network, settings) and len(instance.lanes):
-            self.full_service = FullService(instance, capacitated=has_binding_capacity(network))
+            self.full_service = FullService(
+                instance,
+                capacitated=has_binding_capacity(network),
+                crossover=bool(settings.crossover),
+            )
         self.regional = bool(self.full_service and self.full_service.capacitated)
         self.settings = settings
 
