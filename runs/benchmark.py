@@ -17,6 +17,7 @@ from benchmarking.trial import Job
 from generate import whole_number
 from scn_deap import InputError
 from scn_deap.errors import suggestion
+from scn_deap.parallel.worker import keep_to_one_thread
 
 
 def main() -> int:
@@ -28,6 +29,7 @@ def main() -> int:
         results = Results(given.out)
     except (InputError, OSError) as error:
         parser.error(str(error))
+    keep_to_one_thread()  # in each solver's process, as the commands do
     _compile_kernels(jobs)
     failures = 0
     try:

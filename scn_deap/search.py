@@ -34,13 +34,20 @@ def pool_for(
     placement: Placement,
     warn: Callable[[str], None],
     tell: Callable[[str], None] = lambda _: None,
+    *,
+    own_entries: bool = False,
 ) -> AbstractContextManager[WorkerPool]:
-    """No more workers than there are islands, or with one island, individuals."""
+    """No more workers than there are islands, or with one island, individuals.
+
+    A user's `own_entries` may hold files or connections, which a copy of this process would share.
+    """
     useful = settings.population if settings.islands == 1 else settings.islands
     cap = "--population" if settings.islands == 1 else "--islands"
     heavy = len(network.lane_to) >= BIG_NETWORK or network.has_lane_charges
     at_once = heavy and settings.islands != 1
-    return open_pool(placement, useful or 1, warn, at_once=at_once, tell=tell, cap=cap)
+    return open_pool(
+        placement, useful or 1, warn, at_once=at_once, tell=tell, cap=cap, fork=not own_entries
+    )
 
 
 def search(

@@ -234,7 +234,9 @@ class Brancher:
             before, schedule = allowed.copy(), TREE.child
             before[design[surest[0]]] = False
             settled = surest[: 1 + int(TREE.fixed_at_once * (len(surest) - 1))]
-            allowed[np.isin(self._site, settled)] = False
+            waiting = np.ones(len(design), np.bool_)
+            waiting[settled] = False
+            allowed &= waiting[self._site]
             allowed[design[settled]] = True
 
     def _shares(self, allowed: Flags) -> tuple[Floats, Flags]:

@@ -1,7 +1,8 @@
 """Workers on this machine, spoken to over their standard input and output.
 
-Each is a fresh interpreter, as with `spawn`, but one that never imports the user's script. There
-is no port, and a worker ends as soon as its input does, however the coordinator has died.
+Each is a copy of the coordinator where that is safe. Else it is a fresh interpreter, as with
+`spawn`, but one that never imports the user's script. There is no port, and a worker ends as soon
+as its input does, however the coordinator has died.
 """
 
 import os
@@ -16,6 +17,7 @@ from threading import Thread
 from typing import IO
 
 from scn_deap.parallel.child import Child, ending, parent_pipes, start_module
+from scn_deap.parallel.fork import Fork, can_fork
 from scn_deap.parallel.link import Absent, Answered, Arrived, Event, Lost
 from scn_deap.parallel.worker import keep_to_one_thread, serve
 
@@ -24,24 +26,23 @@ _PIPE_BYTES = 2**20
 
 
 class LocalProcesses:
-    """A `Link` to `size` child processes."""
+    """A `Link` to `size` child processes. With `fork`, they may be copies of this one."""
 
-    def __init__(self, size: int) -> None:
-        self.size = size
-        self._processes: list[Child] = []
+    def __init__(self, size: int, *, fork: bool = False) -> None:
+        self.size, self.forks = size, fork and can_fork()
+        self._processes: list[Child | Fork] = []
         self._outboxes: list[SimpleQueue[bytes]] = []
         self._events: SimpleQueue[Event] = SimpleQueue()
 
     def start(self) -> None:
         host = socket.gethostname()
+        self.forks = self.forks and can_fork()
         for _ in range(self.size):
             try:
-                process = start_module(__name__)
+                self._processes.append(Fork(_work) if self.forks else start_module(__name__))
             except OSError as error:
                 self._events.put(Absent(host, f"Python cannot be started ({error.strerror})."))
-                continue
-            worker = len(self._processes)
-            self._processes.append(process)
+        for worker, process in enumerate(self._processes):  # no thread before the last fork
             self._events.put(Arrived(worker, host))
             self._outboxes.append(
                 _connect(process.stdout, process.stdin, partial(self._hear, worker))

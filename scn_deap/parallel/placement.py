@@ -28,12 +28,14 @@ def open_pool(
     at_once: bool = False,
     tell: Say = unheard,
     cap: str = "",
+    fork: bool = False,
 ) -> Iterator[WorkerPool]:
     """A pool for work that keeps `useful` workers busy. A default pool waits unless `at_once`.
 
     `tell` gets news that is no trouble. `cap` is the flag that sets `useful`, if there is one.
+    With `fork`, local workers may be copies of this process, made once it is ready for the work.
     """
-    link, say_cap = _link(placement, useful), partial(_say_cap, cap, useful)
+    link, say_cap = _link(placement, useful, fork), partial(_say_cap, cap, useful)
     if isinstance(link, Cluster):
         attendance = Attendance(warn, tell, delay=link.delay, on_complete=partial(say_cap, warn))
         if isinstance(link, Launch):
@@ -47,7 +49,10 @@ def open_pool(
     else:  # idle cores are worth a word only once the work is enough for a pool
         attendance = Attendance(warn, on_complete=lambda _: say_cap(tell, core_count()))
     with closing(WorkerPool(link, warn, attendance)) as pool:
-        if at_once or placement is not None or isinstance(link, Cluster):
+        wanted = at_once or placement is not None or isinstance(link, Cluster)
+        if isinstance(link, LocalProcesses) and link.forks:
+            pool.start_with_first_task = wanted
+        elif wanted:
             pool.start()
         yield pool
 
@@ -57,7 +62,7 @@ def check_placement(placement: Placement) -> None:
         raise InputError(f"--workers: '{placement}' is not a whole number from 1 up.")
 
 
-def _link(placement: Placement, useful: int) -> Link | None:
+def _link(placement: Placement, useful: int, fork: bool) -> Link | None:
     if isinstance(placement, Hosts):
         return Launch(placement)
     scoop = sys.modules.get("scoop")
@@ -66,7 +71,7 @@ def _link(placement: Placement, useful: int) -> Link | None:
     if scoop and scoop.IS_RUNNING:  # within a task of SCOOP, which has the cores already
         return None
     workers = min(placement or core_count(), useful)
-    return LocalProcesses(workers - 1) if workers > 1 else None
+    return LocalProcesses(workers - 1, fork=fork) if workers > 1 else None
 
 
 def _say_cap(cap: str, useful: int, say: Say, workers: int) -> None:

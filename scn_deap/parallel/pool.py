@@ -23,6 +23,11 @@ Answers = list[tuple[Any, Any]]
 POLL = 0.05
 WORK_THAT_PAYS, TASK_THAT_PAYS = 2.0, 0.005
 """Seconds of work in all, and for the mean task, from which workers are worth starting."""
+COPY_SECONDS = 0.5
+"""The longest wait for the first word of a copy of this process."""
+OVERDUE, FIRST_PATIENCE, FADING = 5.0, 10.0, 0.98
+"""A task is overdue after so many times the longest so far, or before any after these seconds.
+With each answer, the longest counts for this share of itself."""
 
 
 @dataclass
@@ -69,7 +74,7 @@ class WorkerPool:
     ) -> None:
         self.link, self.started, self.warn = link, False, warn
         self._attendance = attendance or Attendance(warn)
-        self.least_patience = 1.0
+        self.least_patience, self.start_with_first_task = 1.0, False
         self.work: dict[str, Work] = defaultdict(Work)
         self._host = socket.gethostname()
         self._numbers = count()
@@ -113,6 +118,12 @@ class WorkerPool:
 
     def submit(self, key: Any, function: Callable[[Any], Any], item: Any, rank: int = 0) -> None:
         """Tasks begin by rank, and then in the order of this call."""
+        if self.start_with_first_task and not self.started:
+            self.start()
+            began = time.monotonic()
+            self._listen(0)
+            while self._preparing() and time.monotonic() - began < COPY_SECONDS:
+                self._listen(POLL)
         number = next(self._numbers)
         self._tasks[number] = _Task(key, function, item, rank)
         self._waiting.add(number)
@@ -197,7 +208,7 @@ class WorkerPool:
     def _accept(self, number: int, answer: Any, name: Hashable, seconds: float) -> Answers:
         """The coordinator's name is None."""
         self._waiting.discard(number)
-        self._longest = max(seconds, 0.98 * self._longest)
+        self._longest = max(seconds, FADING * self._longest)
         work = self.work[self._host if name is None else self._workers[name].host]
         work.workers.add(name)
         work.tasks += 1
@@ -250,7 +261,7 @@ class WorkerPool:
         return self._accept(reply.number, reply.answer, name, reply.seconds)
 
     def _take_back_overdue(self) -> None:
-        patience = self.least_patience + (5 * self._longest or 10.0)
+        patience = self.least_patience + (OVERDUE * self._longest or FIRST_PATIENCE)
         for worker in self._workers.values():
             if not worker.silent and any(
                 time.monotonic() - sent > patience * self._tasks[number].tries

@@ -20,7 +20,9 @@ def execute(job: Job, folder: Path | None, observer: Observer) -> Run:
     recorder = Recorder(job, folder)
     with recorder.running():
         warn, tell = observer.worker_warning, observer.worker_news
-        with pool_for(job.network, job.settings, job.placement, warn, tell) as pool:
+        with pool_for(
+            job.network, job.settings, job.placement, warn, tell, own_entries=bool(job.operators)
+        ) as pool:
             run = _find_front(job, pool, recorder, observer)
             recorder.checkpoint(pool)
         run = _with_saved(replace(run, info=recorder.info_of(run)), job.saved)

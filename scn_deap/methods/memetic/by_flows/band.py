@@ -30,6 +30,8 @@ class EffortParameters(NamedTuple):
     """Fewer, because Gaussian demand multiplies the work of a solve."""
     branching: float = 0.8
     """The trees' share of that work, with the pricing of their leaves, while any has nodes left."""
+    full_service: float = 8.0
+    """The factor on the weight of the highest level in reach. No retailer can be left out there."""
     sourcing: float = 0.7
     """Units for each offspring, spent on single sourcing of the pools' sets."""
     most_sourcing: float = 0.85
@@ -92,7 +94,7 @@ class Band:
             return to_plan(self.graph, sourced.lanes, sourced.quantity)
         at = self._level_for(min(service, self.most_sales))
         opened, _ = self._descend(self._repaired(at, loads > 0), at, 1, EFFORT.patience)
-        sourced = self._single_source(at, opened, 0)
+        sourced = self._single_source(at, opened, -1)  # a good set gets more from its level's pool
         units = EFFORT.gaussian_intensification if self.graph.uncertain else EFFORT.intensification
         share = self._sourcing_share()
         self._intensify(units * (1 - share))
@@ -101,9 +103,12 @@ class Band:
 
     def new_best_plans(self) -> list[Plan]:
         """The plans that became their level's best, and the corners where their sites run full."""
-        found = []
-        for at, (opened, sourced) in sorted(self._best_plans.items()):
+        found, best = [], sorted(self._best_plans.items())
+        highest = {opened.tobytes(): at for at, (opened, _) in best}
+        for at, (opened, sourced) in best:
             found.append(sourced)
+            if at < highest[opened.tobytes()]:
+                continue
             beyond = self.levels["target"][at] + sales_for(self.graph, 0.01)
             if len(self.levels) > 1 and not self.late and self._nearly_full(opened, sourced):
                 corner = self.source(self.graph, opened, beyond, np.inf, 1.0)

@@ -65,6 +65,8 @@ class FlowSearch:
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
     ) -> Band:
+        levels = levels.copy()
+        levels["emphasis"][levels["target"] >= self._full_flow[0]] *= EFFORT.full_service
         archive = from_memory(memory, levels, len(self.graph.sites))
         leaves = Leaves(self.instance, self.graph, archive, len(self.guide.problem.rows), memory)
         most, solve = self._full_flow
