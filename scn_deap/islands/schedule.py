@@ -129,8 +129,11 @@ class _Schedule:
         return True
 
     def _open_round(self, before: dict[int, Island]) -> bool:
-        """An epoch ends at a multiple of the interval, wherever a resumed run began."""
-        interval = (self.settings.migration_interval or 1) if self.count > 1 else 1
+        """An epoch ends at a multiple of the interval, wherever a resumed run began.
+
+        The first generation is an epoch of its own, so that a whole front is there soon.
+        """
+        interval = (self.settings.migration_interval or 1) if self.count > 1 and self._done else 1
         last = (self._done // interval + 1) * interval
         last = min(last, self.settings.generations or last)
         if last <= self._done:
