@@ -99,12 +99,11 @@ def _list_items(problem: Problem, space: Workspace, s: int, prices: Floats, full
         while at < end and arcs[at].product == k:
             arc = arcs[at]
             margin = prices[arc.order] - toll * arc.far - arc.cost - price
-            if margin > 0:
-                item = items[listed]
-                item.margin, item.key = margin * lightness, at
-                item.size = usage * min(space.most[arc.order], arc.most)
-                load += item.size
-                listed += 1
+            item, gains = items[listed], margin > 0  # the next overwrites one that does not
+            item.margin, item.key = margin * lightness, at
+            item.size = usage * min(space.most[arc.order], arc.most)
+            load += item.size * gains
+            listed += gains
             at += 1
         goods.rent, gaining = 0.0, gaining + listed - first
         if load > handling.limit * usage:

@@ -19,12 +19,12 @@ def fill(items: Records, low: int, high: int, room: float) -> tuple[int, float]:
     while low < high:
         swap(items, (low + high) // 2, high - 1)
         pivot, above, size = items[high - 1].margin, low, 0.0
-        for at in range(low, high - 1):
+        for at in range(low, high - 1):  # without a branch, which could not be predicted
             margin = items[at].margin
-            if margin > pivot or (margin == pivot and at & 1):
-                size += items[at].size
-                swap(items, at, above)
-                above += 1
+            better = (margin > pivot) | ((margin == pivot) & (at & 1 == 1))
+            size += items[at].size * better
+            swap(items, at, above)
+            above += better
         if size > room:
             high = above
             continue
