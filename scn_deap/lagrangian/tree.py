@@ -37,6 +37,8 @@ class TreeParameters(NamedTuple):
     """With no more, a design's linear program needs no estimate of prices."""
     undecided: float = 0.03
     """A choice is fractional if its share lies this far from both 0 and 1."""
+    shared_work: float = 0.5
+    """With diving, the work on a level's tree counts by this share for the next level."""
     fixed_at_once: float = 0.3
     """A dive settles this share of the fractional sites between two solves."""
 

@@ -126,7 +126,11 @@ class Trees:
         waiting = (self.archive.node_bounds[:, :-1].min(axis=1) < cutoffs) | ~levels["planted"]
         if not waiting.any():
             return False
-        behind = np.where(levels["planted"], levels["work"] / weights, -weights)
+        done = levels["work"]
+        if self._diving:  # the leaves serve the levels nearby too, so spread the first visits
+            apart = np.abs(np.subtract.outer(*[np.arange(len(levels))] * 2))
+            done = TREE.shared_work**apart @ (done + 1.0)
+        behind = np.where(levels["planted"], done / weights, -weights)
         at = int(np.where(waiting, behind, np.inf).argmin())
         self._grow_at(at, work * min(weights[at] / weights.mean(), 2.0), late)
         return True

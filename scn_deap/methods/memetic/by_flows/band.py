@@ -52,7 +52,7 @@ class EffortParameters(NamedTuple):
     """A leaf is improved if its value is within this factor of the incumbent's."""
     leaf_descent: int = 2
     leaf_patience: int = 4
-    first_stride: int = 4
+    first_stride: int = 8
     """At the start, one level in so many gets a dive: enough for a fair plan at each."""
     gaussian_headroom: float = 1.2
     """The factor on a plan's volume when asking whether its sites are nearly full."""
