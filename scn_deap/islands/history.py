@@ -105,8 +105,6 @@ def front_of(hall: HallOfFame, settings: Settings) -> HallOfFame:
 
 
 def _hall_of(settings: Settings, members: Sequence[Individual]) -> HallOfFame:
-    """Exactly these members: `update` might drop a corner that an earlier update kept."""
     hall = HallOfFame(settings.wished_levels)
-    hall.items = list(members)
-    hall.keys = [member.fitness for member in reversed(members)]
+    hall.hold(members)
     return hall

@@ -99,8 +99,7 @@ def _read_hall_of_fame(path: Path, network: Network, settings: Settings) -> Hall
                 f"run. Undo the change, or make a new run: {command('run', tables)}"
             )
     hall_of_fame = HallOfFame(settings.wished_levels)
-    hall_of_fame.items = members
-    hall_of_fame.keys = [member.fitness for member in reversed(members)]
+    hall_of_fame.hold(members)
     return hall_of_fame
 
 

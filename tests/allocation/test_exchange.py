@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import scn_deap
 from scn_deap.allocation.exchange import Trials, exchange
 from scn_deap.allocation.interchange import interchange
+from scn_deap.allocation.partition import cheaper_parts
 from scn_deap.allocation.problem import build_problem
 from scn_deap.methods.memetic.shapes import suits_flows
 from scn_deap.model.demand import Demand
@@ -98,3 +99,16 @@ def test_levels_that_cost_nothing_do_not_hold_up_the_search():
     # Three towns serve themselves: 30 units of 310. The 31st goes to the next town.
     assert [cheapest_reaching(front, level).total_cost for level in (0.09, 0.1)] == [0, 1]
     assert front[-1].total_cost == 10 * (25 + 25 + 30)  # the middles of 10, 10 and 11 towns
+
+
+@pytest.mark.parametrize("most", [4, 6])
+def test_partition_crossover_keeps_the_rules_and_gains_on_the_first_parent(most):
+    problem, price = laid_out(location(1, 6, 4, room=3.0, max_dcs=most, min_dcs=0))
+    drawn = np.random.default_rng(1).integers(6, size=(400, 4))
+    parents = [chosen for chosen in drawn if price(chosen)]
+    gains = []
+    for first, second in itertools.pairwise(parents):
+        child = price(cheaper_parts(problem, first, second))
+        assert child <= price(first) + 1e-9
+        gains.append(min(price(first), price(second)) - child)
+    assert max(gains) > 1 and (most < 6 or min(gains) > -1e-9)

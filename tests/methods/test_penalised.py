@@ -151,3 +151,14 @@ def test_each_pair_of_weights_finds_its_own_optimum():
     assert [case["service_level"] for case in cases] == pytest.approx([0.5, 0.25, 1], abs=0.01)
     assert [case["total_cost"] for case in cases] == pytest.approx([1000, 500, 2000], abs=20)
     assert [case["violation"] for case in cases] == [0, 0, 0]
+
+
+def test_the_decoder_counts_the_closing_cost_of_an_unused_site():
+    network = build(
+        dcs={name: {"capacity": 9, "fixed_cost": 10} for name in "AB"},
+        retailers={"R": {"demand": 5}},
+        lanes={("A", "R"): 1, ("B", "R"): 1},
+    )
+    today = replace(network, existing=np.ones(2, bool), closing_cost=np.array([3.0, 4.0]))
+    genes = np.array([FULL, 0, FULL])
+    assert paper(today).decode(genes).cost == paper(network).decode(genes).cost + 4

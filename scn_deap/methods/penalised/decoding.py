@@ -45,6 +45,7 @@ class Layout(NamedTuple):
     step: Floats
     capacity: Floats
     fixed_cost: Floats
+    shut_cost: Floats
     holding_cost: Floats
     forced: Flags
     serves_retailers: Flags
@@ -81,6 +82,7 @@ class Decoder:
             step=genome.scale * usable[genome.first :] / FULL,
             capacity=np.where(network.status == Status.CLOSED, 0.0, network.capacity),
             fixed_cost=network.fixed_cost.copy(),
+            shut_cost=network.shut_cost.copy(),
             holding_cost=holding_cost,
             forced=network.status == Status.OPEN,
             serves_retailers=np.isin(nodes, origin[network.lane_to[lane] >= network.site_count]),
@@ -133,7 +135,8 @@ def _decode(layout: Layout, genes: Ints) -> tuple[Floats, Floats, float, Floats]
     for site in range(sites):
         load[site] = max(load[site], received[site])
         cost += layout.holding_cost[site] * load[site]
-        cost += layout.fixed_cost[site] * (load[site] > 0 or layout.forced[site])
+        is_open = load[site] > 0 or layout.forced[site]
+        cost += layout.fixed_cost[site] if is_open else layout.shut_cost[site]
     _check_capacities(layout, order, broken)
     _check_rules(layout, load, received, broken)
     return flows, received[sites:], cost, broken

@@ -196,6 +196,11 @@ def _demand(tables: Tables, products: Products | None, settings: NetworkSettings
         mean, sd = (values[:, 0] for values in read_orders(orders, retailers, [""], np.ones(1)))
         if recorded is not None:
             history = read_history(recorded, names, settings)
+            recorded.reading.findings.warn(
+                recorded.label,
+                f"{orders.label} gives the demand, so the history serves only simulate. "
+                "Remove that table to plan by the history.",
+            )
     else:
         mean, sd, history = typed_or_recorded(retailers, names, recorded, settings)
     least = retailers.numbers("min_service", 0.0)
