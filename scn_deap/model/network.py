@@ -298,8 +298,9 @@ class Network:
         if terms:
             terms = LaneTerms(*(getattr(terms, column.name)[kept] for column in fields(terms)))
         if products:
-            lane, product, cost = (column[kept[products.rates.lane]] for column in products.rates)
-            products = replace(products, rates=ProductRates(kept.cumsum()[lane] - 1, product, cost))
+            (lane, product, cost), stays = products.rates, kept[products.rates.lane]
+            rates = ProductRates(kept.cumsum()[lane[stays]] - 1, product[stays], cost[stays])
+            products = replace(products, rates=rates)
         return replace(
             self,
             lane_from=self.lane_from[kept],

@@ -92,6 +92,15 @@ def test_history_replaces_typed_demand_only_where_it_has_rows(tmp_path):
     assert read_network(tmp_path, ["demand_from=retailers"])[0].demand[0] == 4000
 
 
+def test_a_demand_table_that_overrides_the_history_says_so(tmp_path):
+    demand = [["retailer", "product", "demand"], *([shop, "", 7] for shop in SHOPS)]
+    network, warnings = read_network(
+        save_csv(tmp_path, tables_with(rows_of()) | {"demand": demand})
+    )
+    assert list(network.demand) == [7] * 4
+    assert any("serves only simulate" in warning for warning in warnings)
+
+
 def test_demand_far_from_gaussian_is_reported(tmp_path):
     sales = SALES.copy()
     sales[:, 1] = [5000 * (day % 10 == 0) for day in range(len(DAYS))]
