@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scn_deap.allocation.problem import Problem
+from scn_deap.allocation.problem import NONE, Problem
 from scn_deap.jit import inline, inner
 from scn_deap.model.arrays import Ints, Records, record
 
-NONE = -1
 # `over` is its load less its capacity, and `head` the first of its customers.
 DEPOT = record(over=np.float64, head=np.int32, open=np.bool_)
 # `before` is its site when the trial began, if it has `moved` since.

@@ -12,7 +12,6 @@ import numpy as np
 from scn_deap.allocation.assignment import (
     CUSTOMER,
     DEPOT,
-    NONE,
     TOTALS,
     Assignment,
     descend,
@@ -21,7 +20,7 @@ from scn_deap.allocation.assignment import (
     place,
     toggle,
 )
-from scn_deap.allocation.problem import Problem
+from scn_deap.allocation.problem import NONE, Problem
 from scn_deap.jit import inner, kernel
 from scn_deap.model.arrays import Flags, Floats, Ints
 
@@ -43,6 +42,30 @@ class Trials(NamedTuple):
     hard_weight: tuple[float, float] = (3.0, 30.0)
     """For that one, and for acceptance: at the first trial and at the last."""
     proposals: int = 30
+
+
+class RuinParameters(NamedTuple):
+    at_overload: float = 0.3
+    """While a site is overloaded, this share of the trials begins at one."""
+    first_site: float = 0.9
+    second_site: float = 0.3
+    """The chances that a proposal closes a first and a second site, and likewise opens them."""
+    open_spacing: float = 1.2
+    closed_spacing: float = 2.0
+    """How far from its customer a proposal reaches to close and to open, in open sites."""
+    for_room: float = 0.2
+    """Under overload, the chance that a proposal with more room is tried whatever its cost."""
+    least_freed: float = 0.15
+    freed_range: float = 0.6
+    """The share of a nearby site's customers that are freed: the first, plus up to the second."""
+    beside_exchange: float = 0.3
+    """The factor on that share where sites change too."""
+    start_noise: float = 3.0
+    """On the reduced costs that complete a start, as a multiple of the rise that is tolerated."""
+
+
+RUIN = RuinParameters()
+_NO_OVERLOAD, _PROHIBITIVE = 1e-7, 1e6
 
 
 @kernel
@@ -72,9 +95,8 @@ def exchange(
         done = trial / (trials.number + 1)
         low, high = trials.hard_weight
         weight = trials.unit_cost * low * (high / low) ** done
-        value = totals.cost + (
-            1e6 * trials.unit_cost * totals.overload if totals.overload > 1e-7 else 0.0
-        )
+        overload = totals.overload if totals.overload > _NO_OVERLOAD else 0.0
+        value = totals.cost + _PROHIBITIVE * trials.unit_cost * overload
         if value < best:
             best = value
             for c in range(count):
@@ -86,7 +108,7 @@ def exchange(
         _ruin(problem, state, c, toggled[:changed])
         low, high = trials.soft_weight
         descend(problem, state, trials.unit_cost * low * (high / low) ** np.random.random())
-        if totals.overload > 1e-7 and totals.cost < allowed:
+        if totals.overload > _NO_OVERLOAD and totals.cost < allowed:
             for moved in state.moved[: totals.moved]:
                 if state.depots[state.customers[moved].site].over > 0:
                     enqueue_site(state, state.customers[moved].site)
@@ -120,7 +142,7 @@ def _begin(
             break
         for s, site in enumerate(sites):
             if site.usable and depots[s].open == closing and not site.forced:
-                noisy = reduced[s] + 3 * trials.tolerated * np.random.random()
+                noisy = reduced[s] + RUIN.start_noise * trials.tolerated * np.random.random()
                 if (-noisy if closing else noisy) < lowest:
                     best, lowest = s, -noisy if closing else noisy
         if best == NONE:
@@ -139,10 +161,10 @@ def _begin(
 def _seed(state: Assignment, focus: Ints, trials: Trials) -> int:
     """Where a trial begins. Overloaded sites get more than their share."""
     count = len(state.customers)
-    if state.totals[0].overload > 1e-7 and np.random.random() < 0.3:
+    if state.totals[0].overload > _NO_OVERLOAD and np.random.random() < RUIN.at_overload:
         first = int(np.random.random() * count)
         for c in range(first - count, first):
-            if state.depots[state.customers[c].site].over > 1e-7:
+            if state.depots[state.customers[c].site].over > _NO_OVERLOAD:
                 return c % count
     if len(focus) and np.random.random() < trials.focused:
         return int(focus[int(np.random.random() * len(focus))])
@@ -160,9 +182,10 @@ def _propose(
         listed, count, room, rise = 0, totals.count, totals.room, 0.0
         for at in range(4):
             closing = at < 2
-            if np.random.random() > (0.9 if at % 2 == 0 else 0.3):
+            if np.random.random() > (RUIN.first_site if at % 2 == 0 else RUIN.second_site):
                 continue
-            spacing = 1.2 if closing else 2.0 * len(sites) / totals.count
+            spacing = RUIN.closed_spacing * len(sites) / totals.count
+            spacing = RUIN.open_spacing if closing else spacing
             s = state.customers[c].site if at == 0 else _near(problem, state, c, closing, spacing)
             for earlier in toggled[:listed]:
                 s = NONE if s == earlier else s
@@ -177,15 +200,10 @@ def _propose(
                 listed += 1
         totals.work += 90
         within = max(problem.fewest, 1) <= count <= problem.most and room >= min(totals.room, 0.0)
-        if (
-            listed
-            and within
-            and (
-                rise < tolerated
-                or (totals.overload > 1e-7 and room > totals.room and np.random.random() < 0.2)
-            )
-        ):
-            return listed
+        if listed and within:
+            relieves = totals.overload > _NO_OVERLOAD and room > totals.room
+            if rise < tolerated or (relieves and np.random.random() < RUIN.for_room):
+                return listed
     return 0
 
 
@@ -208,10 +226,11 @@ def _ruin(problem: Problem, state: Assignment, c: int, toggled: Ints) -> None:
         toggle(problem, state, s)
     for s in toggled:
         _free(problem, state, s, 1.0)
-    share, left = 0.15 + 0.6 * np.random.random(), 2 + int(3 * np.random.random())
+    share = RUIN.least_freed + RUIN.freed_range * np.random.random()
+    left = 2 + int(3 * np.random.random())
     for s in problem.nearest[c]:
         if state.depots[s].open:
-            _free(problem, state, s, share * (0.3 if len(toggled) else 1.0))
+            _free(problem, state, s, share * (RUIN.beside_exchange if len(toggled) else 1.0))
             left -= 1
             if left == 0:
                 break

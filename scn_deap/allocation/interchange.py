@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.allocation.problem import Problem
+from scn_deap.allocation.problem import NONE, Problem
 from scn_deap.jit import inner, kernel
 from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
 
-NONE = -1
 _CUSTOMER = record(cost=np.float64, fallback=np.float64, first=np.int32, second=np.int32)
 
 

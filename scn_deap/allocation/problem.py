@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scn_deap.model.arrays import Floats, Records, record
 from scn_deap.model.instance import Instance
 
+NONE = -1
 SITE = record(capacity=np.float64, fixed_cost=np.float64, forced=np.bool_, usable=np.bool_)
 
 

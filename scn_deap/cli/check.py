@@ -68,7 +68,7 @@ def check(
 def _account_for_titles(outcome: "Outcome", network: Path | None, file: Path | None) -> None:
     """Say what was passed over, and propose a mapping for what could not be placed."""
     from scn_deap.atomic import write_text
-    from scn_deap.tables.finding.mapping import mapping_text, usual_place
+    from scn_deap.tables.locating.mapping import mapping_text, usual_place
 
     findings, known = outcome.findings, outcome.mapping
     if known.path:

@@ -32,6 +32,8 @@ class Schedule(NamedTuple):
 
 
 _LONG_STEP, _NORM_MEMORY, _STRIDE_GROWTH = 0.01, 0.7, 1.4
+_OWN_SHARE, _MEAN_SHARE = 0.2, 0.1
+"""A step changes a multiplier by at most these shares of itself and of the orders' mean."""
 
 
 @kernel
@@ -78,7 +80,7 @@ def ascend(
         if problem.by_distance:
             stride = _move_toll(problem, space, goal, prices, stride, 2 * aim * worth)
         for at, row in enumerate(problem.rows):
-            most = 0.2 * prices[at] + 0.1 * worth + 1e-9
+            most = _OWN_SHARE * prices[at] + _MEAN_SHARE * worth + 1e-9
             change = min(max(step * space.direction[at], -most), most)
             prices[at] = max(prices[at] + change, row.least)
     bound = linear = -np.inf

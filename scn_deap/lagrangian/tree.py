@@ -39,6 +39,11 @@ class TreeParameters(NamedTuple):
     """A choice is fractional if its share lies this far from both 0 and 1."""
     shared_work: float = 0.5
     """With diving, the work on a level's tree counts by this share for the next level."""
+    least_stake: float = 0.05
+    """A site counts for branching by its fixed cost, plus this share of the mean."""
+    for_opening: float = 0.2
+    for_stake: float = 0.1
+    """What adds to a choice's share when a dive picks the surest: being open, and its log stake."""
     fixed_at_once: float = 0.3
     """A dive settles this share of the fractional sites between two solves."""
 
@@ -108,7 +113,7 @@ class Brancher:
         self._closed, self._site = instance.first_choice[:-1], instance.choices["site"].copy()
         self._open = instance.choices["open"].copy()
         fixed = np.maximum.reduceat(instance.choices["fixed_cost"], self._closed)
-        self._stake = (fixed + 0.05 * fixed.mean() + 1e-300) / (fixed.mean() or 1e-300)
+        self._stake = (fixed + TREE.least_stake * fixed.mean() + 1e-300) / (fixed.mean() or 1e-300)
 
         self._upstream = self.problem.sites["row"] != NO_ROW
 
@@ -230,7 +235,8 @@ class Brancher:
             if not len(fractional):
                 return Leaf(design, bound)
             design = self._rounded(shares * (1 + noise * chance.random(len(shares))))
-            sureness = shares[design] + 0.2 * self._open[design] + 0.1 * np.log(self._stake)
+            sureness = shares[design] + TREE.for_opening * self._open[design]
+            sureness += TREE.for_stake * np.log(self._stake)
             sureness = sureness[fractional] + noise * chance.random(len(fractional))
             surest = fractional[np.argsort(-sureness)]
             before, schedule = allowed.copy(), TREE.child

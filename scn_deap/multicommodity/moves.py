@@ -7,10 +7,11 @@ changes a quantity up to one of those.
 import numpy as np
 
 from scn_deap.jit import inline, inner
+from scn_deap.multicommodity.chances import CHANCE
 from scn_deap.multicommodity.state import NONE, State, lane_value, ship
 
-_TRIES = 8
-"""Draws in search of a lane that is in use."""
+_LANES_SCANNED = 64
+"""In search of one that is in use."""
 
 
 @inner
@@ -18,23 +19,24 @@ def reassign(state: State, lane: int) -> None:
     """Serve a retailer by this lane. Another may make room, and best take the first one's place."""
     old = _used_lane_into(state, state.lanes[lane].end)
     if old != NONE and state.lanes[old].origin == state.lanes[lane].origin:
-        if np.random.random() < 0.3:
+        if np.random.random() < CHANCE.other_mode:
             _serve(state, lane, _some_product(state, old), np.random.random() < 0.5)
         return
-    _serve(state, lane, _some_product(state, old), old == NONE or np.random.random() < 0.1)
+    product = _some_product(state, old)
+    _serve(state, lane, product, old == NONE or np.random.random() < CHANCE.refill)
     for _ in range(2):
         origin = state.nodes[state.lanes[lane].origin]
-        if np.random.random() > (0.85 if origin.load > origin.capacity else 0.35):
+        is_full = origin.load > origin.capacity
+        if np.random.random() > (CHANCE.eject_if_full if is_full else CHANCE.eject):
             return
         rival = _used_lane_from(state, state.lanes[lane].origin, state.lanes[lane].end)
         if rival == NONE or state.lanes[rival].end < state.totals[0].first_retailer:
             return
         end, chance = state.lanes[rival].end, np.random.random()
-        if (old == NONE or chance < 0.1) and shrink(state, rival, np.inf) > 0:
+        if (old == NONE or chance < CHANCE.drop_rival) and shrink(state, rival, np.inf) > 0:
             return
-        lane = (
-            NONE if old == NONE or chance > 0.7 else _lane_from(state, state.lanes[old].origin, end)
-        )
+        swaps = old != NONE and chance <= CHANCE.swap_rival
+        lane = _lane_from(state, state.lanes[old].origin, end) if swaps else NONE
         lane = _any_lane_into(state, end) if lane == NONE else lane
         _serve(state, lane, _some_product(state, rival), False)
 
@@ -44,17 +46,17 @@ def resize(state: State, lane: int) -> None:
     """Deliver more to a lane's retailer, less to another, or both."""
     totals, chance, amount = state.totals[0], np.random.random(), np.inf
     used = _used_lane_into(state, state.lanes[lane].end)
-    if chance < 0.3:
+    if chance < CHANCE.only_less:
         if used != NONE:
             shrink(state, used, _too_much(state, used))
         return
-    lane = used if used != NONE and np.random.random() < 0.8 else lane
-    if chance < 0.55:
+    lane = used if used != NONE and np.random.random() < CHANCE.own_lane else lane
+    if chance < CHANCE.only_more:
         amount = totals.target - totals.service if np.random.random() < 0.5 else np.inf
     amount = grow(state, lane, min(_room(state, lane), amount if amount > 0 else np.inf))
-    if chance >= 0.55 and amount > 0:
-        origin = state.lanes[lane if chance < 0.75 else _below(len(state.lanes))].origin
-        other = _used_lane_from(state, origin, state.lanes[lane].end)
+    if chance >= CHANCE.only_more and amount > 0:
+        beside = lane if chance < CHANCE.same_origin else _below(len(state.lanes))
+        other = _used_lane_from(state, state.lanes[beside].origin, state.lanes[lane].end)
         if other != NONE and state.lanes[other].end >= totals.first_retailer:
             shrink(state, other, amount)
 
@@ -69,23 +71,23 @@ def reroute(state: State, lane: int) -> None:
     left = state.lanes[old].origin
     if new.end >= totals.first_retailer and not totals.split and left != new.origin:
         return
-    amount = (
-        np.inf if chance < 0.3 else _too_much(state, old) if chance < 0.65 else _room(state, lane)
-    )
+    amount = np.inf
+    if chance >= CHANCE.all_goods:
+        amount = _too_much(state, old) if chance < CHANCE.excess_goods else _room(state, lane)
     amount = _transfer(state, old, lane, amount)
     if amount == 0 or np.random.random() < 0.5:
         return
-    if np.random.random() < 0.25:
+    if np.random.random() < CHANCE.trade_products:
         _transfer(state, lane, old, amount)  # of other products, with luck
         return
     old = _used_lane_from(state, new.origin, new.end)
     if old != NONE and (totals.split or state.lanes[old].end < totals.first_retailer):
         end = state.lanes[old].end
-        lane = (
-            _lane_from(state, left, end) if np.random.random() < 0.7 else _any_lane_into(state, end)
-        )
+        back = np.random.random() < CHANCE.trade_back
+        lane = _lane_from(state, left, end) if back else _any_lane_into(state, end)
         if lane not in (NONE, old):
-            _transfer(state, old, lane, amount if np.random.random() < 0.7 else np.inf)
+            amount = amount if np.random.random() < CHANCE.same_amount else np.inf
+            _transfer(state, old, lane, amount)
 
 
 @inner
@@ -94,7 +96,7 @@ def _serve(state: State, lane: int, product: int, in_full: bool) -> None:
     link, volume = state.lanes[lane], 0.0
     first, end = (0, state.goods.shape[1]) if product == NONE else (product, product + 1)
     node, stocked = state.nodes[link.end], _keeps_to_stock(state, link.origin)
-    if link.end_mode > link.first_mode + 1 and np.random.random() < 0.9:
+    if link.end_mode > link.first_mode + 1 and np.random.random() < CHANCE.cheapest_mode:
         for k in range(first, end):
             volume += state.goods[link.end, k].usual if in_full else state.goods[link.end, k].amount
         lowest = np.inf
@@ -147,7 +149,7 @@ def shrink(state: State, lane: int, amount: float) -> float:
     """Deliver up to this much less, but not below a floor. Gives the amount."""
     count, done = state.goods.shape[1], 0.0
     start = _below(count)
-    for k in range(start - (1 if np.random.random() < 0.25 else count), start):
+    for k in range(start - (1 if np.random.random() < CHANCE.one_product else count), start):
         order, flow = state.goods[state.lanes[lane].end, k], state.arcs[lane, k].flow
         less = min(amount - done, flow, order.amount - order.least if order.least > 0 else flow)
         if less > state.totals[0].tolerance:
@@ -189,7 +191,7 @@ def _room(state: State, lane: int) -> float:
         if lack > tolerance and np.random.random() < 0.5:
             return float(lack)
         for spare in (paid - link.load, (origin.capacity - origin.load) / origin.usage):
-            if tolerance < spare < room and np.random.random() < 0.8:
+            if tolerance < spare < room and np.random.random() < CHANCE.heed_room:
                 room = spare
         lane = _used_lane_into(state, link.origin)
         if lane == NONE:
@@ -201,7 +203,8 @@ def _room(state: State, lane: int) -> float:
 def _too_much(state: State, lane: int) -> float:
     """What a lane should lose: the surplus of service, an overload, or the load of a last trip."""
     totals = state.totals[0]
-    if totals.service > totals.target + totals.tolerance and np.random.random() < 0.3:
+    has_surplus = totals.service > totals.target + totals.tolerance
+    if has_surplus and np.random.random() < CHANCE.heed_surplus:
         return float(totals.service - totals.target)
     for _ in range(2):
         link = state.lanes[lane]
@@ -209,15 +212,15 @@ def _too_much(state: State, lane: int) -> float:
         over = max(link.load - link.capacity, (origin.load - origin.capacity) / origin.usage)
         for k in range(state.goods.shape[1] if origin.bounded else 0):
             over = max(over, state.goods[link.origin, k].amount - state.goods[link.origin, k].most)
-        if over > totals.tolerance and np.random.random() < 0.7:
+        if over > totals.tolerance and np.random.random() < CHANCE.heed_overload:
             return float(over)
-        if link.load > link.vehicle + totals.tolerance and np.random.random() < 0.6:
+        if link.load > link.vehicle + totals.tolerance and np.random.random() < CHANCE.heed_trip:
             trips = np.ceil((link.load - totals.tolerance) / link.vehicle)
             return float(link.load - (trips - 1) * link.vehicle)
-        if link.load > link.min_load > 0 and np.random.random() < 0.3:
+        if link.load > link.min_load > 0 and np.random.random() < CHANCE.heed_minimum:
             return float(link.load - link.min_load)
         lane = _used_lane_into(state, link.origin)
-        if lane == NONE or np.random.random() < 0.2:
+        if lane == NONE or np.random.random() < CHANCE.stop_downstream:
             break
     return np.inf
 
@@ -226,15 +229,14 @@ def _too_much(state: State, lane: int) -> float:
 def _keeps_to_stock(state: State, n: int) -> bool:
     """Whether a move keeps to the products that a site sends already: others may need a lane."""
     several = state.goods.shape[1] > 1 and state.nodes[n].depth > 0
-    return bool(
-        several and state.nodes[n].load > state.totals[0].tolerance and np.random.random() < 0.7
-    )
+    sends = state.nodes[n].load > state.totals[0].tolerance
+    return bool(several and sends and np.random.random() < CHANCE.keep_to_stock)
 
 
 @inline
 def _some_product(state: State, lane: int) -> int:
     """One that a lane carries, where a retailer's products may part ways; NONE stands for all."""
-    if state.totals[0].single or np.random.random() < 0.3:
+    if state.totals[0].single or np.random.random() < CHANCE.all_products:
         return NONE
     count = state.goods.shape[1]
     start = _below(count)
@@ -260,7 +262,7 @@ def _used_lane_from(state: State, n: int, avoided_end: int) -> int:
     node = state.nodes[n]
     count = node.end_out - node.first_out
     start = _below(count)
-    for at in range(start, start + min(count, 8 * _TRIES)):
+    for at in range(start, start + min(count, _LANES_SCANNED)):
         lane = state.outbound[node.first_out + (at if at < count else at - count)]
         link = state.lanes[lane]
         if link.load > state.totals[0].tolerance and link.end != avoided_end:

@@ -38,6 +38,8 @@ class RoutingParameters(NamedTuple):
     resizing: float = 0.52
     rerouting: float = 0.28
     """The shares of the moves that are of these kinds, where they can help."""
+    idle_resizing: float = 0.03
+    """Where quantities are fixed, resizing only mends what a reassignment has dropped."""
     leeway: float = 0.25
     """About how far service may stray from its target, in retailers."""
     spread: float = 0.03
@@ -73,15 +75,8 @@ class Router:
             prices, flow = np.zeros(instance.usage.shape), np.zeros((0, instance.product_count))
             priced = Flow(none, flow, 0.0, 0.0, prices, prices, 0.0)
             state = new_state(instance, instance.first_choice[:-1], none, priced, 0.0, 0.0)
-            ready(
-                anneal,
-                state,
-                flow,
-                none,
-                none,
-                Cooling._make([1, *[1.0] * 8, True, *Cooling._field_defaults.values()]),
-                0,
-            )
+            cooling = Cooling._make([1, *[1.0] * 8, True, *Cooling._field_defaults.values()])
+            ready(anneal, state, flow, none, none, cooling, 0)
 
     def relaxed(self, design: Design, outlet: Floats | None) -> FlowProgram:
         """The first program. `outlet` estimates the prices at the sites."""
@@ -210,11 +205,12 @@ class Router:
         reroutable = np.flatnonzero(inner | modes | instance.network.split_sourcing)
         reroutable = np.concatenate([reroutable, *[np.flatnonzero(inner)] * 3])
         elastic = target < instance.ceiling.sum() - instance.tolerance and not instance.by_distance
+        resizable = elastic or instance.has_minimums
         cooling = Cooling(
             int(effort * moves),
             heat * unit_cost * size,
             heat * unit_cost * size * ROUTING.cooling,
-            resizing=ROUTING.resizing if elastic or instance.has_minimums else 0.03,
+            resizing=ROUTING.resizing if resizable else ROUTING.idle_resizing,
             rerouting=ROUTING.rerouting * bool(len(reroutable)),
             unit_cost=unit_cost,
             leeway=leeway,

@@ -11,7 +11,7 @@ from scn_deap.errors import InputError
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.settings import Settings
 from scn_deap.store.checkpoint import fingerprint_of
-from scn_deap.tables.readers.options import SETTINGS
+from scn_deap.tables.readers.settings import SETTINGS
 from scn_deap.tables.what_if.changes import parse_change
 from scn_deap.tables.what_if.targets import target_of
 from scn_deap.tables.what_if.variations import Variation

@@ -8,7 +8,7 @@ from pathlib import Path
 from scn_deap.errors import InputError
 from scn_deap.store import layout
 from scn_deap.store.info import holds_run
-from scn_deap.tables.finding.table_names import table_named
+from scn_deap.tables.locating.table_names import table_named
 
 LONGEST_HEADER = 1000
 _SIGNS_OF_RESULTS = (layout.INFO, layout.SELECTION, "rank_tests.csv")

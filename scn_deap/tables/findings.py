@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from scn_deap.errors import InputError
-from scn_deap.tables.finding.meanings import Meaning
+from scn_deap.tables.locating.meanings import Meaning
 
 
 class TooLarge(InputError):

@@ -9,11 +9,11 @@ from pathlib import Path
 from scn_deap.errors import InputError, InputWarning, listing
 from scn_deap.model.network import Echelon, Network
 from scn_deap.tables.cells.table import Reading
-from scn_deap.tables.finding.inputs import Inputs
-from scn_deap.tables.finding.mapping import MappingInput, TitleMapping, mapping_text, read_mapping
-from scn_deap.tables.finding.sources import IN_MEMORY, find_sources
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.files import in_memory, on_disk
+from scn_deap.tables.locating.inputs import Inputs
+from scn_deap.tables.locating.mapping import MappingInput, TitleMapping, mapping_text, read_mapping
+from scn_deap.tables.locating.sources import IN_MEMORY, find_sources
 from scn_deap.tables.readers.lane_ends import steps
 from scn_deap.tables.readers.reader import network_of
 from scn_deap.tables.readers.today import check_today

@@ -45,7 +45,7 @@ def test_two_workers_give_the_same_front_and_open_no_port(expected, tmp_path):
 def test_a_killed_pool_worker_changes_nothing(expected, tmp_path):
     with started(*POOL, folder=tmp_path) as run:
         run.until(lambda: workers_in(tmp_path / "out") == 2)
-        run.family("scn_deap.parallel.local")[0].kill()
+        max(run.family(), key=lambda process: len(process.parents())).kill()
         assert run.finish() == 0
     assert "has died" in run.output
     assert course(tmp_path / "out") == expected

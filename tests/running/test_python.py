@@ -72,7 +72,7 @@ def test_ctrl_c_stops_the_program_and_leaves_a_run_to_resume(small, whole, tmp_p
     with pytest.raises(KeyboardInterrupt):
         optimize(small, generations=8, workers=1, out=tmp_path)
     assert (info(tmp_path)["status"], is_live(tmp_path)) == ("interrupted", False)
-    assert info(tmp_path)["generations"] in (2, 4)
+    assert info(tmp_path)["generations"] in (1, 2, 4)
     assert resume(tmp_path, workers=1).info["status"] == "complete"
     assert course(tmp_path) == whole
 

@@ -11,9 +11,9 @@ from scn_deap.errors import InputError
 from scn_deap.model.arrays import Floats
 from scn_deap.tables.cells.numbers import read_number
 from scn_deap.tables.cells.table import Reading, Table
-from scn_deap.tables.finding.header import find_header
-from scn_deap.tables.finding.layout import list_table
 from scn_deap.tables.formats.sheet import Sheet, cell_text, read_csv
+from scn_deap.tables.locating.header import find_header
+from scn_deap.tables.locating.layout import list_table
 from scn_deap.tables.vocabulary import BARE_TOTAL, spellings, split_unit
 
 REQUIRED = ("total_cost", "service_level")

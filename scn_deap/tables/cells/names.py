@@ -10,10 +10,10 @@ from scn_deap.errors import listing
 from scn_deap.model.arrays import Flags, Ints
 from scn_deap.tables.cells.numbers import why_no_number
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.finding.layout import is_total
 from scn_deap.tables.findings import TooLarge
 from scn_deap.tables.formats.sheet import cell_text
 from scn_deap.tables.formats.workbook_marks import UNCALCULATED
+from scn_deap.tables.locating.layout import is_total
 from scn_deap.tables.vocabulary import fold
 
 UNKNOWN = -2

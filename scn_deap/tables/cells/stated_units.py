@@ -17,7 +17,7 @@ from scn_deap.tables.cells.units import (
     Subject,
     same_currency,
 )
-from scn_deap.tables.readers.options import NetworkSettings
+from scn_deap.tables.readers.settings import NetworkSettings
 from scn_deap.tables.vocabulary import FLOW_COLUMNS
 
 # From where on, the setting days cannot be a count of weeks, months or years.

@@ -7,8 +7,8 @@ from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.transport import great_circle_km, on_unit_sphere
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.finding.table_set import Tables
 from scn_deap.tables.findings import Findings
+from scn_deap.tables.locating.table_set import Tables
 from scn_deap.tables.readers.lane_ends import legs
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.vocabulary import fold

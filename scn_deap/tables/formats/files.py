@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from scn_deap.errors import InputError, listing
-from scn_deap.tables.finding.mapping import TitleMapping
-from scn_deap.tables.finding.table_names import Named, is_no_input, table_named
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.frames import frame_sheet, is_absent
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Sheet, check_size, read_csv
 from scn_deap.tables.formats.workbook import SUFFIXES, Workbook, unpacked_size
+from scn_deap.tables.locating.mapping import TitleMapping
+from scn_deap.tables.locating.table_names import Named, is_no_input, table_named
 from scn_deap.tables.vocabulary import (
     MOST_LANES,
     MOST_OPTIONS,

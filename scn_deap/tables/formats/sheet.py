@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from scn_deap.errors import InputError
 from scn_deap.model.arrays import Ints
-from scn_deap.tables.finding.meanings import NO_MEANINGS, Meanings
 from scn_deap.tables.findings import TooLarge
 from scn_deap.tables.formats.encoding import REMEDY, code_page, foreign_words, unicode_encoding
+from scn_deap.tables.locating.meanings import NO_MEANINGS, Meanings
 from scn_deap.tables.vocabulary import COLUMNS, MOST_BYTES, MOST_CELLS, spellings, split_unit
 from scn_deap.text import from_cell
 

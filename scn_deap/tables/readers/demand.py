@@ -13,10 +13,10 @@ from scn_deap.model.network import History
 from scn_deap.tables.cells.names import NameIndex, listing_of, look_up, names_used, without_totals
 from scn_deap.tables.cells.rows import Rows, grouped, pair_keys
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.finding.inputs import Inputs
 from scn_deap.tables.formats.sheet import Cells, cell_text
+from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.readers.history import estimates, read_history
-from scn_deap.tables.readers.options import NetworkSettings
+from scn_deap.tables.readers.settings import NetworkSettings
 from scn_deap.tables.vocabulary import BARE_TOTAL, TEXT_COLUMNS, key
 
 _NO_DEMAND = "blank. Type a number, 0 for no demand."

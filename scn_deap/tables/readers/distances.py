@@ -8,7 +8,7 @@ import numpy as np
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.transport import Vehicles, great_circle_km, on_unit_sphere
 from scn_deap.tables.readers.lanes import Lanes
-from scn_deap.tables.readers.options import NetworkSettings
+from scn_deap.tables.readers.settings import NetworkSettings
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,11 @@ from scn_deap.tables.cells.dates import read_date, read_dates
 from scn_deap.tables.cells.names import NameIndex, listing_of, look_up
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.cells.unit_words import DAYS
-from scn_deap.tables.finding.header import find_header
-from scn_deap.tables.finding.layout import list_table
-from scn_deap.tables.finding.matrix import matrix_table
 from scn_deap.tables.formats.sheet import Sheet, check_cells
-from scn_deap.tables.readers.options import NetworkSettings
+from scn_deap.tables.locating.header import find_header
+from scn_deap.tables.locating.layout import list_table
+from scn_deap.tables.locating.matrix import matrix_table
+from scn_deap.tables.readers.settings import NetworkSettings
 from scn_deap.tables.vocabulary import COLUMNS
 
 _SHORT = 28

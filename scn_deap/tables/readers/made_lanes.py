@@ -7,9 +7,9 @@ import numpy as np
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.network import Echelon
 from scn_deap.model.transport import Vehicles
-from scn_deap.tables.finding.inputs import Inputs
-from scn_deap.tables.finding.table_set import Tables
 from scn_deap.tables.findings import Findings
+from scn_deap.tables.locating.inputs import Inputs
+from scn_deap.tables.locating.table_set import Tables
 from scn_deap.tables.readers.distances import Distances
 from scn_deap.tables.readers.lane_ends import Leg, steps
 from scn_deap.tables.readers.lane_rows import LaneRows

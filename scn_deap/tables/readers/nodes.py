@@ -10,7 +10,7 @@ from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.network import Echelon, Status
 from scn_deap.tables.cells.names import NameIndex, check_count, unique_names
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.finding.layout import is_total
+from scn_deap.tables.locating.layout import is_total
 from scn_deap.tables.vocabulary import ECHELONS, KINDS, MOST_RETAILERS, MOST_SITES, STATUSES
 
 

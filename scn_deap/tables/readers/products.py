@@ -19,7 +19,7 @@ from scn_deap.tables.cells.names import (
 )
 from scn_deap.tables.cells.rows import Rows, pair_keys
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.finding.inputs import Inputs
+from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.readers.demand import DemandTables, read_orders
 from scn_deap.tables.readers.lanes import NO_RATES
 from scn_deap.tables.readers.nodes import Nodes

@@ -15,23 +15,23 @@ from scn_deap.tables.cells.stated_units import network_units, state_horizon, sta
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.checks.consistency import Contradiction, contradictions, unmade_products
 from scn_deap.tables.checks.slips import check_slips
-from scn_deap.tables.finding.inputs import Inputs
-from scn_deap.tables.finding.table_set import Tables, lay_out
 from scn_deap.tables.findings import Findings
+from scn_deap.tables.locating.inputs import Inputs
+from scn_deap.tables.locating.table_set import Tables, lay_out
 from scn_deap.tables.readers.demand import read_orders, typed_or_recorded
 from scn_deap.tables.readers.distances import Distances
 from scn_deap.tables.readers.history import read_history
 from scn_deap.tables.readers.lane_rows import LaneRows
 from scn_deap.tables.readers.made_lanes import all_lanes
 from scn_deap.tables.readers.nodes import Nodes
-from scn_deap.tables.readers.options import (
+from scn_deap.tables.readers.products import GROUP_THEM, read_products
+from scn_deap.tables.readers.settings import (
     NetworkSettings,
     is_choice,
     settings_rows,
     with_one_horizon,
     with_settings,
 )
-from scn_deap.tables.readers.products import GROUP_THEM, read_products
 from scn_deap.tables.readers.site_options import read_options
 from scn_deap.tables.readers.today import today_fields
 from scn_deap.tables.readers.vehicles import read_vehicles

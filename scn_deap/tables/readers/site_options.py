@@ -10,7 +10,7 @@ from scn_deap.model.options import SiteOptions
 from scn_deap.tables.cells.names import check_count, without_totals
 from scn_deap.tables.cells.rows import Rows, pair_keys
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.finding.inputs import Inputs
+from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.vocabulary import MOST_OPTIONS
 

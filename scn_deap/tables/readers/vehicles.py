@@ -14,7 +14,7 @@ from scn_deap.tables.cells.names import (
     without_totals,
 )
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.finding.inputs import Inputs
+from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.vocabulary import MOST_VEHICLES, key
 
 _REQUIRED = ("name", "capacity")

@@ -13,7 +13,7 @@ from scn_deap.tables.cells.column import Column
 from scn_deap.tables.cells.numbers import rounded
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.readers.options import (
+from scn_deap.tables.readers.settings import (
     HORIZONS,
     SETTINGS,
     NetworkSettings,

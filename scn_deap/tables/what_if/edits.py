@@ -13,7 +13,7 @@ from scn_deap.model.products import Products
 from scn_deap.tables.cells.table import Reading
 from scn_deap.tables.checks.consistency import contradictions, unmade_products
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.readers.options import SETTINGS, NetworkSettings
+from scn_deap.tables.readers.settings import SETTINGS, NetworkSettings
 from scn_deap.tables.vocabulary import EXISTING, TODAY_COLUMNS, key
 from scn_deap.tables.what_if.changes import Change, change_settings, parse_changes
 from scn_deap.tables.what_if.lane_edits import change_lanes, change_vehicles

@@ -12,7 +12,7 @@ from scn_deap.model.network import Echelon, History, Network, Status
 from scn_deap.model.options import SiteOptions
 from scn_deap.model.products import Products
 from scn_deap.tables.cells.dates import read_date
-from scn_deap.tables.finding.layout import COMMENT_MARKS, is_total
+from scn_deap.tables.locating.layout import COMMENT_MARKS, is_total
 from scn_deap.tables.readers.lanes import BLANKS, Lanes
 from scn_deap.tables.vocabulary import COLUMNS, KINDS, NODE_TABLES, TODAY_COLUMNS, fold, key
 

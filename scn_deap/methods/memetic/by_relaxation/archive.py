@@ -12,7 +12,8 @@ from scn_deap.model.arrays import Floats, Ints, Records, record
 from scn_deap.model.instance import Design, Instance
 from scn_deap.model.plan import NO_PLAN, Plan
 
-# Those of `TREE_LEVEL`, and `base`: the estimate of the best plan's design.
+# Those of `TREE_LEVEL`, and `base`: the estimate of the best plan's design. Stored checkpoints
+# fix the order of the fields.
 LEVEL = record(
     **dict.fromkeys(("target", "emphasis", "cost", "shortfall", "base", "bound"), np.float64),
     **dict.fromkeys(("work", "tree_service"), np.float64),

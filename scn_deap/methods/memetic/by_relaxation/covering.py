@@ -16,6 +16,7 @@ from scn_deap.model.instance import Design
 
 class CoveringParameters(NamedTuple):
     rounds: int = 6
+    work_a_round: float = 6e6
     pricing: Schedule = Schedule(40, 0.05, 0.002)
     toward_root: tuple[float, float] = (0.3, 0.9)
     """The range of the root's part in the multipliers by which sites are judged."""
@@ -54,7 +55,7 @@ def improved_cover(
             continue
         allowed, prices = np.isin(np.arange(len(fixed)), other), own.copy()
         bound, _ = brancher.solve(goal, allowed, prices, COVERING.pricing, instance.big_m, 0.0)
-        brancher.work += 6e6
+        brancher.work += COVERING.work_a_round
         if bound < (best.bound if best else instance.big_m):
             best, design, own = Leaf(other, bound), other, prices
     return best

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.allocation.assignment import NONE
 from scn_deap.allocation.exchange import Trials, exchange
 from scn_deap.allocation.interchange import interchange
 from scn_deap.allocation.partition import cheaper_parts
-from scn_deap.allocation.problem import build_problem
+from scn_deap.allocation.problem import NONE, build_problem
 from scn_deap.jit import ready
 from scn_deap.model.arrays import Floats, Ints, totals
 from scn_deap.model.individual import FULL
@@ -46,16 +45,8 @@ class FullService:
     def compile(self) -> None:
         flags, numbers = np.zeros(0, np.bool_), np.zeros(0, np.int64)
         if self.capacitated:
-            ready(
-                exchange,
-                self.problem,
-                flags,
-                numbers,
-                numbers,
-                np.zeros(0),
-                Trials(0, 0.0, 0.0, 0.0),
-                0,
-            )
+            trials = Trials(0, 0.0, 0.0, 0.0)
+            ready(exchange, self.problem, flags, numbers, numbers, np.zeros(0), trials, 0)
         else:
             ready(interchange, self.problem, flags)
 

@@ -37,6 +37,11 @@ class PlanningParameters(NamedTuple):
     """A design joins the pools this many levels away: without lane charges, and with them."""
     full_service_tries: int = 16
     """For a design that has just given the front its best plan at full service."""
+    sub_mip_work: float = 4e6
+    """For each decision."""
+    work_a_check: float = 6e5
+    work_a_lane: float = 400.0
+    """For checking and pricing a plan."""
     kept_arcs: int = 60_000
     """In all the programs that are kept."""
 
@@ -191,7 +196,7 @@ class Planner:
         level, start = self.levels[at], self.archive.plans[at]
         if start and (level["shortfall"] or (self.instance.design_of(start) != design).any()):
             start = None
-        self._work += 4e6 * (2 + self.router.decisions(design))
+        self._work += PLANNING.sub_mip_work * (2 + self.router.decisions(design))
         plan = best_plan(self.instance, design, float(level["target"]), start, self.deadline)
         return self._judged(plan) if plan else None
 
@@ -240,7 +245,7 @@ class Planner:
 
     def _judged(self, plan: Plan) -> Routed | None:
         network, demand = self.instance.network, self.instance.demand
-        self._work += 6e5 + 400 * len(plan.lanes)
+        self._work += PLANNING.work_a_check + PLANNING.work_a_lane * len(plan.lanes)
         if not len(plan.lanes) or violations(network, demand, plan):
             return None
         cost, level = objectives(network, demand, plan)

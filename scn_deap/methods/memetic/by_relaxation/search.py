@@ -41,8 +41,7 @@ class RelaxationSearch:
         self.big_m = instance.big_m
         self.guide = Relaxation(instance, valid=False)
         self.valid = self.guide if self.guide.valid else Relaxation(instance, valid=True)
-        orders, lanes = len(instance.floor), len(network.demand) * 6
-        self.unit = 6e6 + 4e4 * orders + 10.0 * orders**2 + 6e4 * lanes * instance.has_charges
+        self.unit = _routing_work(instance)
         self.full_service = None
         if is_classic_location(network, settings) and len(instance.lanes):
             self.full_service = FullService(
@@ -109,3 +108,9 @@ class RelaxationSearch:
     def _cheapest_service(self) -> float:
         plan = self.plain_plan(np.zeros(self.instance.site_count), 0.0)
         return float(plan.nearby(self.instance.network).sum())
+
+
+def _routing_work(instance: Instance) -> float:
+    """About that of one design: a fixed part, the linear program, and annealing with charges."""
+    orders, retailers = len(instance.floor), len(instance.network.demand)
+    return 6e6 + 4e4 * orders + 10.0 * orders**2 + 3.6e5 * retailers * instance.has_charges

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from scn_deap.errors import InputError, listing, suggestion
-from scn_deap.tables.finding.mapping import TitleMapping
-from scn_deap.tables.finding.meanings import IGNORE, Meaning, Meanings
-from scn_deap.tables.finding.table_names import (
+from scn_deap.tables.findings import Findings
+from scn_deap.tables.formats.files import Candidate
+from scn_deap.tables.formats.sheet import Sheet
+from scn_deap.tables.locating.mapping import TitleMapping
+from scn_deap.tables.locating.meanings import IGNORE, Meaning, Meanings
+from scn_deap.tables.locating.table_names import (
     guessed_table,
     is_no_input,
     likely_table,
     resembled,
     table_named,
 )
-from scn_deap.tables.finding.titles import MAPPED
-from scn_deap.tables.findings import Findings
-from scn_deap.tables.formats.files import Candidate
-from scn_deap.tables.formats.sheet import Sheet
+from scn_deap.tables.locating.titles import MAPPED
 from scn_deap.tables.vocabulary import SIDE_TABLES, TABLES
 
 IN_MEMORY = "the tables given"

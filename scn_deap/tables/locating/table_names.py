@@ -4,8 +4,8 @@ import re
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from scn_deap.tables.finding.header import find_header, holds_numbers, is_number
 from scn_deap.tables.formats.sheet import Sheet, cell_text
+from scn_deap.tables.locating.header import find_header, holds_numbers, is_number
 from scn_deap.tables.vocabulary import (
     COLUMNS,
     LIKELY_TABLES,

@@ -8,12 +8,12 @@ import numpy as np
 from scn_deap.errors import InputError, listing
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.cells.unit_words import read_unit
-from scn_deap.tables.finding.header import Header, find_header, holds_numbers
-from scn_deap.tables.finding.lane_names import edges
-from scn_deap.tables.finding.layout import list_table
-from scn_deap.tables.finding.matrix import matrix_table
-from scn_deap.tables.finding.titles import MAPPED, recognise
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Sheet, cell_text
+from scn_deap.tables.locating.header import Header, find_header, holds_numbers
+from scn_deap.tables.locating.lane_names import edges
+from scn_deap.tables.locating.layout import list_table
+from scn_deap.tables.locating.matrix import matrix_table
+from scn_deap.tables.locating.titles import MAPPED, recognise
 from scn_deap.tables.readers.lane_ends import LaneTable, legs
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.vocabulary import BARE_TOTAL, COLUMNS, SIDE_COLUMNS, fold, words

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from scn_deap.errors import InputError, listing
 from scn_deap.tables.cells.table import Reading, Table
-from scn_deap.tables.finding.header import find_header
-from scn_deap.tables.finding.lane_names import origins_of
-from scn_deap.tables.finding.layout import is_total, list_table
-from scn_deap.tables.finding.matrix import matrix_table
-from scn_deap.tables.finding.meanings import IGNORE, Meaning
-from scn_deap.tables.finding.sources import IN_MEMORY, Source
 from scn_deap.tables.formats.sheet import Sheet, cell_text
+from scn_deap.tables.locating.header import find_header
+from scn_deap.tables.locating.lane_names import origins_of
+from scn_deap.tables.locating.layout import is_total, list_table
+from scn_deap.tables.locating.matrix import matrix_table
+from scn_deap.tables.locating.meanings import IGNORE, Meaning
+from scn_deap.tables.locating.sources import IN_MEMORY, Source
 from scn_deap.tables.vocabulary import COLUMNS, SIDE_COLUMNS, fold, key
 
 

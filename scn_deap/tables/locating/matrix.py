@@ -7,12 +7,12 @@ import numpy as np
 from scn_deap.tables.cells.column import Column
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.cells.unit_words import read_unit
-from scn_deap.tables.finding.captions import with_captions
-from scn_deap.tables.finding.layout import is_total
-from scn_deap.tables.finding.left_out import is_aside, is_index
-from scn_deap.tables.finding.merged import check_hidden
-from scn_deap.tables.finding.titles import split_title
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cells, Sheet, cell_text, column_letters
+from scn_deap.tables.locating.captions import with_captions
+from scn_deap.tables.locating.layout import is_total
+from scn_deap.tables.locating.left_out import is_aside, is_index
+from scn_deap.tables.locating.merged import check_hidden
+from scn_deap.tables.locating.titles import split_title
 from scn_deap.tables.vocabulary import split_unit
 
 

@@ -10,15 +10,15 @@ from pathlib import Path
 
 from scn_deap.errors import InputError, suggestion
 from scn_deap.tables.cells.table import Reading, Table
-from scn_deap.tables.finding.header import find_header
-from scn_deap.tables.finding.layout import list_table
-from scn_deap.tables.finding.meanings import IGNORE, Meaning, Meanings
-from scn_deap.tables.finding.table_names import table_named
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.frames import frame_sheet, is_absent
 from scn_deap.tables.formats.sheet import HEADER_ROWS, read_csv
 from scn_deap.tables.formats.workbook import SUFFIXES
-from scn_deap.tables.readers.options import SETTINGS
+from scn_deap.tables.locating.header import find_header
+from scn_deap.tables.locating.layout import list_table
+from scn_deap.tables.locating.meanings import IGNORE, Meaning, Meanings
+from scn_deap.tables.locating.table_names import table_named
+from scn_deap.tables.readers.settings import SETTINGS
 from scn_deap.tables.vocabulary import COLUMNS, TABLES, fold, key, spellings
 from scn_deap.text import to_cell
 

@@ -12,12 +12,12 @@ from scn_deap.model.units import Period
 from scn_deap.tables.cells.column import Column
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.cells.unit_words import read_unit
-from scn_deap.tables.finding.header import find_header
-from scn_deap.tables.finding.layout import is_total, list_table
-from scn_deap.tables.finding.left_out import DECIDE, likely_meaning, slip_for
-from scn_deap.tables.finding.meanings import IGNORE, Meaning
-from scn_deap.tables.finding.titles import Title, recognise
 from scn_deap.tables.formats.sheet import Sheet, cell_text
+from scn_deap.tables.locating.header import find_header
+from scn_deap.tables.locating.layout import is_total, list_table
+from scn_deap.tables.locating.left_out import DECIDE, likely_meaning, slip_for
+from scn_deap.tables.locating.meanings import IGNORE, Meaning
+from scn_deap.tables.locating.titles import Title, recognise
 from scn_deap.tables.vocabulary import (
     COLUMNS,
     Synonyms,

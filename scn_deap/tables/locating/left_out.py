@@ -7,12 +7,12 @@ import numpy as np
 
 from scn_deap.errors import suggestion
 from scn_deap.tables.cells.unit_words import read_unit
-from scn_deap.tables.finding.captions import unit_columns
-from scn_deap.tables.finding.header import Header, holds_numbers, is_number
-from scn_deap.tables.finding.meanings import IGNORE, Meaning
-from scn_deap.tables.finding.titles import MAPPED, are_settings, recognise, split_title, table_of
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cell, Cells, Sheet, cell_text, column_letters
+from scn_deap.tables.locating.captions import unit_columns
+from scn_deap.tables.locating.header import Header, holds_numbers, is_number
+from scn_deap.tables.locating.meanings import IGNORE, Meaning
+from scn_deap.tables.locating.titles import MAPPED, are_settings, recognise, split_title, table_of
 from scn_deap.tables.vocabulary import (
     ASIDE,
     BARE_TOTAL,

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.tables.finding.header import find_header, holds_numbers, is_number
-from scn_deap.tables.finding.layout import is_total
-from scn_deap.tables.finding.left_out import is_aside, is_index
-from scn_deap.tables.finding.meanings import Meanings
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cells, Sheet, cell_text
+from scn_deap.tables.locating.header import find_header, holds_numbers, is_number
+from scn_deap.tables.locating.layout import is_total
+from scn_deap.tables.locating.left_out import is_aside, is_index
+from scn_deap.tables.locating.meanings import Meanings
 from scn_deap.tables.vocabulary import COLUMNS, key
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from scn_deap.tables.cells.unit_words import LOADS, read_unit
-from scn_deap.tables.finding.meanings import Meanings
+from scn_deap.tables.locating.meanings import Meanings
 from scn_deap.tables.vocabulary import (
     BRACKETS,
     COLUMNS,

@@ -10,10 +10,10 @@ import numpy as np
 from scn_deap.errors import listing
 from scn_deap.tables.cells.column import Column
 from scn_deap.tables.cells.unit_words import Unit, read_unit
-from scn_deap.tables.finding.header import Header, holds_numbers, is_number, spread
-from scn_deap.tables.finding.titles import split_title
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.sheet import Cells, Sheet, cell_text
+from scn_deap.tables.locating.header import Header, holds_numbers, is_number, spread
+from scn_deap.tables.locating.titles import split_title
 from scn_deap.tables.vocabulary import (
     COST_COLUMNS,
     FLOW_COLUMNS,

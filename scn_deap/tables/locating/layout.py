@@ -10,13 +10,13 @@ from scn_deap.errors import InputError, listing
 from scn_deap.model.arrays import Flags
 from scn_deap.tables.cells.column import Column
 from scn_deap.tables.cells.table import Reading, Table
-from scn_deap.tables.finding.captions import with_captions, with_unit_columns
-from scn_deap.tables.finding.header import Header, find_header, is_number
-from scn_deap.tables.finding.left_out import OtherColumns, is_aside, is_index
-from scn_deap.tables.finding.meanings import Meaning
-from scn_deap.tables.finding.merged import check_hidden, check_merged
-from scn_deap.tables.finding.titles import MAPPED, table_of
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cell, Cells, Sheet, cell_text, column_letters
+from scn_deap.tables.locating.captions import with_captions, with_unit_columns
+from scn_deap.tables.locating.header import Header, find_header, is_number
+from scn_deap.tables.locating.left_out import OtherColumns, is_aside, is_index
+from scn_deap.tables.locating.meanings import Meaning
+from scn_deap.tables.locating.merged import check_hidden, check_merged
+from scn_deap.tables.locating.titles import MAPPED, table_of
 from scn_deap.tables.vocabulary import (
     COST_COLUMNS,
     TEXT_COLUMNS,

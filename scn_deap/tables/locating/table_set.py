@@ -7,10 +7,10 @@ from scn_deap.errors import listing
 from scn_deap.model.network import Echelon
 from scn_deap.tables.cells.names import without_totals
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.finding.inputs import Inputs
-from scn_deap.tables.finding.lane_layout import lane_list, lane_matrix, mentions
-from scn_deap.tables.finding.lane_names import edges
 from scn_deap.tables.formats.sheet import Sheet
+from scn_deap.tables.locating.inputs import Inputs
+from scn_deap.tables.locating.lane_layout import lane_list, lane_matrix, mentions
+from scn_deap.tables.locating.lane_names import edges
 from scn_deap.tables.readers.demand import DemandTables, demand_tables
 from scn_deap.tables.readers.history import history_table
 from scn_deap.tables.readers.lane_ends import LaneTable, with_ways_back

@@ -6,8 +6,8 @@ from itertools import islice
 
 from scn_deap.tables.cells.numbers import read_number
 from scn_deap.tables.cells.unit_words import read_unit
-from scn_deap.tables.finding.titles import INFERRED, Title, recognise
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cell, Cells, Sheet, cell_text
+from scn_deap.tables.locating.titles import INFERRED, Title, recognise
 from scn_deap.tables.vocabulary import KEY_COLUMNS, STATUSES, TEXT_COLUMNS, Synonyms, key
 
 _WIDEST = 200
