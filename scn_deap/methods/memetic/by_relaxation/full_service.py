@@ -23,6 +23,10 @@ class ExchangeParameters(NamedTuple):
     seam_trials: float = 3.0
     """An offspring that differs from its parents gets so many for each customer at a seam."""
     least_seam_trials: int = 100
+    widest_seam: float = 0.75
+    wide_seam_trials: int = 4
+    """With more than that share of the customers at a seam, little is left of the parents' work.
+    Such an offspring gets a full search, so many times as long as one from a local optimum."""
     heat: float = 0.1
     """The first temperature, as a share of what a customer costs."""
     seam_heat: float = 0.03
@@ -67,7 +71,10 @@ class FullService:
             heat = EXCHANGE.heat
             if parents and not any(np.array_equal(start, one) for one in sources):
                 seam = EXCHANGE.least_seam_trials + int(EXCHANGE.seam_trials * len(focus))
-                count, heat = min(count, seam), EXCHANGE.seam_heat
+                if len(focus) > EXCHANGE.widest_seam * len(start):
+                    count *= EXCHANGE.wide_seam_trials
+                else:
+                    count, heat = min(count, seam), EXCHANGE.seam_heat
             trials = Trials(count, unit_cost, heat * cost, EXCHANGE.tolerated * cost)
             chosen, work = exchange(
                 problem, loads > 0, start, focus, reduced, trials, random.getrandbits(32)
