@@ -78,7 +78,7 @@ class Band:
         self.graph, self.source, self.most_sales, self.sunk, self.work_unit = routing
         self.archive, self.levels = leaves.archive, leaves.archive.levels
         self.trees, self.leaves, self.deadline = trees, leaves, deadline
-        leaves.price, self._leaf_work, self._descents = self._price_leaf, 0.0, 0.0
+        self._leaf_work, self._descents = 0.0, 0.0
         self._best_plans: dict[int, tuple[Flags, SourcedPlan]] = {}
         seed(random.getrandbits(32))
 
@@ -151,7 +151,9 @@ class Band:
         began, self._leaf_work = self.trees.brancher.work, 0.0
         self.leaves.update()
         visit = EFFORT.tree_visit * self.work_unit
+        self.leaves.price = self._price_leaf
         self.trees.grow(self.levels["emphasis"], visit, lambda: self.late)
+        self.leaves.price = None  # or the cycle would keep the band's workspace in memory
         return self.trees.brancher.work - began + self._leaf_work
 
     def _price_leaf(self, at: int, opened: Flags) -> None:

@@ -33,7 +33,7 @@ class Leaves:
         self._arrays, self.levels, self.prices = arrays, arrays["levels"], arrays["prices"]
         self.node_bounds, self.node_choices = arrays["node_bounds"], arrays["node_choices"]
         self.damping = arrays["damping"]
-        self.price: Callable[[int, Flags], None] = lambda at, opened: None
+        self.price: Callable[[int, Flags], None] | None = None
         self._offered: set[tuple[int, bytes]] = set()
         self._routed = np.full(len(levels), np.inf)
 
@@ -46,7 +46,8 @@ class Leaves:
         return len(self._offered) > known
 
     def offer(self, at: int, design: Design, estimate: float) -> None:
-        self.price(at, self._open[design])
+        if self.price:
+            self.price(at, self._open[design])
 
     def update(self) -> None:
         """Take over each level's cost to beat, and what its incumbent misses of the target."""
