@@ -22,7 +22,7 @@ from numba.core import caching, compiler, serialize
 
 from scn_deap.errors import InputWarning
 
-_CALLS = {"location": ("flows",), "sourcing": ("location", "flows")}
+_CALLS = {"location": ("flows", "lagrangian"), "sourcing": ("location", "flows", "lagrangian")}
 """The other packages whose kernels those of a package call."""
 _FOLDERS = {"methods": "methods/penalised"}
 """Where a package has its kernels in a folder below it."""

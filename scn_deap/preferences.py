@@ -4,11 +4,11 @@ import math
 
 from scn_deap.errors import InputError, listing
 from scn_deap.model.bottleneck import limit_text, unfinished_text
+from scn_deap.model.conflicts import rule_conflicts
 from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import (
     bottleneck,
     limit_at,
-    rule_conflicts,
     service_ceiling,
     uncertain_limit,
 )

@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "kernel_cache": set(),
     "jit": {"kernel_cache"},
     "flows": {"jit", "model"},
-    "location": {"flows", "jit", "model"},
+    "location": {"lagrangian", "flows", "jit", "model"},
     "sourcing": {"location", "flows", "jit", "model"},
     "allocation": {"jit", "model"},
     "lagrangian": {"jit", "model"},

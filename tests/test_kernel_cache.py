@@ -1,9 +1,13 @@
 """A cache that is damaged, full or open to others costs a compile, and nothing else."""
 
 import errno
+import importlib
 import os
+import re
+from pathlib import Path
 
 import pytest
+from numba.core.dispatcher import Dispatcher
 
 from scn_deap import InputWarning, kernel_cache
 from scn_deap.jit import first_compile, kernel
@@ -31,6 +35,26 @@ def is_loaded():
     compiled = kernel(doubled)
     assert compiled(21) == 42
     return bool(compiled.stats.cache_hits)
+
+
+SOURCE = Path(kernel_cache.__file__).parent
+KERNEL_MODULES = [
+    ".".join(path.relative_to(SOURCE.parent).with_suffix("").parts)
+    for path in sorted(SOURCE.rglob("*.py"))
+    if re.search("^@(kernel|allocating|inner|inline)$", path.read_text(), re.MULTILINE)
+]
+
+
+@pytest.mark.parametrize("name", KERNEL_MODULES)
+def test_the_cache_follows_the_source_of_all_kernels_that_a_module_has_or_calls(name, monkeypatch):
+    kernels = [
+        it for it in vars(importlib.import_module(name)).values() if isinstance(it, Dispatcher)
+    ]
+    read = set()
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read.add(path) or b"")
+    kernel_cache.cache_folder(name.split(".")[1])
+    assert kernels
+    assert {Path(it.py_func.__code__.co_filename) for it in kernels} <= read
 
 
 def test_only_the_first_run_compiles():

@@ -30,8 +30,9 @@ def check(
     ] = None,
 ) -> None:
     """Report all of a network's errors, or else what it holds."""
+    from scn_deap.model.conflicts import rule_conflicts
     from scn_deap.model.demand import Demand
-    from scn_deap.model.diagnosis import bottleneck, network_warnings, rule_conflicts
+    from scn_deap.model.diagnosis import bottleneck, network_warnings
     from scn_deap.store.overwriting import direct, spare_runs_and_networks
     from scn_deap.tables.checks.contents import contents, time_as_read
     from scn_deap.tables.load import examine

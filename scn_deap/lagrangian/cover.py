@@ -26,7 +26,7 @@ OFFER = record(
 # A site's choice at the last price of room, in the cheap solution that is too small, and in the
 # dear one that is large enough.
 PICK = record(last=np.int32, small=np.int32, large=np.int32, flipped=np.int32)
-_MOST_ENUMERATED, _MOST_NODES = 26, 1500
+_MOST_STEPS, _MOST_ENUMERATED, _MOST_NODES = 60, 26, 1500
 
 
 @inner
@@ -49,7 +49,7 @@ def cover(
         cost, room, count_price = _greedy(sites, offers, picks, items, echelon, price)
         steps += 1
         margin = 1e-11 * (abs(cost) + price * room)
-        if cost - price * room >= large_cost - price * large_room - margin or steps > 60:
+        if cost - price * room >= large_cost - price * large_room - margin or steps > _MOST_STEPS:
             break
         _keep(picks, echelon, room >= volume)
         if room >= volume:

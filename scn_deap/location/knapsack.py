@@ -1,9 +1,4 @@
-"""Two knapsack problems: what a site would ship, and which sites cover a volume.
-
-The first is continuous, and its critical item is found by partitioning, without a sort (Balas and
-Zemel, An algorithm for large zero-one knapsack problems, Operations Research 28, 1980). The
-second is a 0-1 covering knapsack, solved by depth-first branch and bound.
-"""
+"""Which sites cover a volume: a 0-1 covering knapsack, solved by depth-first branch and bound."""
 
 import numpy as np
 
@@ -13,51 +8,6 @@ from scn_deap.model.arrays import Flags, Floats
 
 _MOST_NODES = 1500
 """Branch and bound then stops with the best cover so far."""
-
-
-@inner
-def continuous_knapsack(
-    margins: Floats, sizes: Floats, count: int, capacity: float
-) -> tuple[float, float, float]:
-    """Fill `capacity` with the best of the first `count` divisible items, which get reordered.
-
-    Gives the profit, the margin of the critical item, and the share taken of such items.
-    """
-    low, high, profit = 0, count, 0.0
-    if sizes[:count].sum() <= capacity:
-        for at in range(count):
-            profit += margins[at] * sizes[at]
-        return profit, 0.0, 0.0
-    while low < high:
-        pivot = margins[(low + high) // 2]
-        above, at, below = low, low, high
-        size_above = size_at = profit_above = 0.0
-        while at < below:
-            margin, size = margins[at], sizes[at]
-            if margin < pivot:
-                below -= 1
-                margins[at], sizes[at] = margins[below], sizes[below]
-                margins[below], sizes[below] = margin, size
-                continue
-            if margin > pivot:
-                margins[at], sizes[at] = margins[above], sizes[above]
-                margins[above], sizes[above] = margin, size
-                above += 1
-                size_above += size
-                profit_above += margin * size
-            else:
-                size_at += size
-            at += 1
-        if size_above > capacity:
-            high = above
-        elif size_above + size_at >= capacity:
-            left = capacity - size_above
-            return profit + profit_above + pivot * left, pivot, left / max(size_at, 1e-300)
-        else:
-            profit += profit_above + pivot * size_at
-            capacity -= size_above + size_at
-            low = below
-    return profit, 0.0, 0.0
 
 
 @kernel

@@ -13,8 +13,13 @@ import numpy as np
 from scn_deap.flows.graph import Graph
 from scn_deap.flows.residual import NONE, Flow
 from scn_deap.jit import allocating, inner
-from scn_deap.location.knapsack import continuous_knapsack
-from scn_deap.location.multipliers import Multipliers, profitable_lanes, zero_multipliers
+from scn_deap.location.multipliers import (
+    Multipliers,
+    best_profit,
+    list_item,
+    profitable_lanes,
+    zero_multipliers,
+)
 from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
 
 # `sites` are opened if closed and closed if open; unused places hold NONE.
@@ -142,9 +147,7 @@ def _simple_moves(
         for lane in lanes:
             cost_to[lane.end] = lane.cost + multipliers.price[s]
         wins = profitable_lanes(graph, multipliers, s)
-        profit, cutoff, _ = continuous_knapsack(
-            multipliers.margins, multipliers.sizes, wins, site.capacity
-        )
+        profit, cutoff = best_profit(multipliers, wins, site.capacity)
         listed = _list(moves, listed, site.fixed_cost - profit, s, NONE)
         attracted = _attracted(multipliers, lanes, cost_to, cutoff)
         for other in range(count):
@@ -219,16 +222,15 @@ def _swap_profit(
     for node in displaced:
         margin = customers[node].fallback - cost_to[node]
         if margin > cutoff:
-            multipliers.margins[count], multipliers.sizes[count] = margin, multipliers.size[node]
+            list_item(multipliers, count, node, margin)
             count += 1
     if count == 0:
         return 0.0
     for node in attracted:
         if customers[node].source != customers[displaced[0]].source:
-            multipliers.margins[count] = multipliers.price[node] - cost_to[node]
-            multipliers.sizes[count] = multipliers.size[node]
+            list_item(multipliers, count, node, multipliers.price[node] - cost_to[node])
             count += 1
-    return continuous_knapsack(multipliers.margins, multipliers.sizes, count, capacity)[0]
+    return best_profit(multipliers, count, capacity)[0]
 
 
 @allocating

@@ -8,21 +8,11 @@ import numpy as np
 from scn_deap.errors import listing
 from scn_deap.model import phrases
 from scn_deap.model.arrays import Floats
-from scn_deap.model.conflicts import rule_conflicts
 from scn_deap.model.demand import Demand
 from scn_deap.model.limits import ROUNDING, limits, most_sales, splitting_helps
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.phrases import amount, percent
 from scn_deap.model.throughput import Commodities, Commodity
-
-__all__ = [
-    "bottleneck",
-    "limit_at",
-    "network_warnings",
-    "rule_conflicts",
-    "service_ceiling",
-    "uncertain_limit",
-]
 
 
 class _Shortage(NamedTuple):

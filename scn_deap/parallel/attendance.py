@@ -11,8 +11,8 @@ from scn_deap.parallel.link import Absent
 Say = Callable[[str], None]
 
 
-def unheard(text: str) -> None:
-    """Says nothing."""
+def say_nothing(text: str) -> None:
+    """For callers that want no messages."""
 
 
 @dataclass
@@ -25,8 +25,8 @@ class Attendance:
     number of workers when all are accounted for.
     """
 
-    warn: Say = unheard
-    tell: Say = unheard
+    warn: Say = say_nothing
+    tell: Say = say_nothing
     own: int = 1
     required: bool = False
     patience: float = math.inf

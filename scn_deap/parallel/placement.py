@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from functools import partial
 
 from scn_deap.errors import InputError
-from scn_deap.parallel.attendance import Attendance, Say, unheard
+from scn_deap.parallel.attendance import Attendance, Say, say_nothing
 from scn_deap.parallel.cluster import EXPOSURE, PATIENCE, Cluster, under_scoop
 from scn_deap.parallel.cores import core_count
 from scn_deap.parallel.hosts import Hosts
@@ -26,7 +26,7 @@ def open_pool(
     warn: Say,
     *,
     at_once: bool = False,
-    tell: Say = unheard,
+    tell: Say = say_nothing,
     cap: str = "",
     fork: bool = False,
 ) -> Iterator[WorkerPool]:

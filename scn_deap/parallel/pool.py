@@ -15,7 +15,7 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from scn_deap.parallel.attendance import Attendance, Say, unheard
+from scn_deap.parallel.attendance import Attendance, Say, say_nothing
 from scn_deap.parallel.link import Absent, Answered, Arrived, Link, Lost
 from scn_deap.parallel.worker import Initializer, Reply, pack, prepare
 
@@ -70,7 +70,10 @@ class WorkerPool:
     """
 
     def __init__(
-        self, link: Link | None = None, warn: Say = unheard, attendance: Attendance | None = None
+        self,
+        link: Link | None = None,
+        warn: Say = say_nothing,
+        attendance: Attendance | None = None,
     ) -> None:
         self.link, self.started, self.warn = link, False, warn
         self._attendance = attendance or Attendance(warn)

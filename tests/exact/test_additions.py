@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from scipy.optimize import minimize
 
+from scn_deap.model.conflicts import rule_conflicts
 from scn_deap.model.demand import Demand
-from scn_deap.model.diagnosis import rule_conflicts, service_ceiling
+from scn_deap.model.diagnosis import service_ceiling
 from scn_deap.model.indicators import reference_point
 from scn_deap.model.plan import violations
 from scn_deap.model.proof import is_disproven, least_cost, lower_bound, proven_gap

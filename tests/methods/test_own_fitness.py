@@ -190,6 +190,8 @@ def test_the_files_and_the_choice_have_both_costs(towns, tmp_path):
     # A unit costs 1.5 from Ash with the charge, and 2 from Birch. To the model it costs 1.
     choices = [scn_analysis.select(run, lost_sale_cost=figure) for figure in (1.2, 1.6)]
     assert [choice.plan for choice in choices] == [1, len(run.front)]
+    scn_analysis.write_report(run, tmp_path)
+    assert "</i>Proven lower bounds</li>" in (tmp_path / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("names", [["=CO2"], []])

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from scipy.optimize import linprog, minimize
 
 from scn_deap.errors import InputError
+from scn_deap.model.conflicts import rule_conflicts
 from scn_deap.model.demand import Demand
-from scn_deap.model.diagnosis import bottleneck, network_warnings, rule_conflicts, service_ceiling
+from scn_deap.model.diagnosis import bottleneck, network_warnings, service_ceiling
 from scn_deap.model.network import Echelon, Status
 from scn_deap.preferences import refuse_impossible
 from scn_deap.settings import Settings

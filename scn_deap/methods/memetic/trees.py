@@ -22,6 +22,8 @@ TREE_LEVEL = {
 }
 _TREE_BYTES, _NODE_RANGE = 400_000, (16, 4000)
 """The room for a band's open nodes, and the range of their number for one level."""
+Offer = Callable[[int, Design, float], object]
+"""Takes a level, a leaf of its tree, and the leaf's bound."""
 
 
 class TreeStore(Protocol):
@@ -34,9 +36,6 @@ class TreeStore(Protocol):
     damping: Floats
 
     def is_new(self, at: int, design: Design) -> bool: ...
-
-    def offer(self, at: int, design: Design, estimate: float) -> object:
-        """Take a leaf of a level's tree."""
 
 
 def tree_arrays(instance: Instance, levels: int, rows: int) -> Memory:
@@ -117,8 +116,8 @@ class Trees:
             self._note_bound(at, bound)
         return self.brancher.space.offers["cost"].copy(), bound
 
-    def grow(self, weights: Floats, work: float, late: Callable[[], bool]) -> bool:
-        """Work on the tree that is furthest behind, and put its leaves into its level's pool.
+    def grow(self, weights: Floats, work: float, late: Callable[[], bool], offer: Offer) -> bool:
+        """Work on the tree that is furthest behind, and offer its new leaves.
 
         False if no tree has a node left that could matter.
         """
@@ -132,10 +131,10 @@ class Trees:
             done = TREE.shared_work**apart @ (done + 1.0)
         behind = np.where(levels["planted"], done / weights, -weights)
         at = int(np.where(waiting, behind, np.inf).argmin())
-        self._grow_at(at, work * min(weights[at] / weights.mean(), 2.0), late)
+        self._grow_at(at, work * min(weights[at] / weights.mean(), 2.0), late, offer)
         return True
 
-    def _grow_at(self, at: int, work: float, late: Callable[[], bool]) -> None:
+    def _grow_at(self, at: int, work: float, late: Callable[[], bool], offer: Offer) -> None:
         """Plunge into one level's tree at least once."""
         brancher, levels, began = self.brancher, self.levels, self.brancher.work
         prices, nodes = self.root_prices(at), self._tree(at)
@@ -145,7 +144,7 @@ class Trees:
             if leaf := brancher.plunge(
                 nodes, goal, prices, cutoff, is_new, late, diving=self._diving
             ):
-                self.archive.offer(at, leaf.design, leaf.bound)
+                offer(at, leaf.design, leaf.bound)
             if brancher.work > began + work or late():
                 break
         if self.valid is self.guide:

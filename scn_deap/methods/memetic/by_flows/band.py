@@ -15,6 +15,7 @@ from scn_deap.methods.memetic.by_flows.leaves import Leaves
 from scn_deap.methods.memetic.by_flows.levels import sales_for
 from scn_deap.methods.memetic.trees import Trees
 from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.instance import Design
 from scn_deap.model.plan import Plan
 from scn_deap.sourcing.single import SourcedPlan
 
@@ -151,12 +152,11 @@ class Band:
         began, self._leaf_work = self.trees.brancher.work, 0.0
         self.leaves.update()
         visit = EFFORT.tree_visit * self.work_unit
-        self.leaves.price = self._price_leaf
-        self.trees.grow(self.levels["emphasis"], visit, lambda: self.late)
-        self.leaves.price = None  # or the cycle would keep the band's workspace in memory
+        self.trees.grow(self.levels["emphasis"], visit, lambda: self.late, self._price_leaf)
         return self.trees.brancher.work - began + self._leaf_work
 
-    def _price_leaf(self, at: int, opened: Flags) -> None:
+    def _price_leaf(self, at: int, design: Design, _bound: float) -> None:
+        opened = self.trees.instance.choices["open"][design]
         to_beat = min(EFFORT.leaf_slack * self.levels["incumbent"][at], 1e300)
         _, work = self._descend(opened, at, EFFORT.leaf_descent, EFFORT.leaf_patience, to_beat)
         self._leaf_work += work

@@ -1,6 +1,4 @@
-"""Joins the trees to the flows: their leaves are priced, and the archive gives their cutoffs."""
-
-from collections.abc import Callable
+"""Joins the trees to the flows: it knows their leaves, and the archive gives their cutoffs."""
 
 import numpy as np
 
@@ -10,14 +8,14 @@ from scn_deap.islands.method import Memory
 from scn_deap.location.archive import Archive
 from scn_deap.methods.memetic.levels import memory_fits
 from scn_deap.methods.memetic.trees import TREE_LEVEL, tree_arrays
-from scn_deap.model.arrays import Flags, record
+from scn_deap.model.arrays import record
 from scn_deap.model.instance import Design, Instance
 
 _PREFIX = "tree_"
 
 
 class Leaves:
-    """The store of a band's trees. `price` gets a level and a leaf's set of sites."""
+    """The store of a band's trees."""
 
     def __init__(
         self, instance: Instance, graph: Graph, archive: Archive, rows: int, memory: Memory
@@ -33,7 +31,6 @@ class Leaves:
         self._arrays, self.levels, self.prices = arrays, arrays["levels"], arrays["prices"]
         self.node_bounds, self.node_choices = arrays["node_bounds"], arrays["node_choices"]
         self.damping = arrays["damping"]
-        self.price: Callable[[int, Flags], None] | None = None
         self._offered: set[tuple[int, bytes]] = set()
         self._routed = np.full(len(levels), np.inf)
 
@@ -44,10 +41,6 @@ class Leaves:
         known = len(self._offered)
         self._offered.add((at, self._open[design].tobytes()))
         return len(self._offered) > known
-
-    def offer(self, at: int, design: Design, estimate: float) -> None:
-        if self.price:
-            self.price(at, self._open[design])
 
     def update(self) -> None:
         """Take over each level's cost to beat, and what its incumbent misses of the target."""

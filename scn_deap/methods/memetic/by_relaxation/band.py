@@ -17,7 +17,7 @@ from scn_deap.methods.memetic.by_relaxation.covering import improved_cover
 from scn_deap.methods.memetic.by_relaxation.full_service import FullService
 from scn_deap.methods.memetic.by_relaxation.planner import Planner, Routed
 from scn_deap.methods.memetic.trees import Trees
-from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.instance import Design
 from scn_deap.model.plan import NO_PLAN, Plan
 from scn_deap.model.proof import CLOSED_GAP
@@ -217,13 +217,13 @@ class Band:
             if leaf := self.brancher.dive(goal, instance.allowed, prices, instance.big_m, 1.0):
                 loads = np.where(instance.choices["open"][leaf.design], np.inf, 0.0)
         plan, work = search.improve(
-            loads, self.parents, reduced[instance.first_choice[:-1] + 1], bound
+            loads, self._parent_sources, reduced[instance.first_choice[:-1] + 1], bound
         )
         if search.crossing:
             # A search gains in some regions and loses in others. This keeps just the gains.
-            plan = search.crossed(plan, self.parents)
+            plan = search.crossed(plan, self._parent_sources)
             if best := self.archive.plans[at]:
-                self.planner.adopt(search.crossed(best, [plan]))
+                self.planner.adopt(search.crossed(best, search.sources([plan])))
         return self.planner.adopt(plan), work + _WORK_AN_EXCHANGE
 
     def _covered(self, cover: ProductCover, design: Design) -> Routed | None:
@@ -236,6 +236,10 @@ class Band:
             if leaf and leaf.bound < self._cutoff(at)
             else None
         )
+
+    @cached_property
+    def _parent_sources(self) -> list[Ints]:
+        return self.full_service.sources(self.parents) if self.full_service else []
 
     @cached_property
     def _top_root(self) -> tuple[Floats, float]:
@@ -254,7 +258,7 @@ class Band:
         budget, brancher = self.archive.budget, self.brancher
         while budget[_BRANCHING] > 0 and not self.late:
             began = brancher.work
-            if not self.trees.grow(self._weights(), visit, lambda: self.late):
+            if not self.trees.grow(self._weights(), visit, lambda: self.late, self.archive.offer):
                 return
             budget[_BRANCHING] -= brancher.work - began + _LEAST_WORK
 

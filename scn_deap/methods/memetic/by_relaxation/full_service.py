@@ -55,21 +55,21 @@ class FullService:
             ready(interchange, self.problem, flags)
 
     def improve(
-        self, loads: Floats, parents: Sequence[Plan], reduced: Floats, bound: float
+        self, loads: Floats, parents: list[Ints], reduced: Floats, bound: float
     ) -> tuple[Plan, float]:
         """A plan near the sites of these loads, and the work. It may break a rule.
 
-        `reduced` holds the sites' reduced costs in a relaxation of value `bound`.
+        `parents` are given by their `sources`. `reduced` holds the sites' reduced costs in a
+        relaxation of value `bound`.
         """
         problem = self.problem
         if self.capacitated:
             cost = max(bound, 1e-9 * problem.unserved) / len(problem.size)
             count = EXCHANGE.least_trials + int(EXCHANGE.trials_a_customer * len(problem.size))
             unit_cost = cost / float(problem.size.mean())
-            sources = self._sources(parents)
-            start, focus = self._inherited(loads, sources)
+            start, focus = self._inherited(loads, parents)
             heat = EXCHANGE.heat
-            if parents and not any(np.array_equal(start, one) for one in sources):
+            if parents and not any(np.array_equal(start, one) for one in parents):
                 seam = EXCHANGE.least_seam_trials + int(EXCHANGE.seam_trials * len(focus))
                 if len(focus) > EXCHANGE.widest_seam * len(start):
                     count *= EXCHANGE.wide_seam_trials
@@ -83,12 +83,12 @@ class FullService:
             chosen, work = interchange(problem, loads > 0)
         return self._plan(chosen), work
 
-    def crossed(self, plan: Plan, mates: Sequence[Plan]) -> Plan:
+    def crossed(self, plan: Plan, mates: list[Ints]) -> Plan:
         """A plan with the cheaper parts of the mate that is most like it."""
-        own, others = self._sources([plan]), self._sources(mates)
-        if not (own and others):
+        own = self.sources([plan])
+        if not (own and mates):
             return plan
-        mate = max(others, key=lambda other: int((other == own[0]).sum()))
+        mate = max(mates, key=lambda other: int((other == own[0]).sum()))
         return self._plan(cheaper_parts(self.problem, own[0], mate))
 
     def _plan(self, chosen: Ints) -> Plan:
@@ -114,7 +114,7 @@ class FullService:
         near = self.problem.nearest[:, : 2 + len(loads) // max(int((loads > 0).sum()), 1)]
         return start, np.flatnonzero(~placed | ~intact[start] | (~intact[near]).any(axis=1))
 
-    def _sources(self, plans: Sequence[Plan]) -> list[Ints]:
+    def sources(self, plans: Sequence[Plan]) -> list[Ints]:
         """Each customer's site, in those plans that have one lane to every customer."""
         network, customers = self.instance.network, np.flatnonzero(self.instance.ceiling)
         by_end = (plan.lanes[np.argsort(network.lane_to[plan.lanes])] for plan in plans)
