@@ -90,6 +90,13 @@ def test_a_few_generations_come_near_the_proven_optima(name, most):
         assert 0.85 * optima[level] < lower_bound(run.bounds, level) <= optima[level] * (1 + 1e-6)
 
 
+def test_the_highest_service_in_reach_needs_no_more_sites_than_the_milps_plan():
+    top = search(scn_deap.load_network(NETWORKS / "reach-medium"), generations=3).front[-1]
+    proven_by_highs = 456_028.625
+    assert top.service_level == pytest.approx(0.888491, abs=1e-6)
+    assert top.total_cost == pytest.approx(proven_by_highs, rel=0.005)
+
+
 def test_the_front_is_the_same_on_two_workers_and_after_a_resume(products, tmp_path):
     fields = {"min_service": 0.9, "population": 4}
     whole = search(products, generations=4, **fields)

@@ -44,7 +44,7 @@ class PoolParameters(NamedTuple):
     """The power of its tries by which a candidate's promise falls."""
     seen: int = 1 << 14
     markups: int = 4093
-    doubt: float = 0.2
+    doubt: float = 0.45
     """A markup that rests on one try may be too high by this share of the level's gap."""
 
 

@@ -15,6 +15,7 @@ from scn_deap.lagrangian.tree import Leaf
 from scn_deap.methods.memetic.by_relaxation.archive import Archive
 from scn_deap.methods.memetic.by_relaxation.covering import improved_cover
 from scn_deap.methods.memetic.by_relaxation.full_service import FullService
+from scn_deap.methods.memetic.by_relaxation.neighbours import pruned_union, swapped
 from scn_deap.methods.memetic.by_relaxation.planner import Planner, Routed
 from scn_deap.methods.memetic.trees import Trees
 from scn_deap.model.arrays import Flags, Floats, Ints
@@ -28,7 +29,7 @@ class EffortParameters(NamedTuple):
 
     branching: float = 1.5
     """For each offspring."""
-    charged_branching: float = 0.4
+    charged_branching: float = 0.25
     routing: float = 1.5
     beside_exchange: float = 0.05
     """Where an offspring gets the exchange search, the two get this share of that work instead."""
@@ -49,6 +50,10 @@ class EffortParameters(NamedTuple):
     no better. Its work counts `rest` times for each try so far, up to this."""
     diversity: float = 0.005
     """With a single level, offspring may cost this share more than the best plan."""
+    swaps: int = 2
+    """With lane charges, the neighbours of its level's best design that an offspring proposes."""
+    pruning: float = 0.15
+    """The share of offspring that are crossed with the best design of a level out of reach."""
     spare_room: float = 0.03
     roomy_dives: float = 0.3
     """Single sources may not fit into sites that are just large enough. So the second share of
@@ -95,6 +100,10 @@ class Band:
     def late(self) -> bool:
         return self.planner.late
 
+    @property
+    def _work(self) -> float:
+        return self.planner.work + self.brancher.work
+
     def improve(self, loads: Floats, service: float) -> Plan:
         """One turn: search from an offspring's sites, grow the trees, route what is promising."""
         self._begin()
@@ -115,6 +124,9 @@ class Band:
         elif hopeful and not self.trees.is_exhausted(at):
             routed = self._dived(at, self.instance.design_for(loads))
         self.archive.budget[:] = self.archive.budget.clip(max=0.0) + shares
+        if hopeful and self.instance.has_charges:
+            self._propose_swaps(at)
+        self._prune_at_the_limit(loads)
         self._branch(EFFORT.visit * shares[_BRANCHING])
         self._route_candidates()
         return (routed.plan if routed else self.archive.plans[at]) or NO_PLAN
@@ -207,6 +219,30 @@ class Band:
             return None
         return self._route(at, leaf.design, self._cutoff(at))
 
+    def _propose_swaps(self, at: int) -> None:
+        if plan := self.archive.plans[at]:
+            for _ in range(EFFORT.swaps):
+                if self.archive.is_new(at, design := swapped(self.instance, plan)):
+                    self.planner.propose(at, design, partial(self._outlet, at, design))
+
+    def _prune_at_the_limit(self, loads: Floats) -> None:
+        """Let an offspring's sites stand in for those of the plan with the highest service."""
+        at = int((self.levels["shortfall"] > 0).argmax())
+        plan, instance, budget = self.archive.plans[at], self.instance, self.archive.budget
+        if not (plan and self.levels["shortfall"][at]) or budget[_ROUTING] <= 0:
+            return
+        if random.random() < EFFORT.pruning:
+            began, best = self._work, instance.design_of(plan)
+            design = pruned_union(
+                instance,
+                best,
+                instance.design_for(loads),
+                lambda trial: self.planner.estimate(at, trial, partial(self._outlet, at, trial)),
+            )
+            if (design != best).any() and not self.late:
+                self._route(at, design)
+            budget[_ROUTING] -= self._work - began
+
     def _exchanged(self, search: FullService, loads: Floats | None) -> tuple[Routed | None, float]:
         """Exchange sites at the top level, from these loads or a new start. With the work."""
         instance, at = self.instance, len(self.levels) - 1
@@ -268,16 +304,16 @@ class Band:
             at, place, promise = self.archive.next_candidate(self._weights())
             if promise <= 0:
                 return
-            began = self.planner.work + self.brancher.work
+            began = self._work
             known, tries = self.archive.candidates[at, place][["cost", "tries"]].item()
             routed = self._route(at, self.archive.design(at, place), self.archive.cutoff(at))
-            work = max(self.planner.work + self.brancher.work - began, _LEAST_WORK)
+            work = max(self._work - began, _LEAST_WORK)
             if len(self.levels) == 1 and routed and math.isclose(routed.cost, known):
                 work *= min(EFFORT.rest * tries, EFFORT.most_rest)
             budget[_ROUTING] -= work
 
     def _route(self, at: int, design: Design, cutoff: float = math.inf) -> Routed | None:
-        def outlet() -> Floats | None:
-            return self.brancher.outlet_for(self._goal(at), design, self.trees.root_prices(at))
+        return self.planner.route(at, design, partial(self._outlet, at, design), cutoff)
 
-        return self.planner.route(at, design, outlet, cutoff)
+    def _outlet(self, at: int, design: Design) -> Floats | None:
+        return self.brancher.outlet_for(self._goal(at), design, self.trees.root_prices(at))

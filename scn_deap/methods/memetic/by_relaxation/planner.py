@@ -33,6 +33,8 @@ class PlanningParameters(NamedTuple):
     """How often a try does not repeat the link that the design's best try did without."""
     polished: float = 0.006
     """An annealed plan that costs this share more than the best is not polished."""
+    missed: float = 1.2
+    """Unless it costs this many times its estimate, which means that it fell short of service."""
     offered_levels: tuple[int, int] = (2, 5)
     """A design joins the pools this many levels away: without lane charges, and with them."""
     full_service_tries: int = 16
@@ -47,6 +49,8 @@ class PlanningParameters(NamedTuple):
 
 
 PLANNING = PlanningParameters()
+Outlet = Callable[[], Floats | None]
+"""Estimates the prices at a design's sites, if that is needed."""
 
 
 class Routed(NamedTuple):
@@ -75,19 +79,16 @@ class Planner:
         return time.time() > self.deadline
 
     def route(
-        self, at: int, design: Design, outlet: Callable[[], Floats | None], cutoff: float = math.inf
+        self, at: int, design: Design, outlet: Outlet, cutoff: float = math.inf
     ) -> Routed | None:
         """A plan for a design, unless its estimate reaches the cutoff. Each try works harder."""
         archive, level = self.archive, self.levels[at]
-        program = self._kept(design, NO_LINK, lambda: self.router.relaxed(design, outlet()))
-        priced = self._solve(program, float(level["target"]))
-        useless = priced is None or priced.shortfall > level["shortfall"] + self.instance.tolerance
-        estimate = math.inf if priced is None or useless else priced.cost
+        program, priced, estimate = self._priced(at, design, outlet)
         place = archive.offer(at, design, estimate)
         entry = archive.candidates[at, place] if place >= 0 else np.zeros(1, CANDIDATE)[0]
         tries = int(entry["tries"])
         entry["estimate"], entry["tries"] = estimate, tries + 1
-        if priced is None or (estimate >= cutoff and cutoff < math.inf):
+        if priced is None or (estimate >= cutoff and (cutoff < math.inf or level["shortfall"])):
             return None
         if tries == 0 and not priced.shortfall:
             self._offer_nearby(at, design, priced)
@@ -109,11 +110,32 @@ class Planner:
             self._reanneal(at, design)
         return routed
 
+    def estimate(self, at: int, design: Design, outlet: Outlet) -> float:
+        """By the first program. Infinite if a design gives less service than the level's plan."""
+        return math.inf if self.late else self._priced(at, design, outlet)[2]
+
+    def propose(self, at: int, design: Design, outlet: Outlet) -> None:
+        """Offer a design to the pools around a level, if it could improve on its plan."""
+        _, priced, estimate = self._priced(at, design, outlet)
+        if priced and estimate < self.archive.cutoff(at):
+            self.archive.offer(at, design, estimate)
+            if not priced.shortfall:
+                self._offer_nearby(at, design, priced)
+
     def adopt(self, plan: Plan) -> Routed | None:
         """Take a plan that was found otherwise, if it breaks no rule."""
         if routed := self._judged(plan):
             self._record(routed, 1.0)
         return routed
+
+    def _priced(
+        self, at: int, design: Design, outlet: Outlet
+    ) -> tuple[FlowProgram, Flow | None, float]:
+        level = self.levels[at]
+        program = self._kept(design, NO_LINK, lambda: self.router.relaxed(design, outlet()))
+        priced = self._solve(program, float(level["target"]))
+        useless = priced is None or priced.shortfall > level["shortfall"] + self.instance.tolerance
+        return program, priced, math.inf if priced is None or useless else priced.cost
 
     def _annealed(
         self, at: int, design: Design, link: int, effort: float, start: Plan | None
@@ -132,7 +154,9 @@ class Planner:
                 (flow, link) if flow and fair and not flow.shortfall else (priced, NO_LINK)
             )
         settled = self.router.settled(design, basis, target, effort, start)
-        if not level["shortfall"] and settled.cost > level["cost"] * (1 + PLANNING.polished):
+        dear = settled.cost > level["cost"] * (1 + PLANNING.polished)
+        missed = settled.cost > PLANNING.missed * basis.cost
+        if dear and not (missed or level["shortfall"]):
             self.archive.note(at, design, priced.cost, settled.cost, link)
             return None, False
         flow = self._solve(program := settled.program(), target)
