@@ -66,7 +66,7 @@ def generate(
         lane_from=lane_from,
         lane_to=lane_to,
         lane_cost=lane_cost,
-        days=7.0,
+        horizon=7.0,
     )
 
 

@@ -19,8 +19,8 @@ def first_compile(packages: Iterable[str]) -> bool:
 
 def _compile(function: Function, **options: object) -> Function:
     compiled = numba.njit(error_model="numpy", **options)(function)
-    _, package, *module = function.__module__.split(".")
-    compiled._cache = KernelCache(package, ".".join([*module, function.__name__]))
+    *_, package, module = function.__module__.split(".")
+    compiled._cache = KernelCache(package, f"{module}.{function.__name__}")
     return cast(Function, compiled)
 
 

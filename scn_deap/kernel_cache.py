@@ -22,10 +22,11 @@ from numba.core import caching, compiler, serialize
 
 from scn_deap.errors import InputWarning
 
-_CALLS = {"location": ("flows", "lagrangian"), "sourcing": ("location", "flows", "lagrangian")}
+_CALLS = {
+    "facility_location": ("min_cost_flow", "lagrangian_bounds"),
+    "single_sourcing": ("facility_location", "min_cost_flow", "lagrangian_bounds"),
+}
 """The other packages whose kernels those of a package call."""
-_FOLDERS = {"methods": "methods/penalised"}
-"""Where a package has its kernels in a folder below it."""
 _SUFFIX, _DIGEST_BYTES = ".kernel", 32
 _ELSEWHERE = "Every run will compile again. Set NUMBA_CACHE_DIR to a private folder with room."
 
@@ -67,8 +68,8 @@ def cache_folder(package: str) -> Path | None:
     """A private folder named after the source of a package's kernels, if there can be one."""
     here = Path(__file__)
     digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    folders = (_FOLDERS.get(package, package), *_CALLS.get(package, ()))
-    for name in ("jit.py", *(f"{folder}/*.py" for folder in folders)):
+    packages = (package, *_CALLS.get(package, ()))
+    for name in ("jit.py", *(f"**/{name}/*.py" for name in packages)):
         for source in sorted(here.parent.glob(name)):
             digest.update(source.read_bytes())
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("scn-deap"))

@@ -74,7 +74,7 @@ def _least_deliveries(network):
 
 
 def _lane_prices(network):
-    return network.days * (network.lane_cost + network.unit_cost[network.lane_from])
+    return network.horizon * (network.lane_cost + network.unit_cost[network.lane_from])
 
 
 def _site_sets(network):

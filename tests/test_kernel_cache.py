@@ -17,7 +17,7 @@ def doubled(number):
     return 2 * number
 
 
-doubled.__module__ = "scn_deap.flows.made_up"
+doubled.__module__ = "scn_deap.accelerators.kernels.min_cost_flow.made_up"
 
 
 @pytest.fixture(autouse=True)
@@ -52,15 +52,15 @@ def test_the_cache_follows_the_source_of_all_kernels_that_a_module_has_or_calls(
     ]
     read = set()
     monkeypatch.setattr(Path, "read_bytes", lambda path: read.add(path) or b"")
-    kernel_cache.cache_folder(name.split(".")[1])
+    kernel_cache.cache_folder(name.split(".")[-2])
     assert kernels
     assert {Path(it.py_func.__code__.co_filename) for it in kernels} <= read
 
 
 def test_only_the_first_run_compiles():
-    assert first_compile(["flows"])
+    assert first_compile(["min_cost_flow"])
     assert [is_loaded(), is_loaded()] == [False, True]
-    assert not first_compile(["flows"])
+    assert not first_compile(["min_cost_flow"])
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ class _Case:
         if (vehicle := terms.vehicle[lane]) < 0 or math.isinf(fleet.capacity[vehicle]):
             return Lane(*limits)
         trip = fleet.cost_per_trip[vehicle] + fleet.cost_per_km[vehicle] * network.listed_km[lane]
-        return Lane(*limits, fleet.capacity[vehicle], network.days * trip)
+        return Lane(*limits, fleet.capacity[vehicle], network.horizon * trip)
 
     def _rules(self, size, demand):
         """Those that no choice changes, as (row, least, most)."""
@@ -190,7 +190,7 @@ class _Case:
                     (self.size * (self.lane == which), lane.min_load, value * lane.trip_load)
                 )
                 paid += lane.fixed_cost + value * lane.trip_cost
-        objective = network.days * (self.price + rates[self.origin] * self.usage)
+        objective = network.horizon * (self.price + rates[self.origin] * self.usage)
         if level is None:
             objective, paid = -self.served / self.total, 0.0
         else:

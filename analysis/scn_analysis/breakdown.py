@@ -55,7 +55,9 @@ def shown_parts(network: Network, plan: Plan) -> tuple[float, ...]:
 
 def product_units(network: Network) -> Units:
     """For quantities of one product. The network's `unit` is that of sums by size."""
-    return network.units if (network.goods.size == 1).all() else network.units._replace(unit="")
+    return (
+        network.units if (network.all_products.size == 1).all() else network.units._replace(unit="")
+    )
 
 
 def built_options(network: Network, plan: Plan) -> tuple[list[str], Floats]:
@@ -63,8 +65,8 @@ def built_options(network: Network, plan: Plan) -> tuple[list[str], Floats]:
     if network.options is None:
         return [""] * network.site_count, network.capacity
     built, opened = plan.built(network), plan.open_sites(network)
-    names = [network.builds.names[at] if opened[site] else "" for site, at in enumerate(built)]
-    return names, np.where(opened, network.builds.capacity[built], network.capacity)
+    names = [network.all_options.names[at] if opened[site] else "" for site, at in enumerate(built)]
+    return names, np.where(opened, network.all_options.capacity[built], network.capacity)
 
 
 def open_options(network: Network, plan: Plan, echelon: Echelon) -> dict[str, str]:
@@ -119,7 +121,7 @@ def vehicle_use(network: Network, plan: Plan) -> list[VehicleUse]:
     if not network.vehicles.names:
         return []
     use, found = lane_use(network, plan), []
-    used = network.terms.vehicle[use.lanes]
+    used = network.all_lane_terms.vehicle[use.lanes]
     for vehicle in np.unique(used[used >= 0]):
         own = used == vehicle
         load, trips, cost = (float(each[own].sum()) for each in (use.load, use.trips, use.cost))

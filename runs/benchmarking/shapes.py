@@ -73,7 +73,7 @@ def products(count: int, seed: int, retailers: int = RETAILERS, dcs: int = DCS) 
         np.full(shape, np.inf),
         unit_cost,
         np.ones(shape),
-        network.goods.rates,
+        network.all_products.rates,
     )
     return replace(network, products=goods, demand=goods.summed()[0], demand_sd=goods.summed()[1])
 

@@ -177,7 +177,7 @@ def _unlike_units(result: "Comparison") -> list[str]:
     periods = "days" if all(it.units.period == "day" for it in networks.values()) else "periods"
     differences = {
         f"{periods}, so their costs may cover different horizons": {
-            name: it.units.horizon(it.days) for name, it in networks.items()
+            name: it.units.horizon(it.horizon) for name, it in networks.items()
         },
         "unit, so their quantities may not compare": {
             name: it.units.unit for name, it in networks.items()

@@ -90,7 +90,7 @@ def _heading(network: "Network", plan: "FrontPlan") -> list[str]:
         f"Plan {plan.plan}: {share(plan.service_level)} {service} at a total cost of "
         f"{cost_text(plan.total_cost, units)}",
         paragraph(
-            f"Each site in turn is down for {units.horizon(network.days)}, and the plan's "
+            f"Each site in turn is down for {units.horizon(network.horizon)}, and the plan's "
             "deliveries go through its other sites, as they are built. Fixed costs stay.",
             "  ",
         ),
@@ -138,7 +138,7 @@ def _signed(cost: float) -> str:
 
 
 def _with_lost_sales(network: "Network", outage: "Outage") -> float:
-    return outage.added_cost + (network.lost_sale_cost or 0) * network.days * outage.lost_sales
+    return outage.added_cost + (network.lost_sale_cost or 0) * network.horizon * outage.lost_sales
 
 
 def _write_table(

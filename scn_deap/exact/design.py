@@ -27,7 +27,7 @@ class Design:
         """A plan's open plants and DCs, as they are built, and any supplier."""
         is_open = plan.open_sites(network)
         is_open[network.nodes(Echelon.SUPPLIER)] = True
-        builds = np.isin(np.arange(len(network.builds.site)), plan.built(network))
+        builds = np.isin(np.arange(len(network.all_options.site)), plan.built(network))
         return cls(arcs_between(network, is_open), builds)
 
     @classmethod
@@ -66,7 +66,7 @@ def has_trips(network: Network) -> Flags:
 
 def has_setup(network: Network) -> Flags:
     """The lanes whose use is a decision: those with a fixed cost or a minimum load."""
-    return (network.terms.fixed_cost > 0) | (network.terms.min_load > 0)
+    return (network.all_lane_terms.fixed_cost > 0) | (network.all_lane_terms.min_load > 0)
 
 
 def customers(network: Network, arcs: Ints) -> Ints:
@@ -84,32 +84,32 @@ def arcs_between(network: Network, is_open: Flags) -> Flags:
 
 def arc_volumes(network: Network, plan: Plan) -> Floats:
     """What a plan sends over each arc, by size."""
-    arcs, count = network.arcs, len(network.goods.names)
-    at = np.searchsorted(arcs.lane * count + arcs.product, plan.lanes * count + plan.goods)
+    arcs, count = network.arcs, len(network.all_products.names)
+    at = np.searchsorted(arcs.lane * count + arcs.product, plan.lanes * count + plan.product_index)
     return totals(at, plan.volume(network), len(arcs.lane))
 
 
 def arc_costs(network: Network, arcs: Ints) -> Floats:
     """By size, over the horizon, with the charge on the load of an origin without options."""
-    goods, builds = network.goods, network.builds
+    goods, builds = network.all_products, network.all_options
     lane, product = network.arcs.lane[arcs], network.arcs.product[arcs]
     origin, rate = network.lane_from[lane], np.zeros(network.site_count)
     rate[builds.site] = builds.unit_cost * ~has_choice(network)[builds.site]
     charge = goods.unit_cost[origin, product] + rate[origin] * goods.usage[origin, product]
     return np.asarray(
-        network.days * (network.freight(lane, product) + charge) / goods.size[product]
+        network.horizon * (network.freight(lane, product) + charge) / goods.size[product]
     )
 
 
 def has_choice(network: Network) -> Flags:
     """The sites with several options."""
-    return np.bincount(network.builds.site) > 1
+    return np.bincount(network.all_options.site) > 1
 
 
 def cheapest_arcs(network: Network, arcs: Ints, count: int) -> Flags:
     """Which of some arcs are among the `count` cheapest that bring their product to their node."""
     lane, product = network.arcs.lane[arcs], network.arcs.product[arcs]
-    heads = network.lane_to[lane] * len(network.goods.names) + product
+    heads = network.lane_to[lane] * len(network.all_products.names) + product
     trips = network.trip_cost[lane] / network.vehicle_capacity[lane]
     order = np.lexsort((arc_costs(network, arcs) + trips, heads))
     cheap = np.empty(len(arcs), dtype=bool)

@@ -60,7 +60,7 @@ class FlowColumns:
         That fails with a minimum load or throughput: the cheapest plan may then serve more.
         """
         network = self.network
-        scalable = not (network.least_load.any() or network.terms.min_load.any())
+        scalable = not (network.min_throughput.any() or network.all_lane_terms.min_load.any())
         specific = self.form.is_mip and self.problem.level is not None
         if scalable and specific and not self.demand.uncertain:
             return self.least_volume
@@ -69,10 +69,12 @@ class FlowColumns:
     def _rooms(self) -> tuple[Floats, Floats, Floats]:
         """Those of all sites, lanes and arcs."""
         network, design, sites = self.network, self.problem.design, self.network.site_count
-        (lane, product, _), count = network.arcs, len(network.goods.names)
+        (lane, product, _), count = network.arcs, len(network.all_products.names)
         allowed = np.ones(len(lane), dtype=bool) if design is None else design.arcs
         limit = np.where(
-            np.bincount(lane[allowed], minlength=len(network.lane_to)), network.terms.capacity, 0
+            np.bincount(lane[allowed], minlength=len(network.lane_to)),
+            network.all_lane_terms.capacity,
+            0,
         )
         if design is not None and design.trips is not None:
             fleet = design.trips * np.where(design.trips > 0, network.vehicle_capacity, 0.0)

@@ -102,7 +102,7 @@ class Formulation:
         arcs = np.zeros(len(network.arcs.lane), dtype=bool)
         arcs[self._flows.arcs] = True
         arcs &= arcs_between(network, values[self._is_open] > 0.5)
-        builds = ~has_choice(network)[network.builds.site]
+        builds = ~has_choice(network)[network.all_options.site]
         builds[self._options[0]] = values[self._options[1]] > 0.5
         if network.lane_terms is None:
             return Design(arcs, builds)
@@ -122,10 +122,10 @@ class Formulation:
         network, flows, orders = self._network, self._flows, self._network.orders
 
         def row(node: Ints, product: Ints) -> Ints:
-            return node * len(network.goods.names) + product
+            return node * len(network.all_products.names) + product
 
         self._build.rows(
-            len(network.names) * len(network.goods.names),
+            len(network.names) * len(network.all_products.names),
             (row(flows.end, flows.product), flows.columns, 1),
             (
                 row(flows.origin, flows.product),

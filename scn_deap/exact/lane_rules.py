@@ -29,7 +29,7 @@ def add_lane_capacities(build: Builder, flows: FlowColumns) -> None:
     """With one product, the bounds of the columns already say this."""
     network = flows.network
     if network.products is not None:
-        lanes = _carrying(flows, np.isfinite(network.terms.capacity))
+        lanes = _carrying(flows, np.isfinite(network.all_lane_terms.capacity))
         build.rows(len(lanes), _load(flows, lanes), high=flows.lane_room[lanes])
 
 
@@ -38,7 +38,7 @@ def add_setups(build: Builder, flows: FlowColumns) -> tuple[Ints, Ints]:
 
     Returns the lanes and their binaries.
     """
-    network, terms = flows.network, flows.network.terms
+    network, terms = flows.network, flows.network.all_lane_terms
     lanes = _carrying(flows, has_setup(network))
     used = build.columns(
         np.ones(len(lanes)),

@@ -71,7 +71,7 @@ def _min_load(network: Network) -> Network | None:
 
 
 def _min_throughput(network: Network) -> Network | None:
-    return replace(network, min_throughput=None) if network.least_load.any() else None
+    return replace(network, min_throughput=np.zeros(0)) if network.min_throughput.any() else None
 
 
 def _min_service(network: Network) -> Network | None:

@@ -96,7 +96,7 @@ class FixedDesignLP:
         if (solution := self._solve(problem)) is None:
             return None
         network, demand = self.network, self.demand
-        quantity = solution.volumes / network.goods.size[network.arcs.product]
+        quantity = solution.volumes / network.all_products.size[network.arcs.product]
         if demand.whole:
             quantity = np.rint(quantity)
         elif network.additions:

@@ -35,7 +35,7 @@ def add_closing(build: Builder, flows: FlowColumns, is_open: Ints) -> None:
 
     A column of its own keeps every cost positive, so that no large ones cancel.
     """
-    cost = flows.network.shut_cost
+    cost = flows.network.cost_if_closed
     if len(sites := np.flatnonzero(cost)):
         is_shut = build.columns(
             np.ones(len(sites)), cost=cost[sites], value=lambda plan: ~_paid(flows, plan)[sites]
@@ -60,7 +60,7 @@ def _opening_bounds(flows: FlowColumns) -> tuple[Flags, Flags]:
     given = (echelon == Echelon.SUPPLIER) | (flows.form == Form.FLOWS)
     may_idle = np.zeros_like(forced)
     for counted in COUNTED:
-        members = (echelon == counted) & (network.least_load == 0)
+        members = (echelon == counted) & (network.min_throughput == 0)
         if problem.level is None and problem.budget is None:
             given |= members & (network.site_limit(counted) >= network.count(counted))
         has_reason = (network.opening_cost < 0) | (network.site_minimum(counted) > 0)
@@ -90,7 +90,7 @@ def add_capacity_covers(build: Builder, flows: FlowColumns, is_open: Ints) -> No
 
 def add_shared_capacities(build: Builder, flows: FlowColumns, is_open: Ints) -> None:
     """Where a product's usage is not its size, the load has a limit of its own."""
-    network, goods = flows.network, flows.network.goods
+    network, goods = flows.network, flows.network.all_products
     sites = np.flatnonzero((goods.usage != goods.size).any(axis=1) & np.isfinite(network.capacity))
     if len(sites):
         room = np.minimum(network.capacity[sites] / flows.unit, _load_room(flows)[sites])
@@ -100,7 +100,7 @@ def add_shared_capacities(build: Builder, flows: FlowColumns, is_open: Ints) -> 
 
 
 def add_product_capacities(build: Builder, flows: FlowColumns, is_open: Ints) -> None:
-    goods = flows.network.goods
+    goods = flows.network.all_products
     site, product = np.nonzero(np.isfinite(goods.capacity))
     if len(site):
         count = len(goods.names)
@@ -111,7 +111,7 @@ def add_product_capacities(build: Builder, flows: FlowColumns, is_open: Ints) ->
 
 
 def add_min_throughputs(build: Builder, flows: FlowColumns, is_open: Ints) -> None:
-    least = flows.network.least_load / flows.unit
+    least = flows.network.min_throughput / flows.unit
     if len(sites := np.flatnonzero(least)):
         least = np.minimum(least, 2 * _load_room(flows) + 1)  # any more is as far out of reach
         opened = np.arange(len(sites)), is_open[sites], -least[sites]
@@ -123,7 +123,7 @@ def add_options(build: Builder, flows: FlowColumns, is_open: Ints) -> tuple[Ints
 
     Returns the places in `builds` of the options that are a choice, and their binaries.
     """
-    network, design, builds = flows.network, flows.problem.design, flows.network.builds
+    network, design, builds = flows.network, flows.problem.design, flows.network.all_options
     options = np.flatnonzero(has_choice(network)[builds.site])
     if not len(options):
         return options, options
@@ -143,7 +143,7 @@ def add_options(build: Builder, flows: FlowColumns, is_open: Ints) -> tuple[Ints
     room = np.minimum(builds.capacity[options] / flows.unit, _load_room(flows)[site])
     load = build.columns(
         room,
-        cost=network.days * builds.unit_cost[options] * flows.unit,
+        cost=network.horizon * builds.unit_cost[options] * flows.unit,
         value=lambda plan: is_built(plan) * plan.load(network)[site] / flows.unit,
     )
     build.pairs(load, room, built)
@@ -157,10 +157,10 @@ def add_options(build: Builder, flows: FlowColumns, is_open: Ints) -> tuple[Ints
 def _load(flows: FlowColumns, sites: Ints) -> Term:
     """The loads of some sites, one to a row."""
     row, arcs = flows.among(sites, flows.origin)
-    goods, product = flows.network.goods, flows.product[arcs]
+    goods, product = flows.network.all_products, flows.product[arcs]
     return row, flows.columns[arcs], goods.usage[flows.origin[arcs], product] / goods.size[product]
 
 
 def _load_room(flows: FlowColumns) -> Floats:
-    goods = flows.network.goods
+    goods = flows.network.all_products
     return np.asarray(flows.site_room * (goods.handled * goods.usage / goods.size).max(axis=1))

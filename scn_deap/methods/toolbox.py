@@ -94,7 +94,7 @@ def kernel_packages(network: Network, settings: Settings) -> list[str]:
     return (
         local_search.kernel_packages(network, settings)
         if settings.method == "memetic"
-        else ["methods"]
+        else ["penalised"]
     )
 
 

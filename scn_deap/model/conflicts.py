@@ -7,9 +7,9 @@ import numpy as np
 from scn_deap.model import phrases
 from scn_deap.model.arrays import Flags, Floats, totals
 from scn_deap.model.demand import Demand
-from scn_deap.model.limits import ROUNDING, limits, splitting_helps
 from scn_deap.model.network import COUNTED_TABLES, Network, Status
 from scn_deap.model.phrases import amount
+from scn_deap.model.service_range import ROUNDING, limits, splitting_helps
 from scn_deap.model.throughput import Commodities, Commodity
 
 
@@ -90,16 +90,18 @@ def _too_few_sites(network: Network, commodities: Commodities) -> Iterator[str]:
 
 def _unmet_throughputs(network: Network, demand: Demand, commodities: Commodities) -> Iterator[str]:
     """Sites that must be open, and cannot reach their min_throughput alone or together."""
-    forced, least = network.status == Status.OPEN, network.least_load
+    forced, least = network.status == Status.OPEN, network.min_throughput
     short = {site: load for site, load in commodities.short_sites.items() if forced[site]}
     for site, load in short.items():
         yield f"{phrases.short_site(network, site, load)}. Lower it, or let the site close."
-    wanted = totals(network.orders.product, demand.ceiling, len(network.goods.names))
+    wanted = totals(network.orders.product, demand.ceiling, len(network.all_products.names))
     for echelon, table in COUNTED_TABLES.items() if least.any() and not short else ():
         members = (network.site_echelon == echelon) & (network.status != Status.CLOSED)
         more = max(network.site_minimum(echelon) - int((members & forced).sum()), 0)
         needed = least[members & forced].sum() + np.sort(least[members & ~forced])[:more].sum()
-        usage = (network.goods.usage * network.goods.handled)[members].max(axis=0, initial=0.0)
+        usage = (network.all_products.usage * network.all_products.handled)[members].max(
+            axis=0, initial=0.0
+        )
         if needed > (most := float(usage @ wanted)) * (1 + ROUNDING):
             rule = f"min_{table}" if more else "status"
             yield (
@@ -115,11 +117,11 @@ def _new_route(commodity: Commodity) -> str:
     network = commodity.network
     ways = {
         "open a site": (network.status == Status.CLOSED).any(),
-        "add capacity": not (network.capacity.all() and network.terms.capacity.all()),
+        "add capacity": not (network.capacity.all() and network.all_lane_terms.capacity.all()),
         "raise max_plants": network.max_plants == 0,
         "raise max_dcs": network.max_dcs == 0,
-        "lower min_throughput": network.least_load.any(),
-        "lower min_load": network.terms.min_load.any(),
+        "lower min_throughput": network.min_throughput.any(),
+        "lower min_load": network.all_lane_terms.min_load.any(),
         "let a site handle it": commodity.product is not None
         and not commodity.capacity[network.status != Status.CLOSED].all(),
     }

@@ -33,7 +33,7 @@ class Demand:
 
     @classmethod
     def of(cls, network: Network, model: DemandModel) -> Self:
-        goods, (retailer, product, _) = network.goods, network.orders
+        goods, (retailer, product, _) = network.all_products, network.orders
         return cls(
             goods.demand[retailer, product],
             goods.demand_sd[retailer, product] * (model == "gaussian"),

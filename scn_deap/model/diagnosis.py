@@ -9,9 +9,9 @@ from scn_deap.errors import listing
 from scn_deap.model import phrases
 from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
-from scn_deap.model.limits import ROUNDING, limits, most_sales, splitting_helps
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.phrases import amount, percent
+from scn_deap.model.service_range import ROUNDING, limits, most_sales, splitting_helps
 from scn_deap.model.throughput import Commodities, Commodity
 
 
@@ -73,13 +73,15 @@ def uncertain_limit(network: Network, demand: Demand) -> str:
 
 def _undecided_rules(network: Network) -> list[str]:
     """The rules that can cost service even where a flow through all sites meets the demand."""
-    limited = np.isfinite(network.capacity).any() or np.isfinite(network.terms.capacity).any()
+    limited = (
+        np.isfinite(network.capacity).any() or np.isfinite(network.all_lane_terms.capacity).any()
+    )
     present = {
         "single sourcing": not network.split_sourcing and (limited or network.products),
         "max_plants": network.site_limit(Echelon.PLANT) < network.count(Echelon.PLANT),
         "max_dcs": network.site_limit(Echelon.DC) < network.count(Echelon.DC),
-        "min_throughput": network.least_load.any(),
-        "min_load": network.terms.min_load.any(),
+        "min_throughput": network.min_throughput.any(),
+        "min_load": network.all_lane_terms.min_load.any(),
     }
     return [rule for rule, there in present.items() if there]
 
@@ -101,7 +103,7 @@ def _capacity_margin(commodities: Commodities) -> str:
         f"{phrases.flow(network, totals[tightest])} against a demand of "
         f"{amount(network.demand.sum())}."
     )
-    goods = network.goods
+    goods = network.all_products
     if np.any((goods.usage != goods.size) & goods.handled):
         covered += " That counts the products of least usage first, so the real mix may not fit."
     return covered
@@ -150,7 +152,7 @@ def _shortages_of(commodity: Commodity, demand: Floats, within: str) -> Iterator
     most = np.minimum(demand, commodity.throughput()[first:])
     if (cut_off := (most == 0) & (demand > 0)).any():
         who = phrases.retailers(network, cut_off)
-        has_room = network.capacity.all() and network.terms.capacity.all()
+        has_room = network.capacity.all() and network.all_lane_terms.capacity.all()
         way = f"site{within}" if within else "route"
         text = (
             f"No open {way}{' with capacity' * (not has_room)} reaches "
@@ -193,7 +195,7 @@ def _unreached_minimums(commodities: Commodities) -> list[str]:
     ]
     lanes = [
         f"The min_load of lane {phrases.lane(network, lane)} is "
-        f"{phrases.flow(network, network.terms.min_load[lane])}, but it can carry at most "
+        f"{phrases.flow(network, network.all_lane_terms.min_load[lane])}, but it can carry at most "
         f"{amount(load)}: it cannot be used."
         for lane, load in commodities.short_lanes.items()
     ]

@@ -23,7 +23,7 @@ def reference_point(network: Network) -> tuple[float, float]:
         landed = dearest[network.lane_from[lanes]] + network.shipping_cost[lanes]
         np.maximum.at(dearest, network.lane_to[lanes], landed)
     most = network.demand + MOST_DEVIATIONS * network.demand_sd
-    fixed = np.maximum(network.fixed_cost, network.shut_cost)
+    fixed = np.maximum(network.fixed_cost, network.cost_if_closed)
     return float(fixed.sum() + dearest[network.site_count :] @ most) + 1.0, 0.0
 
 
@@ -32,8 +32,11 @@ def _dearest_plan(network: Network) -> float:
 
     A retailer pays those on its dearest lanes: one for each product, and one more.
     """
-    goods, builds, sites = network.goods, network.builds, network.site_count
-    fixed, charges = network.shut_cost.copy(), network.terms.fixed_cost + network.trip_cost
+    goods, builds, sites = network.all_products, network.all_options, network.site_count
+    fixed, charges = (
+        network.cost_if_closed.copy(),
+        network.all_lane_terms.fixed_cost + network.trip_cost,
+    )
     np.maximum.at(fixed, builds.site, builds.fixed_cost)
     order = np.lexsort((-charges, network.lane_to))
     ends = network.lane_to[order]

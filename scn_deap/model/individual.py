@@ -108,8 +108,8 @@ class Genome:
         self.network, self.demand = network, demand
         self.first = network.count(Echelon.SUPPLIER)
         ceiling = demand.by_retailer(demand.ceiling)
-        most_load = network.goods.usage[self.first :] @ totals(
-            network.orders.product, demand.ceiling, len(network.goods.names)
+        most_load = network.all_products.usage[self.first :] @ totals(
+            network.orders.product, demand.ceiling, len(network.all_products.names)
         )
         capacity = np.minimum(
             network.capacity[self.first :], most_load if network.products else ceiling.sum()

@@ -52,8 +52,8 @@ Design = Ints
 class Instance:
     def __init__(self, network: Network, demand: Demand) -> None:
         self.network, self.demand = network, demand
-        self.site_count, self.product_count = network.site_count, len(network.goods.names)
-        goods = network.goods
+        self.site_count, self.product_count = network.site_count, len(network.all_products.names)
+        goods = network.all_products
         # By site and product.
         self.usage: Floats = goods.usage / goods.size
         self.limit: Floats = np.where(goods.handled, goods.capacity * goods.size, 0.0)
@@ -71,7 +71,7 @@ class Instance:
 
     @cached_property
     def has_minimums(self) -> bool:
-        return bool(self.network.least_load.any() or self.lanes["min_load"].any())
+        return bool(self.network.min_throughput.any() or self.lanes["min_load"].any())
 
     @cached_property
     def dearest_unit(self) -> float:
@@ -87,12 +87,14 @@ class Instance:
         unlimited = np.array([network.site_limit(tier) >= network.count(tier) for tier in Echelon])
         counted = np.array([network.site_minimum(tier) > 0 for tier in Echelon])
         tier, forced = network.site_echelon, network.status == Status.OPEN
-        useful = (choices["room"] > 0) | (forced | counted[tier] | (network.shut_cost > 0))[site]
+        useful = (choices["room"] > 0) | (forced | counted[tier] | (network.cost_if_closed > 0))[
+            site
+        ]
         allowed = useful & choices["open"] & (network.status != Status.CLOSED)[site]
-        allowed &= (choices["capacity"] >= network.least_load[site]) | forced[site]
-        no_dearer = choices["fixed_cost"] <= network.shut_cost[site]
+        allowed &= (choices["capacity"] >= network.min_throughput[site]) | forced[site]
+        no_dearer = choices["fixed_cost"] <= network.cost_if_closed[site]
         free = totals(site, allowed & no_dearer, self.site_count) > 0
-        allowed[closed] = ~(forced | (free & unlimited[tier] & (network.least_load == 0)))
+        allowed[closed] = ~(forced | (free & unlimited[tier] & (network.min_throughput == 0)))
         return np.asarray(allowed)
 
     @cached_property
@@ -206,7 +208,7 @@ class Instance:
         row, product = np.nonzero(flow > least)
         numbers = self.lanes["number"][lanes[row]].astype(np.int64)
         order = np.lexsort((product, numbers))
-        quantity = without_noise(flow[row, product] / self.network.goods.size[product])
+        quantity = without_noise(flow[row, product] / self.network.all_products.size[product])
         quantity = np.rint(quantity) if self.demand.whole else quantity
         products = None if self.network.products is None else product[order]
         return Plan(numbers[order], quantity[order], products)
@@ -215,7 +217,7 @@ class Instance:
         """Undo `plan`."""
         lanes, row = np.unique(self._places[plan.lanes], return_inverse=True)
         flow = np.zeros((len(lanes), self.product_count))
-        flow[row, plan.goods] = plan.volume(self.network)
+        flow[row, plan.product_index] = plan.volume(self.network)
         return lanes, flow
 
     def design_of(self, plan: Plan) -> Design:
@@ -232,12 +234,12 @@ class Instance:
 
     def _lanes_and_costs(self) -> tuple[Records, Floats]:
         """The lanes that can carry something, by end and origin; infinite costs bar a product."""
-        network, terms, arcs = self.network, self.network.terms, self.network.arcs
+        network, terms, arcs = self.network, self.network.all_lane_terms, self.network.arcs
         takes = np.zeros((len(network.names), self.product_count), np.bool_)
         takes[: self.site_count] = (self.limit > 0) & (network.status != Status.CLOSED)[:, None]
         takes[self.site_count + network.orders.retailer, network.orders.product] = self.ceiling > 0
         cost = np.full((len(network.lane_to), self.product_count), np.inf)
-        cost[arcs.lane, arcs.product] = arcs.cost / network.goods.size[arcs.product]
+        cost[arcs.lane, arcs.product] = arcs.cost / network.all_products.size[arcs.product]
         cost[~(takes[network.lane_from] & takes[network.lane_to])] = np.inf
         order = np.lexsort((network.lane_from, network.lane_to))
         order = order[(np.isfinite(cost).any(axis=1) & (terms.capacity > 0))[order]]
@@ -252,7 +254,7 @@ class Instance:
         return lanes, cost[order]
 
     def _choices(self) -> Records:
-        network, builds = self.network, self.network.builds
+        network, builds = self.network, self.network.all_options
         wanted = totals(network.orders.product, self.ceiling, self.product_count)
         most = np.minimum(self.limit, wanted)
         most[np.bincount(self.lanes["origin"], minlength=self.site_count) == 0] = 0.0
@@ -265,7 +267,7 @@ class Instance:
         choices["open"][options], choices["capacity"][options] = True, capacity
         choices["room"][options] = np.minimum(room, most.sum(axis=1)[builds.site])
         choices["fixed_cost"][options] = builds.fixed_cost
-        choices["fixed_cost"][~choices["open"]] = network.shut_cost
-        choices["unit_cost"][options] = network.days * builds.unit_cost
+        choices["fixed_cost"][~choices["open"]] = network.cost_if_closed
+        choices["unit_cost"][options] = network.horizon * builds.unit_cost
         choices["site"] = np.cumsum(~choices["open"]) - 1
         return choices

@@ -11,14 +11,14 @@ def landed_costs(network: Network, lanes: Flags, extreme: np.ufunc) -> Floats:
 
     Vehicles and lanes count as full. An order without a route costs infinity, or else nothing.
     """
-    goods, builds, terms = network.goods, network.builds, network.terms
+    goods, builds, terms = network.all_products, network.all_options, network.all_lane_terms
     blank = np.inf if extreme is np.minimum else 0.0
     rate = np.full(network.site_count, blank)
     extreme.at(rate, builds.site, builds.unit_cost)
     given = lanes[network.arcs.lane]
     lane, product = network.arcs.lane[given], network.arcs.product[given]
     origin, end = network.lane_from[lane], network.lane_to[lane]
-    cost = network.arcs.cost[given] + network.days * rate[origin] * goods.usage[origin, product]
+    cost = network.arcs.cost[given] + network.horizon * rate[origin] * goods.usage[origin, product]
     if network.lane_terms is not None:
         charges = network.trip_cost / network.vehicle_capacity
         charges += terms.fixed_cost / np.where(terms.capacity > 0, terms.capacity, np.inf)

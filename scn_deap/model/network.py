@@ -1,6 +1,6 @@
 """A supply chain network, as arrays."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import Self
@@ -10,6 +10,7 @@ import numpy as np
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.options import NO_OPTIONS, SiteOptions
 from scn_deap.model.products import Arcs, Orders, ProductRates, Products
+from scn_deap.model.released import also_named
 from scn_deap.model.transport import (
     NO_VEHICLES,
     LaneTerms,
@@ -47,6 +48,14 @@ class History:
     quantity: Floats
 
 
+@also_named(
+    days="horizon",
+    goods="all_products",
+    builds="all_options",
+    terms="all_lane_terms",
+    least_load="min_throughput",
+    shut_cost="cost_if_closed",
+)
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """Nodes and the lanes between them.
@@ -56,7 +65,7 @@ class Network:
     plant to a retailer. Names are unique within an echelon.
 
     The fields from `products` on go beyond the paper's model, and each may be absent. The
-    properties `goods`, `builds`, `terms` and `least_load` have their defaults filled in.
+    properties `all_products`, `all_options` and `all_lane_terms` have their defaults filled in.
     """
 
     # One entry for each node. Coordinates are NaN where not given.
@@ -79,7 +88,7 @@ class Network:
     lane_to: Ints
     lane_cost: Floats
 
-    days: float = 1.0
+    horizon: float = 1.0
     split_sourcing: bool = False
     max_plants: int | None = None
     max_dcs: int | None = None
@@ -88,7 +97,7 @@ class Network:
     products: Products | None = None
     per_product_sourcing: bool = False
     options: SiteOptions | None = None
-    min_throughput: Floats | None = None
+    min_throughput: Floats = field(default_factory=lambda: np.zeros(0))
     min_plants: int = 0
     min_dcs: int = 0
     vehicles: Vehicles = NO_VEHICLES
@@ -103,7 +112,7 @@ class Network:
     closing_cost: Floats | None = None
     current_source: Ints | None = None
     lost_sale_cost: float | None = None
-    # `days` is the horizon in periods, whatever their length.
+    # `horizon` counts periods, whatever their length.
     units: Units = DAILY
 
     # What the reader had doubts about. A run keeps them.
@@ -112,6 +121,10 @@ class Network:
     mapping: str = ""
     # The folder or workbook that it was read from, and the mapping's file. Nothing overwrites them.
     read_from: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.min_throughput is None or not len(self.min_throughput):
+            object.__setattr__(self, "min_throughput", np.zeros(self.site_count))
 
     @property
     def site_count(self) -> int:
@@ -154,7 +167,7 @@ class Network:
         present = {
             "products": self.products is not None,
             "site_options": self.options is not None,
-            "min_throughput": self.least_load.any(),
+            "min_throughput": self.min_throughput.any(),
             "min_plants": self.min_plants,
             "min_dcs": self.min_dcs,
             "vehicles": terms and (terms.vehicle >= 0).any(),
@@ -188,34 +201,33 @@ class Network:
 
         That is all that a unit costs only without products, options and vehicles; see `arcs`.
         """
-        return self.days * (self.lane_cost + self.unit_cost[self.lane_from])
+        return self.horizon * (self.lane_cost + self.unit_cost[self.lane_from])
 
     @cached_property
-    def goods(self) -> Products:
+    def all_products(self) -> Products:
         """The products, or a nameless one."""
         return self.products or Products.nameless(self.demand, self.demand_sd, self.site_count)
 
     @cached_property
     def orders(self) -> Orders:
-        wanted = (self.goods.demand > 0) | (self.goods.demand_sd > 0) | (self.products is None)
+        wanted = (
+            (self.all_products.demand > 0)
+            | (self.all_products.demand_sd > 0)
+            | (self.products is None)
+        )
         retailer, product = np.nonzero(wanted)
         number = np.where(wanted, wanted.cumsum().reshape(wanted.shape) - 1, -1)
         return Orders(retailer, product, number)
 
     @cached_property
-    def builds(self) -> SiteOptions:
+    def all_options(self) -> SiteOptions:
         """The options of all sites, at least one for each."""
         return (self.options or NO_OPTIONS).completed(
             self.capacity, self.fixed_cost, self.unit_cost
         )
 
     @cached_property
-    def least_load(self) -> Floats:
-        """Each site's `min_throughput`."""
-        return np.zeros(self.site_count) if self.min_throughput is None else self.min_throughput
-
-    @cached_property
-    def shut_cost(self) -> Floats:
+    def cost_if_closed(self) -> Floats:
         """What each site costs if it is not open: the closing cost of an existing one."""
         if self.existing is None or self.closing_cost is None:
             return np.zeros(self.site_count)
@@ -224,10 +236,10 @@ class Network:
     @cached_property
     def opening_cost(self) -> Floats:
         """What each site costs more when open than when shut. It may be negative."""
-        return self.fixed_cost - self.shut_cost
+        return self.fixed_cost - self.cost_if_closed
 
     @cached_property
-    def terms(self) -> LaneTerms:
+    def all_lane_terms(self) -> LaneTerms:
         return self.lane_terms or LaneTerms.free(len(self.lane_to))
 
     @cached_property
@@ -248,18 +260,18 @@ class Network:
     @cached_property
     def vehicle_capacity(self) -> Floats:
         """The load of one trip on each lane; infinite where no trips are counted."""
-        return np.append(self.vehicles.capacity, np.inf)[self.terms.vehicle]
+        return np.append(self.vehicles.capacity, np.inf)[self.all_lane_terms.vehicle]
 
     @cached_property
     def trip_cost(self) -> Floats:
         """What one trip a day on each lane costs over the horizon."""
-        vehicles, used = self.vehicles, self.terms.vehicle
+        vehicles, used = self.vehicles, self.all_lane_terms.vehicle
         cost, per_km = (
             np.append(rate, 0.0)[used] for rate in (vehicles.cost_per_trip, vehicles.cost_per_km)
         )
         if per_km.any():
             cost += per_km * np.where(per_km > 0, self.lane_km, 0.0)
-        return np.asarray(self.days * cost)
+        return np.asarray(self.horizon * cost)
 
     @cached_property
     def has_lane_charges(self) -> bool:
@@ -280,17 +292,20 @@ class Network:
 
     @cached_property
     def _rate_keys(self) -> Ints:
-        return self.goods.rates.lane * len(self.goods.names) + self.goods.rates.product
+        return (
+            self.all_products.rates.lane * len(self.all_products.names)
+            + self.all_products.rates.product
+        )
 
     @cached_property
     def arcs(self) -> Arcs:
         """Sorted by lane, then by product."""
-        goods = self.goods
+        goods = self.all_products
         dealt = np.vstack([goods.handled, self.orders.number >= 0])
         lane, product = np.nonzero(dealt[self.lane_from] & dealt[self.lane_to])
         cost = self.freight(lane, product) + goods.unit_cost[self.lane_from[lane], product]
         carried = ~np.isnan(cost)
-        return Arcs(lane[carried], product[carried], self.days * cost[carried])
+        return Arcs(lane[carried], product[carried], self.horizon * cost[carried])
 
     def with_lanes(self, kept: Flags) -> Self:
         """With only some of its lanes, which keep their order."""

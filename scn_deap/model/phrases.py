@@ -4,8 +4,8 @@ import numpy as np
 
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Flags
-from scn_deap.model.limits import ROUNDING, Limit
 from scn_deap.model.network import Echelon, Network
+from scn_deap.model.service_range import ROUNDING, Limit
 from scn_deap.model.throughput import Commodity
 
 PLURALS = ("suppliers", "plants", "DCs", "retailers")
@@ -25,13 +25,17 @@ def percent(share: float) -> str:
 def units(commodity: Commodity, volume: float) -> str:
     """A volume by size, in the commodity's own units."""
     product = commodity.product
-    return amount(volume if product is None else volume / commodity.network.goods.size[product])
+    return amount(
+        volume if product is None else volume / commodity.network.all_products.size[product]
+    )
 
 
 def product(commodity: Commodity, preposition: str) -> str:
     """Such as ' of bands', or nothing for all products together."""
     number = commodity.product
-    return "" if number is None else f" {preposition} {commodity.network.goods.names[number]}"
+    return (
+        "" if number is None else f" {preposition} {commodity.network.all_products.names[number]}"
+    )
 
 
 def flow_of(commodity: Commodity, volume: float) -> str:
@@ -69,7 +73,7 @@ def retailers(network: Network, chosen: Flags) -> str:
 def lane(network: Network, number: int) -> str:
     """Such as 'P1->D2 by truck'."""
     origin, end = (network.names[ends[number]] for ends in (network.lane_from, network.lane_to))
-    vehicle = network.terms.vehicle[number]
+    vehicle = network.all_lane_terms.vehicle[number]
     return f"{origin}->{end}" + (f" by {network.vehicles.names[vehicle]}" if vehicle >= 0 else "")
 
 
@@ -77,7 +81,7 @@ def short_site(network: Network, site: int, load: float) -> str:
     """That a site cannot reach its min_throughput."""
     return (
         f"The min_throughput of {sites(network, np.arange(network.site_count) == site)} is "
-        f"{flow(network, network.least_load[site])}, but its load can be at most {amount(load)}"
+        f"{flow(network, network.min_throughput[site])}, but its load can be at most {amount(load)}"
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import COUNTED, COUNTED_TABLES, Echelon, Network, Status
+from scn_deap.model.released import also_named
 from scn_deap.model.transport import trips_for
 
 SLACK = 1e-7
@@ -17,6 +18,7 @@ LEAST_QUANTITY = 1e-9
 """A flow no larger than this share of a small amount is a solver's noise, and is dropped."""
 
 
+@also_named(goods="product_index")
 @dataclass(frozen=True, eq=False)
 class Plan:
     """Positive daily quantities on some of a network's lanes, in the order of the lanes.
@@ -44,15 +46,15 @@ class Plan:
         return cls(lanes, quantity[used], None if network.products is None else products)
 
     @property
-    def goods(self) -> Ints:
-        """Each entry's place in the network's `goods`."""
+    def product_index(self) -> Ints:
+        """Each entry's place in the network's `all_products`."""
         return np.zeros_like(self.lanes) if self.products is None else self.products
 
     def volume(self, network: Network) -> Floats:
         """Each entry's quantity by size."""
         if self.products is None:
             return self.quantity
-        return self.quantity * network.goods.size[self.products]
+        return self.quantity * network.all_products.size[self.products]
 
     def shipped(self, network: Network) -> Floats:
         """What each site sends."""
@@ -73,7 +75,7 @@ class Plan:
 
     def by_product(self, network: Network) -> tuple[Floats, Floats]:
         """What each node sends and gets, by node and product."""
-        count, nodes = len(network.goods.names), len(network.names)
+        count, nodes = len(network.all_products.names), len(network.names)
         products = 0 if self.products is None else self.products
         sent, got = (
             totals(ends[self.lanes] * count + products, self.quantity, nodes * count)
@@ -93,7 +95,7 @@ class Plan:
         if self.products is None:
             return np.maximum(self.shipped(network), self.received(network)[: network.site_count])
         passing = np.maximum(*self.by_product(network))[: network.site_count]
-        return np.asarray((passing * network.goods.usage).sum(axis=1))
+        return np.asarray((passing * network.all_products.usage).sum(axis=1))
 
     def lane_loads(self, network: Network) -> tuple[Ints, Floats, Floats]:
         """The lanes in use, each once, with their loads and their daily trips."""
@@ -113,7 +115,7 @@ class Plan:
         cost = network.opening_cost
         if not (network.min_plants or network.min_dcs or cost.min() < 0):
             return np.asarray(opened)
-        may_idle = (network.status == Status.CONSIDER) & (network.least_load == 0)
+        may_idle = (network.status == Status.CONSIDER) & (network.min_throughput == 0)
         for echelon in COUNTED:
             members = network.site_echelon == echelon
             idle = np.flatnonzero(members & may_idle & ~opened)
@@ -123,10 +125,10 @@ class Plan:
         return np.asarray(opened)
 
     def built(self, network: Network) -> Ints:
-        """Each site's place in the network's `builds`: the cheapest option that holds its load."""
-        builds = network.builds
+        """Each site's place in `all_options`: the cheapest option that holds its load."""
+        builds = network.all_options
         load = self.load(network)[builds.site]
-        cost = builds.fixed_cost + network.days * builds.unit_cost * load
+        cost = builds.fixed_cost + network.horizon * builds.unit_cost * load
         overload = np.maximum(load - builds.capacity - _slack(network, load), 0.0)
         order = np.lexsort((cost, overload, builds.site))
         return order[np.searchsorted(builds.site, np.arange(network.site_count))]
@@ -166,24 +168,26 @@ def site_costs(network: Network, plan: Plan) -> tuple[Floats, Floats]:
     fixed, rate = network.fixed_cost, network.unit_cost
     if network.options is not None:
         built = plan.built(network)
-        fixed, rate = network.builds.fixed_cost[built], network.builds.unit_cost[built]
+        fixed, rate = network.all_options.fixed_cost[built], network.all_options.unit_cost[built]
     if network.products is None:
         # Only the paper's methods leave goods lying. A DC is paid for those too.
         is_dc = network.site_echelon == Echelon.DC
-        handling = network.days * rate * np.where(is_dc, plan.load(network), plan.shipped(network))
+        handling = (
+            network.horizon * rate * np.where(is_dc, plan.load(network), plan.shipped(network))
+        )
     else:
         sent, goods = plan.by_product(network)[0][: network.site_count], network.products
-        handling = network.days * (sent * (rate[:, None] * goods.usage + goods.unit_cost)).sum(1)
-    return np.where(plan.open_sites(network), fixed, network.shut_cost), handling
+        handling = network.horizon * (sent * (rate[:, None] * goods.usage + goods.unit_cost)).sum(1)
+    return np.where(plan.open_sites(network), fixed, network.cost_if_closed), handling
 
 
 def lane_costs(network: Network, plan: Plan) -> Floats:
     """Each entry's freight over the horizon. A lane's products share its charges by size."""
-    freight = network.days * plan.quantity * network.freight(plan.lanes, plan.goods)
+    freight = network.horizon * plan.quantity * network.freight(plan.lanes, plan.product_index)
     if network.lane_terms is None:
         return freight
     lanes, load, trips = plan.lane_loads(network)
-    charges = network.terms.fixed_cost[lanes] + trips * network.trip_cost[lanes]
+    charges = network.all_lane_terms.fixed_cost[lanes] + trips * network.trip_cost[lanes]
     return freight + plan.volume(network) * (charges / load)[np.searchsorted(lanes, plan.lanes)]
 
 
@@ -231,7 +235,7 @@ Broken = Iterator[tuple[Ints, str]]
 
 
 def _site_rules(network: Network, plan: Plan, opened: Flags, sent: Floats, got: Floats) -> Broken:
-    goods, inner, passing = network.goods, ~network.is_source[:, None], np.maximum(sent, got)
+    goods, inner, passing = network.all_products, ~network.is_source[:, None], np.maximum(sent, got)
     load, slack = (passing * goods.usage).sum(axis=1), _slack(network, passing)
     rules = {
         "is over capacity": load > network.capacity + _slack(network, load),
@@ -244,7 +248,7 @@ def _site_rules(network: Network, plan: Plan, opened: Flags, sent: Floats, got: 
             "does not handle a product that passes": ((sent + got > 0) & ~goods.handled).any(1),
             "is over its capacity for a product": (sent > goods.capacity + slack).any(1),
             "is under its min_throughput": opened
-            & (load < network.least_load - _slack(network, load)),
+            & (load < network.min_throughput - _slack(network, load)),
         }
     return ((broken.nonzero()[0], fault) for fault, broken in rules.items())
 
@@ -258,30 +262,30 @@ def _retailer_rules(network: Network, demand: Demand, plan: Plan, filled: Floats
     lanes = plan.lanes[last := network.lane_to[plan.lanes] >= first]
     customer = ends = network.lane_to[lanes]
     if network.products is not None:
-        products = plan.goods[last]
-        customer = ends * len(network.goods.names) + products * network.per_product_sourcing
+        products = plan.product_index[last]
+        customer = ends * len(network.all_products.names) + products * network.per_product_sourcing
         sold = demand.by_retailer(demand.sales(filled))
         yield first + np.flatnonzero(sold < demand.shared_floor - _slack(network, sold)), short
         yield ends[network.orders.number[ends - first, products] < 0], "gets what it did not order"
     if not network.split_sourcing:
         origins = network.lane_from[lanes]
-        source = np.empty(len(network.names) * len(network.goods.names), np.int64)
+        source = np.empty(len(network.names) * len(network.all_products.names), np.int64)
         source[customer] = origins
         yield ends[source[customer] != origins], "has more than one source"
 
 
 def _lane_rules(network: Network, plan: Plan) -> Broken:
     if network.products is not None:
-        barred = np.isnan(network.freight(plan.lanes, plan.goods))
+        barred = np.isnan(network.freight(plan.lanes, plan.product_index))
         yield plan.lanes[barred], "does not carry a product that is sent"
     if network.lane_terms is not None:
         lanes, load, _ = plan.lane_loads(network)
         yield (
-            lanes[load > network.terms.capacity[lanes] + _slack(network, load)],
+            lanes[load > network.all_lane_terms.capacity[lanes] + _slack(network, load)],
             "is over capacity",
         )
         yield (
-            lanes[load < network.terms.min_load[lanes] - _slack(network, load)],
+            lanes[load < network.all_lane_terms.min_load[lanes] - _slack(network, load)],
             "is under its min_load",
         )
 

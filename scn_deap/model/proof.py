@@ -74,7 +74,7 @@ def _least_fixed_cost(network: Network, units: float) -> float:
     """Each site in the cheaper of its states, and then what it costs more to open or shut some."""
     forced, free = network.status == Status.OPEN, network.status == Status.CONSIDER
     cheaper_open = free & (network.opening_cost < 0)
-    least = float(np.where(forced | cheaper_open, network.fixed_cost, network.shut_cost).sum())
+    least = float(np.where(forced | cheaper_open, network.fixed_cost, network.cost_if_closed).sum())
     opening, capacity = np.maximum(network.opening_cost, 0.0) * free, volume_capacity(network)
     last = network.delivering_echelons
     for echelon in COUNTED:

@@ -36,7 +36,7 @@ class Commodity:
         cls, network: Network, demand: Demand, product: int | None, capacity: Floats, lanes: Ints
     ) -> Self:
         origin, end = network.lane_from[lanes], network.lane_to[lanes]
-        room = network.terms.capacity[lanes]
+        room = network.all_lane_terms.capacity[lanes]
         if network.lane_terms is not None:
             links, link = np.unique(origin * len(network.names) + end, return_inverse=True)
             (origin, end), room = divmod(links, len(network.names)), totals(link, room, len(links))
@@ -46,7 +46,7 @@ class Commodity:
     @property
     def has_one_source(self) -> bool:
         """Whether a retailer gets all of it from one site."""
-        by_product = self.network.per_product_sourcing and len(self.network.goods.names) > 1
+        by_product = self.network.per_product_sourcing and len(self.network.all_products.names) > 1
         return not (self.network.split_sourcing or (by_product and self.product is None))
 
     def throughput(self) -> Floats:
@@ -100,11 +100,11 @@ class Commodities:
     def of(cls, network: Network, demand: Demand) -> Self:
         allowed = np.array([network.site_limit(echelon) > 0 for echelon in Echelon])
         sites = (network.status != Status.CLOSED) & allowed[network.site_echelon]
-        lanes, least = np.ones(len(network.lane_to), bool), network.terms.min_load
+        lanes, least = np.ones(len(network.lane_to), bool), network.all_lane_terms.min_load
         found = cls(*_commodities(network, demand, sites, lanes), lanes, {}, {})
-        while network.least_load.any() or least.any():
+        while network.min_throughput.any() or least.any():
             site_load, lane_load = found._largest_loads()
-            short = np.flatnonzero(sites & _is_below(site_load, network.least_load))
+            short = np.flatnonzero(sites & _is_below(site_load, network.min_throughput))
             light = np.flatnonzero(lanes & (lane_load > 0) & _is_below(lane_load, least))
             if not len(short) + len(light):
                 break
@@ -133,19 +133,19 @@ class Commodities:
 
     def _largest_loads(self) -> tuple[Floats, Floats]:
         network = self.together.network
-        goods, (lane, product, _) = network.goods, network.arcs
+        goods, (lane, product, _) = network.all_products, network.arcs
         together, *apart = (one.useful_throughput() for one in (self.together, *self.apart))
         most, ends = np.array(apart or [together]).T, (network.lane_from, network.lane_to)
         site_load = (most[: network.site_count] * goods.usage / goods.size).sum(axis=1)
         carried = np.minimum(*(most[end[lane], product] for end in ends))
         rooms = [totals(lane, carried, len(self.lanes)), *(together[end] for end in ends)]
-        lane_load = np.minimum.reduce([*rooms, network.terms.capacity])
+        lane_load = np.minimum.reduce([*rooms, network.all_lane_terms.capacity])
         return np.minimum(site_load, network.capacity), lane_load
 
 
 def product_capacity(network: Network) -> Floats:
     """By site and product, the most by size that the site could handle of that product alone."""
-    goods = network.goods
+    goods = network.all_products
     units = np.full(goods.usage.shape, np.inf)
     np.divide(network.capacity[:, None], goods.usage, out=units, where=goods.usage > 0)
     return np.where(goods.handled, np.minimum(units, goods.capacity) * goods.size, 0.0)

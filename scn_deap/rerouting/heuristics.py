@@ -8,13 +8,13 @@ import random
 
 import numpy as np
 
+from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowProgram, Routes
 from scn_deap.exact.design import Design, arc_volumes
 from scn_deap.methods.memetic.local_search import local_search_for
 from scn_deap.model.demand import Demand
 from scn_deap.model.instance import Instance
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
-from scn_deap.multicommodity.linear import Flow, FlowProgram, Routes
 from scn_deap.rerouting.parameters import PACKING_SLACK, Effort
 from scn_deap.settings import Settings
 
@@ -26,10 +26,10 @@ def by_flows(
     network: Network, demand: Demand, target: float, effort: Effort
 ) -> tuple[list[Plan], bool]:
     """For one product without additions, through all sites that are not closed."""
-    from scn_deap.flows.graph import build_graph, to_plan
-    from scn_deap.location.descent import seed
-    from scn_deap.methods.memetic.by_flows.levels import most_sales
-    from scn_deap.sourcing.single import single_source
+    from scn_deap.accelerators.kernels.facility_location.descent import seed
+    from scn_deap.accelerators.kernels.min_cost_flow.graph import build_graph, to_plan
+    from scn_deap.accelerators.kernels.single_sourcing.single import single_source
+    from scn_deap.accelerators.single_product.levels import most_sales
 
     graph = build_graph(network, demand)
     target = min(target, most_sales(graph)[0])
@@ -47,7 +47,7 @@ def by_linear_program(
     network: Network, demand: Demand, target: float, effort: Effort, start: Plan | None
 ) -> tuple[list[Plan], bool]:
     """For any network, through all sites that are not closed, each in its largest option."""
-    from scn_deap.multicommodity.router import Router
+    from scn_deap.accelerators.kernels.multicommodity_flow.router import Router
 
     instance = Instance(network, demand)
     router, design = Router(instance), instance.largest_design
@@ -75,7 +75,7 @@ def _topped_up(instance: Instance, flow: Flow, relaxed: Flow) -> FlowProgram:
     network, lanes, arcs = instance.network, instance.lanes, instance.network.arcs
     plan, wider = (instance.plan(each.lanes, each.volume) for each in (flow, relaxed))
     volume = arc_volumes(network, plan) + _TIE_BREAK * arc_volumes(network, wider)
-    usable = np.isin(arcs.lane, plan.lanes) | (network.terms.min_load[arcs.lane] == 0)
+    usable = np.isin(arcs.lane, plan.lanes) | (network.all_lane_terms.min_load[arcs.lane] == 0)
     allowed = np.zeros((len(network.lane_to), instance.product_count), np.bool_)
     allowed[arcs.lane, arcs.product] = Design(usable).single_sourced(network, volume).arcs
     cost = np.where(

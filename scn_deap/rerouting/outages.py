@@ -54,7 +54,7 @@ def outages(
 
 class _Study:
     def __init__(self, network: Network, settings: Settings, plan: Plan) -> None:
-        self.network, self.plan = replace(as_built(network, plan), min_throughput=None), plan
+        self.network, self.plan = replace(as_built(network, plan), min_throughput=np.zeros(0)), plan
         self.whole, self.rerouter = network.whole, Rerouter(network, settings, QUICK)
         self.demand = Demand.of(network, settings.demand)
         self.filled, self.load = plan.filled(network), plan.load(network)

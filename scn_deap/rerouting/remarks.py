@@ -74,7 +74,7 @@ def _doubtful_sources(network: Network) -> Iterator[str]:
 
 
 def _overloaded_sources(network: Network) -> Iterator[str]:
-    lanes, goods, first = is_source_lane(network), network.goods, network.site_count
+    lanes, goods, first = is_source_lane(network), network.all_products, network.site_count
     retailers = np.unique(network.lane_to[lanes]) - first
     source = current_sources(network)[retailers]
     loads = (goods.demand[retailers] * goods.usage[source] * goods.handled[source]).sum(axis=1)
@@ -99,11 +99,12 @@ def _counts(network: Network, opened: Flags) -> Iterator[str]:
 
 def _throughputs(network: Network, plan: Plan, opened: Flags) -> Iterator[str]:
     load = plan.load(network)
-    for site in np.flatnonzero(opened & (load < network.least_load * (1 - SLACK) - SLACK)):
+    for site in np.flatnonzero(opened & (load < network.min_throughput * (1 - SLACK) - SLACK)):
         yield (
             f"In the baseline, {network.names[site]} has a load of "
             f"{phrases.flow(network, load[site])}, under its min_throughput of "
-            f"{amount(network.least_load[site])}: today's sites and sources leave it too little."
+            f"{amount(network.min_throughput[site])}: today's sites and sources leave it too "
+            "little."
         )
 
 

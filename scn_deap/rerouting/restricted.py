@@ -76,7 +76,11 @@ def as_built(network: Network, plan: Plan) -> Network:
     Suppliers cost nothing to open, so any may step in.
     """
     status = np.where(plan.open_sites(network), Status.OPEN, Status.CLOSED)
-    suppliers, built, builds = network.nodes(Echelon.SUPPLIER), plan.built(network), network.builds
+    suppliers, built, builds = (
+        network.nodes(Echelon.SUPPLIER),
+        plan.built(network),
+        network.all_options,
+    )
     status[suppliers] = network.status[suppliers]
     return replace(
         network,
@@ -96,12 +100,12 @@ def with_linear_charges(part: Subnetwork, demand: Demand) -> Subnetwork:
     if not part.has_lane_charges:
         return part
     instance, rate = Instance(part, demand), np.zeros(len(part.lane_to))
-    rate[instance.lanes["number"]] = instance.charge_rates / part.days
+    rate[instance.lanes["number"]] = instance.charge_rates / part.horizon
     if products := part.products:
         lane, product, cost = products.rates
         rates = ProductRates(lane, product, cost + rate[lane] * products.size[product])
         products = replace(products, rates=rates)
-    terms = replace(LaneTerms.free(len(rate)), capacity=part.terms.capacity)
+    terms = replace(LaneTerms.free(len(rate)), capacity=part.all_lane_terms.capacity)
     return replace(part, lane_cost=part.lane_cost + rate, lane_terms=terms, products=products)
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scn_deap.accelerators.shapes import suits_flows
 from scn_deap.exact.design import has_choice
 from scn_deap.exact.subproblem import service_needed
 from scn_deap.islands.epoch import keeping_random
-from scn_deap.methods.memetic.shapes import suits_flows
 from scn_deap.model.arrays import Flags, Floats
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
@@ -66,7 +66,7 @@ class Rerouter:
     ) -> tuple[Plan, bool]:
         """Keep `min_service` and `min_throughput` as far as both, or else either, can be kept."""
         no_floors = np.zeros_like(part.min_service)
-        free = replace(part, min_service=no_floors, min_throughput=None)
+        free = replace(part, min_service=no_floors, min_throughput=np.zeros(0))
         plan, proven = self.route(free, level, cap, start)
         assert plan is not None, "without minimums, even a plan without flows is feasible"
         if violations(part, Demand.of(part, self.settings.demand), part.lowered(plan)):
@@ -168,7 +168,7 @@ def _has_no_site_choice(network: Network) -> bool:
     """Whether nothing is gained by doing without a site, or by a smaller option."""
     echelon, optional = network.site_echelon, network.status == Status.CONSIDER
     limited = [tier for tier in Echelon if network.site_limit(tier) < network.count(tier)]
-    matters = (network.fixed_cost > 0) | (network.least_load > 0) | np.isin(echelon, limited)
+    matters = (network.fixed_cost > 0) | (network.min_throughput > 0) | np.isin(echelon, limited)
     several = has_choice(network) & (network.status != Status.CLOSED)
     return not ((optional & matters) | several).any()
 
@@ -176,15 +176,15 @@ def _has_no_site_choice(network: Network) -> bool:
 def _with_minimums(part: Subnetwork, settings: Settings) -> Iterator[Subnetwork]:
     """With both kinds, then with each. One that is out of reach even alone spoils no other."""
     demand = Demand.of(part, settings.demand)
-    commodities = Commodities.of(replace(part, min_throughput=None), demand)
+    commodities = Commodities.of(replace(part, min_throughput=np.zeros(0)), demand)
     most = commodities.together.throughput()[part.site_count :]
     floors = part.min_service * (demand.retailer_floor <= most * (1 + SLACK))
-    loads = part.least_load.copy()
+    loads = part.min_throughput.copy()
     short = list(Commodities.of(part, demand).short_sites)
     loads[short] *= part.status[short] != Status.OPEN
     if floors.any() and loads.any():
         yield replace(part, min_service=floors, min_throughput=loads)
     if floors.any():
-        yield replace(part, min_service=floors, min_throughput=None)
+        yield replace(part, min_service=floors, min_throughput=np.zeros(0))
     if loads.any():
         yield replace(part, min_service=np.zeros_like(floors), min_throughput=loads)

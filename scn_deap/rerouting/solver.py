@@ -25,12 +25,12 @@ class Routing(NamedTuple):
 
 def problem_size(network: Network, demand: Demand) -> float:
     """About how many whole-number decisions there are: sites, options, sources and trips."""
-    ends, terms = network.lane_to, network.terms
+    ends, terms = network.lane_to, network.all_lane_terms
     rivals = (ends >= network.site_count) & (np.bincount(ends)[ends] > 1)
     sources = rivals[network.arcs.lane] if network.per_product_sourcing else rivals
     charged = terms.fixed_cost + terms.min_load + network.trip_cost > 0
     return float(
-        np.count_nonzero(network.status[network.builds.site] != Status.CLOSED)
+        np.count_nonzero(network.status[network.all_options.site] != Status.CLOSED)
         + np.count_nonzero(sources) * (not network.split_sourcing)
         + np.count_nonzero(charged) * DECISIONS_A_CHARGED_LANE
         + np.count_nonzero(demand.sd) * DECISIONS_AN_UNCERTAIN_ORDER

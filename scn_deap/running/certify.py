@@ -9,11 +9,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from scn_deap.accelerators.kernels.lagrangian_bounds.proof import Claim, Prover
 from scn_deap.errors import RunError, is_interrupt
 from scn_deap.exact.certify import Certification, refuse_own_fitness
 from scn_deap.exact.failure import SolverFailure
 from scn_deap.exact.tasks import LevelSolver
-from scn_deap.lagrangian.proof import Claim, Prover
 from scn_deap.model.front import WHOLE_PERCENTS, cheapest_reaching
 from scn_deap.model.proof import lower_bound
 from scn_deap.parallel.placement import Placement, open_pool

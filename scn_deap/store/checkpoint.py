@@ -34,7 +34,7 @@ class Checkpoint(NamedTuple):
 
 def fingerprint_of(network: Network, settings: Settings) -> str:
     """Changes with whatever would make a saved plan or population wrong."""
-    rules = network.days, network.split_sourcing, network.max_plants, network.max_dcs
+    rules = network.horizon, network.split_sourcing, network.max_plants, network.max_dcs
     digest = hashlib.sha256(f"{settings.method} {settings.demand} {settings.islands}".encode())
     for numbers in (
         [-1 if rule is None else rule for rule in rules],
@@ -45,20 +45,26 @@ def fingerprint_of(network: Network, settings: Settings) -> str:
         digest.update(_as_bytes(numbers))
     for added in _additions(network) if network.additions else ():
         digest.update(_as_bytes(np.shape(added)) + _as_bytes(added))
-    if network.shut_cost.any():
-        digest.update(_as_bytes(network.shut_cost))
+    if network.cost_if_closed.any():
+        digest.update(_as_bytes(network.cost_if_closed))
     return digest.hexdigest()[:16]
 
 
 def _additions(network: Network) -> list[ArrayLike]:
     """With the defaults filled in, so that it cannot matter whether the input spells them out."""
-    goods, builds, terms = network.goods, network.builds, network.terms
+    goods, builds, terms = network.all_products, network.all_options, network.all_lane_terms
     reach = -1 if network.service_km is None else network.service_km
     return [
         [network.per_product_sourcing, network.min_plants, network.min_dcs, reach],
         *(goods.size, goods.demand, goods.demand_sd, *goods.rates),
         *(goods.handled, goods.capacity, goods.unit_cost, goods.usage),
-        *(builds.site, builds.capacity, builds.fixed_cost, builds.unit_cost, network.least_load),
+        *(
+            builds.site,
+            builds.capacity,
+            builds.fixed_cost,
+            builds.unit_cost,
+            network.min_throughput,
+        ),
         *(terms.vehicle, terms.capacity, terms.fixed_cost, terms.min_load),
         *(network.vehicle_capacity, network.trip_cost, network.lane_km),
     ]

@@ -53,7 +53,7 @@ def front_columns(run: Result, spell: Spelling) -> dict[str, list[Any]]:
 def flow_columns(run: Result, spell: Spelling) -> Iterator[Columns]:
     """One part for each plan, since there may be millions of rows, after a part with no rows."""
     network = run.network
-    nodes, products = _labels(network.names, spell), _labels(network.goods.names, spell)
+    nodes, products = _labels(network.names, spell), _labels(network.all_products.names, spell)
     vehicles = _labels([*network.vehicles.names, ""], spell)
     has_vehicles = "vehicles" in network.additions
     has_trips = has_vehicles and np.isfinite(network.vehicle_capacity).any()
@@ -64,9 +64,9 @@ def flow_columns(run: Result, spell: Spelling) -> Iterator[Columns]:
             "to": nodes[network.lane_to[plan.lanes]],
         }
         if network.products is not None:
-            columns["product"] = products[plan.goods]
+            columns["product"] = products[plan.product_index]
         if has_vehicles:
-            columns["vehicle"] = vehicles[network.terms.vehicle[plan.lanes]]
+            columns["vehicle"] = vehicles[network.all_lane_terms.vehicle[plan.lanes]]
         columns["quantity"] = plan.quantity
         if has_trips:
             columns["trips"] = _trips(network, plan)
@@ -77,7 +77,7 @@ def site_columns(run: Result, spell: Spelling) -> Iterator[Columns]:
     """In parts, as `flow_columns`. Where two sites share a name, `type` tells them apart."""
     network = run.network
     names = network.names[: network.site_count]
-    sites, options = _labels(names, spell), _labels(network.builds.names, spell)
+    sites, options = _labels(names, spell), _labels(network.all_options.names, spell)
     types = _labels([Echelon(echelon).name.lower() for echelon in network.echelon], str)
     for number, plan in enumerate([_NO_FLOWS, *(plan.flows for plan in run.front)]):
         opened = np.flatnonzero(plan.open_sites(network) & (number > 0))

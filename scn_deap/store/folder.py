@@ -108,7 +108,7 @@ def _is_of(network: Network, plan: Plan) -> bool:
     return bool(
         (plan.products is None) == (network.products is None)
         and plan.lanes.max(initial=0) < len(network.lane_to)
-        and plan.goods.max(initial=0) < len(network.goods.names)
+        and plan.product_index.max(initial=0) < len(network.all_products.names)
     )
 
 

@@ -52,8 +52,8 @@ def test_one_product_shows_only_its_own_lanes():
     spread = np.arange(len(run.network.names), dtype=float)
     run = replace(run, network=replace(run.network, latitude=45 + spread % 3, longitude=spread))
     network, plan, points = run.network, run.front[-1].flows, map_layout(run).points
-    for product, name in enumerate(network.goods.names):
-        lanes = plan.lanes[plan.goods == product]
+    for product, name in enumerate(network.all_products.names):
+        lanes = plan.lanes[plan.product_index == product]
         ends = np.hstack([points[network.lane_from[lanes]], points[network.lane_to[lanes]]])
         lines = plot_map(run, len(run.front), name).axes[0].collections[0].get_segments()
         assert {tuple(line.ravel()) for line in lines} == set(map(tuple, ends))

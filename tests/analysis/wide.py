@@ -52,14 +52,18 @@ def read(tables, names=None):
 
 def plan_of(network, cargoes, names=None):
     vehicles = [*network.vehicles.names, ""]
-    ends = zip(network.lane_from, network.lane_to, network.terms.vehicle, strict=True)
+    ends = zip(network.lane_from, network.lane_to, network.all_lane_terms.vehicle, strict=True)
     lanes = [(network.names[a], network.names[b], vehicles[vehicle]) for a, b, vehicle in ends]
 
     def named(name):
         return (names or {}).get(name, name)
 
     entries = sorted(
-        (lanes.index(tuple(map(named, lane))), network.goods.names.index(named(product)), units)
+        (
+            lanes.index(tuple(map(named, lane))),
+            network.all_products.names.index(named(product)),
+            units,
+        )
         for lane, cargo in cargoes.items()
         for product, units in cargo.items()
     )

@@ -78,7 +78,7 @@ def test_after_a_full_disk_the_advice_gives_the_run_that_was_asked_for(scn, monk
     assert f"{name}." in said
     assert "Free some space" in said
     assert scn(line if "--force" in said else advised(said))[0] == 0
-    assert load_run(FOLDER).network.days == 2
+    assert load_run(FOLDER).network.horizon == 2
     assert (FOLDER / "plans.xlsx").exists()
 
 

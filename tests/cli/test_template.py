@@ -43,7 +43,7 @@ def test_the_advice_for_yearly_figures_is_given_and_works(tmp_path, capsys):
     advised = {"period": "year", "days": "", "periods": "1"}
     save_csv(tmp_path, {"settings": [[a, advised.get(a, b), note] for a, b, note in rows]})
     network, warnings = read_network(tmp_path)
-    assert (network.units.period, network.days, warnings) == ("year", 1, [])
+    assert (network.units.period, network.horizon, warnings) == ("year", 1, [])
 
 
 def test_the_workbook_has_numbers_as_numbers_and_explains_todays_network(tmp_path):
@@ -60,13 +60,13 @@ def test_the_workbook_has_numbers_as_numbers_and_explains_todays_network(tmp_pat
 def test_europe_has_products_sizes_and_a_network_of_today_that_holds_its_demand():
     network = load_network(EXAMPLE.with_name("europe"))
     assert network.units == Units("year", "pallets", "€")
-    assert network.goods.names == ("Juice", "Cereal", "Coffee")
+    assert network.all_products.names == ("Juice", "Cereal", "Coffee")
     assert network.lost_sale_cost is None
     assert np.isfinite(network.latitude + network.longitude).all()
     load = np.bincount(network.current_source, network.demand, network.site_count)
     assert np.array_equal(load > 0, network.existing)
     assert np.array_equal(network.closing_cost > 0, network.existing)
-    as_is = network.builds.capacity[np.array(network.builds.names) == "as is"]
+    as_is = network.all_options.capacity[np.array(network.all_options.names) == "as is"]
     assert (load[network.existing] <= as_is).all()
 
 

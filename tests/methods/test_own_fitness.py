@@ -111,7 +111,7 @@ def test_charges_on_sites_and_lanes_give_brute_forces_front_with_them(network, s
     rate = rng.integers(0, 4, len(network.lane_to))
 
     def charge(plan):
-        return fixed @ plan.open_sites(network) + network.days * rate[plan.lanes] @ plan.quantity
+        return fixed @ plan.open_sites(network) + network.horizon * rate[plan.lanes] @ plan.quantity
 
     dearer = replace(
         network, fixed_cost=network.fixed_cost + fixed, lane_cost=network.lane_cost + rate

@@ -114,7 +114,7 @@ PLACES = {"dcs": "name,lat,lon|D,0,0", "retailers": "name,demand,lat,lon|R,1,0,1
 def test_lanes_from_coordinates_are_offered_each_vehicle(tmp_path):
     tables = rows_of(**PLACES, vehicles=WIDE["vehicles"], settings="setting,value|road_factor,1.5")
     network = quietly(save_csv(tmp_path, tables))
-    equal([network.lane_to, network.terms.vehicle], [[1, 1, 2, 2], [0, 1, 0, 1]])
+    equal([network.lane_to, network.all_lane_terms.vehicle], [[1, 1, 2, 2], [0, 1, 0, 1]])
     assert network.trip_cost == pytest.approx([3 + 0.75 * DEGREE, 6, 3 + 1.5 * DEGREE, 6])
     priced = quietly(tmp_path, ["cost_per_unit_km=2", "max_delivery_km=300"])
     assert priced.lane_cost == pytest.approx([3 * DEGREE] * 2)
@@ -144,7 +144,7 @@ def test_modes_run_side_by_side_without_a_vehicles_table(tmp_path):
     tables = rows_of(**PLACES, lanes="from,to,cost,Mode|D,R,1,rail|D,R,2,road|D,T,3,Road")
     network = quietly(save_csv(tmp_path, tables))
     assert network.vehicles.names == ("rail", "road")
-    equal([network.terms.vehicle, network.trip_cost], [[0, 1, 1], [0, 0, 0]])
+    equal([network.all_lane_terms.vehicle, network.trip_cost], [[0, 1, 1], [0, 0, 0]])
 
 
 FAULTS = [

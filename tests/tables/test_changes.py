@@ -143,5 +143,5 @@ def test_closing_a_site_that_was_forced_open_leaves_it_in_todays_network(tmp_pat
 def test_time_units_and_lost_sales_can_be_set(water):
     changes = ["periods=4", "period=week", "periods+50%", "unit=t", "currency=EUR"]
     network = load_network(None, [*changes, "lost_sale_cost=50", "lost_sale_cost+10%"])
-    assert (network.days, network.units, network.lost_sale_cost) == (6, ("week", "t", "EUR"), 55)
+    assert (network.horizon, network.units, network.lost_sale_cost) == (6, ("week", "t", "EUR"), 55)
     assert load_network(None, ["periods=4", "periods=none"]).days == 1

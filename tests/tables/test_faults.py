@@ -86,7 +86,7 @@ def test_what_would_be_misread_is_refused(name, text):
 
 def test_yearly_titles_give_the_units():
     network = load_network(FAULTS / "annual-data" / "net.xlsx")
-    assert (network.units, network.days) == (Units("year", "t", "€"), 1)
+    assert (network.units, network.horizon) == (Units("year", "t", "€"), 1)
     assert (network.demand[0], network.fixed_cost[3]) == (11_300, 820_000)
     assert_same(load_network(FAULTS / "annual-data" / "net365.xlsx", ["periods=1"]), network)
 

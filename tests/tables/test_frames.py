@@ -74,7 +74,7 @@ def test_matrices_and_names_that_are_numbers():
     )
     assert network.names == ("7", "8", "11", "12")
     assert (network.capacity.tolist(), network.demand.tolist()) == ([math.inf, 5], [2, 6])
-    assert (network.lane_cost.tolist(), network.days) == ([1, 3, 4], 7)
+    assert (network.lane_cost.tolist(), network.horizon) == ([1, 3, 4], 7)
 
 
 def test_a_missing_date_is_a_blank():

@@ -29,9 +29,9 @@ def test_todays_network_is_read(tmp_path):
     assert warnings == []
     assert network.existing.tolist() == [True, True, False, False, False]
     assert network.status.tolist() == [0, 0, 0, Status.CLOSED, Status.OPEN]
-    assert network.shut_cost.tolist() == [0, 30, 0, 0, 0]
+    assert network.cost_if_closed.tolist() == [0, 30, 0, 0, 0]
     assert network.current_source.tolist() == [1, 0, -1, 4]
-    assert (network.days, network.lost_sale_cost) == (12, 9)
+    assert (network.horizon, network.lost_sale_cost) == (12, 9)
     assert network.units == Units("month", "t", "€")
 
 
@@ -72,7 +72,7 @@ def test_a_source_that_cannot_serve_is_named(tmp_path, source, cause, remedy):
 def test_a_closing_cost_needs_an_existing_site(tmp_path):
     network, (warning,) = read(tmp_path, dcs=TODAY["dcs"].replace("B,,", "B,,7"))
     assert warning.startswith("dcs.csv, row 3, column 'Closure cost': not used for B")
-    assert network.shut_cost[2] == 0
+    assert network.cost_if_closed[2] == 0
 
 
 def test_rows_by_product_share_their_source(tmp_path):

@@ -27,7 +27,7 @@ def tables(*retitled, **others):
 
 def figures(network):
     fields = ("capacity", "fixed_cost", "unit_cost", "demand", "lane_cost")
-    return {name: getattr(network, name)[0] for name in fields} | {"days": network.days}
+    return {name: getattr(network, name)[0] for name in fields} | {"days": network.horizon}
 
 
 PLAIN = {"capacity": 520, "fixed_cost": 730, "unit_cost": 2, "demand": 100, "lane_cost": 3}
@@ -203,7 +203,7 @@ def test_products_keep_their_own_units_and_sizes_join_them():
 )
 def test_the_horizon_is_counted_in_periods(settings, days):
     network, warnings = read_network(tables() | {"settings": settings})
-    assert (network.days, len(warnings)) == (days, 1)
+    assert (network.horizon, len(warnings)) == (days, 1)
 
 
 def test_a_history_has_a_row_for_each_period():

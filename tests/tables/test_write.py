@@ -73,8 +73,8 @@ def spelled_out(network):
     unlisted = np.full(len(network.lane_to), math.nan)
     return dataclasses.replace(
         network,
-        min_throughput=network.least_load,
-        lane_terms=network.terms,
+        min_throughput=network.min_throughput,
+        lane_terms=network.all_lane_terms,
         listed_km=unlisted if network.listed_km is None else network.listed_km,
     )
 

@@ -112,7 +112,9 @@ def _by_lost_sales(fuzzy: Choice, run: Run, unit_cost: float) -> Choice:
         preferences = replace(preferences, floor=0.0, floor_reason="none")
     candidates = within(fuzzy.options, preferences.floor, preferences.budget)
     demand = Demand.of(run.network, run.settings.demand)
-    lost_sales = LostSales(unit_cost, demand.total * run.network.days, candidates, fuzzy.scored_on)
+    lost_sales = LostSales(
+        unit_cost, demand.total * run.network.horizon, candidates, fuzzy.scored_on
+    )
     return replace(
         fuzzy,
         candidates=candidates,

@@ -49,7 +49,7 @@ class CostToServe(NamedTuple):
 
 
 def cost_to_serve(network: Network, plan: Plan) -> CostToServe:
-    first, products = network.site_count, plan.goods
+    first, products = network.site_count, plan.product_index
     origin, end = network.lane_from[plan.lanes], network.lane_to[plan.lanes]
     freight, sent = lane_costs(network, plan), plan.by_product(network)[0][:first]
     varying, fixed, overhead = _own_costs(network, plan, sent)
@@ -61,22 +61,22 @@ def cost_to_serve(network: Network, plan: Plan) -> CostToServe:
         np.add.at(fixed, target, fraction[inner] * fixed[source])
     overhead += float((varying + fixed)[sent == 0].sum())
 
-    last, units = end >= first, network.days * plan.delivered(network)
+    last, units = end >= first, network.horizon * plan.delivered(network)
     carried = freight, fraction * varying[origin, products], fraction * fixed[origin, products]
     delivery, supply, sites = (totals(end[last] - first, c[last], len(units)) for c in carried)
     spread = overhead / (units.sum() or np.inf)
-    at_site = _ratio(varying + fixed, network.days * sent) + spread * network.goods.size
+    at_site = _ratio(varying + fixed, network.horizon * sent) + spread * network.all_products.size
     parts = ServingParts(delivery, supply, sites, spread * units)
-    return CostToServe(parts, units, at_site, freight / (network.days * plan.quantity))
+    return CostToServe(parts, units, at_site, freight / (network.horizon * plan.quantity))
 
 
 def _own_costs(network: Network, plan: Plan, sent: Floats) -> tuple[Floats, Floats, float]:
     """Handling and fixed costs by site and product, and the costs of sites that send nothing."""
-    goods, (fixed, handling) = network.goods, site_costs(network, plan)
+    goods, (fixed, handling) = network.all_products, site_costs(network, plan)
     load = sent * goods.usage
     weight = np.where(load.any(axis=1, keepdims=True), load, sent * goods.size)
     share = _ratio(weight, weight.sum(axis=1, keepdims=True))
-    by_product = network.days * sent * goods.unit_cost
+    by_product = network.horizon * sent * goods.unit_cost
     by_load = handling - by_product.sum(axis=1)
     unused = float((fixed + handling)[~sent.any(axis=1)].sum())
     return by_product + share * by_load[:, None], share * fixed[:, None], unused

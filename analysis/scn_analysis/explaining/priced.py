@@ -54,7 +54,7 @@ class PricedPlan:
     @property
     def unit_cost(self) -> float | None:
         """The total cost for each unit delivered."""
-        return self.total_cost / self.delivered / self.network.days if self.delivered else None
+        return self.total_cost / self.delivered / self.network.horizon if self.delivered else None
 
     def sites(self, echelon: Echelon) -> list[str]:
         """The open sites, each with its option."""

@@ -53,7 +53,7 @@ class Step:
     @property
     def unit_cost(self) -> float:
         """The cost for each unit of a `gain` that is not zero."""
-        return self.cost / (self.gain * self.after.network.days)
+        return self.cost / (self.gain * self.after.network.horizon)
 
     @property
     def opens(self) -> list[int]:

@@ -50,7 +50,7 @@ def _one_product(network: Network, plan: Plan, name: str) -> Amounts:
     if name not in products.names:
         raise InputError(f"There is no product '{name}'. {suggestion(name, products.names)}")
     product = products.names.index(name)
-    own = plan.goods == product
+    own = plan.product_index == product
     return Amounts(
         _between_places(network, plan.lanes[own], plan.quantity[own]),
         np.maximum(*plan.by_product(network))[:, product],

@@ -61,5 +61,5 @@ def _missed(run: Run, plan: Plan, product: str | None) -> Flags:
     network, orders = run.network, run.network.orders
     rest = missed(network, Demand.of(network, run.settings.demand), plan)
     if product is not None:
-        rest = rest * (orders.product == network.goods.names.index(product))
+        rest = rest * (orders.product == network.all_products.names.index(product))
     return np.asarray(totals(orders.retailer, rest, len(network.demand)) > 0)

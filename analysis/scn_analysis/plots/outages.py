@@ -34,7 +34,7 @@ def plot_outages(
         service_axis(panel.xaxis, title)
     axes[-1].barh(places, cost, color=BLUE)
     axes[-1].axvline(0, color="black", lw=0.8)
-    title = printable(units.money_label(f"Added cost over {units.horizon(network.days)}"))
+    title = printable(units.money_label(f"Added cost over {units.horizon(network.horizon)}"))
     note = "\nGoods that are not delivered cost nothing" if min(cost) < 0 and any(sales) else ""
     cost_axis(axes[-1].xaxis, title + note)
     for panel in axes:

@@ -58,7 +58,7 @@ def objective_axes(axes: Axes, service_km: float | None, cost: str) -> None:
 def cost_title(network: Network) -> str:
     """Such as 'Total cost over 1 year (€)'."""
     units = network.units
-    return printable(units.money_label(f"Total cost over {units.horizon(network.days)}"))
+    return printable(units.money_label(f"Total cost over {units.horizon(network.horizon)}"))
 
 
 def circle(axes: Axes, x: float, y: float, label: str) -> None:

@@ -86,7 +86,7 @@ def _about(recommendation: Recommendation) -> dict[str, str]:
     }
     sizes += [counted(len(names), noun) for noun, names in named.items() if names]
     by_size = "sums over products count each unit by its size" * bool(
-        (network.goods.size != 1).any()
+        (network.all_products.size != 1).any()
     )
     search = [f"method {run.settings.method}", f"seed {run.settings.seed}"]
     search += [counted(info["generations"], "generation")] if info.get("generations") else []

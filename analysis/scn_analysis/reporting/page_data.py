@@ -54,7 +54,7 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
         "lostTitle": choice.lost_sales and choice.lost_sales.title,
         "fuzzy": choice.fuzzy.plan - 1,
         "today": today and (today.service_level, today.total_cost),
-        "periods": network.days,
+        "periods": network.horizon,
         "allDemand": recommendation.demand.total,
         "load": _changes(plan.flows.load(network) for plan in run.front),
         "missed": _changes(map(recommendation.missed, run.front)),
@@ -64,7 +64,7 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
         "nearby": recommendation.nearby,
         "km": _numbers(km) if np.isfinite(km).any() else None,
         "distances": _distances(recommendation),
-        "laneCapacity": _numbers(network.terms.capacity[lanes])
+        "laneCapacity": _numbers(network.all_lane_terms.capacity[lanes])
         if "lane capacity" in network.additions
         else None,
         **_flows(run, lanes),
@@ -111,15 +111,15 @@ def _units(network: Network) -> dict[str, Any]:
 def _flows(run: Run, lanes: Ints) -> dict[str, Any]:
     """`flows` has a quantity for each lane, or with products, for each of their `arcs`."""
     network, plans = run.network, [plan.flows for plan in run.front]
-    count = len(network.goods.names)
+    count = len(network.all_products.names)
 
     def keys(plan: Plan) -> Ints:
-        return plan.lanes * count + plan.goods
+        return plan.lanes * count + plan.product_index
 
     arcs = np.unique(np.concatenate(list(map(keys, plans))))
     products = network.products and {
-        "names": network.goods.names,
-        "size": network.goods.size.tolist(),
+        "names": network.all_products.names,
+        "size": network.all_products.size.tolist(),
         "arcs": [np.searchsorted(lanes, arcs // count).tolist(), (arcs % count).tolist()],
         "orders": [network.orders.retailer.tolist(), network.orders.product.tolist()],
     }
@@ -133,13 +133,13 @@ def _unit_costs(run: Run, arcs: Ints) -> dict[str, Any]:
     Retailers share these, and a lane's seldom changes, so they take far less room than each
     retailer's cost to serve. The figure of what a plan does not use stays as it was.
     """
-    network, count = run.network, len(run.network.goods.names)
+    network, count = run.network, len(run.network.all_products.names)
     at_site, on_lane = np.zeros(network.site_count * count), np.zeros(len(arcs))
     changes: dict[str, list[Change]] = {"atSite": [], "onLane": []}
     for plan in (plan.flows for plan in run.front):
         costs = cost_to_serve(network, plan)
         last = network.lane_to[plan.lanes] >= network.site_count
-        lanes, goods = plan.lanes[last], plan.goods[last]
+        lanes, goods = plan.lanes[last], plan.product_index[last]
         sites = network.lane_from[lanes] * count + goods
         used = np.searchsorted(arcs, lanes * count + goods)
         changes["atSite"].append(_update(at_site, sites, costs.at_site.ravel()[sites]))
@@ -159,8 +159,8 @@ def _options(run: Run) -> dict[str, Any] | None:
     if network.options is None:
         return None
     return {
-        "names": network.builds.names,
-        "capacity": _numbers(network.builds.capacity),
+        "names": network.all_options.names,
+        "capacity": _numbers(network.all_options.capacity),
         "built": _changes(plan.flows.built(network).astype(np.float64) for plan in run.front),
     }
 
@@ -173,7 +173,7 @@ def _vehicles(run: Run, lanes: Ints) -> dict[str, Any] | None:
     return {
         "names": network.vehicles.names,
         "capacity": _numbers(network.vehicles.capacity),
-        "ofLane": network.terms.vehicle[lanes].tolist(),
+        "ofLane": network.all_lane_terms.vehicle[lanes].tolist(),
         "trips": _changes(_spread(lanes, used, trips) for used, _, trips in loads),
         "use": [vehicle_use(network, plan.flows) for plan in run.front],
     }

@@ -123,7 +123,7 @@ class Recommendation:
 
     @property
     def horizon(self) -> str:
-        return self.units.horizon(self.run.network.days)
+        return self.units.horizon(self.run.network.horizon)
 
     @property
     def time(self) -> str:

@@ -101,7 +101,9 @@ def _sites(recommendation: Recommendation) -> list[Column]:
         Column(flow_title("Capacity", units), style, capacity),
         Column("Utilisation", SHARE, load / np.where(limited, capacity, np.nan)),
         Column(
-            flow_title("Least load", units), style, [least or None for least in network.least_load]
+            flow_title("Least load", units),
+            style,
+            [least or None for least in network.min_throughput],
         ),
         Column(units.money_label("Fixed cost paid"), MONEY, fixed * opened),
         Column(units.money_label("Closing cost paid"), MONEY, [c or None for c in fixed * ~opened]),
@@ -113,7 +115,7 @@ def _flows(recommendation: Recommendation) -> list[Column]:
     network, flows = recommendation.run.network, recommendation.plan.flows
     return [
         *_lane_names(network, flows.lanes),
-        _product_names(network, flows.goods),
+        _product_names(network, flows.product_index),
         Column(
             flow_title("Quantity", product_units(network)),
             quantity_style(recommendation),
@@ -122,7 +124,7 @@ def _flows(recommendation: Recommendation) -> list[Column]:
         Column(
             network.units.money_label(f"Lane cost {per_unit(product_units(network))}"),
             "0.00##",
-            network.freight(flows.lanes, flows.goods),
+            network.freight(flows.lanes, flows.product_index),
         ),
     ]
 
@@ -132,7 +134,11 @@ def _lanes(recommendation: Recommendation) -> list[Column]:
     network, style = recommendation.run.network, quantity_style(recommendation)
     if not network.additions or (network.lane_terms is None and not recommendation.nearby):
         return []
-    use, terms, units = lane_use(network, recommendation.plan.flows), network.terms, network.units
+    use, terms, units = (
+        lane_use(network, recommendation.plan.flows),
+        network.all_lane_terms,
+        network.units,
+    )
     return [
         *_lane_names(network, use.lanes),
         Column("km", KM, known(network.lane_km[use.lanes])),
@@ -177,7 +183,7 @@ def _retailers(recommendation: Recommendation) -> list[Column]:
     orders, first, lanes = network.orders, network.site_count, plan.flows.lanes
     sources: list[dict[int, str]] = [{} for _ in orders.retailer]
     for origin, end, product in zip(
-        network.lane_from[lanes], network.lane_to[lanes], plan.flows.goods, strict=True
+        network.lane_from[lanes], network.lane_to[lanes], plan.flows.product_index, strict=True
     ):
         if end >= first:
             sources[orders.number[end - first, product]][origin] = network.names[origin]
@@ -220,9 +226,15 @@ def _lane_names(network: Network, lanes: Ints) -> list[Column]:
         Column("From", TEXT, [network.names[node] for node in origins]),
         Column("To", TEXT, [network.names[node] for node in ends]),
         Column("Leg", TEXT, [f"{KINDS[origin]} to {KINDS[end]}" for origin, end in kinds]),
-        Column("Vehicle", TEXT, [vehicles[vehicle] for vehicle in network.terms.vehicle[lanes]]),
+        Column(
+            "Vehicle",
+            TEXT,
+            [vehicles[vehicle] for vehicle in network.all_lane_terms.vehicle[lanes]],
+        ),
     ]
 
 
 def _product_names(network: Network, products: Ints) -> Column:
-    return Column("Product", TEXT, [network.goods.names[product] or None for product in products])
+    return Column(
+        "Product", TEXT, [network.all_products.names[product] or None for product in products]
+    )

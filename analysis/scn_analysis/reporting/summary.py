@@ -108,7 +108,7 @@ def _products(recommendation: Recommendation) -> list[str]:
         for one in sorted(recommendation.products, key=lambda one: -one.missed)
     ]
     title = flow_title("Products,", product_units(recommendation.run.network))
-    if (recommendation.run.network.goods.size != 1).any():
+    if (recommendation.run.network.all_products.size != 1).any():
         title += " (in their own units; other quantities sum them by size)"
     return _first_rows(title, header, rows)
 

@@ -73,7 +73,7 @@ def simulate(
     network, settings = run.network, run.settings
     _check(run, plan, target, horizons, history, seed)
     chosen = recommended_plan(run, folder) if plan is None else run.front[plan - 1]
-    days, tally = max(round(network.days), 1), Tally(network, chosen.flows.filled(network))
+    days, tally = max(round(network.horizon), 1), Tally(network, chosen.flows.filled(network))
     if history:
         daily = np.hstack([tally.add(block) for block in _recorded(network)])
         days = min(days, daily.shape[1])

@@ -36,7 +36,7 @@ class Tally:
 
     def __init__(self, network: Network, delivered: Floats) -> None:
         self.network, self.delivered = network, delivered
-        self.size = network.goods.size[network.orders.product]
+        self.size = network.all_products.size[network.orders.product]
         self.buyers, self.starts = np.unique(network.orders.retailer, return_index=True)
         self.days, self.days_short, self.sold, self.ordered = np.zeros((4, len(delivered)))
         self.days_any_short = np.zeros(len(self.buyers))

@@ -84,7 +84,7 @@ class Outcome:
             sites=tuple(sites.values()),
             today=frozenset(site for number, site in sites.items() if today[number]),
             units=network.units,
-            periods=network.days,
+            periods=network.horizon,
             service_km=network.service_km,
             out_of_time=run.info.get("stopped_by") == "time limit",
             warnings=tuple(run.info.get("warnings", ())),

@@ -6,7 +6,8 @@ Both put each kernel in the cache as soon as it is done, and look there before t
 import pickle
 
 from scn_deap.kernel_cache import cache_folder, is_cached
-from scn_deap.methods.memetic.local_search import LocalSearch, kernel_packages, local_search_for
+from scn_deap.local_search.protocol import LocalSearch
+from scn_deap.methods.memetic.local_search import kernel_packages, local_search_for
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network
 from scn_deap.parallel.child import end_with_parent, parent_pipes, start_module

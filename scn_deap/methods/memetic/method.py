@@ -18,10 +18,11 @@ from deap import base, tools
 
 from scn_deap.islands.epoch import keeping_random, seed_random
 from scn_deap.islands.method import Generation, Island, Memory, Spread
+from scn_deap.local_search.levels import split_into_bands
+from scn_deap.local_search.protocol import Band, LocalSearch
 from scn_deap.methods.memetic import variation
 from scn_deap.methods.memetic.compiling import compile_search
-from scn_deap.methods.memetic.levels import split_into_bands
-from scn_deap.methods.memetic.local_search import Band, LocalSearch, local_search_for
+from scn_deap.methods.memetic.local_search import local_search_for
 from scn_deap.methods.memetic.surcharged.probes import probing
 from scn_deap.methods.memetic.surcharged.search import SurchargedSearch
 from scn_deap.methods.memetic.surcharged.searches import SurchargedSearches

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.allocation.partition import group_sums, site_groups
+from scn_deap.accelerators.kernels.capacitated_assignment.partition import group_sums, site_groups
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
 from scn_deap.model.individual import FULL, Individual
 from scn_deap.model.network import Echelon, Network

@@ -71,7 +71,7 @@ class Decoder:
         lane = np.lexsort((network.shipping_cost, network.lane_to))
         origin = network.lane_from[lane]
         is_dc = network.echelon[: network.site_count] == Echelon.DC
-        holding_cost = network.days * network.unit_cost * is_dc
+        holding_cost = network.horizon * network.unit_cost * is_dc
         usable = _usable_nodes(network)
         self._layout = Layout(
             first=np.searchsorted(network.echelon, np.arange(len(Echelon) + 1)),
@@ -82,7 +82,7 @@ class Decoder:
             step=genome.scale * usable[genome.first :] / FULL,
             capacity=np.where(network.status == Status.CLOSED, 0.0, network.capacity),
             fixed_cost=network.fixed_cost.copy(),
-            shut_cost=network.shut_cost.copy(),
+            shut_cost=network.cost_if_closed.copy(),
             holding_cost=holding_cost,
             forced=network.status == Status.OPEN,
             serves_retailers=np.isin(nodes, origin[network.lane_to[lane] >= network.site_count]),

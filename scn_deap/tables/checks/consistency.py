@@ -61,10 +61,11 @@ def _counts(network: Network) -> Iterator[Contradiction]:
 
 def _minimums(network: Network) -> Iterator[Contradiction]:
     remedy = "Lower the minimum, or raise the capacity."
-    for site in np.flatnonzero(network.least_load > network.capacity)[:_SHOWN].tolist():
+    for site in np.flatnonzero(network.min_throughput > network.capacity)[:_SHOWN].tolist():
         text = (
-            f"the min_throughput of '{network.names[site]}' is {network.least_load[site]:.12g}, "
-            f"above its largest capacity of {network.capacity[site]:.12g}. {remedy}"
+            f"the min_throughput of '{network.names[site]}' is "
+            f"{network.min_throughput[site]:.12g}, above its largest capacity of "
+            f"{network.capacity[site]:.12g}. {remedy}"
         )
         yield Contradiction("site", site, "min_throughput", text)
     if terms := network.lane_terms:
@@ -81,7 +82,9 @@ def _lengths(network: Network) -> Iterator[Contradiction]:
     if network.service_km is not None:
         needs["service_km"] = network.lane_to >= network.site_count
     if (per_km := network.vehicles.cost_per_km).any():
-        needs["its vehicle's cost_per_km"] = np.append(per_km, 0.0)[network.terms.vehicle] > 0
+        needs["its vehicle's cost_per_km"] = (
+            np.append(per_km, 0.0)[network.all_lane_terms.vehicle] > 0
+        )
     for reason, needed in needs.items():
         lanes = np.flatnonzero(needed & np.isnan(network.lane_km))
         others = f", nor have {len(lanes) - 1:,} more" if len(lanes) > 1 else ""

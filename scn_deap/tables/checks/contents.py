@@ -30,7 +30,7 @@ def time_as_read(network: Network) -> str:
     units = network.units
     return (
         f"Demand and capacities are read as per {units.period}. Costs are for a horizon of "
-        f"{units.horizon(network.days)}, in which each fixed cost is paid once."
+        f"{units.horizon(network.horizon)}, in which each fixed cost is paid once."
     )
 
 
@@ -42,11 +42,11 @@ def _places(network: Network) -> Iterator[_Fact]:
         varies = options and (network.echelon[options.site] == echelon).any()
         most, least = ("up to ", "from ") if varies else ("", "")
         text = f"capacity {most}{units.flow(amount(capacity))}" if capacity < np.inf else "no limit"
-        if np.isinf(capacity) and np.isfinite(network.goods.capacity[sites]).any():
+        if np.isinf(capacity) and np.isfinite(network.all_products.capacity[sites]).any():
             text = "limits by product"
         text += f", fixed costs {least}{units.money(amount(fixed))}" if fixed else ""
         yield NODE_TABLES[echelon], network.count(echelon), text
-    by_size = ", by size" * bool((network.goods.size != 1).any())
+    by_size = ", by size" * bool((network.all_products.size != 1).any())
     demand = units.flow(amount(network.demand.sum()))
     yield "retailers", len(network.demand), f"demand {demand}{by_size}"
     if options:
@@ -73,7 +73,7 @@ def _products(network: Network) -> Iterator[_Fact]:
 def _transport(network: Network) -> Iterator[_Fact]:
     lanes, vehicles = Lanes.of(network), network.vehicles
     costs = np.r_[lanes.cost[~np.isnan(lanes.cost)], lanes.rates.cost]
-    terms = network.terms
+    terms = network.all_lane_terms
     having = {
         "costs by product": len(np.unique(lanes.rates.lane)),
         "a capacity": np.isfinite(terms.capacity).sum(),
@@ -104,7 +104,7 @@ def _rules(network: Network) -> list[str]:
         "existing": (sites, np.zeros(0, bool) if network.existing is None else network.existing),
         "forced open": (sites, network.status == Status.OPEN),
         "closed": (sites, network.status == Status.CLOSED),
-        "with a min_throughput": (sites, network.least_load > 0),
+        "with a min_throughput": (sites, network.min_throughput > 0),
         "with a min_service": (retailers, network.min_service > 0),
     }
     lines = [

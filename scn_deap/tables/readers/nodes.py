@@ -42,9 +42,8 @@ class Nodes:
             ),
         }
 
-    def min_throughput(self) -> Floats | None:
-        least = self._of_sites(lambda table: table.numbers("min_throughput", 0.0))
-        return least if least.any() else None
+    def min_throughput(self) -> Floats:
+        return self._of_sites(lambda table: table.numbers("min_throughput", 0.0))
 
     def sites_in(self, table: Table, complete: bool) -> Ints:
         """The site of each row, or -1. Unless `complete`, it may be in an unread table."""

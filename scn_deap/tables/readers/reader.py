@@ -97,12 +97,12 @@ def _check_consistency(
         if fault.subject == "site":
             return tables.nodes.where(fault.number, fault.column)
         if fault.subject == "lane":
-            ends = network.lane_from, network.lane_to, network.terms.vehicle
+            ends = network.lane_from, network.lane_to, network.all_lane_terms.vehicle
             origin, end, vehicle = (int(column[fault.number]) for column in ends)
             return rows.where(origin, end, vehicle, fault.column)
         assert tables.demand and tables.demand.orders
         orders = tables.demand.orders
-        row = (look_up(orders, "product", network.goods.names) == fault.number).argmax()
+        row = (look_up(orders, "product", network.all_products.names) == fault.number).argmax()
         return orders.where("product", int(row))
 
     # After an error, a length or a product may be missing only because its cell was at fault.
@@ -160,7 +160,7 @@ def _network(inputs: Inputs, tables: Tables, rows: LaneRows, settings: NetworkSe
         status=nodes.status(),
         **_demand(tables, products, settings),
         **lanes.network_fields(),
-        days=settings.horizon,
+        horizon=settings.horizon,
         split_sourcing=settings.sourcing == "split",
         per_product_sourcing=settings.sourcing == "per_product",
         max_plants=settings.max_plants,

@@ -148,8 +148,8 @@ def _change_sites(network: Network, sites: Flags, change: Change) -> Network:
     if field == "status":
         return _change_status(network, sites, change)
     if field == "min_throughput":
-        least = change.updated(network.least_load, sites)
-        return replace(network, min_throughput=least if least.any() else None)
+        least = change.updated(network.min_throughput, sites)
+        return replace(network, min_throughput=least)
     products, options = network.products, network.options
     if products and field in ("capacity", "unit_cost"):
         chosen = sites[:, None] & products.handled

@@ -15,7 +15,7 @@ from scn_deap.tables.what_if.changes import Change
 def change_vehicles(network: Network, chosen: Flags, change: Change, findings: Findings) -> Network:
     """What a vehicle does not have itself, such as a unit_cost, is that of its lanes."""
     if not hasattr(network.vehicles, change.field):
-        lanes = np.append(chosen, False)[network.terms.vehicle]
+        lanes = np.append(chosen, False)[network.all_lane_terms.vehicle]
         return change_lanes(network, lanes, None, change, findings)
     new: dict[str, Any] = {
         change.field: change.updated(getattr(network.vehicles, change.field), chosen)
@@ -47,7 +47,11 @@ def change_lanes(
         lanes = _with_costs(network, chosen, change)
         vehicles = network.vehicles
         paid = np.append(vehicles.cost_per_trip + vehicles.cost_per_km > 0, False)
-        if change.relative and vehicles.names and paid[network.terms.vehicle[chosen]].any():
+        if (
+            change.relative
+            and vehicles.names
+            and paid[network.all_lane_terms.vehicle[chosen]].any()
+        ):
             findings.warn(
                 f"--set '{change.text}'",
                 "trips cost what they did. For those, change cost_per_trip and cost_per_km.",
@@ -68,7 +72,7 @@ def _with_costs(network: Network, chosen: Flags, change: Change) -> Lanes:
     lanes = Lanes.of(network)
     rates, rated = lanes.rates, chosen[lanes.rates.lane]
     if rated.any():
-        size = 1.0 if change.relative else network.goods.size[rates.product]
+        size = 1.0 if change.relative else network.all_products.size[rates.product]
         cost = change.updated(rates.cost / size, rated) * size
         rates = rates._replace(cost=np.where(rated, cost, rates.cost))
     cost = change.updated(lanes.cost, chosen & ~np.isnan(lanes.cost))

@@ -185,7 +185,7 @@ class _Finder:
         if part.products is not None and whole.kind in (*KINDS.values(), "lane"):
             return replace(whole, kind=f"product of a {whole.kind}", products=part.products)
         if part.vehicles is not None and whole.lanes is not None:
-            lanes = whole.lanes & np.append(part.vehicles, False)[network.terms.vehicle]
+            lanes = whole.lanes & np.append(part.vehicles, False)[network.all_lane_terms.vehicle]
             return replace(whole, lanes=lanes) if lanes.any() else None
         if part.options is not None and whole.nodes is not None and network.options:
             options = part.options & whole.nodes[network.options.site]

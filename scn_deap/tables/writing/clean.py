@@ -48,7 +48,7 @@ def setting_values(network: Network) -> dict[str, str | float]:
     daily = period == "day"
     settings: dict[str, str | float | None] = {
         "period": None if daily else period,
-        "days" if daily else "periods": network.days,
+        "days" if daily else "periods": network.horizon,
         "unit": unit or None,
         "currency": currency or None,
         "sourcing": "split" if network.split_sourcing else single,
@@ -88,7 +88,7 @@ def _node_columns(network: Network, echelon: Echelon) -> Columns:
         *TODAY_COLUMNS,
         *("demand", "demand_sd") * bool(network.products),
     )
-    fields = {"holding_cost": "unit_cost", "min_throughput": "least_load"}
+    fields = {"holding_cost": "unit_cost"}
     for name in (name for name in COLUMNS[NODE_TABLES[echelon]] if name not in elsewhere):
         values = getattr(network, fields.get(name, name))
         if network.options and name in ("capacity", "fixed_cost"):
@@ -149,7 +149,7 @@ def _lane_columns(network: Network) -> Columns:
         order = np.argsort(np.r_[general, rates.lane], kind="stable")
         rows = np.r_[general, rates.lane][order]
         priced["product"] = _picked(
-            network.goods.names, np.r_[np.full(len(general), -1), rates.product][order]
+            network.all_products.names, np.r_[np.full(len(general), -1), rates.product][order]
         )
         priced["unit_cost"] = np.r_[lanes.cost[general], rates.cost][order].tolist()
     else:
@@ -202,7 +202,7 @@ def _option_columns(network: Network, options: SiteOptions) -> Columns:
 
 def _needs_vehicles_table(network: Network) -> bool:
     """Mere labels need none, if the lanes bring them up in their order."""
-    vehicles, used = network.vehicles, network.terms.vehicle
+    vehicles, used = network.vehicles, network.all_lane_terms.vehicle
     if not vehicles.names:
         return False
     labels = range(len(set(map(fold, vehicles.names))))

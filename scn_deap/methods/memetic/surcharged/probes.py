@@ -95,7 +95,7 @@ class Prober:
         arcs = np.repeat(first - count.cumsum() + count, count) + np.arange(count.sum())
         shares = np.repeat(np.fromiter(volumes.values(), float, len(volumes)) / count, count)
         return Plan.from_arcs(
-            network, arcs, shares / network.goods.size[network.arcs.product[arcs]]
+            network, arcs, shares / network.all_products.size[network.arcs.product[arcs]]
         )
 
     def _ask(self, volumes: Volumes) -> tuple[Floats, Floats] | None:

@@ -7,7 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from scn_deap.islands.method import Memory
-from scn_deap.methods.memetic.local_search import Band, LocalSearch, local_search_for
+from scn_deap.local_search.protocol import Band, LocalSearch
+from scn_deap.methods.memetic.local_search import local_search_for
 from scn_deap.model.arrays import Flags, Floats, Ints, Records
 from scn_deap.model.conflicts import rule_conflicts
 from scn_deap.model.demand import Demand
@@ -101,7 +102,7 @@ def _charged(network: Network, charges: Charges, volume: Floats) -> Network:
         terms = replace(terms, fixed_cost=(terms.fixed_cost + lane).clip(0))
     else:
         rate = rate + lane / np.where(volume > 0, volume, np.inf)
-    rate = rate / network.days
+    rate = rate / network.horizon
     if options:
         options = replace(options, fixed_cost=(options.fixed_cost + site[options.site]).clip(0))
     if products:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
-from scn_deap.methods.memetic.local_search import LocalSearch
+from scn_deap.local_search.protocol import LocalSearch
 from scn_deap.methods.memetic.surcharged.probes import Prober
 from scn_deap.methods.memetic.surcharged.search import Charges, SurchargedSearch
 from scn_deap.methods.memetic.surcharged.surcharges import learn

@@ -1,0 +1,238 @@
+"""The search in one band of service levels: which set to improve or single-source next."""
+
+import random
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from scn_deap.accelerators.kernels.facility_location.archive import next_candidate
+from scn_deap.accelerators.kernels.facility_location.descent import Effort, descend, repair, seed
+from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph, to_plan
+from scn_deap.accelerators.kernels.single_sourcing.single import SourcedPlan
+from scn_deap.accelerators.single_product.leaves import Leaves
+from scn_deap.accelerators.single_product.levels import sales_for
+from scn_deap.accelerators.trees import Trees
+from scn_deap.islands.method import Memory
+from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.instance import Design
+from scn_deap.model.plan import Plan
+
+
+class EffortParameters(NamedTuple):
+    """Work is in units of a few solves. A wrong set costs far more than a poor assignment."""
+
+    solves_per_unit: int = 3
+    unit_range: tuple[float, float] = (2e5, 1e8)
+    intensification: int = 8
+    """Units for each offspring, spent on the levels' trees and incumbents."""
+    gaussian_intensification: int = 4
+    """Fewer, because Gaussian demand multiplies the work of a solve."""
+    branching: float = 0.8
+    """The trees' share of that work, with the pricing of their leaves, while any has nodes left."""
+    full_service: float = 8.0
+    """The factor on the weight of the highest level in reach. No retailer can be left out there."""
+    sourcing: float = 0.7
+    """Units for each offspring, spent on single sourcing of the pools' sets."""
+    most_sourcing: float = 0.85
+    """Up to this share of the intensification goes there too."""
+    tree_yield: float = 0.3
+    """Most of a tree's gap lies in its bound. This share counts, beside the gap due to sources."""
+    widest_gap: float = 0.03
+    """No level counts with more."""
+    most_sourcing_doublings: int = 6
+    patience: int = 6
+    """Failed moves in a row that end an offspring's descent."""
+    incumbent_patience: int = 12
+    incumbent_descent: int = 2
+    """Units for a descent from an incumbent."""
+    tree_visit: float = 3.0
+    """Units for one level's tree at a time."""
+    leaf_slack: float = 1.005
+    """A leaf is improved if its value is within this factor of the incumbent's."""
+    leaf_descent: int = 2
+    leaf_patience: int = 4
+    first_stride: int = 8
+    """At the start, one level in so many gets a dive: enough for a fair plan at each."""
+    gaussian_headroom: float = 1.2
+    """The factor on a plan's volume when asking whether its sites are nearly full."""
+
+
+EFFORT = EffortParameters()
+
+
+class Routing(NamedTuple):
+    """`source` makes a plan for a set of sites. Plans cost `sunk` more than the graph says."""
+
+    graph: Graph
+    source: Callable[[Graph, Flags, float, float, float], SourcedPlan]
+    most_sales: float
+    sunk: float
+    work_unit: float
+
+
+class Band:
+    """Works on an archive in place. Effort is counted in `work_unit`s, never in seconds."""
+
+    def __init__(self, routing: Routing, trees: Trees, leaves: Leaves, deadline: float) -> None:
+        self.graph, self.source, self.most_sales, self.sunk, self.work_unit = routing
+        self.archive, self.levels = leaves.archive, leaves.archive.levels
+        self.trees, self.leaves, self.deadline = trees, leaves, deadline
+        self._leaf_work, self._descents = 0.0, 0.0
+        self._best_plans: dict[int, tuple[Flags, SourcedPlan]] = {}
+        seed(random.getrandbits(32))
+
+    @property
+    def late(self) -> bool:
+        return time.time() > self.deadline
+
+    def improve(self, loads: Floats, service: float) -> Plan:
+        """One turn: descend from an offspring's sites, intensify, and single-source candidates."""
+        self._begin()
+        if self.late and self._best_plans:
+            _, sourced = self._best_plans[max(self._best_plans)]
+            return to_plan(self.graph, sourced.lanes, sourced.quantity)
+        at = self._level_for(min(service, self.most_sales))
+        opened, _ = self._descend(self._repaired(at, loads > 0), at, 1, EFFORT.patience)
+        sourced = self._single_source(at, opened, -1)  # a good set gets more from its level's pool
+        units = EFFORT.gaussian_intensification if self.graph.uncertain else EFFORT.intensification
+        share = self._sourcing_share()
+        self._intensify(units * (1 - share))
+        self._source_candidates(EFFORT.sourcing + units * share)
+        return to_plan(self.graph, sourced.lanes, sourced.quantity)
+
+    def new_best_plans(self) -> list[Plan]:
+        """The plans that became their level's best, and the corners where their sites run full."""
+        found, best = [], sorted(self._best_plans.items())
+        highest = {opened.tobytes(): at for at, (opened, _) in best}
+        for at, (opened, sourced) in best:
+            found.append(sourced)
+            if at < highest[opened.tobytes()]:
+                continue
+            beyond = self.levels["target"][at] + sales_for(self.graph, 0.01)
+            if len(self.levels) > 1 and not self.late and self._nearly_full(opened, sourced):
+                corner = self.source(self.graph, opened, beyond, np.inf, 1.0)
+                found += [corner] if corner.value > self.graph.big_m else []
+        return [to_plan(self.graph, sourced.lanes, sourced.quantity) for sourced in found]
+
+    def memory(self) -> Memory:
+        bounds = self.trees.bounds() + np.array([0.0, self.sunk])
+        return self.archive._asdict() | self.leaves.memory() | {"bounds": bounds}
+
+    def _begin(self) -> None:
+        """Solve the roots from the top down, and give some levels a first set."""
+        top, unplanted = len(self.levels) - 1, np.flatnonzero(~self.leaves.levels["planted"])
+        for at in unplanted[::-1].tolist():
+            reduced, self.levels["offset"][at] = self.trees.solve_root(at, from_above=at < top)
+            self.archive.reduced_cost[at] = reduced[self.trees.instance.first_choice[:-1] + 1]
+            if (top - at) % EFFORT.first_stride == 0:
+                self._descend(self._dive(at), at, EFFORT.leaf_descent, EFFORT.leaf_patience)
+            if at == top and self.levels["incumbent"][at] < np.inf:
+                # One plan, however short the time.
+                self._single_source(at, self.archive.incumbents[at].copy(), 0)
+            if self.late:
+                break
+        if len(unplanted):
+            self._source_candidates(EFFORT.sourcing)
+
+    def _dive(self, at: int) -> Flags:
+        """Where the relaxation proves a level out of reach, as many sites as the rules allow."""
+        trees, instance = self.trees, self.trees.instance
+        goal, prices = trees.guide.goal(float(self.levels["target"][at])), trees.root_prices(at)
+        if leaf := trees.brancher.dive(goal, instance.allowed, prices, instance.big_m):
+            return np.asarray(instance.choices["open"][leaf.design])
+        return self._repaired(at, ~self.graph.sites["never"])
+
+    def _repaired(self, at: int, opened: Flags) -> Flags:
+        return repair(self.graph, opened, self.archive.reduced_cost[at], self.levels["volume"][at])
+
+    def _grow(self) -> float:
+        """Gives the work done: none if no tree has a node left that could matter."""
+        began, self._leaf_work = self.trees.brancher.work, 0.0
+        self.leaves.update()
+        visit = EFFORT.tree_visit * self.work_unit
+        self.trees.grow(self.levels["emphasis"], visit, lambda: self.late, self._price_leaf)
+        return self.trees.brancher.work - began + self._leaf_work
+
+    def _price_leaf(self, at: int, design: Design, _bound: float) -> None:
+        opened = self.trees.instance.choices["open"][design]
+        to_beat = min(EFFORT.leaf_slack * self.levels["incumbent"][at], 1e300)
+        _, work = self._descend(opened, at, EFFORT.leaf_descent, EFFORT.leaf_patience, to_beat)
+        self._leaf_work += work
+
+    def _descend(
+        self, start: Flags, at: int, units: float, patience: int, to_beat: float = np.inf
+    ) -> tuple[Flags, float]:
+        effort = Effort(units * self.work_unit, patience, float(to_beat))
+        return descend(self.graph, self.archive, start, at, effort)
+
+    def _level_for(self, sales: float) -> int:
+        """The level nearest to an offspring's own, or any if that lies outside the band."""
+        targets = self.levels["target"]
+        if targets[0] <= sales <= targets[-1]:
+            return int(np.abs(targets - sales).argmin())
+        return random.choices(range(len(targets)), self.levels["emphasis"].tolist())[0]
+
+    def _sourcing_share(self) -> float:
+        """Of the effort: the more, the further plans lie above their sets' split values."""
+        split, best = self.levels["incumbent"], self.levels["best"]
+        known = (split > 0) & (split < self.graph.big_m)
+        by_sources = (best[known] / split[known] - 1).clip(0, EFFORT.widest_gap).sum()
+        waiting = self.leaves.node_bounds[:, :-1].min(axis=1).clip(self.leaves.levels["bound"])
+        by_sets = (1 - waiting[known] / split[known]).clip(0, EFFORT.widest_gap).sum()
+        share = by_sources / (by_sources + EFFORT.tree_yield * by_sets + 1e-9)
+        return min(float(share), EFFORT.most_sourcing)
+
+    def _intensify(self, units: float) -> None:
+        """Grow the trees, and descend from the levels' incumbents in turn."""
+        budget = self.archive.budget[0]
+        budget["intensification"] += self.work_unit * units
+        while budget["intensification"] > 0 and not self.late:
+            grown = self._grow()
+            rest = grown * (1 / EFFORT.branching - 1) or budget["intensification"]
+            budget["intensification"] -= grown + rest
+            self._descents += rest
+            while self._descents > 0 and not self.late:
+                at = int(((self.levels["visits"] + 1) / self.levels["emphasis"]).argmin())
+                self.levels["visits"][at] += 1
+                effort = EFFORT.incumbent_descent, EFFORT.incumbent_patience
+                self._descents -= self._descend(self.archive.incumbents[at], at, *effort)[1]
+
+    def _source_candidates(self, units: float) -> None:
+        """Single-source the pools' best sets, each with twice the effort of its last try."""
+        budget = self.archive.budget[0]
+        budget["sourcing"] = min(budget["sourcing"], 0.0) + units * self.work_unit
+        while not self.late:
+            at, place, priority = next_candidate(self.archive, self.graph.big_m)
+            unplanned = self.levels["best"][at] == np.inf
+            if priority == 0 or (budget["sourcing"] <= 0 and not unplanned):
+                break
+            entry = self.archive.pool[at, place]
+            sourced = self._single_source(
+                at, self.archive.pool_sets[at, place].copy(), int(entry["tries"])
+            )
+            budget["sourcing"] -= 0 if unplanned else sourced.work
+            entry["value"] = min(entry["value"], sourced.value) if entry["tries"] else sourced.value
+            entry["tries"] += 1
+            self.levels["tries"][at] += 1
+            if sourced.final:
+                entry["bound"] = np.inf
+
+    def _single_source(self, at: int, opened: Flags, tries: int) -> SourcedPlan:
+        level, effort = self.levels[at], 2.0 ** min(tries, EFFORT.most_sourcing_doublings)
+        sourced = self.source(self.graph, opened, level["target"], level["best"], effort)
+        if sourced.value < level["best"] * (1 - 1e-12):
+            level["best"], self._best_plans[at] = sourced.value, (opened, sourced)
+        return sourced
+
+    def _nearly_full(self, opened: Flags, sourced: SourcedPlan) -> bool:
+        """Whether the tightest echelon may run out within the next percent of service."""
+        graph = self.graph
+        to_retailers = graph.lanes["end"][sourced.lanes] >= len(graph.sites)
+        volume = sourced.quantity[to_retailers].sum()
+        headroom = EFFORT.gaussian_headroom if graph.uncertain else 1
+        needed = volume * headroom + 0.01 * graph.total_sales
+        needed += 0 if graph.split else graph.retailers["usual"].max()
+        capacity = np.where(opened, graph.sites["capacity"], 0.0)
+        return any(capacity[tier["first"] : tier["end"]].sum() < needed for tier in graph.echelons)
