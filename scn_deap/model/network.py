@@ -1,15 +1,19 @@
 """A supply chain network, as arrays."""
 
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints
+from scn_deap.model.attributes import by, fill_blanks, same, taken
+from scn_deap.model.limits import Limits
 from scn_deap.model.options import NO_OPTIONS, SiteOptions
-from scn_deap.model.products import Arcs, Orders, ProductRates, Products
+from scn_deap.model.periods import Periods, Phasing
+from scn_deap.model.products import NO_BILLS, Arcs, Bills, Orders, ProductRates, Products
 from scn_deap.model.released import also_named
 from scn_deap.model.transport import (
     NO_VEHICLES,
@@ -97,7 +101,7 @@ class Network:
     products: Products | None = None
     per_product_sourcing: bool = False
     options: SiteOptions | None = None
-    min_throughput: Floats = field(default_factory=lambda: np.zeros(0))
+    min_throughput: Floats = by("site")
     min_plants: int = 0
     min_dcs: int = 0
     vehicles: Vehicles = NO_VEHICLES
@@ -122,9 +126,71 @@ class Network:
     # The folder or workbook that it was read from, and the mapping's file. Nothing overwrites them.
     read_from: tuple[str, ...] = ()
 
+    limits: Limits | None = None
+    bills: Bills = NO_BILLS
+
+    # With periods, the fields above describe a typical one, with the mean demand, and `horizon`
+    # is their number. See `timeline`.
+    periods: Periods | None = None
+    phasing: Phasing = "none"
+    discount_rate: float = 0.0
+    investment: Floats = by("site")
+
+    # A site with neither `storage` nor `stock_cost` keeps no stock, but for a product with a cost
+    # of its own. With products, the first and the last stock stand in `products`.
+    storage: Floats = by("site", blank=np.nan)
+    stock_cost: Floats = by("site", blank=np.nan)
+    initial_stock: Floats = by("site")
+    final_stock: Floats = by("site")
+    cyclic: bool = False
+    lead_time: Floats = by("site")
+    order_cost: Floats = by("site")
+    stock_service: float = 0.95
+
+    site_co2: Floats = by("site")
+    lane_co2: Floats = by("lane", blank=np.nan)
+    co2_per_unit_km: float = 0.0
+    max_co2: float | None = None
+    co2_price: float = 0.0
+
+    # With products, the prices stand in `products`.
+    objective: Literal["cost", "profit"] = "cost"
+    price: Floats = by("retailer")
+
     def __post_init__(self) -> None:
-        if self.min_throughput is None or not len(self.min_throughput):
-            object.__setattr__(self, "min_throughput", np.zeros(self.site_count))
+        counts = {"site": self.site_count, "retailer": len(self.demand), "lane": len(self.lane_to)}
+        fill_blanks(self, counts)
+
+    @cached_property
+    def timeline(self) -> tuple[Self, ...]:
+        """A network for each period, with the same nodes, lanes and products.
+
+        Where the periods are alike, it is just this one, which counts `horizon` times.
+        """
+        if self.periods is None:
+            return (self,)
+        alone = {"periods": None, "horizon": 1.0}
+        return tuple(replace(self, **{**changes, **alone}) for changes in self.periods.changes)
+
+    def over(self, names: Sequence[str], timeline: Sequence[Self]) -> Self:
+        """As the typical one of these periods."""
+        varying = [it.name for it in fields(self) if it.name not in ("periods", "horizon")]
+        changes = tuple(
+            {
+                it: getattr(one, it)
+                for it in varying
+                if not same(getattr(one, it), getattr(self, it))
+            }
+            for one in timeline
+        )
+        return replace(self, periods=Periods(tuple(names), changes), horizon=float(len(names)))
+
+    def edited(self, edit: Callable[[Self], Self]) -> Self:
+        """With the same edit made in each period, and in the typical one."""
+        if self.periods is None:
+            return edit(self)
+        typical = edit(replace(self, periods=None))
+        return typical.over(self.periods.names, [edit(period) for period in self.timeline])
 
     @property
     def site_count(self) -> int:
@@ -206,7 +272,12 @@ class Network:
     @cached_property
     def all_products(self) -> Products:
         """The products, or a nameless one."""
-        return self.products or Products.nameless(self.demand, self.demand_sd, self.site_count)
+        return self.products or replace(
+            Products.nameless(self.demand, self.demand_sd, self.site_count),
+            order_price=self.price[:, None],
+            initial_stock=self.initial_stock[:, None],
+            final_stock=self.final_stock[:, None],
+        )
 
     @cached_property
     def orders(self) -> Orders:
@@ -309,6 +380,8 @@ class Network:
 
     def with_lanes(self, kept: Flags) -> Self:
         """With only some of its lanes, which keep their order."""
+        if self.periods:
+            return self.edited(lambda period: period.with_lanes(kept))
         terms, products, km = self.lane_terms, self.products, self.listed_km
         if terms:
             terms = LaneTerms(*(getattr(terms, column.name)[kept] for column in fields(terms)))
@@ -324,6 +397,7 @@ class Network:
             listed_km=None if km is None else km[kept],
             lane_terms=terms,
             products=products,
+            **taken(self, "lane", kept),
         )
 
     def __repr__(self) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints
+from scn_deap.model.attributes import by, fill_blanks
 
 
 class ProductRates(NamedTuple):
@@ -33,6 +34,19 @@ class Products:
 
     rates: ProductRates
 
+    # The price in a demand's row comes before the product's.
+    price: Floats = by("product")
+    order_price: Floats = by("retailer", "product", blank=np.nan)
+    # For each unit and period, on top of the site's own.
+    stock_cost: Floats = by("site", "product", blank=np.nan)
+    initial_stock: Floats = by("site", "product")
+    final_stock: Floats = by("site", "product")
+    co2: Floats = by("site", "product")
+
+    def __post_init__(self) -> None:
+        sites, products = self.handled.shape
+        fill_blanks(self, {"site": sites, "product": products, "retailer": len(self.demand)})
+
     @classmethod
     def nameless(cls, demand: Floats, demand_sd: Floats, site_count: int) -> Self:
         """The one product of a network that names none."""
@@ -52,6 +66,17 @@ class Products:
     def summed(self) -> tuple[Floats, Floats]:
         """Each retailer's demand and its deviation, by size, with the products independent."""
         return self.demand @ self.size, np.sqrt(self.demand_sd**2 @ self.size**2)
+
+
+class Bills(NamedTuple):
+    """Bills of materials: one unit of each product takes a quantity of a component."""
+
+    product: Ints
+    component: Ints
+    quantity: Floats
+
+
+NO_BILLS = Bills(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
 class Orders(NamedTuple):

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.attributes import by, fill_blanks
 
 EARTH_RADIUS_KM = 6371.0088
 TRIP_SLACK = 1e-6
@@ -20,6 +21,10 @@ class Vehicles:
     capacity: Floats
     cost_per_trip: Floats
     cost_per_km: Floats
+    co2_per_km: Floats = by("vehicle")
+
+    def __post_init__(self) -> None:
+        fill_blanks(self, {"vehicle": len(self.names)})
 
 
 NO_VEHICLES = Vehicles((), np.zeros(0), np.zeros(0), np.zeros(0))

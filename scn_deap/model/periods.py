@@ -1,0 +1,15 @@
+"""Periods that differ from each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Phasing = Literal["none", "once", "free"]
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """In order of time, each with the fields of the network that have other values in it."""
+
+    names: tuple[str, ...]
+    changes: tuple[Mapping[str, Any], ...]
