@@ -7,11 +7,11 @@ from typing import Protocol
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Relaxation
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import TREE, Brancher, OpenNodes
 from scn_deap.islands.method import Memory
 from scn_deap.model.arrays import Floats, Records
-from scn_deap.model.instance import Design, Instance
 
 # The level's best plan has a `cost` and a `shortfall` of service. `bound` is proven. Its tree
 # aims at `tree_service`: the target, if that is in reach.
@@ -21,7 +21,7 @@ TREE_LEVEL = {
     "planted": np.bool_,
 }
 _TREE_BYTES, _NODE_RANGE = 400_000, (16, 4000)
-"""The room for a band's open nodes, and the range of their number for one level."""
+"""The memory for a band's open nodes, and the range of their number for one level."""
 Offer = Callable[[int, Design, float], object]
 """Takes a level, a leaf of its tree, and the leaf's bound."""
 
@@ -32,36 +32,41 @@ class TreeStore(Protocol):
     levels: Records
     prices: Floats
     node_bounds: Floats
-    node_choices: np.ndarray
+    node_options: np.ndarray
     damping: Floats
 
     def is_new(self, at: int, design: Design) -> bool: ...
 
 
 def tree_arrays(instance: Instance, levels: int, rows: int) -> Memory:
-    width = (len(instance.choices) + 7) // 8
+    width = (len(instance.options) + 7) // 8
     nodes = int(np.clip(_TREE_BYTES // (levels * (width + 8)), *_NODE_RANGE))
     return {
         "prices": np.zeros((levels, rows), np.float32),
         "node_bounds": np.full((levels, nodes + 1), np.inf),
-        "node_choices": np.zeros((levels, nodes, width), np.uint8),
+        "node_options": np.zeros((levels, nodes, width), np.uint8),
         "damping": np.ones(1),
     }
 
 
 class Trees:
-    """They grow on the relaxation `guide`. Where that proves nothing, a root of `valid` does."""
+    """They grow on `approximate`. Where that relaxation proves nothing, a root of `valid` does."""
 
     def __init__(
-        self, guide: Relaxation, valid: Relaxation, archive: TreeStore, *, diving: bool = False
+        self,
+        approximate: Relaxation,
+        valid: Relaxation,
+        archive: TreeStore,
+        *,
+        diving: bool = False,
     ) -> None:
         """`diving` gives more leaves for the work, and raises the bounds more slowly."""
         self._diving = diving
-        self.instance, self.guide, self.valid = guide.instance, guide, valid
+        self.instance, self.approximate, self.valid = approximate.instance, approximate, valid
         self.archive, self.levels, self.brancher = (
             archive,
             archive.levels,
-            Brancher(guide, archive.damping),
+            Brancher(approximate, archive.damping),
         )
         self._nodes: dict[int, OpenNodes] = {}
 
@@ -74,32 +79,32 @@ class Trees:
     def solve_root(self, at: int, *, from_above: bool = False) -> tuple[Floats, float]:
         """Plant a level's tree. Starting from the multipliers of the level above is quicker.
 
-        Gives each choice's reduced cost, and the bound without any of those.
+        Gives each option's reduced cost, and the bound without any of those.
         """
         allowed, big_m = self.instance.allowed, self.instance.big_m
         self.levels["planted"][at], target = True, float(self.levels["target"][at])
-        goal = self.guide.goal(target)
+        goal = self.approximate.goal(target)
         if from_above:
             first, schedule = self.archive.prices[at + 1].astype(np.float64), TREE.next_root
         else:
-            first, schedule = self.guide.first_multipliers(goal), TREE.root
+            first, schedule = self.approximate.first_multipliers(goal), TREE.root
         bound, _ = self.brancher.solve(goal, allowed, prices := first.copy(), schedule, big_m)
         self.archive.prices[at] = prices if bound < big_m else first
         offers = self.brancher.space.offers
         reduced = np.where(offers["cost"] < big_m, offers["cost"], 0.0) * (bound < big_m)
         base = bound - reduced @ offers["weight"] if bound < big_m else -math.inf
         self._plant(at, target)
-        if self.valid is not self.guide:
+        if self.valid is not self.approximate:
             goal, prover = self.valid.goal(target), Brancher(self.valid)
             bound, _ = prover.solve(goal, allowed, prices, schedule, big_m)
         self._note_bound(at, bound)
         return reduced, base
 
     def refine_root(self, at: int) -> tuple[Floats, float]:
-        """Raise a root's bound further. Gives it, after the reduced cost of each choice."""
+        """Raise a root's bound further. Gives it, after the reduced cost of each option."""
         prices, goal = (
             self.root_prices(at).astype(np.float64),
-            self.guide.goal(float(self.levels["target"][at])),
+            self.approximate.goal(float(self.levels["target"][at])),
         )
         schedule = (
             TREE.refining
@@ -112,7 +117,7 @@ class Trees:
         if bound < self.instance.big_m:
             self.archive.prices[at] = prices
         self.levels["refined"][at] += 1
-        if self.valid is self.guide:
+        if self.valid is self.approximate:
             self._note_bound(at, bound)
         return self.brancher.space.offers["cost"].copy(), bound
 
@@ -139,7 +144,7 @@ class Trees:
         brancher, levels, began = self.brancher, self.levels, self.brancher.work
         prices, nodes = self.root_prices(at), self._tree(at)
         cutoff, is_new = float(self._cutoffs()[at]), partial(self.archive.is_new, at)
-        goal = self.guide.goal(float(levels["tree_service"][at]))
+        goal = self.approximate.goal(float(levels["tree_service"][at]))
         while nodes.lowest_waiting < cutoff:
             if leaf := brancher.plunge(
                 nodes, goal, prices, cutoff, is_new, late, diving=self._diving
@@ -147,7 +152,7 @@ class Trees:
                 offer(at, leaf.design, leaf.bound)
             if brancher.work > began + work or late():
                 break
-        if self.valid is self.guide:
+        if self.valid is self.approximate:
             self._note_bound(at, nodes.bound)
         levels["work"][at] += brancher.work - began
 
@@ -155,7 +160,9 @@ class Trees:
         """Whether every design that could improve on a level's plan has been a leaf."""
         waiting = self.archive.node_bounds[at, :-1].min() < self._cutoffs()[at]
         level = self.levels[at]
-        return bool(self.guide.valid and level["planted"] and not (waiting or level["shortfall"]))
+        return bool(
+            self.approximate.valid and level["planted"] and not (waiting or level["shortfall"])
+        )
 
     def bounds(self) -> Floats:
         """A row for each level: its share of all demand, and what is proven."""
@@ -164,7 +171,7 @@ class Trees:
 
     def _tree(self, at: int) -> OpenNodes:
         if at not in self._nodes:
-            self._nodes[at] = OpenNodes(self.archive.node_bounds[at], self.archive.node_choices[at])
+            self._nodes[at] = OpenNodes(self.archive.node_bounds[at], self.archive.node_options[at])
         return self._nodes[at]
 
     def _plant(self, at: int, service: float) -> None:

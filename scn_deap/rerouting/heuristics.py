@@ -8,11 +8,11 @@ import random
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowProgram, Routes
 from scn_deap.exact.design import Design, arc_volumes
 from scn_deap.methods.memetic.local_search import local_search_for
 from scn_deap.model.demand import Demand
-from scn_deap.model.instance import Instance
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
 from scn_deap.rerouting.parameters import PACKING_SLACK, Effort

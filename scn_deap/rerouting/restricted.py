@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.demand import Demand
-from scn_deap.model.instance import Instance
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.plan import Plan
 from scn_deap.model.products import ProductRates

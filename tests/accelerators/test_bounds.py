@@ -5,11 +5,11 @@ import math
 import numpy as np
 from hypothesis import given, settings
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Relaxation
 from scn_deap.accelerators.kernels.lagrangian_bounds.proof import Claim, Prover
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import TREE, Brancher, OpenNodes
 from scn_deap.model.demand import Demand
-from scn_deap.model.instance import Instance
 from tests.builders import tiny_networks, tiny_wide_networks
 from tests.oracles import brute_force
 from tests.wide_oracle import wide_brute_force
@@ -27,7 +27,7 @@ def bounds(network, level):
     for prices, rounds in ((first + 5 * noise, 0), (first, 100)):
         schedule = TREE.root._replace(rounds=rounds)
         yield brancher.solve(goal, instance.allowed, prices, schedule, instance.big_m)[0]
-    nodes = OpenNodes(np.zeros(9), np.zeros((8, (len(instance.choices) + 7) // 8), np.uint8))
+    nodes = OpenNodes(np.zeros(9), np.zeros((8, (len(instance.options) + 7) // 8), np.uint8))
     nodes.restart(instance.allowed)
     while nodes.lowest_waiting < instance.big_m:
         brancher.plunge(nodes, goal, first, instance.big_m, lambda _: False, lambda: False)

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scn_deap
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.capacitated_assignment.exchange import Trials, exchange
 from scn_deap.accelerators.kernels.capacitated_assignment.interchange import interchange
 from scn_deap.accelerators.kernels.capacitated_assignment.partition import cheaper_parts
@@ -16,7 +17,6 @@ from scn_deap.accelerators.kernels.capacitated_assignment.problem import build_p
 from scn_deap.accelerators.shapes import suits_flows
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import cheapest_reaching
-from scn_deap.model.instance import Instance
 from scn_deap.model.network import Status
 from scn_deap.model.plan import objectives, violations
 from tests.builders import build

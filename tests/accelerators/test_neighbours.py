@@ -6,9 +6,9 @@ import random
 import numpy as np
 import pytest
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.multi_product.neighbours import pruned_union, swapped
 from scn_deap.model.demand import Demand
-from scn_deap.model.instance import Instance
 from scn_deap.model.network import Status
 from scn_deap.model.plan import Plan
 from tests.builders import build_wide
@@ -30,25 +30,25 @@ def design(instance, names):
 
 
 def opened(instance, design):
-    return "".join(np.array(list(RENTS))[instance.choices["open"][design]])
+    return "".join(np.array(list(RENTS))[instance.options["open"][design]])
 
 
-def union_of(instance, best, guide):
+def union_of(instance, best, other):
     """Service needs C, and one of A and B."""
 
     def estimate(trial):
         names = set(opened(instance, trial))
         return sum(map(RENTS.get, names)) if "C" in names and names & {"A", "B"} else math.inf
 
-    ends = design(instance, best), design(instance, guide)
+    ends = design(instance, best), design(instance, other)
     return opened(instance, pruned_union(instance, *ends, estimate))
 
 
 @pytest.mark.parametrize(
-    ("best", "guide", "expected"), [("AC", "BD", "BC"), ("ABCD", "B", "BC"), ("A", "D", "A")]
+    ("best", "other", "expected"), [("AC", "BD", "BC"), ("ABCD", "B", "BC"), ("A", "D", "A")]
 )
-def test_a_union_keeps_the_cheapest_sites_that_give_the_service(best, guide, expected):
-    assert union_of(instance_with(), best, guide) == expected
+def test_a_union_keeps_the_cheapest_sites_that_give_the_service(best, other, expected):
+    assert union_of(instance_with(), best, other) == expected
 
 
 def test_a_union_stays_within_the_number_of_sites():

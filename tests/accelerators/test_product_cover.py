@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import scn_deap
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.lagrangian_bounds.product_cover import ProductCover
 from scn_deap.model.demand import Demand
-from scn_deap.model.instance import Instance
 
 
 def limited(seed, plants):
@@ -45,8 +45,8 @@ def test_it_finds_a_cover_from_none_or_all_and_keeps_the_cheapest(seed):
     cheapest = covers[(covers @ network.fixed_cost).argmin()]
 
     def near(opened):
-        start, costs = instance.first_choice[:-1] + opened, instance.choices["fixed_cost"]
-        return instance.choices["open"][ProductCover(instance).best_near(start, costs)]
+        start, costs = instance.first_option[:-1] + opened, instance.options["fixed_cost"]
+        return instance.options["open"][ProductCover(instance).best_near(start, costs)]
 
     for start in (0, 1):
         assert (near(start) @ room >= 60).all()

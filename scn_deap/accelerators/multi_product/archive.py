@@ -5,11 +5,11 @@ from zlib import crc32
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.accelerators.trees import tree_arrays
 from scn_deap.islands.method import Memory
 from scn_deap.local_search.levels import memory_fits
 from scn_deap.model.arrays import Floats, Ints, Records, record
-from scn_deap.model.instance import Design, Instance
 from scn_deap.model.plan import NO_PLAN, Plan
 
 # Those of `TREE_LEVEL`, and `base`: the estimate of the best plan's design. Stored checkpoints
@@ -58,7 +58,7 @@ def new_levels(targets: Floats) -> Records:
     return levels
 
 
-class Archive:
+class DesignArchive:
     def __init__(self, instance: Instance, levels: Records, rows: int, memory: Memory) -> None:
         count = len(levels)
         places = min(max(POOL.candidates // count, POOL.fewest), POOL.most)
@@ -76,10 +76,10 @@ class Archive:
         if memory_fits(memory, arrays):
             arrays = {name: memory[name].copy() for name in arrays}
             self.plans = _unpacked(instance, memory)
-        self._arrays, self._closed = arrays, instance.first_choice[:-1]
+        self._arrays, self._closed = arrays, instance.first_option[:-1]
         self._slack = instance.estimate_error
         self.levels, self.prices, self.budget = (arrays[n] for n in ("levels", "prices", "budget"))
-        self.node_bounds, self.node_choices = arrays["node_bounds"], arrays["node_choices"]
+        self.node_bounds, self.node_options = arrays["node_bounds"], arrays["node_options"]
         self.candidates, self.damping = arrays["candidates"], arrays["damping"]
 
     def memory(self) -> Memory:

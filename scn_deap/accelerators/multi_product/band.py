@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Goal
 from scn_deap.accelerators.kernels.lagrangian_bounds.product_cover import ProductCover
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import Leaf
-from scn_deap.accelerators.multi_product.archive import Archive
+from scn_deap.accelerators.multi_product.archive import DesignArchive
 from scn_deap.accelerators.multi_product.covering import improved_cover
 from scn_deap.accelerators.multi_product.full_service import FullService
 from scn_deap.accelerators.multi_product.neighbours import pruned_union, swapped
@@ -19,7 +20,6 @@ from scn_deap.accelerators.multi_product.planner import Planner, Routed
 from scn_deap.accelerators.trees import Trees
 from scn_deap.islands.method import Memory
 from scn_deap.model.arrays import Flags, Floats, Ints
-from scn_deap.model.instance import Design
 from scn_deap.model.plan import NO_PLAN, Plan
 from scn_deap.model.proof import CLOSED_GAP
 
@@ -36,7 +36,7 @@ class EffortParameters(NamedTuple):
     beside_covering: float = 0.15
     visit: float = 2.0
     """The branching that one level gets at a time, over that for an offspring."""
-    few_choices: int = 60
+    few_options: int = 60
     """With no more, the trees soon find covers of every product by themselves."""
     first_stride: int = 5
     """At the start, one level in so many gets a dive: enough for a fair plan at each."""
@@ -54,10 +54,10 @@ class EffortParameters(NamedTuple):
     """With lane charges, the neighbours of its level's best design that an offspring proposes."""
     pruning: float = 0.15
     """The share of offspring that are crossed with the best design of a level out of reach."""
-    spare_room: float = 0.03
-    roomy_dives: float = 0.3
+    spare_capacity: float = 0.03
+    spare_dives: float = 0.3
     """Single sources may not fit into sites that are just large enough. So the second share of
-    the dives asks for up to the first share more room."""
+    the dives asks for up to the first share more capacity."""
     settled_weight: float = 0.01
     """The factor on the weight of a level that is proven, or out of reach."""
     shared_weight: float = 0.2
@@ -72,13 +72,13 @@ _WORK_AN_EXCHANGE = 1e6
 """Beside that of the kernel."""
 
 
-class Band:
+class RelaxationBand:
     """Works on its archive in place. Effort is counted in work, never in seconds."""
 
     def __init__(
         self,
         trees: Trees,
-        archive: Archive,
+        archive: DesignArchive,
         full_service: FullService | None,
         parents: Sequence[Plan],
         unit: float,
@@ -92,7 +92,7 @@ class Band:
         cover = ProductCover(self.instance) if at_top and not self.instance.by_distance else None
         self._cover = (
             cover
-            if cover and cover.matters and len(self.instance.choices) > EFFORT.few_choices
+            if cover and cover.matters and len(self.instance.options) > EFFORT.few_options
             else None
         )
 
@@ -134,7 +134,7 @@ class Band:
     def plain_plan(self, loads: Floats) -> Plan:
         """For the only level, with these sites if they will do, and else with others beside."""
         instance, design = self.instance, self.instance.design_for(loads)
-        closed = ~instance.choices["open"][design][instance.choices["site"]]
+        closed = ~instance.options["open"][design][instance.options["site"]]
         for allowed in (self._near(design, 0.0), self._near(design, 0.0) | closed, True):
             leaf = self._dive(0, self._goal(0), instance.allowed & allowed)
             if leaf and self._route(0, leaf.design) and not self.levels["shortfall"][0]:
@@ -160,7 +160,7 @@ class Band:
             if self.late and self.planner.found:
                 break
             if at < top or self.levels["shortfall"][at]:
-                for spare in (0.0, EFFORT.spare_room):
+                for spare in (0.0, EFFORT.spare_capacity):
                     if leaf := self._dive(at, self._goal(at, spare=spare), allowed):
                         self._route(at, leaf.design)
                     if not self.levels["shortfall"][at]:
@@ -196,7 +196,7 @@ class Band:
         )
 
     def _goal(self, at: int, shortfall: float = 0.0, spare: float = 0.0) -> Goal:
-        goal = self.trees.guide.goal(float(self.levels["target"][at] - shortfall))
+        goal = self.trees.approximate.goal(float(self.levels["target"][at] - shortfall))
         return goal._replace(least_volume=goal.least_volume * (1 + spare))
 
     def _cutoff(self, at: int) -> float:
@@ -209,8 +209,8 @@ class Band:
     def _dived(self, at: int, design: Design) -> Routed | None:
         """Keep most of an offspring's design, and let a dive choose the rest."""
         shortfall, share = float(self.levels["shortfall"][at]), random.uniform(*EFFORT.freed)
-        tight = not self.instance.network.split_sourcing and random.random() < EFFORT.roomy_dives
-        goal = self._goal(at, spare=tight * EFFORT.spare_room * random.random() ** 2)
+        tight = not self.instance.network.split_sourcing and random.random() < EFFORT.spare_dives
+        goal = self._goal(at, spare=tight * EFFORT.spare_capacity * random.random() ** 2)
         if 0 < shortfall < math.inf and not tight:  # aim a little higher, or as high but cheaper
             goal = self._goal(at, shortfall * min(2 * random.random(), 1.0))
         leaf = self._dive(at, goal, self._near(design, share))
@@ -223,7 +223,7 @@ class Band:
         if plan := self.archive.plans[at]:
             for _ in range(EFFORT.swaps):
                 if self.archive.is_new(at, design := swapped(self.instance, plan)):
-                    self.planner.propose(at, design, partial(self._outlet, at, design))
+                    self.planner.propose(at, design, partial(self._prices_out, at, design))
 
     def _prune_at_the_limit(self, loads: Floats) -> None:
         """Let an offspring's sites stand in for those of the plan with the highest service."""
@@ -237,7 +237,9 @@ class Band:
                 instance,
                 best,
                 instance.design_for(loads),
-                lambda trial: self.planner.estimate(at, trial, partial(self._outlet, at, trial)),
+                lambda trial: self.planner.estimate(
+                    at, trial, partial(self._prices_out, at, trial)
+                ),
             )
             if (design != best).any() and not self.late:
                 self._route(at, design)
@@ -251,9 +253,9 @@ class Band:
             loads = np.zeros(instance.site_count)
             goal, prices = self._goal(at), self.trees.root_prices(at)
             if leaf := self.brancher.dive(goal, instance.allowed, prices, instance.big_m, 1.0):
-                loads = np.where(instance.choices["open"][leaf.design], np.inf, 0.0)
+                loads = np.where(instance.options["open"][leaf.design], np.inf, 0.0)
         plan, work = search.improve(
-            loads, self._parent_sources, reduced[instance.first_choice[:-1] + 1], bound
+            loads, self._parent_sources, reduced[instance.first_option[:-1] + 1], bound
         )
         if search.crossing:
             # A search gains in some regions and loses in others. This keeps just the gains.
@@ -282,11 +284,11 @@ class Band:
         return self.trees.refine_root(len(self.levels) - 1)
 
     def _near(self, design: Design, freed: float) -> Flags:
-        """The choices of a design, and any at a random share of the sites."""
+        """The options of a design, and any at a random share of the sites."""
         instance = self.instance
         free = np.random.default_rng(random.getrandbits(64)).random(len(design)) < freed
         free |= ~instance.allowed[design]
-        allowed = instance.allowed & free[instance.choices["site"]]
+        allowed = instance.allowed & free[instance.options["site"]]
         allowed[design[~free]] = True
         return np.asarray(allowed)
 
@@ -313,7 +315,7 @@ class Band:
             budget[_ROUTING] -= work
 
     def _route(self, at: int, design: Design, cutoff: float = math.inf) -> Routed | None:
-        return self.planner.route(at, design, partial(self._outlet, at, design), cutoff)
+        return self.planner.route(at, design, partial(self._prices_out, at, design), cutoff)
 
-    def _outlet(self, at: int, design: Design) -> Floats | None:
-        return self.brancher.outlet_for(self._goal(at), design, self.trees.root_prices(at))
+    def _prices_out(self, at: int, design: Design) -> Floats | None:
+        return self.brancher.prices_out(self._goal(at), design, self.trees.root_prices(at))

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Goal
 from scn_deap.accelerators.kernels.lagrangian_bounds.product_cover import ProductCover
 from scn_deap.accelerators.kernels.lagrangian_bounds.subgradient import Schedule
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import Brancher, Leaf
 from scn_deap.model.arrays import Floats
-from scn_deap.model.instance import Design
 
 
 class CoveringParameters(NamedTuple):
@@ -41,7 +41,7 @@ def improved_cover(
     open. So the reduced costs come from a mixture.
     """
     instance, chance = cover.instance, np.random.default_rng(random.getrandbits(64))
-    fixed, own = instance.choices["fixed_cost"], root.astype(np.float64)
+    fixed, own = instance.options["fixed_cost"], root.astype(np.float64)
     best: Leaf | None = None
     for _ in range(COVERING.rounds):
         share, (low, high) = random.uniform(*COVERING.toward_root), COVERING.inertia

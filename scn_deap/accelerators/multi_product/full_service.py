@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.capacitated_assignment.exchange import Trials, exchange
 from scn_deap.accelerators.kernels.capacitated_assignment.interchange import interchange
 from scn_deap.accelerators.kernels.capacitated_assignment.partition import cheaper_parts
@@ -13,23 +14,22 @@ from scn_deap.accelerators.kernels.capacitated_assignment.problem import NONE, b
 from scn_deap.jit import ready
 from scn_deap.model.arrays import Floats, Ints, totals
 from scn_deap.model.individual import FULL
-from scn_deap.model.instance import Instance
 from scn_deap.model.plan import Plan
 
 
 class ExchangeParameters(NamedTuple):
     trials_a_customer: float = 3.0
     least_trials: int = 600
-    seam_trials: float = 3.0
-    """An offspring that differs from its parents gets so many for each customer at a seam."""
-    least_seam_trials: int = 100
-    widest_seam: float = 0.75
-    wide_seam_trials: int = 4
-    """With more than that share of the customers at a seam, little is left of the parents' work.
+    boundary_trials: float = 3.0
+    """An offspring gets so many for each customer at a boundary between its parents' parts."""
+    least_boundary_trials: int = 100
+    most_boundary: float = 0.75
+    restart_trials: int = 4
+    """With more than that share of the customers there, little is left of the parents' work.
     Such an offspring gets a full search, so many times as long as one from a local optimum."""
     heat: float = 0.1
     """The first temperature, as a share of what a customer costs."""
-    seam_heat: float = 0.03
+    boundary_heat: float = 0.03
     """Less, so as to keep what the parents have found."""
     tolerated: float = 0.3
     """The rise in reduced cost that an exchange may bring, likewise."""
@@ -70,11 +70,13 @@ class FullService:
             start, focus = self._inherited(loads, parents)
             heat = EXCHANGE.heat
             if parents and not any(np.array_equal(start, one) for one in parents):
-                seam = EXCHANGE.least_seam_trials + int(EXCHANGE.seam_trials * len(focus))
-                if len(focus) > EXCHANGE.widest_seam * len(start):
-                    count *= EXCHANGE.wide_seam_trials
+                boundary = EXCHANGE.least_boundary_trials + int(
+                    EXCHANGE.boundary_trials * len(focus)
+                )
+                if len(focus) > EXCHANGE.most_boundary * len(start):
+                    count *= EXCHANGE.restart_trials
                 else:
-                    count, heat = min(count, seam), EXCHANGE.seam_heat
+                    count, heat = min(count, boundary), EXCHANGE.boundary_heat
             trials = Trials(count, unit_cost, heat * cost, EXCHANGE.tolerated * cost)
             chosen, work = exchange(
                 problem, loads > 0, start, focus, reduced, trials, random.getrandbits(32)
@@ -97,7 +99,7 @@ class FullService:
         return self.instance.plan(lanes[served], self.problem.size[served, None])
 
     def _inherited(self, loads: Floats, sources: list[Ints]) -> tuple[Ints, Ints]:
-        """Each customer's site as in the two parents that the loads come from, and those at a seam.
+        """Each customer's site as in the loads' two parents, and the customers at a boundary.
 
         Genes hold no sources, but a site with a parent's load can have that parent's customers.
         """

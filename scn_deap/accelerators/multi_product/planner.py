@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowProgram
 from scn_deap.accelerators.kernels.multicommodity_flow.router import NO_LINK, Router
-from scn_deap.accelerators.multi_product.archive import CANDIDATE, UNKNOWN, Archive
+from scn_deap.accelerators.multi_product.archive import CANDIDATE, UNKNOWN, DesignArchive
 from scn_deap.model.arrays import Floats
 from scn_deap.model.front import SERVICE_SLACK
-from scn_deap.model.instance import Design, Instance
 from scn_deap.model.plan import Plan, objectives, violations
 
 
@@ -49,7 +49,7 @@ class PlanningParameters(NamedTuple):
 
 
 PLANNING = PlanningParameters()
-Outlet = Callable[[], Floats | None]
+PriceEstimate = Callable[[], Floats | None]
 """Estimates the prices at a design's sites, if that is needed."""
 
 
@@ -62,7 +62,7 @@ class Routed(NamedTuple):
 class Planner:
     """`work` counts what it has done, and `found` holds the plans that became a level's best."""
 
-    def __init__(self, instance: Instance, archive: Archive, deadline: float) -> None:
+    def __init__(self, instance: Instance, archive: DesignArchive, deadline: float) -> None:
         self.instance, self.archive, self.deadline = instance, archive, deadline
         self.levels, self.router = archive.levels, Router(instance)
         self.found: dict[int, Plan] = {}
@@ -79,11 +79,11 @@ class Planner:
         return time.time() > self.deadline
 
     def route(
-        self, at: int, design: Design, outlet: Outlet, cutoff: float = math.inf
+        self, at: int, design: Design, price_out: PriceEstimate, cutoff: float = math.inf
     ) -> Routed | None:
         """A plan for a design, unless its estimate reaches the cutoff. Each try works harder."""
         archive, level = self.archive, self.levels[at]
-        program, priced, estimate = self._priced(at, design, outlet)
+        program, priced, estimate = self._priced(at, design, price_out)
         place = archive.offer(at, design, estimate)
         entry = archive.candidates[at, place] if place >= 0 else np.zeros(1, CANDIDATE)[0]
         tries = int(entry["tries"])
@@ -110,13 +110,13 @@ class Planner:
             self._reanneal(at, design)
         return routed
 
-    def estimate(self, at: int, design: Design, outlet: Outlet) -> float:
+    def estimate(self, at: int, design: Design, price_out: PriceEstimate) -> float:
         """By the first program. Infinite if a design gives less service than the level's plan."""
-        return math.inf if self.late else self._priced(at, design, outlet)[2]
+        return math.inf if self.late else self._priced(at, design, price_out)[2]
 
-    def propose(self, at: int, design: Design, outlet: Outlet) -> None:
+    def propose(self, at: int, design: Design, price_out: PriceEstimate) -> None:
         """Offer a design to the pools around a level, if it could improve on its plan."""
-        _, priced, estimate = self._priced(at, design, outlet)
+        _, priced, estimate = self._priced(at, design, price_out)
         if priced and estimate < self.archive.cutoff(at):
             self.archive.offer(at, design, estimate)
             if not priced.shortfall:
@@ -129,10 +129,10 @@ class Planner:
         return routed
 
     def _priced(
-        self, at: int, design: Design, outlet: Outlet
+        self, at: int, design: Design, price_out: PriceEstimate
     ) -> tuple[FlowProgram, Flow | None, float]:
         level = self.levels[at]
-        program = self._kept(design, NO_LINK, lambda: self.router.relaxed(design, outlet()))
+        program = self._kept(design, NO_LINK, lambda: self.router.relaxed(design, price_out()))
         priced = self._solve(program, float(level["target"]))
         useless = priced is None or priced.shortfall > level["shortfall"] + self.instance.tolerance
         return program, priced, math.inf if priced is None or useless else priced.cost
@@ -197,7 +197,7 @@ class Planner:
         for step in (1, -1):
             other, start = at + step, plan
             while 0 <= other < len(self.levels) and not self.late:
-                if self.levels["target"][other] > self.instance.room_of(design):
+                if self.levels["target"][other] > self.instance.max_volume_of(design):
                     break
                 routed, is_best = self._annealed(other, design, link, 1.0, start)
                 if not (routed and is_best):
@@ -234,11 +234,11 @@ class Planner:
 
     def _offer_nearby(self, at: int, design: Design, priced: Flow) -> None:
         """The estimate is convex in the service, so its tangent bounds it at other levels."""
-        targets, room = self.levels["target"], self.instance.room_of(design)
+        targets, capacity = self.levels["target"], self.instance.max_volume_of(design)
         estimates = priced.cost + priced.service_price * (targets - targets[at])
         reach = PLANNING.offered_levels[self.instance.has_charges]
         for other in range(max(at - reach, 0), min(at + reach + 1, len(targets))):
-            fits = self.instance.by_distance or targets[other] <= room
+            fits = self.instance.by_distance or targets[other] <= capacity
             hopeful = other != at and fits and estimates[other] < self.archive.cutoff(other)
             if hopeful and self.archive.is_new(other, design):
                 self.archive.offer(other, design, float(estimates[other]))

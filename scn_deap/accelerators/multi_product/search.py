@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Relaxation
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import TREE, Brancher
 from scn_deap.accelerators.kernels.multicommodity_flow.router import Router
-from scn_deap.accelerators.multi_product.archive import Archive, new_levels
-from scn_deap.accelerators.multi_product.band import Band
+from scn_deap.accelerators.multi_product.archive import DesignArchive, new_levels
+from scn_deap.accelerators.multi_product.band import RelaxationBand
 from scn_deap.accelerators.multi_product.full_service import FullService
 from scn_deap.accelerators.shapes import has_binding_capacity, is_classic_location
 from scn_deap.accelerators.trees import Trees
@@ -22,7 +23,6 @@ from scn_deap.local_search.levels import emphasis, wanted_shares
 from scn_deap.model.arrays import Floats, Records, rounded_up
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import WHOLE_PERCENTS
-from scn_deap.model.instance import Instance
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
@@ -39,8 +39,10 @@ class RelaxationSearch:
     def __init__(self, network: Network, demand: Demand, settings: Settings) -> None:
         self.instance = instance = Instance(network, demand)
         self.big_m = instance.big_m
-        self.guide = Relaxation(instance, valid=False)
-        self.valid = self.guide if self.guide.valid else Relaxation(instance, valid=True)
+        self.approximate = Relaxation(instance, valid=False)
+        self.valid = (
+            self.approximate if self.approximate.valid else Relaxation(instance, valid=True)
+        )
         self.unit = _routing_work(instance)
         self.full_service = None
         if is_classic_location(network, settings) and len(instance.lanes):
@@ -53,15 +55,15 @@ class RelaxationSearch:
         self.settings = settings
 
     def compile_steps(self) -> list[Callable[[], None]]:
-        steps = [Brancher(self.guide).compile, Router(self.instance).compile]
+        steps = [Brancher(self.approximate).compile, Router(self.instance).compile]
         return steps + ([self.full_service.compile] if self.full_service else [])
 
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
-    ) -> Band:
-        archive = Archive(self.instance, levels, len(self.guide.problem.rows), memory)
-        trees = Trees(self.guide, self.valid, archive)
-        return Band(trees, archive, self.full_service, parents, self.unit, deadline)
+    ) -> RelaxationBand:
+        archive = DesignArchive(self.instance, levels, len(self.approximate.problem.rows), memory)
+        trees = Trees(self.approximate, self.valid, archive)
+        return RelaxationBand(trees, archive, self.full_service, parents, self.unit, deadline)
 
     def levels_for(self, service: float) -> Records:
         return new_levels(self._rounded(np.array([service])))
@@ -76,7 +78,7 @@ class RelaxationSearch:
         """Whole percents, less those that the preferences or a bound rule out."""
         instance, total, settings = self.instance, self.instance.demand.total, self.settings
         targets = np.array(wanted_shares(settings)) * total
-        lowest = 0.0 if instance.by_distance else self.guide.least_sales
+        lowest = 0.0 if instance.by_distance else self.approximate.least_sales
         if instance.by_distance and not settings.wished_levels:
             targets = np.append(
                 0.0, targets[targets > self._cheapest_service() - _BELOW_CHEAPEST * total]

@@ -5,10 +5,10 @@ Where limits are tight all round, annealing can miss even a feasible plan of a t
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.exact import design as exact
 from scn_deap.exact.stages import StagedSolve
 from scn_deap.exact.subproblem import Form, Subproblem
-from scn_deap.model.instance import Design, Instance
 from scn_deap.model.plan import Plan, service_level
 
 _MOST_NODES = 1000
@@ -21,9 +21,9 @@ def best_plan(
 
     `start` is a plan of the design that reaches it.
     """
-    network, demand, opened = instance.network, instance.demand, instance.choices["open"]
-    builds = np.isin(np.flatnonzero(opened), design)
-    within = exact.Design(exact.arcs_between(network, opened[design]), builds)
+    network, demand, opened = instance.network, instance.demand, instance.options["open"]
+    options = np.isin(np.flatnonzero(opened), design)
+    within = exact.Design(exact.arcs_between(network, opened[design]), options)
 
     def solve(level: float | None, known: Plan | None) -> Plan | None:
         staged = StagedSolve(network, demand, Subproblem(level, design=within), deadline)

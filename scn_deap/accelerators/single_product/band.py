@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design
 from scn_deap.accelerators.kernels.facility_location.archive import next_candidate
 from scn_deap.accelerators.kernels.facility_location.descent import Effort, descend, repair, seed
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph, to_plan
@@ -16,7 +17,6 @@ from scn_deap.accelerators.single_product.levels import sales_for
 from scn_deap.accelerators.trees import Trees
 from scn_deap.islands.method import Memory
 from scn_deap.model.arrays import Flags, Floats
-from scn_deap.model.instance import Design
 from scn_deap.model.plan import Plan
 
 
@@ -72,7 +72,7 @@ class Routing(NamedTuple):
     work_unit: float
 
 
-class Band:
+class FlowBand:
     """Works on an archive in place. Effort is counted in `work_unit`s, never in seconds."""
 
     def __init__(self, routing: Routing, trees: Trees, leaves: Leaves, deadline: float) -> None:
@@ -125,7 +125,7 @@ class Band:
         top, unplanted = len(self.levels) - 1, np.flatnonzero(~self.leaves.levels["planted"])
         for at in unplanted[::-1].tolist():
             reduced, self.levels["offset"][at] = self.trees.solve_root(at, from_above=at < top)
-            self.archive.reduced_cost[at] = reduced[self.trees.instance.first_choice[:-1] + 1]
+            self.archive.reduced_cost[at] = reduced[self.trees.instance.first_option[:-1] + 1]
             if (top - at) % EFFORT.first_stride == 0:
                 self._descend(self._dive(at), at, EFFORT.leaf_descent, EFFORT.leaf_patience)
             if at == top and self.levels["incumbent"][at] < np.inf:
@@ -139,9 +139,12 @@ class Band:
     def _dive(self, at: int) -> Flags:
         """Where the relaxation proves a level out of reach, as many sites as the rules allow."""
         trees, instance = self.trees, self.trees.instance
-        goal, prices = trees.guide.goal(float(self.levels["target"][at])), trees.root_prices(at)
+        goal, prices = (
+            trees.approximate.goal(float(self.levels["target"][at])),
+            trees.root_prices(at),
+        )
         if leaf := trees.brancher.dive(goal, instance.allowed, prices, instance.big_m):
-            return np.asarray(instance.choices["open"][leaf.design])
+            return np.asarray(instance.options["open"][leaf.design])
         return self._repaired(at, ~self.graph.sites["never"])
 
     def _repaired(self, at: int, opened: Flags) -> Flags:
@@ -156,7 +159,7 @@ class Band:
         return self.trees.brancher.work - began + self._leaf_work
 
     def _price_leaf(self, at: int, design: Design, _bound: float) -> None:
-        opened = self.trees.instance.choices["open"][design]
+        opened = self.trees.instance.options["open"][design]
         to_beat = min(EFFORT.leaf_slack * self.levels["incumbent"][at], 1e300)
         _, work = self._descend(opened, at, EFFORT.leaf_descent, EFFORT.leaf_patience, to_beat)
         self._leaf_work += work

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from scn_deap.accelerators.kernels.facility_location.archive import Archive
+from scn_deap.accelerators.instance import Design, Instance
+from scn_deap.accelerators.kernels.facility_location.archive import SetArchive
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
 from scn_deap.accelerators.kernels.min_cost_flow.route import route
 from scn_deap.accelerators.trees import TREE_LEVEL, tree_arrays
 from scn_deap.islands.method import Memory
 from scn_deap.local_search.levels import memory_fits
 from scn_deap.model.arrays import record
-from scn_deap.model.instance import Design, Instance
 
 _PREFIX = "tree_"
 
@@ -18,9 +18,9 @@ class Leaves:
     """The store of a band's trees."""
 
     def __init__(
-        self, instance: Instance, graph: Graph, archive: Archive, rows: int, memory: Memory
+        self, instance: Instance, graph: Graph, archive: SetArchive, rows: int, memory: Memory
     ) -> None:
-        self._graph, self.archive, self._open = graph, archive, instance.choices["open"]
+        self._graph, self.archive, self._open = graph, archive, instance.options["open"]
         levels = np.zeros(len(archive.levels), record(**TREE_LEVEL))
         levels["target"] = archive.levels["target"]
         levels["cost"] = levels["shortfall"] = np.inf
@@ -29,7 +29,7 @@ class Leaves:
         if memory_fits(stored, arrays):
             arrays = {name: stored[name].copy() for name in arrays}
         self._arrays, self.levels, self.prices = arrays, arrays["levels"], arrays["prices"]
-        self.node_bounds, self.node_choices = arrays["node_bounds"], arrays["node_choices"]
+        self.node_bounds, self.node_options = arrays["node_bounds"], arrays["node_options"]
         self.damping = arrays["damping"]
         self._offered: set[tuple[int, bytes]] = set()
         self._routed = np.full(len(levels), np.inf)

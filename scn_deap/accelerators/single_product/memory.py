@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scn_deap.accelerators.kernels.facility_location.archive import BUDGET, Archive, new_archive
+from scn_deap.accelerators.kernels.facility_location.archive import BUDGET, SetArchive, new_archive
 from scn_deap.islands.method import Memory
 from scn_deap.local_search.levels import memory_fits
 from scn_deap.model.arrays import Records
@@ -19,7 +19,7 @@ _FORMER_NAMES = {
 """The arrays and fields that the checkpoints of versions 0.1.0 and 0.2.0 name otherwise."""
 
 
-def from_memory(memory: Memory, levels: Records, site_count: int) -> Archive:
+def from_memory(memory: Memory, levels: Records, site_count: int) -> SetArchive:
     """A band whose memory is missing or does not fit starts afresh."""
     archive, stored = new_archive(levels, site_count), _migrated(memory)
     if memory_fits(stored, archive._asdict()):

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.facility_location.archive import (
     LEVEL,
     new_archive,
@@ -17,7 +18,7 @@ from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Relaxation
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import Brancher
 from scn_deap.accelerators.kernels.min_cost_flow.graph import build_graph, to_plan
 from scn_deap.accelerators.kernels.single_sourcing.single import single_source, split_plan
-from scn_deap.accelerators.single_product.band import EFFORT, Band, Routing
+from scn_deap.accelerators.single_product.band import EFFORT, FlowBand, Routing
 from scn_deap.accelerators.single_product.leaves import Leaves
 from scn_deap.accelerators.single_product.levels import levels_at, most_sales, wanted_levels
 from scn_deap.accelerators.single_product.memory import from_memory
@@ -26,7 +27,6 @@ from scn_deap.islands.method import Memory
 from scn_deap.jit import ready
 from scn_deap.model.arrays import Floats, Records
 from scn_deap.model.demand import Demand
-from scn_deap.model.instance import Instance
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
@@ -41,8 +41,10 @@ class FlowSearch:
             settings = replace(settings, budget=max(settings.budget - self.sunk, 0.0))
         self.graph = build_graph(network, demand)
         self.instance = Instance(network, demand)
-        self.guide = Relaxation(self.instance, valid=False)
-        self.valid = self.guide if self.guide.valid else Relaxation(self.instance, valid=True)
+        self.approximate = Relaxation(self.instance, valid=False)
+        self.valid = (
+            self.approximate if self.approximate.valid else Relaxation(self.instance, valid=True)
+        )
         self.big_m = self.graph.big_m + self.sunk
         self.settings = settings
         self.source = split_plan if self.graph.split else single_source
@@ -63,20 +65,22 @@ class FlowSearch:
             partial(ready, descend, graph, archive, sites, 0, Effort(0.0, 0)),
             partial(ready, next_candidate, archive, 0.0),
             partial(ready, repair, graph, sites, np.zeros(0), 0.0),
-            Brancher(self.guide).compile,
+            Brancher(self.approximate).compile,
         ]
 
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
-    ) -> Band:
+    ) -> FlowBand:
         levels = levels.copy()
         levels["emphasis"][levels["target"] >= self._full_flow[0]] *= EFFORT.full_service
         archive = from_memory(memory, levels, len(self.graph.sites))
-        leaves = Leaves(self.instance, self.graph, archive, len(self.guide.problem.rows), memory)
+        leaves = Leaves(
+            self.instance, self.graph, archive, len(self.approximate.problem.rows), memory
+        )
         most, solve = self._full_flow
         unit = float(np.clip(EFFORT.solves_per_unit * solve, *EFFORT.unit_range))
-        trees = Trees(self.guide, self.valid, leaves, diving=True)
-        return Band(
+        trees = Trees(self.approximate, self.valid, leaves, diving=True)
+        return FlowBand(
             Routing(self.graph, self.source, most, self.sunk, unit), trees, leaves, deadline
         )
 

@@ -49,7 +49,7 @@ def swap_region(
 ) -> tuple[Individual, Individual]:
     """Swap the genes of the sites nearest to a random retailer, up to half of them.
 
-    Sites that share their customers stay together, so only the seam needs mending.
+    Sites that share their customers stay together, so only its boundary needs mending.
     """
     rng, first, second = _generator(), one.genes, two.genes
     region = _sites_near_a_retailer(network, rng)

@@ -45,7 +45,7 @@ class Layout(NamedTuple):
     step: Floats
     capacity: Floats
     fixed_cost: Floats
-    shut_cost: Floats
+    closing_cost: Floats
     holding_cost: Floats
     forced: Flags
     serves_retailers: Flags
@@ -82,7 +82,7 @@ class Decoder:
             step=genome.scale * usable[genome.first :] / FULL,
             capacity=np.where(network.status == Status.CLOSED, 0.0, network.capacity),
             fixed_cost=network.fixed_cost.copy(),
-            shut_cost=network.cost_if_closed.copy(),
+            closing_cost=network.cost_if_closed.copy(),
             holding_cost=holding_cost,
             forced=network.status == Status.OPEN,
             serves_retailers=np.isin(nodes, origin[network.lane_to[lane] >= network.site_count]),
@@ -97,7 +97,7 @@ class Decoder:
 
 
 def _usable_nodes(network: Network) -> Flags:
-    """The nodes that goods can reach. The others' genes are scaled to zero."""
+    """The nodes that supply can reach. The others' genes are scaled to zero."""
     working = np.ones(len(network.names), dtype=bool)
     working[: network.site_count] = (network.status != Status.CLOSED) & (network.capacity > 0)
     usable = working & (network.echelon == network.echelon[0])
@@ -136,7 +136,7 @@ def _decode(layout: Layout, genes: Ints) -> tuple[Floats, Floats, float, Floats]
         load[site] = max(load[site], received[site])
         cost += layout.holding_cost[site] * load[site]
         is_open = load[site] > 0 or layout.forced[site]
-        cost += layout.fixed_cost[site] if is_open else layout.shut_cost[site]
+        cost += layout.fixed_cost[site] if is_open else layout.closing_cost[site]
     _check_capacities(layout, order, broken)
     _check_rules(layout, load, received, broken)
     return flows, received[sites:], cost, broken
@@ -181,15 +181,15 @@ def _fill(
 def _check_capacities(layout: Layout, order: Floats, broken: Floats) -> None:
     """The paper's two totals: orders against the capacity of the sites in use above them."""
     plants, dcs, retailers = layout.first[_PLANT], layout.first[_DC], layout.first[_RETAILER]
-    plant_room = dc_room = 0.0
+    plant_capacity = dc_capacity = 0.0
     for site in range(plants, retailers):
         if order[site] > 0 and site < dcs:
-            plant_room += layout.capacity[site]
+            plant_capacity += layout.capacity[site]
         if order[site] > 0 and layout.serves_retailers[site]:
-            dc_room += layout.capacity[site]
+            dc_capacity += layout.capacity[site]
     if plants < dcs:
-        broken[_PLANT_CAPACITY] = _bracket(order[dcs:retailers].sum() - plant_room)
-    broken[_DC_CAPACITY] = _bracket(order[retailers:].sum() - dc_room)
+        broken[_PLANT_CAPACITY] = _bracket(order[dcs:retailers].sum() - plant_capacity)
+    broken[_DC_CAPACITY] = _bracket(order[retailers:].sum() - dc_capacity)
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scn_deap.accelerators.kernels.capacitated_assignment.problem import NONE, Problem
+from scn_deap.accelerators.kernels.capacitated_assignment.problem import NONE, LocationProblem
 from scn_deap.jit import inline, inner
 from scn_deap.model.arrays import Ints, Records, record
 
@@ -19,14 +19,14 @@ CUSTOMER = record(
     **dict.fromkeys(("site", "next", "last", "before"), np.int32), queued=np.bool_, moved=np.bool_
 )
 TOTALS = record(
-    **dict.fromkeys(("cost", "overload", "room", "tolerance", "work"), np.float64),
+    **dict.fromkeys(("cost", "overload", "slack", "tolerance", "work"), np.float64),
     **dict.fromkeys(("count", "queued", "moved"), np.int64),
 )
 _SITES_TRIED = 5
 
 
 class Assignment(NamedTuple):
-    """The totals' `room` is the open capacity less all demand."""
+    """The totals' `slack` is the open capacity less all demand."""
 
     depots: Records
     customers: Records
@@ -36,7 +36,7 @@ class Assignment(NamedTuple):
 
 
 @inline
-def place(problem: Problem, state: Assignment, c: int, s: int) -> None:
+def place(problem: LocationProblem, state: Assignment, c: int, s: int) -> None:
     """Move a customer to a site, or to NONE."""
     customers, totals, size = state.customers, state.totals[0], problem.size[c]
     customer = customers[c]
@@ -73,12 +73,12 @@ def overload(depot: Any, added: float) -> float:
 
 
 @inline
-def toggle(problem: Problem, state: Assignment, s: int) -> None:
+def toggle(problem: LocationProblem, state: Assignment, s: int) -> None:
     """Open a site or close it. Its customers stay where they are."""
     totals, sign = state.totals[0], -1 if state.depots[s].open else 1
     state.depots[s].open = sign > 0
     totals.cost += sign * problem.sites[s].fixed_cost
-    totals.room += sign * problem.sites[s].capacity
+    totals.slack += sign * problem.sites[s].capacity
     totals.count += sign
 
 
@@ -98,7 +98,7 @@ def enqueue_site(state: Assignment, s: int) -> None:
 
 
 @inner
-def descend(problem: Problem, state: Assignment, weight: float) -> None:
+def descend(problem: LocationProblem, state: Assignment, weight: float) -> None:
     """Give the queued customers, in random order, their best shift or swap, until none pays.
 
     One without a site gets the best.

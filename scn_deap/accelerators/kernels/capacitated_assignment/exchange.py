@@ -20,7 +20,7 @@ from scn_deap.accelerators.kernels.capacitated_assignment.assignment import (
     place,
     toggle,
 )
-from scn_deap.accelerators.kernels.capacitated_assignment.problem import NONE, Problem
+from scn_deap.accelerators.kernels.capacitated_assignment.problem import NONE, LocationProblem
 from scn_deap.jit import inner, kernel
 from scn_deap.model.arrays import Flags, Floats, Ints
 
@@ -53,8 +53,8 @@ class RuinParameters(NamedTuple):
     open_spacing: float = 1.2
     closed_spacing: float = 2.0
     """How far from its customer a proposal reaches to close and to open, in open sites."""
-    for_room: float = 0.2
-    """Under overload, the chance that a proposal with more room is tried whatever its cost."""
+    for_slack: float = 0.2
+    """Under overload, the chance that a proposal with more capacity is tried whatever its cost."""
     least_freed: float = 0.15
     freed_range: float = 0.6
     """The share of a nearby site's customers that are freed: the first, plus up to the second."""
@@ -70,7 +70,7 @@ _NO_OVERLOAD, _PROHIBITIVE = 1e-7, 1e6
 
 @kernel
 def exchange(
-    problem: Problem,
+    problem: LocationProblem,
     opened: Flags,
     start: Ints,
     focus: Ints,
@@ -121,13 +121,18 @@ def exchange(
 
 @inner
 def _begin(
-    problem: Problem, state: Assignment, opened: Flags, start: Ints, reduced: Floats, trials: Trials
+    problem: LocationProblem,
+    state: Assignment,
+    opened: Flags,
+    start: Ints,
+    reduced: Floats,
+    trials: Trials,
 ) -> None:
-    """Bring the sites within the limits on their number, and to enough room if that allows."""
+    """Bring the sites within the limits on their number, and to enough capacity if that allows."""
     totals, sites, depots = state.totals[0], problem.sites, state.depots
     totals.tolerance = 1e-9 * trials.unit_cost * problem.size[0]
     for size in problem.size:
-        totals.room -= size
+        totals.slack -= size
     for s, site in enumerate(sites):
         depots[s].over, depots[s].head = -site.capacity, NONE
         if site.forced or (opened[s] and site.usable):
@@ -137,7 +142,7 @@ def _begin(
         if not (
             closing
             or totals.count < problem.fewest
-            or (totals.room < 0 and totals.count < problem.most)
+            or (totals.slack < 0 and totals.count < problem.most)
         ):
             break
         for s, site in enumerate(sites):
@@ -173,13 +178,18 @@ def _seed(state: Assignment, focus: Ints, trials: Trials) -> int:
 
 @inner
 def _propose(
-    problem: Problem, state: Assignment, c: int, reduced: Floats, trials: Trials, toggled: Ints
+    problem: LocationProblem,
+    state: Assignment,
+    c: int,
+    reduced: Floats,
+    trials: Trials,
+    toggled: Ints,
 ) -> int:
     """Up to two sites to close and two to open near a customer. Gives their number."""
     totals, sites = state.totals[0], problem.sites
     tolerated = -trials.tolerated * np.log(np.random.random())
     for _ in range(trials.proposals if np.random.random() < trials.exchanging else 0):
-        listed, count, room, rise = 0, totals.count, totals.room, 0.0
+        listed, count, slack, rise = 0, totals.count, totals.slack, 0.0
         for at in range(4):
             closing = at < 2
             if np.random.random() > (RUIN.first_site if at % 2 == 0 else RUIN.second_site):
@@ -191,24 +201,26 @@ def _propose(
                 s = NONE if s == earlier else s
             if s != NONE and sites[s].usable and not sites[s].forced:
                 sign = -1 if closing else 1
-                count, room, rise = (
+                count, slack, rise = (
                     count + sign,
-                    room + sign * sites[s].capacity,
+                    slack + sign * sites[s].capacity,
                     rise + sign * reduced[s],
                 )
                 toggled[listed] = s
                 listed += 1
         totals.work += 90
-        within = max(problem.fewest, 1) <= count <= problem.most and room >= min(totals.room, 0.0)
+        within = max(problem.fewest, 1) <= count <= problem.most and slack >= min(totals.slack, 0.0)
         if listed and within:
-            relieves = totals.overload > _NO_OVERLOAD and room > totals.room
-            if rise < tolerated or (relieves and np.random.random() < RUIN.for_room):
+            relieves = totals.overload > _NO_OVERLOAD and slack > totals.slack
+            if rise < tolerated or (relieves and np.random.random() < RUIN.for_slack):
                 return listed
     return 0
 
 
 @inner
-def _near(problem: Problem, state: Assignment, c: int, is_open: bool, spacing: float) -> int:
+def _near(
+    problem: LocationProblem, state: Assignment, c: int, is_open: bool, spacing: float
+) -> int:
     """An open or a closed site near a customer, passing over about `spacing` nearer ones."""
     skipped = int(-spacing * np.log(np.random.random()))
     for s in problem.nearest[c]:
@@ -220,7 +232,7 @@ def _near(problem: Problem, state: Assignment, c: int, is_open: bool, spacing: f
 
 
 @inner
-def _ruin(problem: Problem, state: Assignment, c: int, toggled: Ints) -> None:
+def _ruin(problem: LocationProblem, state: Assignment, c: int, toggled: Ints) -> None:
     """Change the sites, and free the customers of those closed and some of others nearby."""
     for s in toggled:
         toggle(problem, state, s)
@@ -237,7 +249,7 @@ def _ruin(problem: Problem, state: Assignment, c: int, toggled: Ints) -> None:
 
 
 @inner
-def _free(problem: Problem, state: Assignment, s: int, share: float) -> None:
+def _free(problem: LocationProblem, state: Assignment, s: int, share: float) -> None:
     c = state.depots[s].head
     enqueue_site(state, s)
     while c != NONE:
@@ -248,7 +260,7 @@ def _free(problem: Problem, state: Assignment, s: int, share: float) -> None:
 
 
 @inner
-def _conclude(problem: Problem, state: Assignment, toggled: Ints, kept: bool) -> None:
+def _conclude(problem: LocationProblem, state: Assignment, toggled: Ints, kept: bool) -> None:
     totals = state.totals[0]
     for c in state.moved[: totals.moved]:
         if not kept:

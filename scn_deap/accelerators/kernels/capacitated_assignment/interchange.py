@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.accelerators.kernels.capacitated_assignment.problem import NONE, Problem
+from scn_deap.accelerators.kernels.capacitated_assignment.problem import NONE, LocationProblem
 from scn_deap.jit import inner, kernel
 from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
 
@@ -26,7 +26,7 @@ class _Tables(NamedTuple):
 
 
 @kernel
-def interchange(problem: Problem, start: Flags) -> tuple[Ints, float]:
+def interchange(problem: LocationProblem, start: Flags) -> tuple[Ints, float]:
     """Each customer's site at a local optimum near `start`, and the work."""
     sites, count = problem.sites, len(start)
     customers = np.zeros(len(problem.size), _CUSTOMER)
@@ -58,7 +58,7 @@ def interchange(problem: Problem, start: Flags) -> tuple[Ints, float]:
 
 
 @inner
-def _enter(problem: Problem, tables: _Tables, c: int) -> float:
+def _enter(problem: LocationProblem, tables: _Tables, c: int) -> float:
     """Find a customer's two nearest open sites, and add it to the tables."""
     customer = tables.customers[c]
     customer.first = customer.second = NONE
@@ -75,7 +75,7 @@ def _enter(problem: Problem, tables: _Tables, c: int) -> float:
 
 
 @inner
-def _account(problem: Problem, tables: _Tables, c: int, sign: float) -> float:
+def _account(problem: LocationProblem, tables: _Tables, c: int, sign: float) -> float:
     customer, work = tables.customers[c], 20.0
     if customer.first != NONE:
         tables.loss[customer.first] += sign * (customer.fallback - customer.cost)
@@ -91,7 +91,7 @@ def _account(problem: Problem, tables: _Tables, c: int, sign: float) -> float:
 
 
 @inner
-def _best_move(problem: Problem, tables: _Tables, least: float) -> tuple[int, int, float]:
+def _best_move(problem: LocationProblem, tables: _Tables, least: float) -> tuple[int, int, float]:
     """The sites to add and to drop, and the work. A broken limit on their number comes first."""
     sites, opened, count = problem.sites, tables.opened, 0
     for s in range(len(sites)):

@@ -6,7 +6,7 @@ same customers in both, so a child can take the cheaper of each.
 
 import numpy as np
 
-from scn_deap.accelerators.kernels.capacitated_assignment.problem import Problem
+from scn_deap.accelerators.kernels.capacitated_assignment.problem import LocationProblem
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
 
 
@@ -23,7 +23,7 @@ def group_sums(group: Ints, values: Floats) -> Floats:
     return np.asarray(totals(group, values, len(group))[group])
 
 
-def cheaper_parts(problem: Problem, first: Ints, second: Ints) -> Ints:
+def cheaper_parts(problem: LocationProblem, first: Ints, second: Ints) -> Ints:
     """The first assignment, with those groups of the second that cost less or overload less.
 
     If that would break a limit on the number of sites, it takes only groups of the same number.
@@ -36,7 +36,7 @@ def cheaper_parts(problem: Problem, first: Ints, second: Ints) -> Ints:
     return np.where(taken[first], second, first)
 
 
-def _sites(problem: Problem, chosen: Ints) -> tuple[Floats, Flags]:
+def _sites(problem: LocationProblem, chosen: Ints) -> tuple[Floats, Flags]:
     """What each site costs, and whether it is open. An overload outweighs all real costs."""
     sites, count = problem.sites, len(problem.sites)
     load = totals(chosen, problem.size, count)

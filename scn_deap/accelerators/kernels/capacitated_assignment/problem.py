@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.model.arrays import Floats, Records, record
-from scn_deap.model.instance import Instance
 
 NONE = -1
 SITE = record(capacity=np.float64, fixed_cost=np.float64, forced=np.bool_, usable=np.bool_)
 
 
-class Problem(NamedTuple):
+class LocationProblem(NamedTuple):
     """Customers are the retailers with demand. From `fewest` to `most` sites are open."""
 
     sites: Records
@@ -26,10 +26,10 @@ class Problem(NamedTuple):
     most: int
 
 
-def build_problem(instance: Instance) -> tuple[Problem, NDArray[np.int32]]:
+def build_problem(instance: Instance) -> tuple[LocationProblem, NDArray[np.int32]]:
     """With the instance's lane for each customer and site; -1 where there is none."""
-    network, closed, lanes = instance.network, instance.first_choice[:-1], instance.lanes
-    built, tier = instance.choices[closed + 1], instance.unavoidable[0]
+    network, closed, lanes = instance.network, instance.first_option[:-1], instance.lanes
+    built, tier = instance.options[closed + 1], instance.unavoidable[0]
     sites = np.zeros(instance.site_count, SITE)
     sites["capacity"], sites["fixed_cost"] = built["capacity"], network.opening_cost
     sites["forced"], sites["usable"] = ~instance.allowed[closed], instance.allowed[closed + 1]
@@ -45,4 +45,4 @@ def build_problem(instance: Instance) -> tuple[Problem, NDArray[np.int32]]:
     lane[customer[fits], origin[fits]] = np.flatnonzero(fits)
     nearest = np.argsort(cost, axis=1, kind="stable").astype(np.int32)
     counts = network.site_minimum(tier), network.site_limit(tier)
-    return Problem(sites, size, cost, nearest, unserved, *counts), lane.astype(np.int32)
+    return LocationProblem(sites, size, cost, nearest, unserved, *counts), lane.astype(np.int32)

@@ -56,7 +56,7 @@ class PoolParameters(NamedTuple):
 POOL = PoolParameters()
 
 
-class Archive(NamedTuple):
+class SetArchive(NamedTuple):
     """Arrays by level. A free place in the pool has an infinite bound."""
 
     levels: Records
@@ -69,11 +69,11 @@ class Archive(NamedTuple):
     budget: Records
 
 
-def new_archive(levels: Records, site_count: int) -> Archive:
+def new_archive(levels: Records, site_count: int) -> SetArchive:
     shape = len(levels), min(max(POOL.places // len(levels), POOL.fewest), POOL.most)
     pool = np.zeros(shape, ENTRY)
     pool["bound"] = np.inf
-    return Archive(
+    return SetArchive(
         levels.copy(),
         np.zeros((len(levels), site_count), np.bool_),
         np.zeros((len(levels), site_count)),
@@ -85,7 +85,7 @@ def new_archive(levels: Records, site_count: int) -> Archive:
 
 
 @inner
-def first_time(archive: Archive, opened: Flags, purpose: int) -> bool:
+def first_time(archive: SetArchive, opened: Flags, purpose: int) -> bool:
     """Note that a set is tried for a purpose, and tell whether that is new."""
     code = np.uint64(purpose + 2)
     for s, is_open in enumerate(opened):
@@ -100,7 +100,7 @@ def first_time(archive: Archive, opened: Flags, purpose: int) -> bool:
 
 @allocating
 def price_set(
-    graph: Graph, archive: Archive, opened: Flags, focus: int, to_beat: float
+    graph: Graph, archive: SetArchive, opened: Flags, focus: int, to_beat: float
 ) -> tuple[float, float]:
     """Value a set at every level where it could matter. Gives that at `focus`, and the work."""
     fixed, capacity = fixed_cost(graph, opened), least_capacity(graph, opened)
@@ -137,7 +137,7 @@ def least_capacity(graph: Graph, opened: Flags) -> float:
 
 
 @inner
-def _insert(archive: Archive, at: int, opened: Flags, bound: float) -> None:
+def _insert(archive: SetArchive, at: int, opened: Flags, bound: float) -> None:
     level, pool = archive.levels[at], archive.pool[at]
     if bound < level.incumbent * (1 - 1e-12):
         level.incumbent = bound
@@ -168,7 +168,7 @@ def _priority(best: float, bound: float, value: float, tries: int) -> float:
 
 
 @kernel
-def next_candidate(archive: Archive, big_m: float) -> tuple[int, int, float]:
+def next_candidate(archive: SetArchive, big_m: float) -> tuple[int, int, float]:
     """The level and the place in its pool to single-source next, and their priority.
 
     Levels without a plan come first: the highest, and then ever closer between those done. So a

@@ -12,7 +12,7 @@ import numpy as np
 
 from scn_deap.accelerators.kernels.facility_location.archive import (
     PRICED,
-    Archive,
+    SetArchive,
     first_time,
     price_set,
 )
@@ -77,7 +77,7 @@ def repair(graph: Graph, requested: Flags, estimates: Floats, volume: float) -> 
 
 @kernel
 def descend(
-    graph: Graph, archive: Archive, start: Flags, at: int, effort: Effort
+    graph: Graph, archive: SetArchive, start: Flags, at: int, effort: Effort
 ) -> tuple[Flags, float]:
     """Take the first move that pays, again and again. Gives the set and the work."""
     level, opened = archive.levels[at], start.copy()
@@ -119,7 +119,7 @@ def descend(
 
 
 @allocating
-def _limits(graph: Graph, archive: Archive, opened: Flags, at: int, value: float) -> Limits:
+def _limits(graph: Graph, archive: SetArchive, opened: Flags, at: int, value: float) -> Limits:
     """Moves matter if they could beat this set, or the level's best plan."""
     level = archive.levels[at]
     cutoff = max(value, min(level.best, DESCENT.most_worsening * value))

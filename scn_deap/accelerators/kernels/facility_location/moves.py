@@ -18,7 +18,7 @@ from scn_deap.accelerators.kernels.facility_location.multipliers import (
     zero_multipliers,
 )
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
-from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Flow
+from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Residual
 from scn_deap.jit import allocating, inner
 from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
 
@@ -46,10 +46,10 @@ class Limits(NamedTuple):
 
 
 @allocating
-def rank_moves(graph: Graph, flow: Flow, opened: Flags, limits: Limits) -> Records:
+def rank_moves(graph: Graph, flow: Residual, opened: Flags, limits: Limits) -> Records:
     """The best few hundred: adds, drops and swaps, alone or two at once, in no order."""
-    multipliers, customers, outlet_price = _read_prices(graph, flow, opened)
-    simple = _simple_moves(graph, multipliers, customers, outlet_price, opened)
+    multipliers, customers, price_out = _read_prices(graph, flow, opened)
+    simple = _simple_moves(graph, multipliers, customers, price_out, opened)
     capacity, places = np.empty(len(graph.echelons)), np.empty(len(graph.echelons), np.int64)
     for at, echelon in enumerate(graph.echelons):
         capacity[at], places[at] = -limits.volume, echelon.limit
@@ -85,15 +85,17 @@ def rank_moves(graph: Graph, flow: Flow, opened: Flags, limits: Limits) -> Recor
 
 
 @allocating
-def _read_prices(graph: Graph, flow: Flow, opened: Flags) -> tuple[Multipliers, Records, Floats]:
+def _read_prices(
+    graph: Graph, flow: Residual, opened: Flags
+) -> tuple[Multipliers, Records, Floats]:
     """What each node pays now, to whom, and what it would pay without that source."""
     multipliers, first, totals = zero_multipliers(graph), len(graph.sites), flow.totals[0]
     customers = np.zeros(len(multipliers.price), _CUSTOMER)
     no_price = totals.missing > 0 or totals.sales_price == 0 or totals.exhausted
     sales_price = graph.penalty if no_price else totals.sales_price
-    outlet_price = np.zeros(first)
+    price_out = np.zeros(first)
     for v, node in enumerate(flow.nodes):
-        outlet_price[node.site] = sales_price if flow.price[v] == np.inf else flow.price[v]
+        price_out[node.site] = sales_price if flow.price[v] == np.inf else flow.price[v]
     for edge in range(0, len(flow.edges), 2):
         if flow.edges[edge].lane != NONE:
             multipliers.size[graph.lanes[flow.edges[edge].lane].end] += flow.edges[
@@ -114,13 +116,13 @@ def _read_prices(graph: Graph, flow: Flow, opened: Flags) -> tuple[Multipliers, 
     for s, site in enumerate(graph.sites):
         if opened[s]:
             for lane in graph.lanes[site.first_lane : site.end_lane]:
-                price, customer = outlet_price[s] + lane.cost, customers[lane.end]
+                price, customer = price_out[s] + lane.cost, customers[lane.end]
                 if price < multipliers.price[lane.end]:
                     customer.fallback, customer.source = multipliers.price[lane.end], s
                     multipliers.price[lane.end] = price
                 elif price < customer.fallback:
                     customer.fallback = price
-    return multipliers, customers, outlet_price
+    return multipliers, customers, price_out
 
 
 @allocating
@@ -128,12 +130,12 @@ def _simple_moves(
     graph: Graph,
     multipliers: Multipliers,
     customers: Records,
-    outlet_price: Floats,
+    price_out: Floats,
     opened: Flags,
 ) -> Records:
     """No change, then every add, drop and swap, those worth pairing with another first."""
     count = len(opened)
-    drop, starts, owned = _drops(graph, multipliers, customers, outlet_price, opened)
+    drop, starts, owned = _drops(graph, multipliers, customers, price_out, opened)
     moves = np.empty(1 + count + opened.sum() * (count - opened.sum()), MOVE)
     listed = _list(moves, 0, -np.inf, NONE, NONE)
     cost_to = np.full(len(customers), np.inf)
@@ -171,13 +173,13 @@ def _simple_moves(
 
 @allocating
 def _drops(
-    graph: Graph, multipliers: Multipliers, customers: Records, outlet_price: Floats, opened: Flags
+    graph: Graph, multipliers: Multipliers, customers: Records, price_out: Floats, opened: Flags
 ) -> tuple[Floats, Ints, Ints]:
     """The estimate for closing each open site, and each site's customers."""
     drop, starts = np.zeros(len(opened)), np.zeros(len(opened) + 2, np.int64)
     for s, site in enumerate(graph.sites):
         if opened[s] and site.capacity < np.inf:
-            drop[s] = site.capacity * max(outlet_price[s] - multipliers.price[s], 0.0)
+            drop[s] = site.capacity * max(price_out[s] - multipliers.price[s], 0.0)
         drop[s] -= site.fixed_cost
     for node, customer in enumerate(customers):
         if customer.source != NONE:

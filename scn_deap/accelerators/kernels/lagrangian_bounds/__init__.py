@@ -1,1 +1,1 @@
-"""Lagrangian relaxation of the whole model: lower bounds, and promising choices of sites."""
+"""Lagrangian relaxation of the whole model: lower bounds, and promising designs."""

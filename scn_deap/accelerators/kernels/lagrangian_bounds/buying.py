@@ -3,14 +3,14 @@
 import numpy as np
 
 from scn_deap.accelerators.kernels.lagrangian_bounds.knapsack import fill
-from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Goal, Problem
+from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Goal, RelaxedProblem
 from scn_deap.accelerators.kernels.lagrangian_bounds.workspace import Workspace
 from scn_deap.jit import inner
 from scn_deap.model.arrays import Floats, Records
 
 
 @inner
-def buy(problem: Problem, space: Workspace, goal: Goal, prices: Floats) -> float:
+def buy(problem: RelaxedProblem, space: Workspace, goal: Goal, prices: Floats) -> float:
     """Let the cheapest orders buy enough to reach the goal. Gives what they pay."""
     items, segments = space.spare_items, problem.segments
     for o, order in enumerate(problem.orders):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_deap.accelerators.kernels.lagrangian_bounds.knapsack import fill
-from scn_deap.accelerators.kernels.lagrangian_bounds.problem import FAR_ROW, NO_ROW, Problem
+from scn_deap.accelerators.kernels.lagrangian_bounds.problem import FAR_ROW, NO_ROW, RelaxedProblem
 from scn_deap.accelerators.kernels.lagrangian_bounds.workspace import Workspace
 from scn_deap.jit import inner
 from scn_deap.model.arrays import Floats
@@ -25,14 +25,14 @@ CORE = CoreParameters()
 
 
 @inner
-def choose_cores(problem: Problem, space: Workspace, prices: Floats) -> float:
+def choose_cores(problem: RelaxedProblem, space: Workspace, prices: Floats) -> float:
     """Of the sites that only deliver and are not chosen, keep those of least regret awake."""
     items, listed, chosen, work = space.spare_items, 0, 0, 0.0
     for s, site in enumerate(problem.sites):
         if space.depots[s].usable and site.row == NO_ROW:
-            closed, regret = space.offers[site.first_choice], np.inf
-            for at in range(site.first_choice + 1, site.end_choice):
-                offer, fixed = space.offers[at], problem.choices[at].fixed_cost
+            closed, regret = space.offers[site.first_option], np.inf
+            for at in range(site.first_option + 1, site.end_option):
+                offer, fixed = space.offers[at], problem.options[at].fixed_cost
                 regret = min(regret, offer.regret / (1e-9 + fixed + abs(offer.cost - fixed)))
             if closed.weight == 1 and closed.share > 1 - CORE.negligible:
                 items[listed].margin, items[listed].size, items[listed].key = -regret, 1.0, s
@@ -50,7 +50,7 @@ def choose_cores(problem: Problem, space: Workspace, prices: Floats) -> float:
 
 
 @inner
-def _choose_core(problem: Problem, space: Workspace, s: int, prices: Floats) -> float:
+def _choose_core(problem: RelaxedProblem, space: Workspace, s: int, prices: Floats) -> float:
     """Keep the arcs that are taken, and those that come nearest to it."""
     site, depot, items = problem.sites[s], space.depots[s], space.spare_items
     rent, count = 0.0, site.end_arc - site.first_arc
@@ -59,13 +59,15 @@ def _choose_core(problem: Problem, space: Workspace, s: int, prices: Floats) -> 
     kept = (1 + CORE.arc_factor) * (depot.end_taken - site.first_arc) + CORE.least_arcs
     for place in range(count):
         arc = problem.arcs[site.first_arc + place]
-        goods, usage = space.goods[s, arc.product], problem.handling[s, arc.product].usage
-        margin = prices[arc.order] - prices[FAR_ROW] * arc.far - arc.cost - goods.price
+        product, usage = space.products[s, arc.product], problem.handling[s, arc.product].usage
+        margin = prices[arc.order] - prices[FAR_ROW] * arc.far - arc.cost - product.price
         item = items[place]
-        item.margin, item.size, item.key = margin - max(goods.rent, rent * usage), 1.0, place
+        item.margin, item.size, item.key = margin - max(product.rent, rent * usage), 1.0, place
     critical, _ = fill(items, 0, count, kept)
-    for k in range(space.goods.shape[1]):
-        space.goods[s, k].rent = max(space.goods[s, k].rent, rent * problem.handling[s, k].usage)
+    for k in range(space.products.shape[1]):
+        space.products[s, k].rent = max(
+            space.products[s, k].rent, rent * problem.handling[s, k].usage
+        )
     for place in range(count):
         items[items[place].key].taken = place < critical
     depot.end_core = site.first_arc

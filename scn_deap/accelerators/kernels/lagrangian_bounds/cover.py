@@ -1,7 +1,7 @@
-"""The relaxation's choice of sites: least reduced cost, with room for the volume, within counts.
+"""The relaxation's selection of sites: least reduced cost, enough capacity, within counts.
 
 This is a multiple-choice knapsack problem with a cardinality constraint. Its linear relaxation is
-solved through the dual, and then the few choices of low regret are enumerated.
+solved through the dual, and then the few options of low regret are enumerated.
 """
 
 from typing import Any
@@ -12,18 +12,18 @@ from scn_deap.accelerators.kernels.lagrangian_bounds.knapsack import fill, sort
 from scn_deap.jit import inner
 from scn_deap.model.arrays import Records, record
 
-# For each of `Instance.choices`. `cost` is its reduced cost, infinite if it is not allowed.
+# For each of `Instance.options`. `cost` is its reduced cost, infinite if it is not allowed.
 # `weight` is its part in the solution, and `regret` what it adds to the linear bound at least.
 OFFER = record(
     cost=np.float64,
-    room=np.float64,
+    capacity=np.float64,
     weight=np.float64,
     regret=np.float64,
     share=np.float64,  # the running mean of its weight
     site=np.int32,
     open=np.bool_,
 )
-# A site's choice at the last price of room, in the cheap solution that is too small, and in the
+# A site's option at the last price of capacity, in the cheap solution that is too small, and in the
 # dear one that is large enough.
 PICK = record(last=np.int32, small=np.int32, large=np.int32, flipped=np.int32)
 _MOST_STEPS, _MOST_ENUMERATED, _MOST_NODES = 60, 26, 1500
@@ -34,35 +34,40 @@ def cover(
     sites: Records, offers: Records, picks: Records, items: Records, echelon: Any, volume: float
 ) -> tuple[float, float, int]:
     """Set the offers' weights and regrets. Gives a lower bound, the linear one, and the steps."""
-    small_cost, small_room, count_price = _greedy(sites, offers, picks, items, echelon, 0.0)
-    large_cost, large_room, price, steps = small_cost, small_room, 0.0, 1
+    small_cost, small_capacity, count_price = _greedy(sites, offers, picks, items, echelon, 0.0)
+    large_cost, large_capacity, price, steps = small_cost, small_capacity, 0.0, 1
     _keep(picks, echelon, False)
     _keep(picks, echelon, True)
-    if small_cost < np.inf and small_room < volume:
+    if small_cost < np.inf and small_capacity < volume:
         price = 1e12 * (1 + abs(small_cost) + _dearest(sites, offers, echelon)) / volume
-        large_cost, large_room, _ = _greedy(sites, offers, picks, items, echelon, price)
+        large_cost, large_capacity, _ = _greedy(sites, offers, picks, items, echelon, price)
         _keep(picks, echelon, True)
-    if large_cost == np.inf or large_room < volume:
+    if large_cost == np.inf or large_capacity < volume:
         return np.inf, np.inf, steps
-    while small_room < volume:
-        price = (large_cost - small_cost) / (large_room - small_room)
-        cost, room, count_price = _greedy(sites, offers, picks, items, echelon, price)
+    while small_capacity < volume:
+        price = (large_cost - small_cost) / (large_capacity - small_capacity)
+        cost, capacity, count_price = _greedy(sites, offers, picks, items, echelon, price)
         steps += 1
-        margin = 1e-11 * (abs(cost) + price * room)
-        if cost - price * room >= large_cost - price * large_room - margin or steps > _MOST_STEPS:
+        margin = 1e-11 * (abs(cost) + price * capacity)
+        if (
+            cost - price * capacity >= large_cost - price * large_capacity - margin
+            or steps > _MOST_STEPS
+        ):
             break
-        _keep(picks, echelon, room >= volume)
-        if room >= volume:
-            large_cost, large_room = cost, room
+        _keep(picks, echelon, capacity >= volume)
+        if capacity >= volume:
+            large_cost, large_capacity = cost, capacity
         else:
-            small_cost, small_room = cost, room
+            small_cost, small_capacity = cost, capacity
     linear = price * volume + _regrets(sites, offers, picks, echelon, price, count_price)
     steps *= echelon.end - echelon.first
     part, bound = 1.0, large_cost
-    if small_room < volume:
+    if small_capacity < volume:
         least, nodes = _enumerate(sites, offers, picks, items, echelon, volume, large_cost, linear)
         steps += nodes
-        part = 1.0 if least < np.inf else (volume - small_room) / (large_room - small_room)
+        part = (
+            1.0 if least < np.inf else (volume - small_capacity) / (large_capacity - small_capacity)
+        )
         bound = least if least < np.inf else linear
     for s in range(echelon.first, echelon.end):
         offers[picks[s].large].weight += part
@@ -74,14 +79,14 @@ def cover(
 def _greedy(
     sites: Records, offers: Records, picks: Records, items: Records, echelon: Any, price: float
 ) -> tuple[float, float, float]:
-    """The best sites when room earns `price`. Gives their cost and room, and the count's price."""
+    """The best sites when capacity earns `price`. Gives cost, capacity and the count's price."""
     listed = forced = gaining = 0
     for s in range(echelon.first, echelon.end):
-        closed = sites[s].first_choice
+        closed = sites[s].first_option
         best, gain = closed, -np.inf
-        for at in range(closed + 1, sites[s].end_choice):
-            if price * offers[at].room - offers[at].cost > gain:
-                best, gain = at, price * offers[at].room - offers[at].cost
+        for at in range(closed + 1, sites[s].end_option):
+            if price * offers[at].capacity - offers[at].cost > gain:
+                best, gain = at, price * offers[at].capacity - offers[at].cost
         picks[s].last = best
         if offers[closed].cost == np.inf:
             forced += 1
@@ -98,11 +103,14 @@ def _greedy(
         count_price = items[fill(items, 0, listed, last + 0.5)[0]].margin
     for at in range(listed):
         if items[at].margin <= 0 if count == gaining else at >= count:
-            picks[items[at].key].last = sites[items[at].key].first_choice
-    cost = room = 0.0
+            picks[items[at].key].last = sites[items[at].key].first_option
+    cost = capacity = 0.0
     for s in range(echelon.first, echelon.end):
-        cost, room = cost + offers[picks[s].last].cost, room + offers[picks[s].last].room
-    return cost, room, count_price
+        cost, capacity = (
+            cost + offers[picks[s].last].cost,
+            capacity + offers[picks[s].last].capacity,
+        )
+    return cost, capacity, count_price
 
 
 @inner
@@ -117,7 +125,7 @@ def _keep(picks: Records, echelon: Any, large: bool) -> None:
 @inner
 def _dearest(sites: Records, offers: Records, echelon: Any) -> float:
     dearest = 0.0
-    for at in range(sites[echelon.first].first_choice, sites[echelon.end - 1].end_choice):
+    for at in range(sites[echelon.first].first_option, sites[echelon.end - 1].end_option):
         dearest = max(dearest, offers[at].cost if offers[at].cost < np.inf else 0.0)
     return dearest
 
@@ -126,16 +134,16 @@ def _dearest(sites: Records, offers: Records, echelon: Any) -> float:
 def _regrets(
     sites: Records, offers: Records, picks: Records, echelon: Any, price: float, count_price: float
 ) -> float:
-    """Against the last solution. Gives that solution's cost less what its room earns."""
+    """Against the last solution. Gives that solution's cost less what its capacity earns."""
     total = 0.0
     for s in range(echelon.first, echelon.end):
         own = offers[picks[s].last]
-        total += own.cost - price * own.room
-        base = own.cost - price * own.room + count_price * own.open
-        for at in range(sites[s].first_choice, sites[s].end_choice):
+        total += own.cost - price * own.capacity
+        base = own.cost - price * own.capacity + count_price * own.open
+        for at in range(sites[s].first_option, sites[s].end_option):
             offer = offers[at]
             offer.weight = 0.0
-            offer.regret = offer.cost - price * offer.room + count_price * offer.open - base
+            offer.regret = offer.cost - price * offer.capacity + count_price * offer.open - base
     return total
 
 
@@ -154,12 +162,12 @@ def _enumerate(
 
     The optimum goes into `large`. Gives its cost, or infinity if it gave up; and the nodes.
     """
-    listed, cost, room, count = 0, 0.0, 0.0, 0
+    listed, cost, capacity, count = 0, 0.0, 0.0, 0
     for s in range(echelon.first, echelon.end):
         own = offers[picks[s].last]
-        cost, room, count = cost + own.cost, room + own.room, count + own.open
+        cost, capacity, count = cost + own.cost, capacity + own.capacity, count + own.open
         picks[s].flipped = picks[s].last
-        for at in range(sites[s].first_choice, sites[s].end_choice):
+        for at in range(sites[s].first_option, sites[s].end_option):
             if at != picks[s].last and linear + offers[at].regret < best:
                 items[listed].margin, items[listed].key = -offers[at].regret, at
                 listed += 1
@@ -168,7 +176,7 @@ def _enumerate(
     sort(items, 0, listed)
     path, at, bound = 0, 0, linear  # the bits of `path` are the items taken
     for nodes in range(_MOST_NODES):
-        if room >= volume and cost < best and echelon.fewest <= count <= echelon.most:
+        if capacity >= volume and cost < best and echelon.fewest <= count <= echelon.most:
             best = cost
             for s in range(echelon.first, echelon.end):
                 picks[s].large = picks[s].flipped
@@ -183,7 +191,7 @@ def _enumerate(
         if not forward or pick.flipped == pick.last:
             old, pick.flipped = offers[pick.flipped], items[at].key if forward else pick.last
             new = offers[pick.flipped]
-            cost, room = cost + new.cost - old.cost, room + new.room - old.room
+            cost, capacity = cost + new.cost - old.cost, capacity + new.capacity - old.capacity
             count, bound = count + new.open - old.open, bound + new.regret - old.regret
             path ^= 1 << at
         at += 1

@@ -11,10 +11,10 @@ _MOST_NODES = 400
 
 
 @inner
-def fill(items: Records, low: int, high: int, room: float) -> tuple[int, float]:
+def fill(items: Records, low: int, high: int, capacity: float) -> tuple[int, float]:
     """Divisible items, by Balas and Zemel's partitioning in linear time.
 
-    Gives the critical item, before which all are taken, and the room that is left for it.
+    Gives the critical item, before which all are taken, and the capacity that is left for it.
     """
     while low < high:
         swap(items, (low + high) // 2, high - 1)
@@ -25,20 +25,20 @@ def fill(items: Records, low: int, high: int, room: float) -> tuple[int, float]:
             size += items[at].size * better
             swap(items, at, above)
             above += better
-        if size > room:
+        if size > capacity:
             high = above
             continue
         swap(items, above, high - 1)
-        room -= size
-        if items[above].size > room:
-            return above, room
-        room -= items[above].size
+        capacity -= size
+        if items[above].size > capacity:
+            return above, capacity
+        capacity -= items[above].size
         low = above + 1
-    return low, room
+    return low, capacity
 
 
 @inner
-def pack(items: Records, low: int, high: int, room: float) -> tuple[int, int]:
+def pack(items: Records, low: int, high: int, capacity: float) -> tuple[int, int]:
     """Indivisible items, by Horowitz and Sahni's branch and bound.
 
     Gives the end of those taken, or -1 if that was not settled within the limit; and the nodes.
@@ -48,12 +48,12 @@ def pack(items: Records, low: int, high: int, room: float) -> tuple[int, int]:
         items[at].taken = items[at].best = False
     at, profit, best, nodes = low, 0.0, 0.0, 0
     while True:
-        while at < high and items[at].size > room:
+        while at < high and items[at].size > capacity:
             at += 1
         nodes += 1
-        if at < high and profit + _dantzig_bound(items, at, high, room) > best * (1 + 1e-12):
+        if at < high and profit + _dantzig_bound(items, at, high, capacity) > best * (1 + 1e-12):
             items[at].taken = True
-            room, profit = room - items[at].size, profit + items[at].margin * items[at].size
+            capacity, profit = capacity - items[at].size, profit + items[at].margin * items[at].size
             at += 1
             continue
         if profit > best:
@@ -67,7 +67,7 @@ def pack(items: Records, low: int, high: int, room: float) -> tuple[int, int]:
         if nodes > _MOST_NODES + high - low:
             return -1, nodes
         item = items[at - 1]
-        item.taken, room, profit = False, room + item.size, profit - item.margin * item.size
+        item.taken, capacity, profit = False, capacity + item.size, profit - item.margin * item.size
     end = low
     for at in range(low, high):
         if items[at].best:
@@ -77,11 +77,11 @@ def pack(items: Records, low: int, high: int, room: float) -> tuple[int, int]:
 
 
 @inner
-def _dantzig_bound(items: Records, low: int, high: int, room: float) -> float:
-    profit, left = 0.0, room
+def _dantzig_bound(items: Records, low: int, high: int, capacity: float) -> float:
+    profit, left = 0.0, capacity
     for at in range(low, high):
         item = items[at]
-        if item.size <= room:
+        if item.size <= capacity:
             if item.size >= left:
                 return float(profit + item.margin * left)
             profit, left = profit + item.margin * item.size, left - item.size

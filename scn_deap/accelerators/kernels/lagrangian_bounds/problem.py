@@ -2,7 +2,7 @@
 
 Relaxed are: that each order gets what it buys; the capacities of the sites that ship to other
 sites, and of the lanes between them; and the volume that may come from afar. Each such *row* has a
-multiplier. What is left falls apart into one knapsack for each site that delivers, a choice of
+multiplier. What is left falls apart into one knapsack for each site that delivers, a selection of
 sites for each echelon, and the cheapest orders to buy. For facility location, see Cornuéjols,
 Sridharan and Thizy (European Journal of Operational Research 50, 1991).
 """
@@ -12,17 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.model.arrays import Floats, Ints, Records, record, totals
 from scn_deap.model.chords import chord_errors
-from scn_deap.model.instance import Instance
 from scn_deap.model.network import Echelon
 
 # Its arcs lead to retailers, and its lanes come from other sites. `unit_cost` is its least.
 SITE = record(
     unit_cost=np.float64,
     heaviest=np.float64,  # the highest usage
-    first_choice=np.int32,
-    end_choice=np.int32,
+    first_option=np.int32,
+    end_option=np.int32,
     first_arc=np.int32,
     end_arc=np.int32,
     first_lane=np.int32,
@@ -36,7 +36,7 @@ SUPPLY_LANE = record(capacity=np.float64, origin=np.int32, row=np.int32)
 # No lane brings an order more than the larger of `usual` and what it buys.
 ORDER = record(floor=np.float64, usual=np.float64, first_segment=np.int32, end_segment=np.int32)
 SHARED_FLOOR = record(sales=np.float64, first_segment=np.int32, end_segment=np.int32)
-# All goods pass through an echelon that is `unavoidable`, so its room must cover them.
+# All volume passes through an echelon that is `unavoidable`, so its capacity must cover them.
 ECHELON = record(first=np.int32, end=np.int32, fewest=np.int32, most=np.int32, unavoidable=np.bool_)
 # A row's `scale` is a usual size of its subgradient; its multiplier is at least `least`.
 ROW = record(scale=np.float64, least=np.float64)
@@ -45,11 +45,11 @@ NO_ROW = -1
 FAR_ROW = -2
 
 
-class Problem(NamedTuple):
+class RelaxedProblem(NamedTuple):
     """The first rows are those of the orders."""
 
     sites: Records
-    choices: Records
+    options: Records
     handling: Records
     arcs: Records
     supply_lanes: Records
@@ -97,9 +97,9 @@ class Relaxation:
         self._add_rows(np.zeros(2), 0.0)
         rows = np.zeros(sum(len(scale) for scale, _ in self._rows), ROW)
         rows["scale"], rows["least"] = map(np.concatenate, zip(*self._rows, strict=True))
-        self.problem = Problem(
+        self.problem = RelaxedProblem(
             sites,
-            instance.choices,
+            instance.options,
             handling,
             arcs,
             supply_lanes,
@@ -147,21 +147,21 @@ class Relaxation:
     def first_multipliers(self, goal: Goal) -> Floats:
         """Prices as if each site's fixed cost were spread over its capacity."""
         problem, instance = self.problem, self.instance
-        choices, sites = problem.choices, problem.sites
+        options, sites = problem.options, problem.sites
         load = np.minimum(
-            choices["capacity"], goal.most_volume * sites["heaviest"][choices["site"]]
+            options["capacity"], goal.most_volume * sites["heaviest"][options["site"]]
         )
-        rate = choices["unit_cost"] + choices["fixed_cost"] / np.where(load > 0, load, np.inf)
-        rate = np.where(choices["open"] & instance.allowed, rate, np.inf)
-        rate = np.minimum.reduceat(rate, sites["first_choice"])
-        outlet = rate[:, None] * problem.handling["usage"]
+        rate = options["unit_cost"] + options["fixed_cost"] / np.where(load > 0, load, np.inf)
+        rate = np.where(options["open"] & instance.allowed, rate, np.inf)
+        rate = np.minimum.reduceat(rate, sites["first_option"])
+        price_out = rate[:, None] * problem.handling["usage"]
         for s in np.flatnonzero(~sites["source"]):
             lanes = slice(sites["first_lane"][s], sites["end_lane"][s])
-            landed = outlet[problem.supply_lanes["origin"][lanes]] + problem.supply_cost[lanes]
-            outlet[s] += landed.min(axis=0, initial=np.inf)
+            landed = price_out[problem.supply_lanes["origin"][lanes]] + problem.supply_cost[lanes]
+            price_out[s] += landed.min(axis=0, initial=np.inf)
         origin = np.repeat(np.arange(len(sites)), sites["end_arc"] - sites["first_arc"])
         arcs, prices = problem.arcs, np.full(len(problem.orders), np.inf)
-        np.minimum.at(prices, arcs["order"], outlet[origin, arcs["product"]] + arcs["cost"])
+        np.minimum.at(prices, arcs["order"], price_out[origin, arcs["product"]] + arcs["cost"])
         last = problem.echelons[-1]
         if 0 < last["most"] < last["end"] - last["first"]:  # not every order gets its nearest site
             counts = np.bincount(arcs["order"], minlength=len(prices)).clip(1)
@@ -199,17 +199,17 @@ class Relaxation:
         order = np.lexsort((arcs["cost"], arcs["far"], arcs["order"], product, origin))
         arcs, origin = arcs[order], origin[order]
         same = (np.diff(origin) == 0) & (np.diff(arcs["order"]) == 0) & (np.diff(arcs["far"]) == 0)
-        roomy = arcs["most"] >= instance.ceiling[arcs["order"]]
-        kept = np.append(True, ~(same & roomy[:-1]))[: len(arcs)]
+        unlimited = arcs["most"] >= instance.ceiling[arcs["order"]]
+        kept = np.append(True, ~(same & unlimited[:-1]))[: len(arcs)]
         return arcs[kept], np.searchsorted(origin[kept], np.arange(instance.site_count + 1))
 
     def _sites(self, supply: Records, first_arc: Ints) -> tuple[Records, Records]:
-        instance, choices = self.instance, self.instance.choices
-        sites, first = np.zeros(instance.site_count, SITE), instance.first_choice
+        instance, options = self.instance, self.instance.options
+        sites, first = np.zeros(instance.site_count, SITE), instance.first_option
         first_lane = np.searchsorted(supply["end"], np.arange(len(sites) + 1))
-        for name, starts in (("choice", first), ("arc", first_arc), ("lane", first_lane)):
+        for name, starts in (("option", first), ("arc", first_arc), ("lane", first_lane)):
             sites[f"first_{name}"], sites[f"end_{name}"] = starts[:-1], starts[1:]
-        unit_cost = np.where(choices["open"], choices["unit_cost"], np.inf)
+        unit_cost = np.where(options["open"], options["unit_cost"], np.inf)
         sites["unit_cost"] = np.minimum.reduceat(unit_cost, first[:-1])
         sites["source"], sites["heaviest"] = instance.network.is_source, instance.usage.max(axis=1)
         handling = np.zeros(instance.usage.shape, HANDLING)
@@ -218,7 +218,7 @@ class Relaxation:
         sites["row"] = handling["row"] = NO_ROW
 
         upstream = np.bincount(supply["origin"], minlength=len(sites)) > 0
-        capacity = np.maximum.reduceat(choices["capacity"], first[:-1])[upstream]
+        capacity = np.maximum.reduceat(options["capacity"], first[:-1])[upstream]
         scale = capacity * sites["heaviest"][upstream]
         sites["row"][upstream] = self._add_rows(scale, sites["unit_cost"][upstream])
         wanted = totals(instance.network.orders.product, instance.ceiling, instance.product_count)

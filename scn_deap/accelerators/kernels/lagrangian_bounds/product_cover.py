@@ -1,4 +1,4 @@
-"""Sites that have room for all of every product, at least reduced cost.
+"""Sites that have capacity for all of every product, at least reduced cost.
 
 The relaxation covers only the total volume. Where sites limit each product, a cover of all is a
 multidimensional knapsack problem. This is a short tabu search on it, by one or two changes a step.
@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.model.arrays import Floats, totals
-from scn_deap.model.instance import Design, Instance
 
 
 class TabuParameters(NamedTuple):
     steps: int = 25
     changes: int = 40
-    """Only so many, the cheapest for the room that they bring or free, are paired."""
+    """Only so many, the cheapest for the capacity that they bring or free, are paired."""
     tenure: int = 4
     """The steps for which a site that has changed stays as it is."""
     adaptation: float = 1.5
-    """The factor by which the price of missing room rises while some is missing, and else falls."""
+    """The factor by which the price of missing capacity rises while there is any, or falls."""
 
 
 TABU = TabuParameters()
@@ -27,18 +27,18 @@ TABU = TabuParameters()
 
 class ProductCover:
     def __init__(self, instance: Instance) -> None:
-        self.instance, choices = instance, instance.choices
+        self.instance, options = instance, instance.options
         wanted = totals(instance.network.orders.product, instance.ceiling, instance.product_count)
-        each = np.minimum(instance.limit[choices["site"]], choices["room"][:, None])
-        room = np.column_stack(
-            [each[:, wanted > 0] / wanted[wanted > 0], choices["room"] / wanted.sum()]
+        each = np.minimum(instance.limit[options["site"]], options["max_volume"][:, None])
+        capacity = np.column_stack(
+            [each[:, wanted > 0] / wanted[wanted > 0], options["max_volume"] / wanted.sum()]
         )
-        self._room = room.clip(max=1.0)
-        """By choice, as shares of each product's demand, and of all."""
+        self._capacity = capacity.clip(max=1.0)
+        """By option, as shares of each product's demand, and of all."""
         self.matters = bool(((instance.limit > 0) & (instance.limit < wanted)).any())
 
     def best_near(self, design: Design, costs: Floats) -> Design:
-        """`costs` are those of the choices. An echelon for which none is found stays as it is."""
+        """`costs` are those of the options. An echelon for which none is found stays as it is."""
         network, design = self.instance.network, design.copy()
         for tier in self.instance.unavoidable:
             sites, counts = (
@@ -49,14 +49,14 @@ class ProductCover:
         return design
 
     def _search(self, start: Design, first: int, costs: Floats, counts: tuple[int, int]) -> Design:
-        choices, room = self.instance.choices, self._room
-        site, opened = choices["site"] - first, choices["open"].astype(np.int64)
+        options, capacity = self.instance.options, self._capacity
+        site, opened = options["site"] - first, options["open"].astype(np.int64)
         usable = np.flatnonzero((site >= 0) & (site < len(start)) & (costs < np.inf))
         now, best, lowest, free_at = start.copy(), start, np.inf, np.zeros(len(start))
-        weight = 1e-9 + 0.2 * choices["fixed_cost"][start].sum() + abs(costs[usable]).mean()
+        weight = 1e-9 + 0.2 * options["fixed_cost"][start].sum() + abs(costs[usable]).mean()
         tenure = min(TABU.tenure, 2 + len(start) // 8)
         for step in range(TABU.steps):
-            missing, count = 1 - room[now].sum(axis=0), opened[now].sum()
+            missing, count = 1 - capacity[now].sum(axis=0), opened[now].sum()
             feasible = missing.max() <= 1e-12 and counts[0] <= count <= counts[1]
             if feasible and costs[now].sum() < lowest:
                 best, lowest = now.copy(), costs[now].sum()
@@ -74,7 +74,7 @@ class ProductCover:
                 np.append(0, opened[new] - opened[old]),
             )
             gained, where = (
-                np.vstack([missing * 0, room[new] - room[old]]),
+                np.vstack([missing * 0, capacity[new] - capacity[old]]),
                 np.append(-1, site[new]),
             )
             short = (missing - gained[:, None] - gained).clip(0).sum(axis=2)

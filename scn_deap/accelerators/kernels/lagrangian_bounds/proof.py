@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Relaxation
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import TREE, Brancher, OpenNodes
 from scn_deap.model.demand import Demand, DemandModel
-from scn_deap.model.instance import Instance
 from scn_deap.model.network import Network
 
 _MOST_NODES = 20_000
@@ -41,7 +41,7 @@ class Prover:
             root = max(
                 root, brancher.solve(goal, instance.allowed, prices, schedule, claim.cost)[0]
             )
-        width = (len(instance.choices) + 7) // 8
+        width = (len(instance.options) + 7) // 8
         nodes = OpenNodes(np.zeros(_MOST_NODES + 1), np.zeros((_MOST_NODES, width), np.uint8))
         nodes.restart(instance.allowed)
 

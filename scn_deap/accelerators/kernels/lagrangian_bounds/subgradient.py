@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_deap.accelerators.kernels.lagrangian_bounds.dual import evaluate
-from scn_deap.accelerators.kernels.lagrangian_bounds.problem import FAR_ROW, Goal, Problem
+from scn_deap.accelerators.kernels.lagrangian_bounds.problem import FAR_ROW, Goal, RelaxedProblem
 from scn_deap.accelerators.kernels.lagrangian_bounds.workspace import Workspace
 from scn_deap.jit import inner, kernel
 from scn_deap.model.arrays import Flags, Floats
@@ -38,7 +38,7 @@ _OWN_SHARE, _MEAN_SHARE = 0.2, 0.1
 
 @kernel
 def ascend(
-    problem: Problem,
+    problem: RelaxedProblem,
     space: Workspace,
     goal: Goal,
     allowed: Flags,
@@ -95,7 +95,7 @@ def ascend(
 
 @inner
 def _turn(
-    problem: Problem, space: Workspace, prices: Floats, schedule: Schedule, round_: int
+    problem: RelaxedProblem, space: Workspace, prices: Floats, schedule: Schedule, round_: int
 ) -> tuple[float, float]:
     """Take the subgradient into the direction. Gives the squared norms of both."""
     raw, smooth, weight = 0.0, 0.0, max(1 - schedule.memory, 1 / (round_ + 1))
@@ -111,7 +111,12 @@ def _turn(
 
 @inner
 def _move_toll(
-    problem: Problem, space: Workspace, goal: Goal, prices: Floats, stride: float, least: float
+    problem: RelaxedProblem,
+    space: Workspace,
+    goal: Goal,
+    prices: Floats,
+    stride: float,
+    least: float,
 ) -> float:
     """Move the multiplier on deliveries from afar, and the prices of the orders that pay it.
 

@@ -1,4 +1,4 @@
-"""Branch and bound over the sites' choices (Land and Doig), on the Lagrangian relaxation.
+"""Branch and bound over the sites' options (Land and Doig), on the Lagrangian relaxation.
 
 It takes the node of least bound and plunges from there to a leaf. What it finds are *designs*
 worth routing. The least bound of all that is not ruled out bounds every plan.
@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import NO_ROW, Goal, Relaxation
 from scn_deap.accelerators.kernels.lagrangian_bounds.subgradient import Schedule, ascend
 from scn_deap.accelerators.kernels.lagrangian_bounds.workspace import new_workspace
 from scn_deap.jit import ready
 from scn_deap.model.arrays import Flags, Floats
-from scn_deap.model.instance import Design
 
 
 class TreeParameters(NamedTuple):
@@ -36,14 +36,14 @@ class TreeParameters(NamedTuple):
     few_arcs: int = 1500
     """With no more, a design's linear program needs no estimate of prices."""
     undecided: float = 0.03
-    """A choice is fractional if its share lies this far from both 0 and 1."""
+    """An option is fractional if its share lies this far from both 0 and 1."""
     shared_work: float = 0.5
     """With diving, the work on a level's tree counts by this share for the next level."""
     least_stake: float = 0.05
     """A site counts for branching by its fixed cost, plus this share of the mean."""
     for_opening: float = 0.2
     for_stake: float = 0.1
-    """What adds to a choice's share when a dive picks the surest: being open, and its log stake."""
+    """What adds to an option's share when a dive picks the surest: being open, its log stake."""
     fixed_at_once: float = 0.3
     """A dive settles this share of the fractional sites between two solves."""
 
@@ -110,9 +110,9 @@ class Brancher:
         self.relaxation, self.problem = relaxation, relaxation.problem
         self.space, self.work = new_workspace(self.problem), 0.0
         instance = relaxation.instance
-        self._closed, self._site = instance.first_choice[:-1], instance.choices["site"].copy()
-        self._open = instance.choices["open"].copy()
-        fixed = np.maximum.reduceat(instance.choices["fixed_cost"], self._closed)
+        self._closed, self._site = instance.first_option[:-1], instance.options["site"].copy()
+        self._open = instance.options["open"].copy()
+        fixed = np.maximum.reduceat(instance.options["fixed_cost"], self._closed)
         self._stake = (fixed + TREE.least_stake * fixed.mean() + 1e-300) / (fixed.mean() or 1e-300)
 
         self._upstream = self.problem.sites["row"] != NO_ROW
@@ -121,13 +121,13 @@ class Brancher:
         goal, allowed = self.relaxation.goal(0.0), self.relaxation.instance.allowed
         ready(ascend, self.problem, self.space, goal, allowed, self.space.best, TREE.root, 0.0)
 
-    def outlet_for(self, goal: Goal, design: Design, prices: Floats) -> Floats | None:
+    def prices_out(self, goal: Goal, design: Design, prices: Floats) -> Floats | None:
         """About what each product costs as it leaves each site of a design; None if few arcs do."""
         if len(self.problem.arcs) < TREE.few_arcs:
             return None
         allowed = np.isin(np.arange(len(self._site)), design)
         self.solve(goal, allowed, prices.astype(np.float64), TREE.restart, np.inf, 0.0)
-        return np.asarray(self.space.goods["price"] + self.space.goods["rent"])
+        return np.asarray(self.space.products["price"] + self.space.products["rent"])
 
     def solve(
         self,
@@ -138,7 +138,7 @@ class Brancher:
         cutoff: float,
         parent: float = -np.inf,
     ) -> tuple[float, Floats]:
-        """Improve `prices`. Gives the bound, and that of the designs that make each choice.
+        """Improve `prices`. Gives the bound, and that of the designs that take each option.
 
         Ending below the bound of the `parent` node shows that the steps are too long.
         """
@@ -248,7 +248,7 @@ class Brancher:
             allowed[design[settled]] = True
 
     def _shares(self, allowed: Flags) -> tuple[Floats, Flags]:
-        """Each choice's part in the relaxed solution, and the sites that still have a choice."""
+        """Each option's part in the relaxed solution, and the sites that are still undecided."""
         shares = np.where(allowed, self.space.offers["share"] + 1e-9, 0.0)
         shares /= np.add.reduceat(shares, self._closed)[self._site]
         return shares, np.add.reduceat(allowed, self._closed, dtype=np.int64) > 1
@@ -257,12 +257,12 @@ class Brancher:
         return np.asarray(np.lexsort((-shares, self._site))[self._closed])
 
     def _fractional(self, shares: Floats) -> Floats:
-        """For each site, the share of all but its main choice; zero if that is negligible."""
+        """For each site, the share of all but its main option; zero if that is negligible."""
         rest = 1 - np.maximum.reduceat(shares, self._closed)
         return np.asarray(rest * (rest > TREE.undecided))
 
     def _branch(self, site: int, allowed: Flags, shares: Floats, main: int) -> Flags:
-        """The choices of the branch to follow: open or closed first, and then the option."""
+        """The options of the branch to follow: open or closed first, and then the option."""
         own, closed = self._site == site, self._closed[site]
         if allowed[closed] and shares[closed] > TREE.undecided:
             return np.asarray(~own | (self._open == (shares[closed] < 0.5)))

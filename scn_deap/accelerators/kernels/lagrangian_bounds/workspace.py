@@ -6,11 +6,11 @@ import numpy as np
 
 from scn_deap.accelerators.kernels.lagrangian_bounds.cover import OFFER, PICK
 from scn_deap.accelerators.kernels.lagrangian_bounds.knapsack import ITEM
-from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Problem
+from scn_deap.accelerators.kernels.lagrangian_bounds.problem import RelaxedProblem
 from scn_deap.model.arrays import Floats, Records, record
 
 # Its core and its items begin where its arcs do. The items up to `end_taken` are those of the
-# choice `packed`, and the next one gets the room that is `left`.
+# option `packed`, and the next one gets the capacity that is `left`.
 _DEPOT = record(
     left=np.float64,
     end_core=np.int32,
@@ -22,14 +22,14 @@ _DEPOT = record(
 )
 # By site and product: what a unit costs there, what it must earn to be worth the site's capacity,
 # and how much is sent.
-_GOODS = record(price=np.float64, rent=np.float64, sent=np.float64)
+_PRODUCT = record(price=np.float64, rent=np.float64, sent=np.float64)
 
 
 class Workspace(NamedTuple):
     offers: Records
     picks: Records
     depots: Records
-    goods: Records
+    products: Records
     core: Records
     items: Records
     spare_items: Records
@@ -46,15 +46,15 @@ class Workspace(NamedTuple):
     best: Floats
 
 
-def new_workspace(problem: Problem) -> Workspace:
-    offers, rows = np.zeros(len(problem.choices), OFFER), len(problem.rows)
-    offers["site"], offers["open"] = problem.choices["site"], problem.choices["open"]
+def new_workspace(problem: RelaxedProblem) -> Workspace:
+    offers, rows = np.zeros(len(problem.options), OFFER), len(problem.rows)
+    offers["site"], offers["open"] = problem.options["site"], problem.options["open"]
     longest = (problem.sites["end_arc"] - problem.sites["first_arc"]).max()
     return Workspace(
         offers=offers,
         picks=np.zeros(len(problem.sites), PICK),
         depots=np.zeros(len(problem.sites), _DEPOT),
-        goods=np.zeros(problem.handling.shape, _GOODS),
+        products=np.zeros(problem.handling.shape, _PRODUCT),
         core=problem.arcs.copy(),
         items=np.zeros(len(problem.arcs) + 1, ITEM),
         spare_items=np.zeros(max(len(offers), len(problem.segments), longest) + 1, ITEM),

@@ -32,7 +32,7 @@ LANE = record(cost=np.float64, end=np.int32, number=np.int32)
 # Above its `floor` a retailer's sales are piecewise linear: a unit on a segment sells `slope`.
 # `usual` is about what it takes if it is served at all.
 RETAILER = record(floor=np.float64, usual=np.float64, first_segment=np.int32, end_segment=np.int32)
-# All goods pass through an echelon that is `unavoidable`, so its capacity must cover them.
+# All volume passes through an echelon that is `unavoidable`, so its capacity must cover them.
 ECHELON = record(first=np.int32, end=np.int32, limit=np.int32, unavoidable=np.bool_)
 
 

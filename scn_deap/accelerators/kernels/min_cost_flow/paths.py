@@ -1,6 +1,6 @@
-"""Successive shortest paths on a `Flow` (Ahuja, Magnanti and Orlin, Network Flows, 1993).
+"""Successive shortest paths on a `Residual` (Ahuja, Magnanti and Orlin, Network Flows, 1993).
 
-The invariant: goods only ever move along the tree of shortest paths. So no cycle of negative
+The invariant: flow only ever moves along the tree of shortest paths. So no cycle of negative
 cost appears, the flow is always the cheapest for what it delivers, and prices (node potentials)
 never fall. When an arc is saturated, only the nodes below it need new prices.
 
@@ -11,12 +11,12 @@ price of their sales.
 import numpy as np
 
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
-from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Flow
+from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Residual
 from scn_deap.jit import inner
 
 
 @inner
-def update_prices(graph: Graph, flow: Flow) -> None:
+def update_prices(graph: Graph, flow: Residual) -> None:
     """Dijkstra's method over the nodes that are cut off, with their old prices as potentials."""
     nodes, pending, totals = flow.nodes, flow.pending, flow.totals[0]
     count = _detach(flow)
@@ -48,7 +48,7 @@ def update_prices(graph: Graph, flow: Flow) -> None:
 
 
 @inner
-def _detach(flow: Flow) -> int:
+def _detach(flow: Residual) -> int:
     """Move the nodes below each cut from `order` to `pending`, and count them."""
     totals = flow.totals[0]
     kept = count = 0
@@ -66,7 +66,7 @@ def _detach(flow: Flow) -> int:
 
 
 @inner
-def _attach_from_outside(graph: Graph, flow: Flow, v: int) -> None:
+def _attach_from_outside(graph: Graph, flow: Residual, v: int) -> None:
     """Find the cheapest way into a node that avoids the nodes that are cut off."""
     node, totals = flow.nodes[v], flow.totals[0]
     best, parent, node.lose = np.inf, NONE, NONE
@@ -93,9 +93,9 @@ def _attach_from_outside(graph: Graph, flow: Flow, v: int) -> None:
 
 
 @inner
-def _refresh_moves(flow: Flow, v: int) -> None:
+def _refresh_moves(flow: Residual, v: int) -> None:
     node = flow.nodes[v]
-    for u in flow.outlets:
+    for u in flow.senders:
         flow.arc_cost[v, u] = np.inf
     member = node.head
     while member != NONE:
@@ -105,8 +105,8 @@ def _refresh_moves(flow: Flow, v: int) -> None:
 
 
 @inner
-def _offer_moves(flow: Flow, member: int) -> None:
-    """Note what it costs each other outlet to take over the retailer of a slot in use."""
+def _offer_moves(flow: Residual, member: int) -> None:
+    """Note what it costs each other out-node to take over the retailer of a slot in use."""
     slot = flow.slots[member]
     v, own, sink = slot.node, slot.cost, flow.sinks[slot.retailer]
     for other in range(sink.first_slot, sink.end_slot):
@@ -117,7 +117,7 @@ def _offer_moves(flow: Flow, member: int) -> None:
 
 
 @inner
-def augment(graph: Graph, flow: Flow, target: int, most: float, sales: float) -> None:
+def augment(graph: Graph, flow: Residual, target: int, most: float, sales: float) -> None:
     """Deliver to a slot by its cheapest path: at most `most`, and no more than `sales` need."""
     slot, totals = flow.slots[target], flow.totals[0]
     capacity, root = _bottleneck(graph, flow, target)
@@ -145,7 +145,7 @@ def augment(graph: Graph, flow: Flow, target: int, most: float, sales: float) ->
 
 
 @inner
-def _bottleneck(graph: Graph, flow: Flow, target: int) -> tuple[float, int]:
+def _bottleneck(graph: Graph, flow: Residual, target: int) -> tuple[float, int]:
     """What the path to a slot can carry, and the node at which it starts."""
     residual, v, gaining = np.inf, flow.slots[target].node, target
     while True:
@@ -166,7 +166,7 @@ def _bottleneck(graph: Graph, flow: Flow, target: int) -> tuple[float, int]:
 
 
 @inner
-def _cross_arc(graph: Graph, flow: Flow, v: int, amount: float) -> None:
+def _cross_arc(graph: Graph, flow: Residual, v: int, amount: float) -> None:
     node = flow.nodes[v]
     if node.lose != NONE:
         _change_slot(graph, flow, node.lose, -amount)
@@ -183,7 +183,7 @@ def _cross_arc(graph: Graph, flow: Flow, v: int, amount: float) -> None:
 
 
 @inner
-def _change_slot(graph: Graph, flow: Flow, member: int, amount: float) -> None:
+def _change_slot(graph: Graph, flow: Residual, member: int, amount: float) -> None:
     slot, totals = flow.slots[member], flow.totals[0]
     node = flow.nodes[slot.node]
     if slot.quantity == 0:
@@ -205,7 +205,7 @@ def _change_slot(graph: Graph, flow: Flow, member: int, amount: float) -> None:
 
 
 @inner
-def _give_up(graph: Graph, flow: Flow, member: int, amount: float) -> None:
+def _give_up(graph: Graph, flow: Residual, member: int, amount: float) -> None:
     retailer = flow.slots[member].retailer
     sink = flow.sinks[retailer]
     sink.segment, slope = _last_segment(graph, flow, retailer), sink.last_slope
@@ -218,7 +218,7 @@ def _give_up(graph: Graph, flow: Flow, member: int, amount: float) -> None:
 
 
 @inner
-def receive(graph: Graph, flow: Flow, retailer: int, amount: float) -> None:
+def receive(graph: Graph, flow: Residual, retailer: int, amount: float) -> None:
     """Change a retailer's delivery within its present segment, or on the way to its floor."""
     sink, curve = flow.sinks[retailer], graph.retailers[retailer]
     sink.quantity += amount
@@ -238,7 +238,7 @@ def receive(graph: Graph, flow: Flow, retailer: int, amount: float) -> None:
 
 
 @inner
-def _last_segment(graph: Graph, flow: Flow, retailer: int) -> int:
+def _last_segment(graph: Graph, flow: Residual, retailer: int) -> int:
     sink = flow.sinks[retailer]
     begun = (
         sink.remaining > 0 and sink.quantity > graph.segments[sink.segment].start + graph.tolerance

@@ -3,10 +3,10 @@
 For residual networks and node potentials (here *prices*), see Ahuja, Magnanti and Orlin,
 Network Flows, 1993.
 
-A source site is one node; any other site is an inlet and an outlet with its capacity between.
+A source site is one node; any other site is an in-node and an out-node with its capacity between.
 Two kinds of arc join nodes. An *edge* is a lane between sites or a site's capacity, in either
-direction. A *move* from outlet u to outlet v lets u take over a retailer from v, which frees
-goods at v; only the cheapest retailer for each pair is kept. A *slot* is a usable lane to a
+direction. A *move* from out-node u to out-node v lets u take over a retailer from v, which frees
+supply at v; only the cheapest retailer for each pair is kept. A *slot* is a usable lane to a
 retailer.
 """
 
@@ -68,38 +68,38 @@ TOTALS = record(
 )
 
 
-class Flow(NamedTuple):
+class Residual(NamedTuple):
     """Matrices are indexed [to, from]. `order` lists reachable nodes, parents first."""
 
     nodes: Records
     price: Floats
     order: Ints
     pending: Ints
-    outlets: Ints
+    senders: Ints
     arc_cost: Floats
     arc_gain: NDArray[np.int32]
     arc_lose: NDArray[np.int32]
     edges: Records
     slots: Records
     queue: NDArray[np.int32]
-    """Each outlet's slots, cheapest first."""
+    """Each out-node's slots, cheapest first."""
     sinks: Records
     totals: Records
 
 
 @allocating
-def empty_flow(graph: Graph, opened: Flags, banned: Flags) -> Flow:
-    """No goods yet. Lanes to retailers that are `banned` are left out."""
-    nodes, inlet, outlet = _number_nodes(graph, opened)
+def empty_flow(graph: Graph, opened: Flags, banned: Flags) -> Residual:
+    """No flow yet. Lanes to retailers that are `banned` are left out."""
+    nodes, in_node, out_node = _number_nodes(graph, opened)
     count = len(nodes)
-    sinks, slots, queue = _lay_slots(graph, nodes, outlet, banned)
+    sinks, slots, queue = _lay_slots(graph, nodes, out_node, banned)
     delivers = np.zeros(count, np.bool_)
     edge_count = 0
     for v in range(count):
         site = graph.sites[nodes[v].site]
         delivers[v] = nodes[v].end_in_queue > nodes[v].next_in_queue
         edge_count += 1 + site.first_delivery - site.first_lane
-    flow = Flow(
+    flow = Residual(
         nodes,
         np.zeros(count),
         np.arange(count),
@@ -114,7 +114,7 @@ def empty_flow(graph: Graph, opened: Flags, banned: Flags) -> Flow:
         sinks,
         np.zeros(1, TOTALS),
     )
-    _lay_edges(graph, flow, inlet, outlet)
+    _lay_edges(graph, flow, in_node, out_node)
     totals = flow.totals[0]
     totals.reachable, totals.cut = count, True
     totals.work = 8000 + 8 * len(slots) + count * count
@@ -123,7 +123,7 @@ def empty_flow(graph: Graph, opened: Flags, banned: Flags) -> Flow:
 
 @allocating
 def _number_nodes(graph: Graph, opened: Flags) -> tuple[Records, Ints, Ints]:
-    """Echelon by echelon, inlets before outlets, so that a node's neighbours lie together."""
+    """Echelon by echelon, in-nodes before out-nodes, so that a node's neighbours lie together."""
     ends = np.full((2, len(opened)), NONE)
     nodes = np.zeros(2 * len(opened), NODE)
     count = 0
@@ -142,12 +142,12 @@ def _number_nodes(graph: Graph, opened: Flags) -> tuple[Records, Ints, Ints]:
 
 @allocating
 def _lay_slots(
-    graph: Graph, nodes: Records, outlet: Ints, banned: Flags
+    graph: Graph, nodes: Records, out_node: Ints, banned: Flags
 ) -> tuple[Records, Records, NDArray[np.int32]]:
     first_retailer = len(graph.sites)
     sinks = np.zeros(len(graph.retailers), SINK)
     for s in range(first_retailer):
-        if outlet[s] != NONE:
+        if out_node[s] != NONE:
             for lane in range(graph.sites[s].first_delivery, graph.sites[s].end_lane):
                 sinks[graph.lanes[lane].end - first_retailer].end_slot += not banned[lane]
     count = 0
@@ -158,70 +158,70 @@ def _lay_slots(
     slots, queue = np.empty(count, SLOT), np.empty(count, np.int32)
     count = 0
     for s in range(first_retailer):
-        if outlet[s] == NONE:
+        if out_node[s] == NONE:
             continue
-        nodes[outlet[s]].next_in_queue = count
+        nodes[out_node[s]].next_in_queue = count
         for lane in range(graph.sites[s].first_delivery, graph.sites[s].end_lane):
             if not banned[lane]:
                 retailer = graph.lanes[lane].end - first_retailer
                 queue[count] = sinks[retailer].end_slot
                 slot = slots[queue[count]]
-                slot.cost, slot.quantity, slot.node = graph.lanes[lane].cost, 0.0, outlet[s]
+                slot.cost, slot.quantity, slot.node = graph.lanes[lane].cost, 0.0, out_node[s]
                 slot.retailer, slot.lane = retailer, lane
                 sinks[retailer].end_slot += 1
                 count += 1
-        nodes[outlet[s]].end_in_queue = count
+        nodes[out_node[s]].end_in_queue = count
     return sinks, slots, queue
 
 
 @inner
-def _lay_edges(graph: Graph, flow: Flow, inlet: Ints, outlet: Ints) -> None:
+def _lay_edges(graph: Graph, flow: Residual, in_node: Ints, out_node: Ints) -> None:
     edge = 0
     for s, site in enumerate(graph.sites):
-        if outlet[s] == NONE:
+        if out_node[s] == NONE:
             continue
         if not site.source:
-            edge = _join(flow, edge, inlet[s], outlet[s], 0.0, site.capacity)
+            edge = _join(flow, edge, in_node[s], out_node[s], 0.0, site.capacity)
         for lane in range(site.first_lane, site.first_delivery):
-            end = inlet[graph.lanes[lane].end]
+            end = in_node[graph.lanes[lane].end]
             if end != NONE:
-                edge = _join(flow, edge, outlet[s], end, graph.lanes[lane].cost, np.inf)
+                edge = _join(flow, edge, out_node[s], end, graph.lanes[lane].cost, np.inf)
                 flow.edges[edge - 2].lane = lane
     for unused in range(edge, len(flow.edges)):
         flow.edges[unused].lane = NONE
-    for v in flow.outlets:
+    for v in flow.senders:
         flow.nodes[v].stale = True
-        _widen(flow.nodes[v], flow.outlets[0])
-        _widen(flow.nodes[v], flow.outlets[-1])
+        _add_neighbour(flow.nodes[v], flow.senders[0])
+        _add_neighbour(flow.nodes[v], flow.senders[-1])
 
 
 @inner
-def _join(flow: Flow, edge: int, u: int, v: int, cost: float, residual: float) -> int:
+def _join(flow: Residual, edge: int, u: int, v: int, cost: float, residual: float) -> int:
     forward, back = flow.edges[edge], flow.edges[edge + 1]
     forward.cost, forward.residual, forward.lane = cost, residual, NONE
     back.cost, back.residual, back.lane = -cost, 0.0, NONE
     flow.arc_cost[v, u] = cost if residual > 0 else np.inf
     flow.arc_gain[v, u], flow.arc_gain[u, v] = edge, edge + 1
     flow.arc_lose[v, u], flow.arc_lose[u, v] = NONE, NONE
-    _widen(flow.nodes[v], u)
-    _widen(flow.nodes[u], v)
+    _add_neighbour(flow.nodes[v], u)
+    _add_neighbour(flow.nodes[u], v)
     return edge + 2
 
 
 @inner
-def _widen(node: Any, neighbour: int) -> None:
+def _add_neighbour(node: Any, neighbour: int) -> None:
     node.first_neighbour = min(node.first_neighbour, neighbour)
     node.end_neighbour = max(node.end_neighbour, neighbour + 1)
 
 
 @allocating
-def copy_flow(flow: Flow) -> Flow:
-    return Flow(
+def copy_flow(flow: Residual) -> Residual:
+    return Residual(
         flow.nodes.copy(),
         flow.price.copy(),
         flow.order.copy(),
         flow.pending,
-        flow.outlets,
+        flow.senders,
         flow.arc_cost.copy(),
         flow.arc_gain.copy(),
         flow.arc_lose.copy(),
@@ -234,8 +234,8 @@ def copy_flow(flow: Flow) -> Flow:
 
 
 @kernel
-def lanes_in_use(graph: Graph, flow: Flow) -> tuple[Ints, Floats]:
-    """The graph's lanes that carry goods, and how much."""
+def lanes_in_use(graph: Graph, flow: Residual) -> tuple[Ints, Floats]:
+    """The graph's lanes that carry flow, and how much."""
     lanes = np.empty(len(flow.edges) + len(flow.slots), np.int64)
     quantity = np.empty(len(lanes))
     count = 0

@@ -11,12 +11,17 @@ import numpy as np
 
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
 from scn_deap.accelerators.kernels.min_cost_flow.paths import augment, receive, update_prices
-from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Flow, copy_flow, empty_flow
+from scn_deap.accelerators.kernels.min_cost_flow.residual import (
+    NONE,
+    Residual,
+    copy_flow,
+    empty_flow,
+)
 from scn_deap.jit import allocating, inner, kernel
 from scn_deap.model.arrays import Flags, Floats
 
 
-class RoutingParameters(NamedTuple):
+class PriceSearchParameters(NamedTuple):
     """All but the last steer the search for the dual price of sales under Gaussian demand."""
 
     growth: float = 1.15
@@ -30,11 +35,11 @@ class RoutingParameters(NamedTuple):
     """Augmentations between two tests of the cutoffs, under mean demand."""
 
 
-ROUTING = RoutingParameters()
+PRICE_SEARCH = PriceSearchParameters()
 
 
 @kernel
-def route(graph: Graph, opened: Flags, banned: Flags, target: float) -> Flow:
+def route(graph: Graph, opened: Flags, banned: Flags, target: float) -> Residual:
     """The cheapest flow that sells `target`, or else as much as can be sold."""
     flow = _flow_at_floors(graph, opened, banned)
     if graph.uncertain:
@@ -54,14 +59,14 @@ def trace(graph: Graph, opened: Flags, targets: Floats, cutoffs: Floats) -> tupl
     """
     flow = _flow_at_floors(graph, opened, np.zeros(len(graph.lanes), np.bool_))
     totals, values = flow.totals[0], np.empty(len(targets))
-    at, more, rounds, growth = 0, True, 0, ROUTING.growth
+    at, more, rounds, growth = 0, True, 0, PRICE_SEARCH.growth
     while more and totals.missing == 0:
         while at < len(targets) and shortfall(graph, flow, targets[at]) == 0:
             values[at] = totals.cost
             at += 1
         if at == len(targets):
             break
-        due = graph.uncertain or rounds % ROUTING.cutoff_interval == 0
+        due = graph.uncertain or rounds % PRICE_SEARCH.cutoff_interval == 0
         if due and _all_cut_off(flow, targets, cutoffs, values, at):
             return values, totals.work
         rounds += 1
@@ -83,13 +88,13 @@ def trace(graph: Graph, opened: Flags, targets: Floats, cutoffs: Floats) -> tupl
 
 
 @inner
-def shortfall(graph: Graph, flow: Flow, target: float) -> float:
+def shortfall(graph: Graph, flow: Residual, target: float) -> float:
     missed = target - flow.totals[0].sales
     return float(missed) if missed > min(1e-11 * graph.total_sales, 0.5) else 0.0
 
 
 @inner
-def value(graph: Graph, flow: Flow, target: float) -> float:
+def value(graph: Graph, flow: Residual, target: float) -> float:
     """Missing a retailer's floor is worse than missing any amount of sales."""
     totals = flow.totals[0]
     if totals.missing > 0:
@@ -98,7 +103,7 @@ def value(graph: Graph, flow: Flow, target: float) -> float:
 
 
 @inner
-def cheapest_slot(flow: Flow, retailer: int) -> tuple[int, float]:
+def cheapest_slot(flow: Residual, retailer: int) -> tuple[int, float]:
     sink = flow.sinks[retailer]
     best, lowest = NONE, np.inf
     for member in range(sink.first_slot, sink.end_slot):
@@ -110,7 +115,9 @@ def cheapest_slot(flow: Flow, retailer: int) -> tuple[int, float]:
 
 
 @inner
-def _all_cut_off(flow: Flow, targets: Floats, cutoffs: Floats, values: Floats, first: int) -> bool:
+def _all_cut_off(
+    flow: Residual, targets: Floats, cutoffs: Floats, values: Floats, first: int
+) -> bool:
     totals = flow.totals[0]
     for at in range(first, len(targets)):
         values[at] = totals.cost + totals.sales_price * (targets[at] - totals.sales)
@@ -120,7 +127,7 @@ def _all_cut_off(flow: Flow, targets: Floats, cutoffs: Floats, values: Floats, f
 
 
 @allocating
-def _flow_at_floors(graph: Graph, opened: Flags, banned: Flags) -> Flow:
+def _flow_at_floors(graph: Graph, opened: Flags, banned: Flags) -> Residual:
     flow = empty_flow(graph, opened, banned)
     totals = flow.totals[0]
     update_prices(graph, flow)
@@ -141,13 +148,13 @@ def _flow_at_floors(graph: Graph, opened: Flags, banned: Flags) -> Flow:
 
 
 @inner
-def _serve_cheapest(graph: Graph, flow: Flow, target: float) -> bool:
+def _serve_cheapest(graph: Graph, flow: Residual, target: float) -> bool:
     """Mean demand: deliver where the next unit is cheapest. False if it can go nowhere."""
     totals = flow.totals[0]
     if totals.cut:
         update_prices(graph, flow)
     best, lowest = NONE, np.inf
-    for v in flow.outlets:
+    for v in flow.senders:
         node = flow.nodes[v]
         while node.next_in_queue < node.end_in_queue:
             slot = flow.slots[flow.queue[node.next_in_queue]]
@@ -156,7 +163,7 @@ def _serve_cheapest(graph: Graph, flow: Flow, target: float) -> bool:
                     best, lowest = flow.queue[node.next_in_queue], flow.price[v] + slot.cost
                 break
             node.next_in_queue += 1
-    totals.work += 8 * len(flow.outlets)
+    totals.work += 8 * len(flow.senders)
     if best == NONE:
         return False
     totals.sales_price = lowest
@@ -167,11 +174,11 @@ def _serve_cheapest(graph: Graph, flow: Flow, target: float) -> bool:
 
 
 @inner
-def _sweep(graph: Graph, flow: Flow, sales_price: float, target: float) -> None:
+def _sweep(graph: Graph, flow: Residual, sales_price: float, target: float) -> None:
     """Gaussian demand: deliver every unit that pays at `sales_price`, up to `target`."""
     totals = flow.totals[0]
     totals.sales_price = sales_price
-    for v in flow.outlets:
+    for v in flow.senders:
         if flow.nodes[v].parent == NONE and flow.nodes[v].lose != NONE:
             flow.nodes[v].cut_off = totals.cut = True
     for retailer, sink in enumerate(flow.sinks):
@@ -190,7 +197,7 @@ def _sweep(graph: Graph, flow: Flow, sales_price: float, target: float) -> None:
 
 
 @inner
-def _raise_sales_price(graph: Graph, flow: Flow, growth: float) -> tuple[float, bool]:
+def _raise_sales_price(graph: Graph, flow: Residual, growth: float) -> tuple[float, bool]:
     """One sweep at a higher price. Gives the next growth, and whether a higher one can help."""
     totals = flow.totals[0]
     sales, sales_price = totals.sales, totals.sales_price * growth
@@ -201,18 +208,23 @@ def _raise_sales_price(graph: Graph, flow: Flow, growth: float) -> tuple[float, 
         sales_price = max(sales_price, 1e-12 * graph.penalty)
     _sweep(graph, flow, sales_price, np.inf)
     slow = (
-        totals.sales - sales < ROUTING.slow_gain * totals.sales and totals.sales > graph.floor_sales
+        totals.sales - sales < PRICE_SEARCH.slow_gain * totals.sales
+        and totals.sales > graph.floor_sales
     )
-    growth = min(growth**ROUTING.acceleration, ROUTING.most_growth) if slow else ROUTING.growth
+    growth = (
+        min(growth**PRICE_SEARCH.acceleration, PRICE_SEARCH.most_growth)
+        if slow
+        else PRICE_SEARCH.growth
+    )
     return growth, sales_price < graph.penalty
 
 
 @allocating
-def _search_sales_price(graph: Graph, flow: Flow, target: float) -> Flow:
+def _search_sales_price(graph: Graph, flow: Residual, target: float) -> Residual:
     """Raise the dual price until it sells enough, bisect, and stop part of the way there."""
-    growth, more, high = ROUTING.growth, flow.totals[0].missing == 0, np.inf
+    growth, more, high = PRICE_SEARCH.growth, flow.totals[0].missing == 0, np.inf
     bisections = 0
-    while more and bisections < ROUTING.bisections and shortfall(graph, flow, target) > 0:
+    while more and bisections < PRICE_SEARCH.bisections and shortfall(graph, flow, target) > 0:
         ahead = copy_flow(flow)
         if high == np.inf:
             growth, more = _raise_sales_price(graph, ahead, growth)

@@ -1,1 +1,1 @@
-"""Plans for a given choice of sites, with any products, options and lane charges."""
+"""Plans for a given design, with any products, options and lane charges."""

@@ -166,14 +166,14 @@ def _reweigh(state: State, cooling: Cooling, fitted: bool, adapt: bool) -> None:
             lane.value, lane.excess, lane.broken = lane_value(lane, lane.load, totals.tolerance)
             _count(totals, lane)
     for n, node in enumerate(state.nodes):
-        if node.end_choice > node.first_choice or node.bounded or node.least_load > 0:
+        if node.end_option > node.first_option or node.bounded or node.min_throughput > 0:
             usual = fall if n < totals.first_retailer else 1.0
             _adapt(
                 totals, node, rise if node.excess > totals.tolerance else usual, cooling.unit_cost
             )
             node.value, node.excess, node.broken, _ = node_value(state, n)
             _count(totals, node)
-            if node.end_choice > node.first_choice:
+            if node.end_option > node.first_option:
                 rebuild(state, n)
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow
 from scn_deap.model.arrays import Floats, Ints, totals
-from scn_deap.model.instance import Instance
 
 
 class CandidateParameters(NamedTuple):
@@ -48,7 +48,9 @@ class CandidateLanes:
         instance = self.instance
         reward = min(priced.service_price, instance.dearest_unit) * instance.lanes["near"][lanes]
         extra = instance.charge_rates[lanes] - reward
-        return np.asarray(priced.outlet[self.origin[lanes]] + instance.cost[lanes] + extra[:, None])
+        return np.asarray(
+            priced.price_out[self.origin[lanes]] + instance.cost[lanes] + extra[:, None]
+        )
 
     def regrets(self, lanes: Ints, priced: Flow, *, whole: bool = False) -> Floats:
         """For each lane's most favoured product, or if `whole` for its retailer's mix of them."""

@@ -22,8 +22,8 @@ class MoveChances(NamedTuple):
     """A resizing delivers less, more, or both from one origin; else both from any two."""
     own_lane: float = 0.8
     """That more is delivered by the lane in use."""
-    all_goods: float = 0.3
-    excess_goods: float = 0.65
+    all_volume: float = 0.3
+    excess_volume: float = 0.65
     """A rerouting takes all, or what the old lane has too much; else what fills the new one."""
     trade_products: float = 0.25
     trade_back: float = 0.7
@@ -35,7 +35,7 @@ class MoveChances(NamedTuple):
     all_products: float = 0.3
     """That products which may part ways move together."""
     keep_to_stock: float = 0.7
-    heed_room: float = 0.8
+    heed_slack: float = 0.8
     heed_overload: float = 0.7
     heed_trip: float = 0.6
     heed_surplus: float = 0.3

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.accelerators.kernels.multicommodity_flow import state as kinds
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow
 from scn_deap.accelerators.kernels.multicommodity_flow.state import State
 from scn_deap.model.arrays import Flags, Floats, Ints, Records
-from scn_deap.model.instance import Design, Instance
 
 
 def new_state(
@@ -14,21 +14,23 @@ def new_state(
 ) -> State:
     """Nothing flows yet. Penalty weights start at `weight` above the prices of the flow `priced`.
 
-    If no lane leads to a site, each gets its goods at those prices instead.
+    If no lane leads to a site, each gets its products at those prices instead.
     """
     given, network = instance.lanes[lanes], instance.network
     supplied = bool((given["end"] < instance.site_count).any())
     arcs = np.zeros((len(lanes), instance.product_count), kinds.ARC)
-    inlet = priced.inlet[given["origin"]]
+    price_in = priced.price_in[given["origin"]]
     arcs["cost"] = instance.cost[lanes] + (
-        np.where(inlet < np.inf, 0.0, inlet) if supplied else inlet
+        np.where(price_in < np.inf, 0.0, price_in) if supplied else price_in
     )
-    goods = _goods(instance, priced)
-    nodes, choices = _nodes(instance, design, given, goods, supplied)
+    products = _products(instance, priced)
+    nodes, options = _nodes(instance, design, given, products, supplied)
     if not supplied:
-        _reserve_for_supply(instance, priced, nodes, choices, goods)
-    charge = np.where(priced.inlet < np.inf, priced.outlet - np.minimum(priced.inlet, 1e300), 0.0)
-    rent = charge - instance.choices["unit_cost"][design][:, None] * instance.usage
+        _reserve_for_supply(instance, priced, nodes, options, products)
+    charge = np.where(
+        priced.price_in < np.inf, priced.price_out - np.minimum(priced.price_in, 1e300), 0.0
+    )
+    rent = charge - instance.options["unit_cost"][design][:, None] * instance.usage
     nodes["weight"] = weight + 4 * instance.dearest_unit + instance.dearest_charge
     nodes["weight"][: instance.site_count] = weight + rent.max(axis=1).clip(
         0, instance.dearest_unit
@@ -42,21 +44,23 @@ def new_state(
     journal = np.zeros(3 * arcs.size + len(nodes) + 64 * instance.product_count, kinds.ENTRY)
     outbound = np.argsort(given["origin"], kind="stable")
     laid = _lanes(instance, given, lanes, weight)
-    return State(laid, arcs, nodes, goods, choices, _segments(instance), outbound, journal, totals)
+    return State(
+        laid, arcs, nodes, products, options, _segments(instance), outbound, journal, totals
+    )
 
 
 def with_rivals(state: State, rivals: Flags) -> State:
-    """A state in which a move that needs room at a site looks only at these of its lanes."""
+    """A state in which a move that needs capacity at a site looks only at these of its lanes."""
     outbound, nodes = state.outbound[rivals[state.outbound]], state.nodes
     starts = np.searchsorted(state.lanes["origin"][outbound], np.arange(len(nodes) + 1))
     nodes["first_out"], nodes["end_out"] = starts[:-1], starts[1:]
     return state._replace(outbound=outbound)
 
 
-def open_choices(instance: Instance, design: Design) -> Flags:
+def open_options(instance: Instance, design: Design) -> Flags:
     """The options among which the sites of a design may change. A state lists just these."""
-    opened = instance.choices["open"]
-    return np.asarray(instance.allowed & opened & opened[design][instance.choices["site"]])
+    opened = instance.options["open"]
+    return np.asarray(instance.allowed & opened & opened[design][instance.options["site"]])
 
 
 def _lanes(instance: Instance, given: Records, numbers: Ints, weight: float) -> Records:
@@ -74,16 +78,16 @@ def _lanes(instance: Instance, given: Records, numbers: Ints, weight: float) -> 
 
 
 def _nodes(
-    instance: Instance, design: Design, lanes: Records, goods: Records, supplied: bool
+    instance: Instance, design: Design, lanes: Records, products: Records, supplied: bool
 ) -> tuple[Records, Records]:
     network, count = instance.network, instance.site_count
     nodes, numbers = np.zeros(len(network.names), kinds.NODE), np.arange(len(network.names) + 1)
-    own, sites = instance.choices[design], nodes[:count]
-    choices = instance.choices[open_choices(instance, design)]
+    own, sites = instance.options[design], nodes[:count]
+    options = instance.options[open_options(instance, design)]
     for name, keys in (
         ("lane", lanes["end"]),
         ("out", np.sort(lanes["origin"])),
-        ("choice", choices["site"]),
+        ("option", options["site"]),
     ):
         starts = np.searchsorted(keys, numbers)
         nodes[f"first_{name}"], nodes[f"end_{name}"] = starts[:-1], starts[1:]
@@ -93,42 +97,42 @@ def _nodes(
     )
     sites["capacity"], sites["unit_cost"] = own["capacity"], own["unit_cost"]
     sites["depth"] = (network.echelon[:count] - network.echelon[0]) * supplied
-    nodes["least_load"] = np.append(
+    nodes["min_throughput"] = np.append(
         network.min_throughput * own["open"], instance.demand.shared_floor
     )
-    nodes["bounded"] = (goods["least"] > 0).any(axis=1)
+    nodes["bounded"] = (products["least"] > 0).any(axis=1)
     sites["bounded"] = ((instance.limit > 0) & (instance.limit < np.inf)).any(axis=1) & own["open"]
-    return nodes, choices
+    return nodes, options
 
 
-def _goods(instance: Instance, priced: Flow) -> Records:
+def _products(instance: Instance, priced: Flow) -> Records:
     network, demand = instance.network, instance.demand
-    goods = np.zeros((len(network.names), instance.product_count), kinds.GOODS)
-    sites = goods[: instance.site_count]
-    sites["usage"], sites["most"], sites["price"] = instance.usage, instance.limit, priced.inlet
+    products = np.zeros((len(network.names), instance.product_count), kinds.PRODUCT)
+    sites = products[: instance.site_count]
+    sites["usage"], sites["most"], sites["price"] = instance.usage, instance.limit, priced.price_in
     orders = instance.site_count + network.orders.retailer, network.orders.product
-    goods["least"][orders], goods["most"][orders] = instance.floor, instance.ceiling
-    goods["usual"][orders] = np.clip(
+    products["least"][orders], products["most"][orders] = instance.floor, instance.ceiling
+    products["usual"][orders] = np.clip(
         demand.expected * demand.size, instance.floor, instance.ceiling
     )
-    goods["first_segment"][orders] = instance.first_segment[:-1]
-    goods["end_segment"][orders] = instance.first_segment[1:]
-    return goods
+    products["first_segment"][orders] = instance.first_segment[:-1]
+    products["end_segment"][orders] = instance.first_segment[1:]
+    return products
 
 
 def _reserve_for_supply(
-    instance: Instance, priced: Flow, nodes: Records, choices: Records, goods: Records
+    instance: Instance, priced: Flow, nodes: Records, options: Records, products: Records
 ) -> None:
     """Take what sites ship to other sites in the flow `priced` off their limits."""
     lanes, count = instance.lanes[priced.lanes], instance.site_count
     inner, sent = lanes["end"] < count, np.zeros(instance.usage.shape)
     np.add.at(sent, lanes["origin"][inner], priced.volume[inner])
     load = (sent * instance.usage).sum(axis=1)
-    goods["most"][:count] = np.maximum(goods["most"][:count] - sent, 0.0)
-    choices["fixed_cost"] += choices["unit_cost"] * load[choices["site"]]
-    choices["capacity"] -= load[choices["site"]]
+    products["most"][:count] = np.maximum(products["most"][:count] - sent, 0.0)
+    options["fixed_cost"] += options["unit_cost"] * load[options["site"]]
+    options["capacity"] -= load[options["site"]]
     nodes["capacity"][:count] -= load
-    nodes["least_load"][:count] -= load
+    nodes["min_throughput"][:count] -= load
 
 
 def _segments(instance: Instance) -> Records:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.model.arrays import Flags, Floats, Ints
-from scn_deap.model.instance import Design, Instance
 
 _NONE = -1
 _FIRST_ARCS_A_HEAD, _FEW_ARCS = 2.0, 500
@@ -38,7 +38,7 @@ class Routes(NamedTuple):
 class Flow(NamedTuple):
     """`volume` is by lane and product. `cost` includes the sites' fixed costs.
 
-    By site and product, `inlet` is what one more unit costs as it arrives, and `outlet` as it
+    By site and product, `price_in` is what one more unit costs as it arrives, and `price_out` as it
     leaves. `service_price` is the cost of one more unit of service.
     """
 
@@ -46,8 +46,8 @@ class Flow(NamedTuple):
     volume: Floats
     cost: float
     shortfall: float
-    inlet: Floats
-    outlet: Floats
+    price_in: Floats
+    price_out: Floats
     service_price: float
 
 
@@ -55,10 +55,10 @@ class FlowProgram:
     """One program serves any number of levels, each solve starting from the one before."""
 
     def __init__(
-        self, instance: Instance, design: Design, routes: Routes, outlet: Floats | None = None
+        self, instance: Instance, design: Design, routes: Routes, price_out: Floats | None = None
     ) -> None:
-        """`outlet` estimates the prices at the sites. Without it, all arcs are in at once."""
-        self._instance, self._routes, self._choices = instance, routes, instance.choices[design]
+        """`price_out` estimates the prices at the sites. Without it, all arcs are in at once."""
+        self._instance, self._routes, self._options = instance, routes, instance.options[design]
         self._lane, self._product = np.nonzero(np.isfinite(routes.cost))
         self._origin, self._end, self._near = (
             instance.lanes[name][routes.lanes][self._lane] for name in ("origin", "end", "near")
@@ -74,7 +74,7 @@ class FlowProgram:
             self._highs.setOptionValue(name, value)
         self._add_rows_and_sales()
         self._columns = np.zeros(0, np.int64)
-        self._regret = self._regrets(outlet)
+        self._regret = self._regrets(price_out)
         self._solved: dict[float, Flow | None] = {}
         self.size = len(self._lane) + 1000
         self.work = 4e5 + 400.0 * len(self._lane)
@@ -125,8 +125,8 @@ class FlowProgram:
 
     def _lay_out(self) -> None:
         """Each arc's cost, bounds, and entry in one row of each kind."""
-        instance, routes, choices = self._instance, self._routes, self._choices
-        network, demand, opened = instance.network, instance.demand, choices["open"]
+        instance, routes, options = self._instance, self._routes, self._options
+        network, demand, opened = instance.network, instance.demand, options["open"]
         origin, product, order, last = self._origin, self._product, self._order, self._order >= 0
         usage, heaviest = instance.usage, np.maximum(instance.usage.max(axis=1), 1e-300)
         passes = (opened & ~network.is_source)[:, None] & (instance.limit > 0)
@@ -139,7 +139,7 @@ class FlowProgram:
 
         balance = self._rows_for(passes, 0.0, 0.0)
         self._load_rows = self._rows_for(
-            opened, network.min_throughput / heaviest, choices["capacity"] / heaviest
+            opened, network.min_throughput / heaviest, options["capacity"] / heaviest
         )
         self._limit_rows = self._rows_for(limited, -np.inf, instance.limit)
         self._order_rows = self._rows_for(~alone, instance.floor, most)
@@ -163,7 +163,7 @@ class FlowProgram:
         )
         self._entries = np.ones(self._rows.shape)
         self._entries[:, 0], self._entries[:, 1] = -1.0, self._load_share[origin, product]
-        handling = choices["unit_cost"][origin] * usage[origin, product]
+        handling = options["unit_cost"][origin] * usage[origin, product]
         self._cost = (routes.cost[self._lane, product] + handling) / self._money
         self._alone = last & alone[order]
 
@@ -191,12 +191,14 @@ class FlowProgram:
             )
         self._first_arc = highs.getNumCol()
 
-    def _regrets(self, outlet: Floats | None) -> Floats:
+    def _regrets(self, price_out: Floats | None) -> Floats:
         """By how much each arc seems too dear for a start; at most zero for those that are in."""
-        if outlet is None or len(self._cost) <= _FEW_ARCS:
+        if price_out is None or len(self._cost) <= _FEW_ARCS:
             return np.zeros(len(self._cost))
         count = self._instance.product_count
-        price = outlet[self._origin, self._product] + self._routes.cost[self._lane, self._product]
+        price = (
+            price_out[self._origin, self._product] + self._routes.cost[self._lane, self._product]
+        )
         price = np.minimum(price, self._penalty)
         # With service by distance, each order gets its best near arc too.
         head = 2 * (self._end * count + self._product) + self._near
@@ -232,17 +234,17 @@ class FlowProgram:
         volume[self._lane[arcs], self._product[arcs]] = volumes * (
             volumes > instance.tolerance / 100
         )
-        cost = float(self._cost[arcs] @ volumes * self._money + self._choices["fixed_cost"].sum())
+        cost = float(self._cost[arcs] @ volumes * self._money + self._options["fixed_cost"].sum())
         # The duals of the balance rows are arbitrary where nothing flows, so go by cheapest paths.
-        charge = self._choices["unit_cost"][:, None] * instance.usage - duals[self._limit_rows]
+        charge = self._options["unit_cost"][:, None] * instance.usage - duals[self._limit_rows]
         charge -= duals[self._load_rows][:, None] * self._load_share
-        inlet = np.where(instance.network.is_source[:, None], np.zeros(charge.shape), np.inf)
+        price_in = np.where(instance.network.is_source[:, None], np.zeros(charge.shape), np.inf)
         inner = np.flatnonzero(self._order < 0)
         lane, product = self._lane[inner], self._product[inner]
         step = routes.cost[lane, product] - duals[self._lane_rows[lane]]
         for _ in range(2):
-            prices = (inlet + charge)[self._origin[inner], product] + step
-            np.minimum.at(inlet, (self._end[inner], product), prices)
+            prices = (price_in + charge)[self._origin[inner], product] + step
+            np.minimum.at(price_in, (self._end[inner], product), prices)
         shortfall = float(values[0]) * (values[0] > instance.tolerance)
         price = float(duals[self._level_row])
-        return Flow(routes.lanes, volume, cost, shortfall, inlet, inlet + charge, price)
+        return Flow(routes.lanes, volume, cost, shortfall, price_in, price_in + charge, price)

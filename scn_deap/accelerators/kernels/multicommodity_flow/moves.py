@@ -16,7 +16,7 @@ _LANES_SCANNED = 64
 
 @inner
 def reassign(state: State, lane: int) -> None:
-    """Serve a retailer by this lane. Another may make room, and best take the first one's place."""
+    """Serve a retailer by this lane. Another may give way, and best take the first one's place."""
     old = _used_lane_into(state, state.lanes[lane].end)
     if old != NONE and state.lanes[old].origin == state.lanes[lane].origin:
         if np.random.random() < CHANCE.other_mode:
@@ -53,7 +53,7 @@ def resize(state: State, lane: int) -> None:
     lane = used if used != NONE and np.random.random() < CHANCE.own_lane else lane
     if chance < CHANCE.only_more:
         amount = totals.target - totals.service if np.random.random() < 0.5 else np.inf
-    amount = grow(state, lane, min(_room(state, lane), amount if amount > 0 else np.inf))
+    amount = grow(state, lane, min(_slack(state, lane), amount if amount > 0 else np.inf))
     if chance >= CHANCE.only_more and amount > 0:
         beside = lane if chance < CHANCE.same_origin else _below(len(state.lanes))
         other = _used_lane_from(state, state.lanes[beside].origin, state.lanes[lane].end)
@@ -63,7 +63,7 @@ def resize(state: State, lane: int) -> None:
 
 @inner
 def reroute(state: State, lane: int) -> None:
-    """Bring a node's goods by this lane instead. The two origins may trade another node back."""
+    """Bring a node's volume by this lane instead. The two origins may trade another node back."""
     new, totals = state.lanes[lane], state.totals[0]
     old, chance = _used_lane_into(state, new.end), np.random.random()
     if old in (NONE, lane):
@@ -72,8 +72,8 @@ def reroute(state: State, lane: int) -> None:
     if new.end >= totals.first_retailer and not totals.split and left != new.origin:
         return
     amount = np.inf
-    if chance >= CHANCE.all_goods:
-        amount = _too_much(state, old) if chance < CHANCE.excess_goods else _room(state, lane)
+    if chance >= CHANCE.all_volume:
+        amount = _too_much(state, old) if chance < CHANCE.excess_volume else _slack(state, lane)
     amount = _transfer(state, old, lane, amount)
     if amount == 0 or np.random.random() < 0.5:
         return
@@ -94,11 +94,13 @@ def reroute(state: State, lane: int) -> None:
 def _serve(state: State, lane: int, product: int, in_full: bool) -> None:
     """Let one product, or all, come from this lane's origin alone, by the cheapest mode."""
     link, volume = state.lanes[lane], 0.0
-    first, end = (0, state.goods.shape[1]) if product == NONE else (product, product + 1)
+    first, end = (0, state.products.shape[1]) if product == NONE else (product, product + 1)
     node, stocked = state.nodes[link.end], _keeps_to_stock(state, link.origin)
     if link.end_mode > link.first_mode + 1 and np.random.random() < CHANCE.cheapest_mode:
         for k in range(first, end):
-            volume += state.goods[link.end, k].usual if in_full else state.goods[link.end, k].amount
+            volume += (
+                state.products[link.end, k].usual if in_full else state.products[link.end, k].amount
+            )
         lowest = np.inf
         for at in range(link.first_mode, link.end_mode):
             cost = lane_value(state.lanes[at], volume, 0.0)[0]
@@ -107,9 +109,9 @@ def _serve(state: State, lane: int, product: int, in_full: bool) -> None:
             if cost < lowest:
                 lane, lowest = at, cost
     for k in range(first, end):
-        order, mode = state.goods[link.end, k], lane
+        order, mode = state.products[link.end, k], lane
         amount = order.usual if in_full else order.amount
-        amount *= not stocked or state.goods[link.origin, k].amount > 0 or order.least > 0
+        amount *= not stocked or state.products[link.origin, k].amount > 0 or order.least > 0
         for at in range(node.first_lane, node.end_lane if order.amount > 0 else 0):
             if state.arcs[at, k].flow > 0:
                 ship(state, at, k, -state.arcs[at, k].flow)
@@ -122,7 +124,7 @@ def _serve(state: State, lane: int, product: int, in_full: bool) -> None:
 @inner
 def grow(state: State, lane: int, amount: float) -> float:
     """Deliver up to this much more, where that gives no order a second source. Gives the amount."""
-    link, totals, count = state.lanes[lane], state.totals[0], state.goods.shape[1]
+    link, totals, count = state.lanes[lane], state.totals[0], state.products.shape[1]
     start, left, done = _below(count), amount, 0.0
     stocked = _keeps_to_stock(state, link.origin)
     if totals.single:
@@ -130,14 +132,14 @@ def grow(state: State, lane: int, amount: float) -> float:
         if used != NONE and state.lanes[used].origin != link.origin:
             return 0.0
     for k in range(start - count, start):
-        order = state.goods[link.end, k]
+        order = state.products[link.end, k]
         more, elsewhere = min(left, order.most - order.amount), order.amount
         if order.amount < order.usual:
             more = min(more, order.usual - order.amount)
         for at in range(link.first_mode, link.end_mode):
             elsewhere -= state.arcs[at, k].flow
         allowed = totals.split or elsewhere <= totals.tolerance
-        allowed &= not stocked or state.goods[link.origin, k].amount > 0
+        allowed &= not stocked or state.products[link.origin, k].amount > 0
         if more > totals.tolerance and allowed and state.arcs[lane, k].cost < np.inf:
             ship(state, lane, k, more)
             left, done = left - more, done + more
@@ -147,10 +149,10 @@ def grow(state: State, lane: int, amount: float) -> float:
 @inner
 def shrink(state: State, lane: int, amount: float) -> float:
     """Deliver up to this much less, but not below a floor. Gives the amount."""
-    count, done = state.goods.shape[1], 0.0
+    count, done = state.products.shape[1], 0.0
     start = _below(count)
     for k in range(start - (1 if np.random.random() < CHANCE.one_product else count), start):
-        order, flow = state.goods[state.lanes[lane].end, k], state.arcs[lane, k].flow
+        order, flow = state.products[state.lanes[lane].end, k], state.arcs[lane, k].flow
         less = min(amount - done, flow, order.amount - order.least if order.least > 0 else flow)
         if less > state.totals[0].tolerance:
             ship(state, lane, k, -less)
@@ -160,14 +162,14 @@ def shrink(state: State, lane: int, amount: float) -> float:
 
 @inner
 def _transfer(state: State, old: int, new: int, amount: float) -> float:
-    count, done = state.goods.shape[1], 0.0
+    count, done = state.products.shape[1], 0.0
     start = _below(count)
     careful = np.random.random() < 0.5  # of the new origin's limit for each product
     for k in range(start - count, start):
         moved = min(amount - done, state.arcs[old, k].flow)
         if careful and state.lanes[old].origin != state.lanes[new].origin:
-            goods = state.goods[state.lanes[new].origin, k]
-            moved = min(moved, goods.most - goods.amount)
+            product = state.products[state.lanes[new].origin, k]
+            moved = min(moved, product.most - product.amount)
         if moved > state.totals[0].tolerance and state.arcs[new, k].cost < np.inf:
             ship(state, old, k, -moved)
             ship(state, new, k, moved)
@@ -176,9 +178,9 @@ def _transfer(state: State, old: int, new: int, amount: float) -> float:
 
 
 @inner
-def _room(state: State, lane: int) -> float:
+def _slack(state: State, lane: int) -> float:
     """What fills this lane, its origin or a lane into that; or what they lack of a minimum."""
-    room, tolerance = np.inf, state.totals[0].tolerance
+    slack, tolerance = np.inf, state.totals[0].tolerance
     for _ in range(2):
         link = state.lanes[lane]
         origin = state.nodes[link.origin]
@@ -187,16 +189,16 @@ def _room(state: State, lane: int) -> float:
             paid = min(
                 paid, max(np.ceil((link.load - tolerance) / link.vehicle), 1.0) * link.vehicle
             )
-        lack = max(link.min_load - link.load, (origin.least_load - origin.load) / origin.usage)
+        lack = max(link.min_load - link.load, (origin.min_throughput - origin.load) / origin.usage)
         if lack > tolerance and np.random.random() < 0.5:
             return float(lack)
         for spare in (paid - link.load, (origin.capacity - origin.load) / origin.usage):
-            if tolerance < spare < room and np.random.random() < CHANCE.heed_room:
-                room = spare
+            if tolerance < spare < slack and np.random.random() < CHANCE.heed_slack:
+                slack = spare
         lane = _used_lane_into(state, link.origin)
         if lane == NONE:
             break
-    return room
+    return slack
 
 
 @inner
@@ -210,8 +212,10 @@ def _too_much(state: State, lane: int) -> float:
         link = state.lanes[lane]
         origin = state.nodes[link.origin]
         over = max(link.load - link.capacity, (origin.load - origin.capacity) / origin.usage)
-        for k in range(state.goods.shape[1] if origin.bounded else 0):
-            over = max(over, state.goods[link.origin, k].amount - state.goods[link.origin, k].most)
+        for k in range(state.products.shape[1] if origin.bounded else 0):
+            over = max(
+                over, state.products[link.origin, k].amount - state.products[link.origin, k].most
+            )
         if over > totals.tolerance and np.random.random() < CHANCE.heed_overload:
             return float(over)
         if link.load > link.vehicle + totals.tolerance and np.random.random() < CHANCE.heed_trip:
@@ -228,7 +232,7 @@ def _too_much(state: State, lane: int) -> float:
 @inline
 def _keeps_to_stock(state: State, n: int) -> bool:
     """Whether a move keeps to the products that a site sends already: others may need a lane."""
-    several = state.goods.shape[1] > 1 and state.nodes[n].depth > 0
+    several = state.products.shape[1] > 1 and state.nodes[n].depth > 0
     sends = state.nodes[n].load > state.totals[0].tolerance
     return bool(several and sends and np.random.random() < CHANCE.keep_to_stock)
 
@@ -238,7 +242,7 @@ def _some_product(state: State, lane: int) -> int:
     """One that a lane carries, where a retailer's products may part ways; NONE stands for all."""
     if state.totals[0].single or np.random.random() < CHANCE.all_products:
         return NONE
-    count = state.goods.shape[1]
+    count = state.products.shape[1]
     start = _below(count)
     for k in range(start - count, start):
         if lane == NONE or state.arcs[lane, k].flow > 0:

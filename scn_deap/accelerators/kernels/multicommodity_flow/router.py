@@ -1,4 +1,4 @@
-"""From a choice of sites to a real plan: a linear program, annealing, and the program again.
+"""From a design to a real plan: a linear program, annealing, and the program again.
 
 The first program lets retailers have several sources, and spreads lanes' charges over their
 loads. The annealing settles the sources, lanes and trips. The second finds their best quantities.
@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.accelerators.kernels.multicommodity_flow.annealing import Cooling, anneal
 from scn_deap.accelerators.kernels.multicommodity_flow.candidate_lanes import CandidateLanes
 from scn_deap.accelerators.kernels.multicommodity_flow.layout import (
     new_state,
-    open_choices,
+    open_options,
     with_rivals,
 )
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowProgram, Routes
 from scn_deap.accelerators.kernels.multicommodity_flow.state import Saved
 from scn_deap.jit import ready
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
-from scn_deap.model.instance import Design, Instance
 from scn_deap.model.plan import Plan
 from scn_deap.model.transport import trips_for
 
@@ -78,13 +78,13 @@ class Router:
             instance, none = self.instance, np.zeros(0, np.int64)
             prices, flow = np.zeros(instance.usage.shape), np.zeros((0, instance.product_count))
             priced = Flow(none, flow, 0.0, 0.0, prices, prices, 0.0)
-            state = new_state(instance, instance.first_choice[:-1], none, priced, 0.0, 0.0)
+            state = new_state(instance, instance.first_option[:-1], none, priced, 0.0, 0.0)
             cooling = Cooling._make([1, *[1.0] * 8, True, *Cooling._field_defaults.values()])
             ready(anneal, state, flow, none, none, cooling, 0)
 
-    def relaxed(self, design: Design, outlet: Floats | None) -> FlowProgram:
-        """The first program. `outlet` estimates the prices at the sites."""
-        return self._relaxed(design, self._lanes_within(design), outlet)
+    def relaxed(self, design: Design, price_out: Floats | None) -> FlowProgram:
+        """The first program. `price_out` estimates the prices at the sites."""
+        return self._relaxed(design, self._lanes_within(design), price_out)
 
     def light_link(self, priced: Flow) -> int:
         """A charged lane between sites that a flow uses, the likelier the less it does."""
@@ -103,13 +103,13 @@ class Router:
         """The first program, less a lane and the modes beside it."""
         lanes = priced.lanes
         other = (self._origin[lanes] != self._origin[lane]) | (self._end[lanes] != self._end[lane])
-        return self._relaxed(design, lanes[other], priced.outlet)
+        return self._relaxed(design, lanes[other], priced.price_out)
 
-    def _relaxed(self, design: Design, lanes: Ints, outlet: Floats | None) -> FlowProgram:
+    def _relaxed(self, design: Design, lanes: Ints, price_out: Floats | None) -> FlowProgram:
         instance = self.instance
         cost = instance.cost[lanes] + instance.charge_rates[lanes, None]
         routes = Routes(lanes, cost, np.zeros(len(lanes)), instance.lanes["capacity"][lanes])
-        return FlowProgram(instance, design, routes, outlet)
+        return FlowProgram(instance, design, routes, price_out)
 
     def decisions(self, design: Design) -> int:
         """About how many whole-number decisions a design leaves: its lanes' use and trips."""
@@ -147,10 +147,10 @@ class Router:
         paid, cost = flow.sum(axis=1), 0.0
         if not self._inner[offered].all():
             saved, cost = self._annealed(design, offered, flow, priced, target, effort, bool(start))
-            options = np.flatnonzero(open_choices(instance, design))
-            design = np.where(instance.choices["open"][design], options[saved.choice], design)
+            listed = np.flatnonzero(open_options(instance, design))
+            design = np.where(instance.options["open"][design], listed[saved.option], design)
             flow, paid = saved.flow, saved.paid
-            cost += float(instance.network.cost_if_closed @ ~instance.choices["open"][design])
+            cost += float(instance.network.cost_if_closed @ ~instance.options["open"][design])
         return Settled(
             cost if instance.has_charges and (upstream or not self._inner.any()) else 0.0,
             lambda: FlowProgram(instance, design, self._routes_like(offered, flow, paid, priced)),
@@ -185,7 +185,7 @@ class Router:
         price = min(priced.service_price, dearest)
         state.totals["weight" if at_top else "price"] = price + at_top * 2 * heat * unit_cost
         fixed = (
-            instance.choices["fixed_cost"][design].sum()
+            instance.options["fixed_cost"][design].sum()
             + instance.charge_rates[priced.lanes] @ loads
         )
         trimming, topping_up = min((priced.cost - fixed) / volume, price), 1e3 * dearest
@@ -198,10 +198,10 @@ class Router:
 
         deliveries, ends = np.flatnonzero(~inner), self._end[lanes]
         moves = len(lanes) * (ROUTING.moves_a_charged_lane if charged else ROUTING.moves_a_lane)
-        whole, has_choice = self._only_sources(target), np.bincount(ends)[ends] > 1
-        if whole and has_choice[deliveries].any():
-            deliveries = deliveries[has_choice[deliveries]]
-            state = with_rivals(state, has_choice | inner)
+        whole, has_rival = self._only_sources(target), np.bincount(ends)[ends] > 1
+        if whole and has_rival[deliveries].any():
+            deliveries = deliveries[has_rival[deliveries]]
+            state = with_rivals(state, has_rival | inner)
             moves = len(deliveries) * ROUTING.moves_a_core_lane
         regrets = self._candidates.regrets(lanes[deliveries], priced, whole=whole)
         deliveries = deliveries[np.argsort(regrets, kind="stable")]
@@ -237,7 +237,7 @@ class Router:
 
     def _lanes_within(self, design: Design) -> Ints:
         opened = np.ones(len(self.instance.network.names), np.bool_)
-        opened[: len(design)] = self.instance.choices["open"][design]
+        opened[: len(design)] = self.instance.options["open"][design]
         return np.flatnonzero(opened[self._origin] & opened[self._end])
 
     def _sources(self, lanes: Ints, weight: Floats) -> Ints:

@@ -1,7 +1,7 @@
 """Flows under change, with their true costs and penalties for the rules that they break.
 
-A move ships goods on some lanes. It is then appraised from the lanes and nodes that it touched
-alone, and kept or undone. Goods are always conserved and sources single; all other rules are soft.
+A move ships volume on some lanes. It is then appraised from the lanes and nodes that it touched
+alone, and kept or undone. Flow is always conserved and sources single; all other rules are soft.
 """
 
 from typing import Any, NamedTuple
@@ -30,15 +30,15 @@ LANE = record(
 # A retailer's load is its sales. `usage` is a site's load for a usual unit, `capacity` that of the
 # option in which it is built now, and `depth` the number of lanes back to a source.
 NODE = record(
-    **dict.fromkeys(("least_load", "usage", "capacity", "unit_cost"), np.float64),
+    **dict.fromkeys(("min_throughput", "usage", "capacity", "unit_cost"), np.float64),
     **dict.fromkeys(("first_lane", "end_lane", "first_out", "end_out"), np.int32),
-    **dict.fromkeys(("first_choice", "end_choice", "choice", "depth"), np.int32),
+    **dict.fromkeys(("first_option", "end_option", "option", "depth"), np.int32),
     bounded=np.bool_,  # some product has a limit or a floor here
     **_APPRAISED,
 )
 # By node and product. `amount` is what a site sends or a retailer gets, between `least` and
 # `most`. A site has a `need` while a move has left it with too little.
-GOODS = record(
+PRODUCT = record(
     **dict.fromkeys(("amount", "need", "usage", "least", "most", "usual", "price"), np.float64),
     first_segment=np.int32,
     end_segment=np.int32,
@@ -67,8 +67,8 @@ class State(NamedTuple):
     lanes: Records
     arcs: Records
     nodes: Records
-    goods: Records
-    choices: Records
+    products: Records
+    options: Records
     segments: Records
     outbound: Ints
     journal: Records
@@ -80,7 +80,7 @@ class Saved(NamedTuple):
 
     flow: Floats
     paid: Floats
-    choice: Ints
+    option: Ints
     changed: Ints
 
 
@@ -88,7 +88,7 @@ class Saved(NamedTuple):
 def ship(state: State, at: int, k: int, amount: float) -> None:
     """Change one product's flow on a lane."""
     lane, arc, totals = state.lanes[at], state.arcs[at, k], state.totals[0]
-    sender, taker = state.goods[lane.origin, k], state.goods[lane.end, k]
+    sender, taker = state.products[lane.origin, k], state.products[lane.end, k]
     entry = state.journal[totals.entries]
     entry.lane, entry.product, entry.flow = at, k, arc.flow
     entry.sent, entry.taken = sender.amount, taker.amount
@@ -158,17 +158,19 @@ def lane_value(lane: Any, load: float, tolerance: float) -> tuple[float, float, 
 def node_value(state: State, n: int) -> tuple[float, float, bool, int]:
     """With its excess, whether it is under a minimum, and a site's best option."""
     node, best, over, chosen = state.nodes[n], 0.0, 0.0, NONE
-    for at in range(node.first_choice, node.end_choice):
-        choice = state.choices[at]
-        excess = max(node.load - choice.capacity, 0.0) / node.usage
-        value = choice.fixed_cost + choice.unit_cost * node.load
+    for at in range(node.first_option, node.end_option):
+        option = state.options[at]
+        excess = max(node.load - option.capacity, 0.0) / node.usage
+        value = option.fixed_cost + option.unit_cost * node.load
         if chosen == NONE or value + node.weight * excess < best + node.weight * over:
             best, over, chosen = value, excess, at
-    under = (node.least_load - node.load) / node.usage if node.load < node.least_load else 0.0
-    for k in range(state.goods.shape[1] if node.bounded else 0):
-        goods = state.goods[n, k]
-        over += max(goods.amount - goods.most, 0.0)
-        under += max(goods.least - goods.amount, 0.0)
+    under = (
+        (node.min_throughput - node.load) / node.usage if node.load < node.min_throughput else 0.0
+    )
+    for k in range(state.products.shape[1] if node.bounded else 0):
+        product = state.products[n, k]
+        over += max(product.amount - product.most, 0.0)
+        under += max(product.least - product.amount, 0.0)
     excess = over + under
     return best + node.weight * excess, excess, under > state.totals[0].tolerance, chosen
 
@@ -216,7 +218,7 @@ def keep(state: State, saved: Saved) -> None:
     for at in range(totals.nodes):
         node = state.nodes[state.journal[at].touched_node]
         _settle(totals, node)
-        if node.end_choice > node.first_choice + 1:
+        if node.end_option > node.first_option + 1:
             rebuild(state, state.journal[at].touched_node)
     _close_move(totals)
 
@@ -235,9 +237,9 @@ def _settle(totals: Any, part: Any) -> None:
 def rebuild(state: State, n: int) -> None:
     """Put a site into its best option."""
     node = state.nodes[n]
-    node.choice = node_value(state, n)[3]
-    node.capacity = state.choices[node.choice].capacity
-    node.unit_cost = state.choices[node.choice].unit_cost
+    node.option = node_value(state, n)[3]
+    node.capacity = state.options[node.option].capacity
+    node.unit_cost = state.options[node.option].unit_cost
 
 
 @inner
@@ -247,8 +249,8 @@ def undo(state: State) -> None:
         entry = state.journal[at]
         lane = state.lanes[entry.lane]
         sender, taker = (
-            state.goods[lane.origin, entry.product],
-            state.goods[lane.end, entry.product],
+            state.products[lane.origin, entry.product],
+            state.products[lane.end, entry.product],
         )
         state.arcs[entry.lane, entry.product].flow = entry.flow
         sender.amount, taker.amount, sender.need, taker.need = entry.sent, entry.taken, 0.0, 0.0
@@ -274,6 +276,6 @@ def save(state: State, saved: Saved) -> None:
         lane.unsaved, saved.paid[at] = False, lane.load - (0.0 if lane.broken else lane.excess)
         for k in range(saved.flow.shape[1]):
             saved.flow[at, k] = state.arcs[at, k].flow
-    for s in range(len(saved.choice)):
-        saved.choice[s] = state.nodes[s].choice
+    for s in range(len(saved.option)):
+        saved.option[s] = state.nodes[s].option
     state.totals[0].unsaved = 0

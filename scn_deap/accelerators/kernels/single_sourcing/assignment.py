@@ -1,9 +1,9 @@
-"""The generalised assignment of retailers to outlets, by simulated annealing with penalties.
+"""The generalised assignment of retailers to sites, by simulated annealing with penalties.
 
-The flow with split retailers supplies the quantities, the dual price of goods at each outlet, and
+The flow with split retailers supplies the quantities, the dual price at each site, and
 the *regret* of each slot: its reduced cost for the retailer's whole quantity. Only slots of low
-regret are tried. A move shifts a retailer, and may eject another from the outlet that takes it.
-Each outlet's penalty weight for overload adapts as in Yagiura, Ibaraki and Glover's ejection chain
+regret are tried. A move shifts a retailer, and may eject another from the site that takes it.
+Each site's penalty weight for overload adapts as in Yagiura, Ibaraki and Glover's ejection chain
 method (INFORMS Journal on Computing 16, 2004). Moves are accepted as in Kirkpatrick, Gelatt and
 Vecchi, Optimization by simulated annealing, Science 220, 1983.
 """
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
-from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Flow
+from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Residual
 from scn_deap.accelerators.kernels.single_sourcing.parameters import ANNEALING
 from scn_deap.jit import allocating, inner
 from scn_deap.model.arrays import Floats, Ints, Records, record
@@ -26,33 +26,33 @@ _BIN = record(
     head=np.int64,  # of the list of its items that could move
 )
 _ITEM = record(
-    size=np.float64, option=np.int32, first=np.int32, end=np.int32, next=np.int32, last=np.int32
+    size=np.float64, candidate=np.int32, first=np.int32, end=np.int32, next=np.int32, last=np.int32
 )
-_OPTION = record(cost=np.float64, regret=np.float64, bin=np.int32, item=np.int32, slot=np.int32)
+_CANDIDATE = record(cost=np.float64, regret=np.float64, bin=np.int32, item=np.int32, slot=np.int32)
 
 
 class Packing(NamedTuple):
-    """A bin for each node, an item for each retailer, and each item's options side by side."""
+    """A bin for each node, an item for each retailer, and each item's candidates side by side."""
 
     bins: Records
     items: Records
-    options: Records
+    candidates: Records
     by_regret: Ints
-    """The options of the items that have a choice, least regret first."""
+    """The candidates of the items that have several, least regret first."""
 
 
 @allocating
-def assign(graph: Graph, flow: Flow, most_regret: float, effort: float) -> Ints:
+def assign(graph: Graph, flow: Residual, most_regret: float, effort: float) -> Ints:
     """The slot for each retailer, NONE for those that the flow does not serve."""
-    per_item = ANNEALING.options_per_item + np.log2(effort)
-    most_options = int(per_item * len(flow.sinks)) + ANNEALING.extra_options
+    per_item = ANNEALING.candidates_per_item + np.log2(effort)
+    most_candidates = int(per_item * len(flow.sinks)) + ANNEALING.extra_candidates
     bins = _bins(graph, flow)
-    packing = _packing(flow, bins, _regrets(graph, flow), most_regret, most_options)
+    packing = _packing(flow, bins, _regrets(graph, flow), most_regret, most_candidates)
     chosen = np.full(len(packing.items), NONE)
     _record(packing, chosen)
     if len(packing.by_regret):
         size = ANNEALING.moves_per_bin * len(bins)
-        size += min(len(packing.by_regret), ANNEALING.most_options_counted)
+        size += min(len(packing.by_regret), ANNEALING.most_candidates_counted)
         moves = int(effort * size / ANNEALING.moves_divisor)
         _anneal(graph, packing, moves, chosen)
         flow.totals[0].work += 110 * ANNEALING.stages * moves + 25 * len(flow.slots)
@@ -60,16 +60,16 @@ def assign(graph: Graph, flow: Flow, most_regret: float, effort: float) -> Ints:
 
 
 @allocating
-def _bins(graph: Graph, flow: Flow) -> Records:
+def _bins(graph: Graph, flow: Residual) -> Records:
     bins, totals = np.zeros(len(flow.nodes), _BIN), flow.totals[0]
-    inlet_price = np.zeros(len(graph.sites))
+    price_in = np.zeros(len(graph.sites))
     spare = totals.sales < graph.total_sales * (1 - 1e-9) and not totals.exhausted
     for v, node in enumerate(flow.nodes):
         price, site = min(flow.price[v], graph.big_m), graph.sites[node.site]
         bin_ = bins[v]
         bin_.head, bin_.shedding_cost = NONE, np.inf
-        bin_.dual_price = max(price - inlet_price[node.site], 0.0)
-        inlet_price[node.site] = price
+        bin_.dual_price = max(price - price_in[node.site], 0.0)
+        price_in[node.site] = price
         bin_.excess = -site.capacity
         member = node.head
         while member != NONE:
@@ -83,12 +83,12 @@ def _bins(graph: Graph, flow: Flow) -> Records:
             member = slot.next
         for u in range(node.first_neighbour, node.end_neighbour):
             if u > v and flow.arc_cost[v, u] < np.inf and flow.arc_lose[v, u] == NONE:
-                bin_.excess += flow.edges[flow.arc_gain[v, u]].residual  # a plant's goods for DCs
+                bin_.excess += flow.edges[flow.arc_gain[v, u]].residual  # a plant's supply for DCs
     return bins
 
 
 @allocating
-def _regrets(graph: Graph, flow: Flow) -> Floats:
+def _regrets(graph: Graph, flow: Residual) -> Floats:
     regrets = np.full(len(flow.slots), np.inf)
     for sink in flow.sinks:
         if sink.quantity > 0:
@@ -105,33 +105,33 @@ def _regrets(graph: Graph, flow: Flow) -> Floats:
 
 @allocating
 def _packing(
-    flow: Flow, bins: Records, regrets: Floats, most_regret: float, most_options: int
+    flow: Residual, bins: Records, regrets: Floats, most_regret: float, most_candidates: int
 ) -> Packing:
-    """Start with each retailer at the outlet that gives it most."""
-    most_regret = _cutoff(regrets, most_regret, most_options)
-    items, options = np.zeros(len(flow.sinks), _ITEM), np.empty(len(flow.slots), _OPTION)
+    """Start with each retailer at the site that gives it most."""
+    most_regret = _cutoff(regrets, most_regret, most_candidates)
+    items, candidates = np.zeros(len(flow.sinks), _ITEM), np.empty(len(flow.slots), _CANDIDATE)
     movable, count, listed = np.empty(len(flow.slots), np.int64), 0, 0
-    packing = Packing(bins, items, options, movable)
+    packing = Packing(bins, items, candidates, movable)
     for r, sink in enumerate(flow.sinks):
         item, largest, start = items[r], 0.0, NONE
-        item.size, item.first, item.option = sink.quantity, count, NONE
+        item.size, item.first, item.candidate = sink.quantity, count, NONE
         for at in range(sink.first_slot, sink.end_slot):
             if regrets[at] <= most_regret:
-                slot, option = flow.slots[at], options[count]
-                option.bin, option.item, option.slot = slot.node, r, at
-                option.regret = regrets[at]
-                option.cost = regrets[at] - bins[slot.node].dual_price * item.size
+                slot, candidate = flow.slots[at], candidates[count]
+                candidate.bin, candidate.item, candidate.slot = slot.node, r, at
+                candidate.regret = regrets[at]
+                candidate.cost = regrets[at] - bins[slot.node].dual_price * item.size
                 if slot.quantity > largest:
                     largest, start = slot.quantity, count
                 count += 1
         item.end = count
         if start != NONE:
             _place(packing, start)
-        for option in range(item.first, item.end if item.end > item.first + 1 else 0):
-            movable[listed] = option
+        for candidate in range(item.first, item.end if item.end > item.first + 1 else 0):
+            movable[listed] = candidate
             listed += 1
-    _sort_by_regret(options, movable[:listed])
-    return Packing(bins, items, options, movable[:listed])
+    _sort_by_regret(candidates, movable[:listed])
+    return Packing(bins, items, candidates, movable[:listed])
 
 
 @inner
@@ -152,26 +152,26 @@ def _cutoff(regrets: Floats, most: float, count: int) -> float:
 
 
 @inner
-def _sort_by_regret(options: Records, order: Ints) -> None:
+def _sort_by_regret(candidates: Records, order: Ints) -> None:
     """Shell's sort, which compiles in a fraction of the time of Numba's own."""
     gap = len(order) // 3 + 1
     while gap:
         for at in range(gap, len(order)):
-            option, to = order[at], at
-            while to >= gap and options[order[to - gap]].regret > options[option].regret:
+            candidate, to = order[at], at
+            while to >= gap and candidates[order[to - gap]].regret > candidates[candidate].regret:
                 order[to] = order[to - gap]
                 to -= gap
-            order[to] = option
+            order[to] = candidate
         gap = 0 if gap == 1 else gap // 3 + 1
 
 
 @inner
 def _anneal(graph: Graph, packing: Packing, moves: int, chosen: Ints) -> None:
-    bins, options, order = packing.bins, packing.options, packing.by_regret
+    bins, candidates, order = packing.bins, packing.candidates, packing.by_regret
     size = temperature = 0.0
-    for option in order:
-        size += packing.items[options[option].item].size / len(order)
-        temperature += options[option].regret / len(order)
+    for candidate in order:
+        size += packing.items[candidates[candidate].item].size / len(order)
+        temperature += candidates[candidate].regret / len(order)
     for bin_ in bins:
         temperature += ANNEALING.dual_share * bin_.dual_price * size / len(bins)
     start = ANNEALING.least_start + ANNEALING.start_range * np.random.random()
@@ -183,13 +183,13 @@ def _anneal(graph: Graph, packing: Packing, moves: int, chosen: Ints) -> None:
         for _ in range(ANNEALING.penalty_updates):
             feasible = False
             for _ in range(moves // ANNEALING.penalty_updates + 1):
-                option = order[int(len(order) * np.random.random() ** 2)]
-                change, ejected = _best_move(packing, option)
+                candidate = order[int(len(order) * np.random.random() ** 2)]
+                change, ejected = _best_move(packing, candidate)
                 if change == np.inf or (
                     change > 0 and change > -temperature * np.log(np.random.random())
                 ):
                     continue
-                cost += _place(packing, option) + _place(packing, ejected)
+                cost += _place(packing, candidate) + _place(packing, ejected)
                 true_cost = cost + _shedding_cost(graph, packing)
                 feasible |= true_cost < np.inf
                 if true_cost < best:
@@ -208,29 +208,29 @@ def _anneal(graph: Graph, packing: Packing, moves: int, chosen: Ints) -> None:
 
 @inner
 def _best_move(packing: Packing, taken: int) -> tuple[float, int]:
-    """What taking an option adds at least, and the option that an ejected item then takes."""
-    bins, items, options = packing.bins, packing.items, packing.options
-    new = options[taken]
+    """What taking a candidate adds at least, and the candidate that an ejected item then takes."""
+    bins, items, candidates = packing.bins, packing.items, packing.candidates
+    new = candidates[taken]
     item = items[new.item]
-    if item.option == taken:
+    if item.candidate == taken:
         return np.inf, NONE
-    old = options[item.option]
+    old = candidates[item.candidate]
     origin, target = bins[old.bin], bins[new.bin]
     start = new.cost - old.cost - _penalty(origin, 0.0) - _penalty(target, 0.0)
     best, ejected = start + _penalty(origin, -item.size) + _penalty(target, item.size), NONE
     member = target.head if target.excess + item.size > 0 else NONE
     while member != NONE:
         other = items[member]
-        left = start + _penalty(target, item.size - other.size) - options[other.option].cost
+        left = start + _penalty(target, item.size - other.size) - candidates[other.candidate].cost
         for at in range(other.first, other.end):
-            option = options[at]
-            if option.bin == old.bin:
-                change = left + option.cost + _penalty(origin, other.size - item.size)
+            candidate = candidates[at]
+            if candidate.bin == old.bin:
+                change = left + candidate.cost + _penalty(origin, other.size - item.size)
             else:
-                third = bins[option.bin]
-                change = left + option.cost + _penalty(origin, -item.size)
+                third = bins[candidate.bin]
+                change = left + candidate.cost + _penalty(origin, -item.size)
                 change += _penalty(third, other.size) - _penalty(third, 0.0)
-            if change < best and at != other.option:
+            if change < best and at != other.candidate:
                 best, ejected = change, at
         member = other.next
     return best, ejected
@@ -256,13 +256,13 @@ def _shedding_cost(graph: Graph, packing: Packing) -> float:
 
 @inner
 def _place(packing: Packing, taken: int) -> float:
-    """Move an item to an option. Gives the change in cost, overloads aside."""
+    """Move an item to a candidate. Gives the change in cost, overloads aside."""
     if taken == NONE:
         return 0.0
-    new, items = packing.options[taken], packing.items
+    new, items = packing.candidates[taken], packing.items
     item, target, change = items[new.item], packing.bins[new.bin], new.cost
-    if item.option != NONE:
-        old = packing.options[item.option]
+    if item.candidate != NONE:
+        old = packing.candidates[item.candidate]
         change -= old.cost
         packing.bins[old.bin].excess -= item.size
         if item.last == NONE:
@@ -271,7 +271,7 @@ def _place(packing: Packing, taken: int) -> float:
             items[item.last].next = item.next
         if item.next != NONE:
             items[item.next].last = item.last
-    item.option = taken
+    item.candidate = taken
     target.excess += item.size
     if item.end > item.first + 1:
         item.next, item.last = target.head, NONE
@@ -284,4 +284,4 @@ def _place(packing: Packing, taken: int) -> float:
 @inner
 def _record(packing: Packing, chosen: Ints) -> None:
     for r, item in enumerate(packing.items):
-        chosen[r] = NONE if item.option == NONE else packing.options[item.option].slot
+        chosen[r] = NONE if item.candidate == NONE else packing.candidates[item.candidate].slot

@@ -22,12 +22,12 @@ class AnnealingParameters(NamedTuple):
     """For any other, if a state since the last update was feasible; else `penalty_drift`."""
     penalty_drift: float = 0.995
     moves_per_bin: int = 30
-    """Moves in a stage: these and one for each option counted, times effort, over the divisor."""
-    most_options_counted: int = 600
+    """Moves in a stage: these and one for each candidate, times effort, over the divisor."""
+    most_candidates_counted: int = 600
     moves_divisor: int = 12
-    options_per_item: int = 3
-    """Options kept at an effort of 1. Each doubling adds one for each item."""
-    extra_options: int = 200
+    candidates_per_item: int = 3
+    """Candidates kept at an effort of 1. Each doubling adds one for each item."""
+    extra_candidates: int = 200
 
 
 ANNEALING = AnnealingParameters()

@@ -10,7 +10,7 @@ import numpy as np
 
 from scn_deap.accelerators.kernels.facility_location.archive import fixed_cost
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
-from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Flow, lanes_in_use
+from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Residual, lanes_in_use
 from scn_deap.accelerators.kernels.min_cost_flow.route import route, value
 from scn_deap.accelerators.kernels.single_sourcing.assignment import assign
 from scn_deap.accelerators.kernels.single_sourcing.parameters import BRANCHING
@@ -69,8 +69,8 @@ def single_source(
 
 @allocating
 def _route_assignment(
-    graph: Graph, opened: Flags, flow: Flow, chosen: Ints, target: float
-) -> tuple[Flow, float]:
+    graph: Graph, opened: Flags, flow: Residual, chosen: Ints, target: float
+) -> tuple[Residual, float]:
     """Keep retailers to their `chosen` slots, and any that is then split to its main one."""
     banned, work = np.zeros(len(graph.lanes), np.bool_), 0.0
     for member in chosen:
@@ -89,8 +89,14 @@ def _route_assignment(
 
 @allocating
 def _branch(
-    graph: Graph, opened: Flags, target: float, root: Flow, best: Flow, cutoff: float, solves: int
-) -> tuple[Flow, bool, float]:
+    graph: Graph,
+    opened: Flags,
+    target: float,
+    root: Residual,
+    best: Residual,
+    cutoff: float,
+    solves: int,
+) -> tuple[Residual, bool, float]:
     """Best-first branch and bound: a split retailer keeps its main source, or else loses it.
 
     Gives the best flow, whether the tree was searched to its end, and the work.
@@ -121,7 +127,7 @@ def _branch(
 
 
 @allocating
-def _bans(graph: Graph, root: Flow, tree: Records, at: int) -> Flags:
+def _bans(graph: Graph, root: Residual, tree: Records, at: int) -> Flags:
     banned = np.zeros(len(graph.lanes), np.bool_)
     while at != NONE:
         branch = tree[at]
@@ -133,14 +139,14 @@ def _bans(graph: Graph, root: Flow, tree: Records, at: int) -> Flags:
 
 
 @inner
-def _ban_others(flow: Flow, member: int, banned: Flags) -> None:
+def _ban_others(flow: Residual, member: int, banned: Flags) -> None:
     sink = flow.sinks[flow.slots[member].retailer]
     for other in range(sink.first_slot, sink.end_slot):
         banned[flow.slots[other].lane] = other != member
 
 
 @inner
-def _main_slot(flow: Flow, retailer: int) -> tuple[int, float]:
+def _main_slot(flow: Residual, retailer: int) -> tuple[int, float]:
     """The slot that brings a retailer most, and how much the others bring."""
     sink = flow.sinks[retailer]
     main, most, rest = NONE, 0.0, 0.0
@@ -153,7 +159,7 @@ def _main_slot(flow: Flow, retailer: int) -> tuple[int, float]:
 
 
 @inner
-def _most_split(flow: Flow) -> int:
+def _most_split(flow: Residual) -> int:
     """The main slot of the retailer that gets most from other sources; NONE if none does."""
     chosen, most = NONE, 0.0
     for retailer in range(len(flow.sinks)):

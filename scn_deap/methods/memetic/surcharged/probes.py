@@ -35,7 +35,7 @@ class Prober:
         self.volume = np.minimum(most[network.lane_from], most[network.lane_to])
         """What each lane would carry if it were used in full."""
         self.onward: dict[int, int] = {}
-        """For a site, a lane on which goods can go on towards a retailer without being rejected."""
+        """For a site, a lane that leads on towards a retailer without being rejected."""
         self.prohibitive_sites: set[int] = set()
         """The sites whose way onward has a prohibitive charge."""
         self._first_arc = np.searchsorted(network.arcs.lane, np.arange(len(network.lane_to) + 1))
@@ -68,7 +68,7 @@ class Prober:
         }
 
     def added(self, volumes: Volumes) -> Floats | None:
-        """The excess that lanes of one site add to their goods' way onward; None if rejected."""
+        """The excess that lanes of one site add to their way onward; None if rejected."""
         onward: Counter[int] = Counter()
         for lane, volume in volumes.items():
             while (lane := self.onward.get(self.network.lane_to[lane], -1)) >= 0:

@@ -28,11 +28,11 @@ LANE = record(
     near=np.bool_,
     charged=np.bool_,  # its cost or feasibility jumps with its load
 )
-# A site's first choice is to be closed, at its closing cost, and the others are its options.
-# `capacity` and `unit_cost` count its load, and `room` is the most volume that can pass.
-CHOICE = record(
+# A site's first option is to be closed, at its closing cost. The network's options follow.
+# `capacity` and `unit_cost` count its load, and `max_volume` is the most volume that can pass.
+OPTION = record(
     capacity=np.float64,
-    room=np.float64,
+    max_volume=np.float64,
     fixed_cost=np.float64,
     unit_cost=np.float64,
     site=np.int32,
@@ -46,17 +46,17 @@ _DEAR_QUANTILE = 0.9
 _CHARGE_ERROR, _DELIVERY_ERROR = 0.03, 0.002
 """The shares of a cost by which guessed lane charges, and guessed Gaussian deliveries, may err."""
 Design = Ints
-"""For each site, its place in `Instance.choices`."""
+"""For each site, its place in `Instance.options`."""
 
 
 class Instance:
     def __init__(self, network: Network, demand: Demand) -> None:
         self.network, self.demand = network, demand
         self.site_count, self.product_count = network.site_count, len(network.all_products.names)
-        goods = network.all_products
+        products = network.all_products
         # By site and product.
-        self.usage: Floats = goods.usage / goods.size
-        self.limit: Floats = np.where(goods.handled, goods.capacity * goods.size, 0.0)
+        self.usage: Floats = products.usage / products.size
+        self.limit: Floats = np.where(products.handled, products.capacity * products.size, 0.0)
         # By order.
         self.floor: Floats = demand.floor * demand.size
         self.ceiling: Floats = demand.ceiling * demand.size
@@ -66,8 +66,8 @@ class Instance:
         self.has_charges = network.has_lane_charges
         self.tolerance = 1e-11 * demand.total
         self.lanes, self.cost = self._lanes_and_costs()
-        self.choices = self._choices()
-        self.first_choice = np.searchsorted(self.choices["site"], np.arange(self.site_count + 1))
+        self.options = self._options()
+        self.first_option = np.searchsorted(self.options["site"], np.arange(self.site_count + 1))
 
     @cached_property
     def has_minimums(self) -> bool:
@@ -77,22 +77,22 @@ class Instance:
     def dearest_unit(self) -> float:
         """No unit costs more on its way, fixed costs and trips aside."""
         dearest = self.cost.max(initial=0.0, where=np.isfinite(self.cost))
-        return 3 * float(dearest + self.choices["unit_cost"].max() * self.usage.max()) or 1.0
+        return 3 * float(dearest + self.options["unit_cost"].max() * self.usage.max()) or 1.0
 
     @cached_property
     def allowed(self) -> Flags:
-        """The choices that the rules leave, less those that cannot pay."""
-        network, choices = self.network, self.choices
-        site, closed = choices["site"], self.first_choice[:-1]
+        """The options that the rules leave, less those that cannot pay."""
+        network, options = self.network, self.options
+        site, closed = options["site"], self.first_option[:-1]
         unlimited = np.array([network.site_limit(tier) >= network.count(tier) for tier in Echelon])
         counted = np.array([network.site_minimum(tier) > 0 for tier in Echelon])
         tier, forced = network.site_echelon, network.status == Status.OPEN
-        useful = (choices["room"] > 0) | (forced | counted[tier] | (network.cost_if_closed > 0))[
-            site
-        ]
-        allowed = useful & choices["open"] & (network.status != Status.CLOSED)[site]
-        allowed &= (choices["capacity"] >= network.min_throughput[site]) | forced[site]
-        no_dearer = choices["fixed_cost"] <= network.cost_if_closed[site]
+        useful = (options["max_volume"] > 0) | (
+            forced | counted[tier] | (network.cost_if_closed > 0)
+        )[site]
+        allowed = useful & options["open"] & (network.status != Status.CLOSED)[site]
+        allowed &= (options["capacity"] >= network.min_throughput[site]) | forced[site]
+        no_dearer = options["fixed_cost"] <= network.cost_if_closed[site]
         free = totals(site, allowed & no_dearer, self.site_count) > 0
         allowed[closed] = ~(forced | (free & unlimited[tier] & (network.min_throughput == 0)))
         return np.asarray(allowed)
@@ -100,11 +100,11 @@ class Instance:
     @cached_property
     def most_load(self) -> Floats:
         """The most that each lane can carry."""
-        room = np.maximum.reduceat(self.choices["room"], self.first_choice[:-1])
-        room = np.concatenate([room, self.demand.by_retailer(self.demand.ceiling)])
+        max_volume = np.maximum.reduceat(self.options["max_volume"], self.first_option[:-1])
+        max_volume = np.concatenate([max_volume, self.demand.by_retailer(self.demand.ceiling)])
         lanes = self.lanes
         return np.asarray(
-            np.minimum(lanes["capacity"], room[[lanes["origin"], lanes["end"]]].min(0))
+            np.minimum(lanes["capacity"], max_volume[[lanes["origin"], lanes["end"]]].min(0))
         )
 
     @cached_property
@@ -141,7 +141,7 @@ class Instance:
         lanes, volume = self.lanes, float(self.ceiling.sum())
         charges = lanes["fixed_cost"] + lanes["trip_cost"] * (1 + self.most_load / lanes["vehicle"])
         return 1 + float(
-            self.choices["fixed_cost"].sum() + charges.sum() + volume * self.dearest_unit
+            self.options["fixed_cost"].sum() + charges.sum() + volume * self.dearest_unit
         )
 
     @cached_property
@@ -174,24 +174,24 @@ class Instance:
         return self.demand.whole and not self.demand.uncertain
 
     def design_for(self, loads: Floats) -> Design:
-        """The allowed choices that hold these loads at least cost, or come nearest to that."""
-        choices, load = self.choices, np.minimum(loads, 1e300)[self.choices["site"]]
-        held = np.minimum(load, choices["capacity"])
-        cost = choices["fixed_cost"] + choices["unit_cost"] * held
+        """The allowed options that hold these loads at least cost, or come nearest to that."""
+        options, load = self.options, np.minimum(loads, 1e300)[self.options["site"]]
+        held = np.minimum(load, options["capacity"])
+        cost = options["fixed_cost"] + options["unit_cost"] * held
         spilt = (load > 0) * (load > held * (1 + 1e-9)) / (1e-300 + held)
-        order = np.lexsort((cost, spilt, ~self.allowed, choices["site"]))
-        return np.asarray(order[self.first_choice[:-1]])
+        order = np.lexsort((cost, spilt, ~self.allowed, options["site"]))
+        return np.asarray(order[self.first_option[:-1]])
 
-    def room_of(self, design: Design) -> float:
-        """No more can pass the tightest echelon of those that all goods pass."""
-        network, room = self.network, self.choices["room"][design]
+    def max_volume_of(self, design: Design) -> float:
+        """No more can pass the tightest echelon of those that all volume passes."""
+        network, max_volume = self.network, self.options["max_volume"][design]
         return min(
-            (float(room[network.nodes(tier)].sum()) for tier in self.unavoidable), default=0.0
+            (float(max_volume[network.nodes(tier)].sum()) for tier in self.unavoidable), default=0.0
         )
 
     @cached_property
     def unavoidable(self) -> list[Echelon]:
-        """The echelons of sites that all goods pass."""
+        """The echelons of sites that all volume passes."""
         network, lanes = self.network, self.lanes
         last = network.echelon[lanes["origin"][lanes["end"] >= self.site_count]]
         tiers = list(Echelon)[: Echelon.RETAILER]
@@ -222,7 +222,7 @@ class Instance:
 
     def design_of(self, plan: Plan) -> Design:
         """A plan's sites and options. Sites that are open for nothing stay so."""
-        network, closed = self.network, self.first_choice[:-1]
+        network, closed = self.network, self.first_option[:-1]
         built = plan.built(network) + np.arange(self.site_count) + 1
         return np.where(plan.open_sites(network) | ~self.allowed[closed], built, closed)
 
@@ -253,21 +253,23 @@ class Instance:
         lanes["charged"] = lanes["min_load"] + lanes["fixed_cost"] + lanes["trip_cost"] > 0
         return lanes, cost[order]
 
-    def _choices(self) -> Records:
-        network, builds = self.network, self.network.all_options
+    def _options(self) -> Records:
+        network, given = self.network, self.network.all_options
         wanted = totals(network.orders.product, self.ceiling, self.product_count)
         most = np.minimum(self.limit, wanted)
         most[np.bincount(self.lanes["origin"], minlength=self.site_count) == 0] = 0.0
-        lightest = self.usage.min(axis=1, initial=np.inf, where=most > 0)[builds.site]
-        capacity = np.minimum(builds.capacity, (most * self.usage).sum(axis=1)[builds.site])
-        room = np.divide(capacity, lightest, np.full(len(capacity), np.inf), where=lightest > 0)
+        lightest = self.usage.min(axis=1, initial=np.inf, where=most > 0)[given.site]
+        capacity = np.minimum(given.capacity, (most * self.usage).sum(axis=1)[given.site])
+        max_volume = np.divide(
+            capacity, lightest, np.full(len(capacity), np.inf), where=lightest > 0
+        )
 
-        choices = np.zeros(len(builds.site) + self.site_count, CHOICE)
-        options = np.arange(len(builds.site)) + builds.site + 1
-        choices["open"][options], choices["capacity"][options] = True, capacity
-        choices["room"][options] = np.minimum(room, most.sum(axis=1)[builds.site])
-        choices["fixed_cost"][options] = builds.fixed_cost
-        choices["fixed_cost"][~choices["open"]] = network.cost_if_closed
-        choices["unit_cost"][options] = network.horizon * builds.unit_cost
-        choices["site"] = np.cumsum(~choices["open"]) - 1
-        return choices
+        options = np.zeros(len(given.site) + self.site_count, OPTION)
+        opened = np.arange(len(given.site)) + given.site + 1
+        options["open"][opened], options["capacity"][opened] = True, capacity
+        options["max_volume"][opened] = np.minimum(max_volume, most.sum(axis=1)[given.site])
+        options["fixed_cost"][opened] = given.fixed_cost
+        options["fixed_cost"][~options["open"]] = network.cost_if_closed
+        options["unit_cost"][opened] = network.horizon * given.unit_cost
+        options["site"] = np.cumsum(~options["open"]) - 1
+        return options
