@@ -15,7 +15,7 @@ from scn_deap.cli.terminal import note, warn
 from scn_deap.errors import InputError, suggestion
 from scn_deap.settings import Settings, combine
 from scn_deap.store import layout
-from scn_deap.store.checkpoint import fingerprint_of
+from scn_deap.store.fingerprint import fingerprint_of
 from scn_deap.store.info import read_info, settings_in
 from scn_deap.store.overwriting import spare_input
 from scn_deap.store.saving import files_of

@@ -126,6 +126,9 @@ class Network:
     # The folder or workbook that it was read from, and the mapping's file. Nothing overwrites them.
     read_from: tuple[str, ...] = ()
 
+    # A site's status before a what-if changed it, which holds in today's network; else -1.
+    status_today: Ints = by("site", blank=-1)
+
     limits: Limits | None = None
     bills: Bills = NO_BILLS
 

@@ -25,9 +25,14 @@ def is_source_lane(network: Network) -> Flags:
     return np.asarray(network.lane_from == source[network.lane_to])
 
 
+def todays_status(network: Network) -> Ints:
+    """Each site's status as it was before any what-if."""
+    return np.where(network.status_today < 0, network.status, network.status_today)
+
+
 def listed_sites(network: Network) -> Flags:
     """The sites whose status says that they are open today."""
-    return np.asarray(_existing(network) | (network.status == Status.OPEN))
+    return np.asarray(_existing(network) | (todays_status(network) == Status.OPEN))
 
 
 def todays_sites(network: Network) -> Flags:
@@ -45,7 +50,9 @@ def unstated_echelons(network: Network) -> list[Echelon]:
     sites, first = todays_sites(network), network.site_count
     plants, dcs = network.nodes(Echelon.PLANT), network.nodes(Echelon.DC)
     stated = (listed_sites(network) if network.count(Echelon.DC) else sites)[plants].any()
-    able = (sites if stated else sites | (network.status != Status.CLOSED))[network.lane_from]
+    able = (sites if stated else sites | (todays_status(network) != Status.CLOSED))[
+        network.lane_from
+    ]
     direct = able & (network.echelon[network.lane_from] == Echelon.PLANT)
     reached = np.bincount(network.lane_to[direct], minlength=len(network.names))[first:] > 0
     unstated = {
@@ -62,9 +69,10 @@ def todays_network(network: Network) -> Network:
     for suppliers and the sites of an unstated echelon.
     """
     free = [Echelon.SUPPLIER, *unstated_echelons(network)]
-    others = np.where(np.isin(network.site_echelon, free), network.status, Status.CLOSED)
+    others = np.where(np.isin(network.site_echelon, free), todays_status(network), Status.CLOSED)
     status = np.where(todays_sites(network), Status.OPEN, others)
     today = replace(network, status=status, existing=None, closing_cost=None)
+    today = replace(today, status_today=np.full_like(status, -1))
     forced = np.count_nonzero(status[network.nodes(Echelon.PLANT)] == Status.OPEN)
     if Echelon.PLANT not in free or forced > network.site_limit(Echelon.PLANT):
         today = replace(today, min_plants=0, max_plants=None)

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-Period = Literal["day", "week", "month", "year"]
+Period = Literal["day", "week", "month", "quarter", "year"]
 
 _LEADING_SIGNS = ("$", "€", "£", "¥", "₹", "₩")
 

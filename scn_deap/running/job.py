@@ -16,7 +16,8 @@ from scn_deap.preferences import refuse_impossible
 from scn_deap.running.observer import Observer
 from scn_deap.running.own_entries import check_entries, check_fitness, notes_on
 from scn_deap.settings import Settings, combine
-from scn_deap.store.checkpoint import Checkpoint, fingerprint_of, read_checkpoint
+from scn_deap.store.checkpoint import Checkpoint, read_checkpoint
+from scn_deap.store.fingerprint import fingerprint_of
 from scn_deap.store.folder import load_run, saved_network
 from scn_deap.store.info import Damaged, read_info, settings_in
 from scn_deap.store.run import Run

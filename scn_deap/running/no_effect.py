@@ -10,8 +10,8 @@ import numpy as np
 from scn_deap.errors import InputError
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.settings import Settings
-from scn_deap.store.checkpoint import fingerprint_of
-from scn_deap.tables.readers.settings import SETTINGS
+from scn_deap.store.fingerprint import fingerprint_of
+from scn_deap.tables.vocabulary import SETTINGS
 from scn_deap.tables.what_if.changes import parse_change
 from scn_deap.tables.what_if.targets import target_of
 from scn_deap.tables.what_if.variations import Variation

@@ -15,7 +15,8 @@ from scn_deap.islands.history import History
 from scn_deap.parallel.pool import WorkerPool
 from scn_deap.running.job import Job
 from scn_deap.search import figures
-from scn_deap.store.checkpoint import fingerprint_of, write_checkpoint
+from scn_deap.store.checkpoint import write_checkpoint
+from scn_deap.store.fingerprint import fingerprint_of
 from scn_deap.store.info import write_info
 from scn_deap.store.run import Run
 from scn_deap.store.saving import replace_network, write_run

@@ -1,6 +1,5 @@
 """The state of a search between two epochs, as one file of plain arrays and JSON."""
 
-import hashlib
 import json
 import zipfile
 from collections.abc import Mapping, Sequence
@@ -8,14 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from scn_deap.atomic import replacing
 from scn_deap.errors import InputError
 from scn_deap.model.individual import Individual, unpack
-from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
-from scn_deap.settings import Settings
 from scn_deap.store.info import FORMAT, as_json
 from scn_deap.store.layout import CHECKPOINT
 from scn_deap.version import __version__
@@ -30,50 +27,6 @@ class Checkpoint(NamedTuple):
     hall_of_fame: list[Individual]
     records: list[dict[str, Any]]
     seconds: float = 0.0
-
-
-def fingerprint_of(network: Network, settings: Settings) -> str:
-    """Changes with whatever would make a saved plan or population wrong."""
-    rules = network.horizon, network.split_sourcing, network.max_plants, network.max_dcs
-    digest = hashlib.sha256(f"{settings.method} {settings.demand} {settings.islands}".encode())
-    for numbers in (
-        [-1 if rule is None else rule for rule in rules],
-        *(network.echelon, network.capacity, network.fixed_cost, network.unit_cost, network.status),
-        *(network.demand, network.demand_sd, network.min_service),
-        *(network.lane_from, network.lane_to, network.lane_cost),
-    ):
-        digest.update(_as_bytes(numbers))
-    for added in _additions(network) if network.additions else ():
-        digest.update(_as_bytes(np.shape(added)) + _as_bytes(added))
-    if network.cost_if_closed.any():
-        digest.update(_as_bytes(network.cost_if_closed))
-    return digest.hexdigest()[:16]
-
-
-def _additions(network: Network) -> list[ArrayLike]:
-    """With the defaults filled in, so that it cannot matter whether the input spells them out."""
-    goods, builds, terms = network.all_products, network.all_options, network.all_lane_terms
-    reach = -1 if network.service_km is None else network.service_km
-    return [
-        [network.per_product_sourcing, network.min_plants, network.min_dcs, reach],
-        *(goods.size, goods.demand, goods.demand_sd, *goods.rates),
-        *(goods.handled, goods.capacity, goods.unit_cost, goods.usage),
-        *(
-            builds.site,
-            builds.capacity,
-            builds.fixed_cost,
-            builds.unit_cost,
-            network.min_throughput,
-        ),
-        *(terms.vehicle, terms.capacity, terms.fixed_cost, terms.min_load),
-        *(network.vehicle_capacity, network.trip_cost, network.lane_km),
-    ]
-
-
-def _as_bytes(numbers: ArrayLike) -> bytes:
-    """One spelling for zero and one for NaN, on every machine."""
-    values = np.asarray(numbers, np.float64) + 0.0
-    return np.where(np.isnan(values), np.nan, values).astype("<f8").tobytes()
 
 
 def write_checkpoint(checkpoint: Checkpoint, folder: Path, fingerprint: str) -> None:

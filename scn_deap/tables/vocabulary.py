@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from scn_deap.model.network import Echelon, Status
+from scn_deap.tables.schema import SCHEMA, SETTING_SPECS, TABLE_SPECS, having, of_kind
 
 MOST_RETAILERS = 100_000
 MOST_SITES = 5_000
@@ -23,37 +24,9 @@ LONGEST_TITLE = 200  # characters; no more of a title or caption is looked at
 # Each proper name leads to its other spellings, the likeliest first.
 Synonyms = Mapping[str, str]
 
-TABLES: Synonyms = {
-    "suppliers": "supplier, vendors, vendor, поставщики, поставщик",
-    "plants": "plant, factories, factory, заводы, завод",
-    "dcs": "dc, distribution centres, distribution centers, distribution centre, "
-    "distribution center, warehouses, warehouse, depots, depot, склады, склад",
-    "retailers": "retailer, customers, customer, stores, store, shops, shop, markets, market, "
-    "clients, client, магазины, магазин, клиенты, клиент",
-    "lanes": "lane, routes, links, arcs, transport costs, transportation costs, freight costs, "
-    "shipping costs, freight rates, transport, freight, маршруты",
-    "settings": "setting, parameters, options, настройки, параметры",
-    "demand_history": "history, sales history, order history, история спроса",
-    "demand": "demands, demand by product, product demand, customer demand, retailer demand, спрос",
-    "products": "product, skus, sku, items, articles, commodities, товары, продукты",
-    "site_products": "site product, products by site, plant products, dc products, "
-    "facility products, ассортимент",
-    "site_options": "site option, site sizes, plant options, plant sizes, dc options, dc sizes, "
-    "warehouse sizes, capacity options, варианты",
-    "vehicles": "vehicle, vehicle types, fleet, trucks, truck types, автопарк, машины",
-}
-# Names that may mean something else. Such a sheet is read only if the network loads with it.
-LIKELY_TABLES: Synonyms = {
-    "suppliers": "supplier list, supply sites, supplier data",
-    "plants": "production sites, production plants, production facilities, manufacturing sites, "
-    "manufacturing plants, mills, plant list, plant data",
-    "dcs": "rdcs, rdc, hubs, distribution sites, candidate dcs, dc candidates, dc list, dc data, "
-    "fulfilment centres, fulfillment centers",
-    "retailers": "demand points, delivery points, ship tos, outlets, dealers, customer list, "
-    "customer data, store list",
-}
-# A workbook may hold a sheet of such a name for another purpose. See `Inputs.peek`.
-SIDE_TABLES = ("products", "site_products", "site_options", "vehicles")
+TABLES: Synonyms = {name: table.synonyms for name, table in TABLE_SPECS.items()}
+LIKELY_TABLES: Synonyms = {name: it.likely for name, it in TABLE_SPECS.items() if it.likely}
+SIDE_TABLES = tuple(name for name, table in TABLE_SPECS.items() if table.side)
 NODE_TABLES = dict(zip(Echelon, TABLES, strict=False))
 SITE_TABLES = ("suppliers", "plants", "dcs")
 KINDS = dict(zip(Echelon, ("supplier", "plant", "DC", "retailer"), strict=True))
@@ -69,132 +42,17 @@ YES_OR_NO = {
     **dict.fromkeys(("no", "n", "false", "0", "нет"), 0),
 }
 
-_CAPACITY = {"capacity": "max capacity, cap, throughput, max throughput, supply, мощность"}
-_FIXED = {"fixed_cost": "fixed costs, fixed, opening cost, setup cost, постоянные затраты"}
-_PER_UNIT = "unit costs, cost per unit, variable cost, variable costs"
-_LEAST = {"min_throughput": "minimum throughput, min volume, minimum volume, минимальный объём"}
-_PRODUCT = "product name, product id, product code, sku, item, article, commodity, товар, продукт"
-_VEHICLE = "vehicle type, truck, truck type, mode, transport mode, carrier, машина, перевозчик"
-_DEMAND = {
-    "demand": "mean demand, demand mean, average demand, avg demand, mean, quantity, спрос",
-    "demand_sd": "sd, std, stdev, std dev, standard deviation, demand std, demand stdev, "
-    "demand std dev, demand standard deviation, sigma",
-}
-_SITE = {
-    "site": "site name, facility, location, plant, factory, dc, warehouse, depot, supplier, name, "
-    "объект, завод, склад"
-}
-_STATUS = {"status": "статус", "existing": "is existing"}
-_CLOSING = {"closing_cost": "closing costs, closure cost, cost to close, exit cost, shutdown cost"}
-_PLACE = {"latitude": "lat, широта", "longitude": "lon, long, lng, долгота"}
-
-
-def _name(table: str) -> Synonyms:
-    kinds = [*TABLES[table].split(", "), "site", "facility", "location"]
-    labels = ", ".join(f"{kind}{end}" for end in (" name", "", " id", " code") for kind in kinds)
-    return {"name": f"название, наименование, {labels}, {table}, id, code, city"}
-
-
 COLUMNS: Mapping[str, Synonyms] = {
-    "suppliers": {
-        **_name("suppliers"),
-        **_CAPACITY,
-        "unit_cost": f"{_PER_UNIT}, material cost, unit price, price, cost, цена",
-        **_LEAST,
-        **_STATUS,
-        **_PLACE,
-    },
-    "plants": {
-        **_name("plants"),
-        **_CAPACITY,
-        **_FIXED,
-        "unit_cost": f"{_PER_UNIT}, production cost, себестоимость",
-        **_CLOSING,
-        **_LEAST,
-        **_STATUS,
-        **_PLACE,
-    },
-    "dcs": {
-        **_name("dcs"),
-        **_CAPACITY,
-        **_FIXED,
-        "holding_cost": f"holding costs, storage cost, handling cost, unit cost, {_PER_UNIT}",
-        **_CLOSING,
-        **_LEAST,
-        **_STATUS,
-        **_PLACE,
-    },
-    "retailers": {
-        **_name("retailers"),
-        "product": _PRODUCT,
-        **_DEMAND,
-        "min_service": "minimum service, min service level, minimum service level, service level",
-        "current_source": "current dc, current warehouse, current depot, current site, served by, "
-        "served from, currently served by",
-        **_PLACE,
-    },
-    "lanes": {
-        "from": "origin, source, ship from, from site, откуда",
-        "to": "destination, dest, target, ship to, to site, куда",
-        "unit_cost": f"{_PER_UNIT}, transport cost, freight cost, shipping cost, cost, rate, "
-        "price, тариф, стоимость",
-        "product": _PRODUCT,
-        "vehicle": _VEHICLE,
-        "km": "distance, distance km, kilometres, kilometers, км, расстояние",
-        "capacity": "lane capacity, max capacity, cap, max load, maximum load, max flow",
-        "fixed_cost": "fixed costs, fixed charge, lane fixed cost, постоянные затраты",
-        "min_load": "minimum load, min flow, minimum flow, min volume, minimum volume",
-        "from_type": "origin type",
-        "to_type": "destination type",
-    },
-    "settings": {"setting": "parameter, option, key, name, параметр", "value": "значение"},
-    "demand_history": {
-        "date": "day, order date, дата",
-        "retailer": f"name, {_name('retailers')['name']}",
-        "quantity": "qty, demand, units, sales, volume, количество",
-    },
-    "demand": {"retailer": f"name, {_name('retailers')['name']}", "product": _PRODUCT, **_DEMAND},
-    "products": {
-        "name": f"product, {_PRODUCT}, название, наименование, id, code",
-        "size": "unit size, size per unit, size factor, размер",
-    },
-    "site_products": {
-        **_SITE,
-        "product": _PRODUCT,
-        **_CAPACITY,
-        "unit_cost": f"{_PER_UNIT}, production cost, handling cost, cost, себестоимость",
-        "usage": "usage per unit, capacity usage, hours per unit, machine hours, расход",
-        "site_type": "",
-    },
-    "site_options": {
-        **_SITE,
-        "option": "option name, size, variant, level, вариант, размер",
-        **_CAPACITY,
-        **_FIXED,
-        "unit_cost": f"{_PER_UNIT}, production cost, holding cost, handling cost, себестоимость",
-        "site_type": "",
-    },
-    "vehicles": {
-        "name": f"vehicle, vehicle name, {_VEHICLE}, type, название, наименование, id, code",
-        "capacity": "max capacity, cap, payload, max load, вместимость, грузоподъёмность",
-        "cost_per_trip": "trip cost, fixed cost per trip, стоимость рейса",
-        "cost_per_km": "km cost, rate per km, cost km, стоимость км",
-    },
+    table: {name: spec.synonyms for name, spec in specs.items()} for table, specs in SCHEMA.items()
 }
-# People keep columns like these for other purposes, so a doubt about one is only a warning.
-SIDE_COLUMNS: Mapping[str, tuple[str, ...]] = {
-    **dict.fromkeys(SITE_TABLES, ("min_throughput", "existing", "closing_cost")),
-    "retailers": ("product", "current_source"),
-    "lanes": ("product", "vehicle", "km", "capacity", "fixed_cost", "min_load"),
-}
-TEXT_COLUMNS = {"name", "status", "from", "to", "from_type", "to_type", "date", "retailer"}
-TEXT_COLUMNS |= {"product", "vehicle", "site", "site_type", "option", "existing", "current_source"}
-# Those that say what a row is about.
-KEY_COLUMNS = {"name", "from", "to", "date", "retailer", "site"}
+SETTINGS: Synonyms = {name: spec.synonyms for name, spec in SETTING_SPECS.items()}
+SIDE_COLUMNS = {table: having("side", table) for table in SCHEMA}
+KEY_COLUMNS = of_kind("key")
+TEXT_COLUMNS = of_kind("key", "text")
 TODAY_COLUMNS = ("existing", "closing_cost", "current_source")
-FLOW_COLUMNS = {"capacity", "demand", "demand_sd", "quantity", "min_throughput", "min_load"}
-UNIT_COST_COLUMNS = {"unit_cost", "holding_cost", "lost_sale_cost", "cost_per_unit_km"}
-COST_COLUMNS = {"fixed_cost", "closing_cost", "cost_per_trip", "cost_per_km", *UNIT_COST_COLUMNS}
+FLOW_COLUMNS = of_kind("flow")
+UNIT_COST_COLUMNS = of_kind("unit_cost")
+COST_COLUMNS = of_kind("cost", "unit_cost", "stock_cost")
 UNIT_TITLES = re.compile(r"(units?|uom|unitofmeasure(ment)?|currency|ед(иница)?изм.*|валюта)\d*")
 
 # Columns that nobody expects us to read, by their `key`.

@@ -7,7 +7,7 @@ import pytest
 from scn_deap.cli import main
 from scn_deap.model.units import Units
 from scn_deap.tables.load import EXAMPLE, load_network, read_network
-from scn_deap.tables.writing.guide import SETTINGS
+from scn_deap.tables.writing.template import SETTINGS
 from tests.tables.forms import assert_same, save_csv, wide_rows
 
 

@@ -20,7 +20,8 @@ from scn_analysis import load_run, select
 from scn_deap import InputWarning, optimize, resume
 from scn_deap.cli import main
 from scn_deap.model.front import cheapest_reaching
-from scn_deap.store.checkpoint import fingerprint_of, read_checkpoint
+from scn_deap.store.checkpoint import read_checkpoint
+from scn_deap.store.fingerprint import fingerprint_of
 from tests.processes import info
 
 FIXTURES = Path(__file__).parent / "fixtures"

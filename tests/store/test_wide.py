@@ -15,7 +15,8 @@ from scn_deap.model.front import HallOfFame
 from scn_deap.model.individual import Genome
 from scn_deap.model.plan import Plan, violations
 from scn_deap.model.units import Units
-from scn_deap.store.checkpoint import Checkpoint, fingerprint_of, read_checkpoint, write_checkpoint
+from scn_deap.store.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from scn_deap.store.fingerprint import fingerprint_of
 from scn_deap.store.folder import load_run
 from scn_deap.text import from_cell
 from tests.builders import build

@@ -94,7 +94,7 @@ def test_names_may_hold_the_grammars_signs_or_be_shared(tmp_path):
         ("max_dcs+1", "has no number to move"),
         ("sourcing=both", "sourcing cannot be 'both'"),
         ("dcs+1", "give their number with '='"),
-        ("period=fortnight", "day, week, month or year"),
+        ("period=fortnight", "day, week, month, quarter or year"),
         ("DC1.existing=maybe", "yes or no"),
         ("R1.closing_cost=5", "only plants and dcs"),
         ("R1.current_source=DC9", "no site is named 'DC9'"),

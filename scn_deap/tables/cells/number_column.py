@@ -16,18 +16,11 @@ from scn_deap.tables.cells.numbers import read_number, shifted, why_no_number
 from scn_deap.tables.cells.units import Measures, Subject
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.sheet import Cell, cell_text
+from scn_deap.tables.schema import LARGEST, Bounds, spec_of
 from scn_deap.tables.vocabulary import fold
 
-_LARGEST = 1e15
 _THOUSANDS = r"(?<![^ +-])[1-9]\d{0,2}\.\d{3}(?![^ ])"
 _NO_LIMIT = {"unlimited", "no limit", "inf", "infinity", "infinite", "∞"}
-_RANGES = {
-    "capacity": (0.0, math.inf),
-    "latitude": (-90.0, 90.0),
-    "longitude": (-180.0, 180.0),
-    "min_service": (0.0, 1.0),
-    "service_level": (0.0, 1.0),
-}
 
 
 def _texts(cells: Sequence[Cell]) -> str:
@@ -55,17 +48,19 @@ class NumberColumn:
             values = self._in_our_units(values, [""], 0)
         else:
             values = self._in_our_units(*self._typed(cells))
-        low, high = self.range
-        self.reject((values < low) | (values > high), self._out_of_range)
-        return np.where((values < low) | (values > high), math.nan, values)
+        low, high, _, below_high = self.range
+        outside = (values < low) | (values >= high if below_high else values > high)
+        self.reject(outside, self._out_of_range)
+        return np.where(outside, math.nan, values)
 
-    @property
-    def range(self) -> tuple[float, float]:
-        return _RANGES.get(self.name, (0.0, _LARGEST))
+    @cached_property
+    def range(self) -> Bounds:
+        spec = spec_of(self.subject(None).table, self.name)
+        return spec.bounds if spec else Bounds(high=1 if self.name == "service_level" else LARGEST)
 
     @property
     def is_share(self) -> bool:
-        return self.range[1] == 1
+        return self.range.high == 1
 
     @cached_property
     def mark(self) -> str | None:
@@ -96,13 +91,13 @@ class NumberColumn:
         """The value and its unit, or else NaN and the reason."""
         if not isinstance(cell, str):
             return cell, ""
-        if self.name == "capacity" and fold(cell) in _NO_LIMIT:
+        if self.range.high == math.inf and fold(cell) in _NO_LIMIT:
             return math.inf, ""
         if not (number := read_number(cell)):
             return math.nan, why_no_number(cell)
         value = min(number.values.values(), key=abs)
         # A share or a coordinate is never in the thousands.
-        if number.ambiguous and self.range[1] >= _LARGEST:
+        if number.ambiguous and self.range.high >= LARGEST:
             mark = self.mark or ("." if self.mark == "" and "," not in cell else None)
             if not mark:
                 return math.nan, (
@@ -140,13 +135,13 @@ class NumberColumn:
         return values
 
     def _out_of_range(self, index: int) -> str:
-        text, (low, high) = cell_text(self.column.cells[index]), self.range
+        text, (low, high, _, below_high) = cell_text(self.column.cells[index]), self.range
         if self.is_share:
-            return f"'{text}' is not between 0 and 100%."
-        if low < 0:
+            return f"'{text}' is not between {100 * low:g} and {'just under ' * below_high}100%."
+        if -LARGEST < low < 0:
             hint = " Are latitude and longitude swapped?" * (self.name == "latitude")
             return f"'{text}' is not between {low:g} and {high:g} degrees.{hint}"
         number = read_number(text)
-        if number and min(number.values.values()) < 0:
+        if number and min(number.values.values()) < 0 <= low:
             return f"'{text}' is negative. Type zero or more."
         return f"'{text}' is too large. Use a larger unit, so that it is at most {high:g}."

@@ -1,5 +1,6 @@
 """Settles a network's period, horizon, unit and currency, from its settings and its titles."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import get_args
 
@@ -21,7 +22,7 @@ from scn_deap.tables.readers.settings import NetworkSettings
 from scn_deap.tables.vocabulary import FLOW_COLUMNS
 
 # From where on, the setting days cannot be a count of weeks, months or years.
-_SURELY_DAYS = {"week": 250, "month": 180, "year": 28}
+_SURELY_DAYS = {"week": 250, "month": 180, "quarter": math.inf, "year": 28}
 _DAYS_OF_A_MONTH = range(28, 32)
 # Units in which capacities are often given where demand is not.
 _BULK = ("kt", "Mt")

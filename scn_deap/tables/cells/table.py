@@ -16,6 +16,7 @@ from scn_deap.tables.cells.numbers import decimal_marks
 from scn_deap.tables.cells.units import Measures, Subject
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.sheet import Cell, cell_text
+from scn_deap.tables.schema import ColumnSpec
 from scn_deap.tables.vocabulary import TEXT_COLUMNS, fold, key
 
 _Read = TypeVar("_Read")
@@ -139,11 +140,13 @@ class Table:
         )()
         return values
 
-    def positive(self, name: str, blank: float | None = None) -> Floats:
-        """As `numbers`, where zero makes no sense."""
-        values = self.numbers(name, blank)
-        self.reject(name, values == 0, lambda _: f"a {name} of zero. Type more than zero.")
-        return np.where(values == 0, math.nan, values)
+    def amounts(self, spec: ColumnSpec, blank: float | None = None) -> Floats:
+        """A column as the schema has it. A needed one has no blanks, unless `blank` is given."""
+        name, filler = spec.name, None if "needed" in spec.traits else spec.blank
+        values = self.numbers(name, filler if blank is None else blank)
+        zero = (values == 0) & spec.bounds.above_low
+        self.reject(name, zero, lambda _: f"a {name} of zero. Type more than zero.")
+        return np.where(zero, math.nan, values)
 
     def leniently(self, read: Callable[[Self], _Read]) -> _Read | None:
         """For a column that no plan depends on: None, with a warning, if it cannot be read."""

@@ -80,7 +80,7 @@ class Measures:
 
     @property
     def period(self) -> Period:
-        """Quarters and hours are read as days."""
+        """Hours are read as days."""
         stated = self.unit(PERIOD)
         return cast(Period, stated) if stated in get_args(Period) else "day"
 

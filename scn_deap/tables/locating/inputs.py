@@ -13,6 +13,7 @@ from scn_deap.tables.locating.layout import is_total, list_table
 from scn_deap.tables.locating.matrix import matrix_table
 from scn_deap.tables.locating.meanings import IGNORE, Meaning
 from scn_deap.tables.locating.sources import IN_MEMORY, Source
+from scn_deap.tables.schema import having
 from scn_deap.tables.vocabulary import COLUMNS, SIDE_COLUMNS, fold, key
 
 
@@ -58,6 +59,13 @@ class Inputs:
                     return table
                 return list_table(sheet, COLUMNS[kind], required, self.reading, side=side)
         return None
+
+    def optional(self, name: str) -> Table | None:
+        """A table that has rows. Without its needed columns, it serves some other purpose."""
+        if not set(needed := having("needed", name)) <= set(self.titles(name)):
+            self.leave_out(name, f"it lacks the columns {listing(needed)} of a {name} table")
+            return None
+        return self.table(name, needed) if self.has_rows(name) else None
 
     def lists_product(self) -> Callable[[str], bool]:
         """Whether a name is in the products table, as far as a peek shows."""

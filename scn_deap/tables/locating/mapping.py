@@ -18,8 +18,7 @@ from scn_deap.tables.locating.header import find_header
 from scn_deap.tables.locating.layout import list_table
 from scn_deap.tables.locating.meanings import IGNORE, Meaning, Meanings
 from scn_deap.tables.locating.table_names import table_named
-from scn_deap.tables.readers.settings import SETTINGS
-from scn_deap.tables.vocabulary import COLUMNS, TABLES, fold, key, spellings
+from scn_deap.tables.vocabulary import COLUMNS, SETTINGS, TABLES, fold, key, spellings
 from scn_deap.text import to_cell
 
 FILE_NAME = "mapping.csv"

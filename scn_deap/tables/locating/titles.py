@@ -65,6 +65,7 @@ def recognise(text: str, synonyms: Synonyms, meanings: Meanings) -> Title | None
         return None
     found, unit = split_unit(text, known)
     title = Title(*known[found], unit) if found in known else _inferred(text, table_of(synonyms))
+    title = title and _by_its_unit(title, synonyms)
     if not title and are_settings(synonyms):  # such as 'Horizon in weeks'
         main, unit = split_title(text)
         if (name := "".join(main)) in known and read_unit(unit).is_plain:
@@ -75,6 +76,17 @@ def recognise(text: str, synonyms: Synonyms, meanings: Meanings) -> Title | None
     if not (meant := [key(row.means) for row in meanings.of(text) if row.means]):
         return title and title._replace(unit=unit)
     return next((Title(known[name][0], MAPPED, unit) for name in meant if name in known), None)
+
+
+def _by_its_unit(title: Title, synonyms: Synonyms) -> Title:
+    """'Storage (€/t)' is a cost of handling, and 'Holding cost (€/t/month)' one of stock."""
+    unit = read_unit(title.unit)
+    if title.name not in ("storage", "holding_cost") or "stock_cost" not in synonyms:
+        return title
+    if unit.period and (unit.currencies or title.name == "holding_cost"):
+        return title._replace(name="stock_cost")
+    handling = unit.currencies and "holding_cost" in synonyms
+    return title._replace(name="holding_cost", rank=INFERRED) if handling else title
 
 
 def split_title(text: str) -> tuple[list[str], str]:

@@ -17,10 +17,12 @@ from scn_deap.tables.formats.sheet import Cells, cell_text
 from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.readers.history import estimates, read_history
 from scn_deap.tables.readers.settings import NetworkSettings
+from scn_deap.tables.schema import plain_columns
 from scn_deap.tables.vocabulary import BARE_TOTAL, TEXT_COLUMNS, key
 
 _NO_DEMAND = "blank. Type a number, 0 for no demand."
 _ROUNDING = 1e-9
+_ORDERS = plain_columns("demand")
 
 
 class DemandTables(NamedTuple):
@@ -61,12 +63,13 @@ def demand_tables(
 
 def read_orders(
     orders: Table, retailers: Table, products: Sequence[str], size: Floats
-) -> tuple[Floats, Floats]:
-    """Demand and its deviation, by retailer and product."""
+) -> dict[str, Floats]:
+    """Demand, its deviation and so on, by retailer and product."""
     names = [cell_text(cell) for cell in retailers.columns["name"].cells]
-    demand, demand_sd = np.zeros((2, len(names), len(products)))
+    shape = len(names), len(products)
+    found = {spec.field: np.full(shape, spec.blank) for spec in _ORDERS.values()}
     if not len(orders):
-        return demand, demand_sd
+        return found
     named = orders.only(~orders.blank("retailer")) if "name" in orders.columns else orders
     retailer, by_product = look_up(named, "retailer", names), "product" in named.columns
     product = look_up(named, "product", products) if by_product else np.zeros_like(retailer)
@@ -79,8 +82,9 @@ def read_orders(
     Rows([named]).reject_repeats("product" if by_product else "retailer", keys, subject)
     if "demand" in named.columns:
         named.reject("demand", named.blank("demand"), lambda _: _NO_DEMAND)
-    for values, column in ((demand, "demand"), (demand_sd, "demand_sd")):
-        values[retailer[keys >= 0], product[keys >= 0]] = named.numbers(column, 0.0)[keys >= 0]
+    sound, demand = keys >= 0, found["demand"]
+    for spec in _ORDERS.values():
+        found[spec.field][retailer[sound], product[sound]] = named.amounts(spec, spec.blank)[sound]
     warn = orders.reading.findings.warn
     listed = set(retailer.tolist())
     if absent := [name for at, name in enumerate(names) if at not in listed]:
@@ -98,7 +102,7 @@ def read_orders(
             retailers.where_title("demand_sd"),
             f"left out. Give it in {orders.label}, beside the demand.",
         )
-    return demand, demand_sd
+    return found
 
 
 def typed_or_recorded(
@@ -182,7 +186,7 @@ def _without_products(table: Table, reason: str) -> Table:
 def _one_row_each(table: Table) -> Table:
     """The retailers of a table that has a row for each of their products."""
     first, group = grouped(table.distinct("name")[1])
-    retailers = table.only(first).without("product", "demand", "demand_sd")
+    retailers = table.only(first).without("product", *_ORDERS)
     columns = dict(retailers.columns)
     if "current_source" in columns:
         columns["current_source"] = replace(

@@ -25,12 +25,13 @@ class Distances:
 
     def between(self, origins: Ints, ends: Ints) -> Floats:
         km = great_circle_km(self._points.take(origins, 1), self._points.take(ends, 1))
-        return self.settings.road_factor * km
+        return float(self.settings["road_factor"]) * km
 
     def lane_km(self, lanes: Lanes) -> Floats:
         listed = lanes.column("km")
         return np.where(np.isnan(listed), self.between(lanes.origin, lanes.end), listed)
 
     def are_needed(self, vehicles: Vehicles) -> bool:
-        """Whether service or the cost of trips depends on the lengths of lanes."""
-        return self.settings.service_km is not None or bool(vehicles.cost_per_km.any())
+        """Whether service, the cost of trips or CO2 depends on the lengths of lanes."""
+        rates = self.settings["co2_per_unit_km"], *vehicles.cost_per_km, *vehicles.co2_per_km
+        return self.settings["service_km"] is not None or any(rates)

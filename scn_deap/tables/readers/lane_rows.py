@@ -16,13 +16,18 @@ from scn_deap.tables.cells.rows import Rows, grouped
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.readers.distances import Distances
 from scn_deap.tables.readers.lane_ends import LaneTable, lane_ends
-from scn_deap.tables.readers.lanes import BLANKS, Lanes, check_lane_count, joined, sorted_rates
+from scn_deap.tables.readers.lanes import (
+    BLANKS,
+    WHOLE_LANE,
+    Lanes,
+    check_lane_count,
+    joined,
+    sorted_rates,
+)
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.readers.products import NOT_BY_PRODUCT
 from scn_deap.tables.readers.vehicles import names_vehicles
 from scn_deap.tables.vocabulary import key
-
-_WHOLE_LANE = ("km", "capacity", "fixed_cost", "min_load")
 
 
 class LaneRows:
@@ -68,7 +73,7 @@ class LaneRows:
         km_needed = distances.are_needed(vehicles)
         given = {
             name: np.concatenate([_numbers(t, name, km_needed) for t in self.tables])
-            for name in _WHOLE_LANE
+            for name in WHOLE_LANE
             if any(table.fills(name) for table in self.tables)
         }
         if products is None or product is None:

@@ -1,6 +1,5 @@
 """Lanes as columns, from which some can be picked and to which others can be joined."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -13,11 +12,15 @@ from scn_deap.model.network import Network
 from scn_deap.model.products import ProductRates
 from scn_deap.model.transport import LaneTerms
 from scn_deap.tables.findings import TooLarge
+from scn_deap.tables.schema import held, plain_columns
 from scn_deap.tables.vocabulary import MOST_LANES
 
-BLANKS = {"vehicle": -1, "km": math.nan, "capacity": math.inf, "fixed_cost": 0.0, "min_load": 0.0}
+# The columns that belong to a whole lane, whatever it carries.
+WHOLE_LANE = {name: spec for name, spec in plain_columns("lanes").items() if name != "unit_cost"}
+BLANKS = {"vehicle": -1} | {name: spec.blank for name, spec in WHOLE_LANE.items()}
 NO_RATES = ProductRates(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
-_TERMS = ("vehicle", "capacity", "fixed_cost", "min_load")
+_ATTRIBUTES = {"vehicle": "lane_terms.vehicle"} | {n: it.attribute for n, it in WHOLE_LANE.items()}
+_TERMS = [name for name, attribute in _ATTRIBUTES.items() if attribute.startswith("lane_terms.")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +35,8 @@ class Lanes:
 
     @classmethod
     def of(cls, network: Network) -> Self:
-        terms = network.lane_terms
-        given = {name: getattr(terms, name) for name in _TERMS} if terms else {}
-        if network.listed_km is not None:
-            given["km"] = network.listed_km
+        columns = {name: held(network, attribute) for name, attribute in _ATTRIBUTES.items()}
+        given = {name: values for name, values in columns.items() if values is not None}
         rates = network.products.rates if network.products else NO_RATES
         return cls(network.lane_from, network.lane_to, network.lane_cost, given, rates)
 
@@ -49,7 +50,7 @@ class Lanes:
         if name not in self.given:
             return False
         values = self.given[name]
-        return bool((~np.isnan(values) if name == "km" else values != BLANKS[name]).any())
+        return bool((~np.isnan(values) & (values != BLANKS[name])).any())
 
     def only(self, kept: Flags | Ints) -> "Lanes":
         """These lanes, in this order."""
@@ -63,13 +64,16 @@ class Lanes:
 
     def network_fields(self) -> dict[str, Any]:
         """All that a Network holds of them, apart from the rates."""
-        terms = LaneTerms(*map(self.column, _TERMS)) if any(map(self.uses, _TERMS)) else None
+        terms = None
+        if any(map(self.uses, _TERMS)):
+            terms = LaneTerms(**{name: self.column(name) for name in _TERMS})
+        others = [name for name in _ATTRIBUTES if name not in _TERMS]
         return {
             "lane_from": self.origin,
             "lane_to": self.end,
             "lane_cost": self.cost,
             "lane_terms": terms,
-            "listed_km": self.given["km"] if self.uses("km") else None,
+            **{_ATTRIBUTES[it]: self.given[it] if self.uses(it) else None for it in others},
         }
 
 

@@ -1,17 +1,30 @@
 """The tables of suppliers, plants, DCs and retailers."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from scn_deap.errors import listing
-from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.arrays import Ints
 from scn_deap.model.network import Echelon, Status
 from scn_deap.tables.cells.names import NameIndex, check_count, unique_names
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.locating.layout import is_total
-from scn_deap.tables.vocabulary import ECHELONS, KINDS, MOST_RETAILERS, MOST_SITES, STATUSES
+from scn_deap.tables.schema import SCHEMA, having, plain_columns
+from scn_deap.tables.vocabulary import (
+    ECHELONS,
+    KINDS,
+    MOST_RETAILERS,
+    MOST_SITES,
+    NODE_TABLES,
+    SITE_TABLES,
+    STATUSES,
+)
+
+_PLAIN = {
+    spec.attribute: spec for table in SITE_TABLES[::-1] for spec in plain_columns(table).values()
+}
 
 
 class Nodes:
@@ -33,60 +46,60 @@ class Nodes:
             column, node - int(np.searchsorted(self.echelon, echelon))
         )
 
-    def site_columns(self) -> dict[str, Floats]:
-        return {
-            "capacity": self._of_sites(lambda table: table.numbers("capacity", math.inf)),
-            "fixed_cost": self._of_sites(lambda table: table.numbers("fixed_cost", 0.0)),
-            "unit_cost": self._of_sites(
-                lambda table: table.numbers("unit_cost", 0.0) + table.numbers("holding_cost", 0.0)
-            ),
-        }
+    def columns(self) -> dict[str, Any]:
+        """The plain columns of the sites, and the coordinates of all nodes, by attribute."""
+        found = {}
+        for attribute, spec in _PLAIN.items():
+            parts = [np.empty(0)]
+            for echelon, table in self.tables.items():
+                specs = SCHEMA[NODE_TABLES[echelon]].values()
+                if own := [it for it in specs if it.attribute == attribute]:
+                    parts.append(table.amounts(own[0]))
+                elif echelon < Echelon.RETAILER:
+                    parts.append(np.full(len(table), spec.blank))
+            found[attribute] = np.concatenate(parts)
+        return found
 
-    def min_throughput(self) -> Floats:
-        return self._of_sites(lambda table: table.numbers("min_throughput", 0.0))
+    def named_in(
+        self, table: Table, complete: bool, column: str = "site", last: Echelon = Echelon.DC
+    ) -> Ints:
+        """The node of each row, or -1. Unless `complete`, it may be in an unread table.
 
-    def sites_in(self, table: Table, complete: bool) -> Ints:
-        """The site of each row, or -1. Unless `complete`, it may be in an unread table."""
-        names, codes = table.distinct("site")
-        stated = table.choices("site_type", ECHELONS, -1)
+        `last` is the last echelon that the column may name.
+        """
+        if column not in table.columns:
+            return np.full(len(table), -1)
+        (names, codes), echelons = table.distinct(column), np.arange(last + 1)
+        stated = table.choices(f"{column}_type", ECHELONS, -1)
         found = [self.index.find(name) for name in names]
-        sites = np.array([[f.get(e, -1) for f in found] for e in range(Echelon.RETAILER)], np.int64)
-        fits = (stated < 0) | (stated == np.arange(Echelon.RETAILER)[:, None])
-        sites = np.where(fits, sites[:, codes], -1)
-        meanings = (sites >= 0).sum(axis=0)
+        nodes = np.array([[f.get(e, -1) for f in found] for e in echelons.tolist()], np.int64)
+        nodes = np.where((stated < 0) | (stated == echelons[:, None]), nodes[:, codes], -1)
+        meanings = (nodes >= 0).sum(axis=0)
+        any_kind = "site or retailer" if last == Echelon.RETAILER else "site"
 
         def unknown(row: int) -> str:
             name = names[codes[row]]
             if kinds := [KINDS[Echelon(echelon)] for echelon in found[codes[row]]]:
-                wanted = (
-                    KINDS[Echelon(stated[row])] if 0 <= stated[row] < Echelon.RETAILER else "site"
-                )
+                wanted = KINDS[Echelon(stated[row])] if 0 <= stated[row] <= last else any_kind
                 return f"'{name}' is a {kinds[0]}, not a {wanted}. Correct or delete the row."
-            return self.index.unknown(name, "site")
+            return self.index.unknown(name, any_kind)
 
         def ambiguous(row: int) -> str:
-            kinds = [
-                KINDS[Echelon(echelon)] for echelon in np.flatnonzero(sites[:, row] >= 0).tolist()
-            ]
+            kinds = [KINDS[Echelon(it)] for it in np.flatnonzero(nodes[:, row] >= 0).tolist()]
             return (
                 f"'{names[codes[row]]}' is both a {' and a '.join(kinds)}. Rename one, or add the "
-                "column site_type with supplier, plant or dc."
+                f"column {column}_type with {' or '.join(kinds).lower()}."
             )
 
-        table.reject("site", meanings == 0 if complete else table.blank("site"), unknown)
-        table.reject("site", meanings > 1, ambiguous)
-        return np.where(meanings == 1, sites.max(axis=0), -1)
+        blank, needed = table.blank(column), column in having("needed", table.kind)
+        table.reject(column, np.where(blank, needed, (meanings == 0) & complete), unknown)
+        table.reject(column, meanings > 1, ambiguous)
+        return np.where(meanings == 1, nodes.max(axis=0), -1)
 
-    def status(self) -> Ints:
-        status = self._of_sites(lambda table: table.choices("status", STATUSES, Status.CONSIDER))
-        return status.astype(np.int64)
-
-    def coordinate(self, name: str) -> Floats:
-        return np.concatenate([[], *(t.numbers(name, math.nan) for t in self.tables.values())])
-
-    def _of_sites(self, column: Callable[[Table], Floats | Ints]) -> Floats:
+    def status(self, column: str = "status", blank: int = Status.CONSIDER) -> Ints:
         sites = [table for echelon, table in self.tables.items() if echelon < Echelon.RETAILER]
-        return np.concatenate([np.empty(0), *map(column, sites)])
+        found = [table.choices(column, STATUSES, blank) for table in sites]
+        return np.concatenate([np.empty(0, np.int64), *found])
 
 
 def check_node_counts(tables: Mapping[Echelon, Table]) -> None:

@@ -23,6 +23,7 @@ from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.readers.demand import DemandTables, read_orders
 from scn_deap.tables.readers.lanes import NO_RATES
 from scn_deap.tables.readers.nodes import Nodes
+from scn_deap.tables.schema import having, plain_columns
 from scn_deap.tables.vocabulary import MOST_ORDERS, MOST_PRODUCTS
 
 GROUP_THEM = "Group the products that are made and shipped alike."
@@ -36,11 +37,10 @@ class ProductTables(NamedTuple):
 
 def product_tables(inputs: Inputs, by_product: bool) -> ProductTables:
     if by_product:
-        required = {"products": ["name"], "site_products": ["site", "product"]}
         return ProductTables(
             *(
-                inputs.table(n, needs) if inputs.has_rows(n) else None
-                for n, needs in required.items()
+                inputs.table(name, having("needed", name)) if inputs.has_rows(name) else None
+                for name in ProductTables._fields
             )
         )
     inputs.leave_out("products", NOT_BY_PRODUCT)
@@ -87,38 +87,41 @@ def read_products(
     """All but their rates on lanes. Without a products table, they are those of the demand."""
     if demand.orders is None or not demand.by_product:
         return None
-    names, size = _names_and_sizes(tables.products, demand.orders)
+    names, own = _names_and_columns(tables.products, demand.orders)
     pairs, what = len(demand.retailers) * len(names), "retailers times products"
     check_count(demand.orders.label, pairs, MOST_ORDERS, what, GROUP_THEM)
-    shape = nodes.site_count, len(names)
-    products = Products(
-        names,
-        size,
-        *read_orders(demand.orders, demand.retailers, names, size),
-        handled=np.ones(shape, np.bool_),
-        capacity=np.full(shape, math.inf),
-        unit_cost=np.zeros(shape),
-        usage=np.tile(size, (nodes.site_count, 1)),
-        rates=NO_RATES,
-    )
+    orders = read_orders(demand.orders, demand.retailers, names, own["size"])
+    sites = site_defaults(nodes.site_count, own["size"])
+    handled = np.ones((nodes.site_count, len(names)), np.bool_)
+    products = Products(names, **own, **orders, **sites, handled=handled, rates=NO_RATES)
     if tables.site_products is not None:
         _fill_in_sites(products, tables.site_products, nodes, complete)
     return products
 
 
-def _names_and_sizes(table: Table | None, orders: Table) -> tuple[tuple[str, ...], Floats]:
+def site_defaults(site_count: int, size: Floats) -> dict[str, Floats]:
+    """What the blanks of site_products stand for, by site and product."""
+    blanks = {spec.field: spec.blank for spec in plain_columns("site_products").values()}
+    shape = site_count, len(size)
+    return {name: np.full(shape, blank) for name, blank in (blanks | {"usage": size}).items()}
+
+
+def _names_and_columns(
+    table: Table | None, orders: Table
+) -> tuple[tuple[str, ...], dict[str, Floats]]:
+    specs = plain_columns("products").values()
     wanted = names_used([orders], "product")
     if table is None:
         check_count(orders.label, len(wanted), MOST_PRODUCTS, "products", GROUP_THEM)
-        return wanted, np.ones(len(wanted))
+        return wanted, {spec.field: np.full(len(wanted), spec.blank) for spec in specs}
     table = without_totals(table, NameIndex(wanted).knows)
     check_count(table.label, len(table), MOST_PRODUCTS, "products", GROUP_THEM)
-    return tuple(unique_names(table, "products")), table.positive("size", 1.0)
+    return tuple(unique_names(table, "products")), {it.field: table.amounts(it) for it in specs}
 
 
 def _fill_in_sites(products: Products, table: Table, nodes: Nodes, complete: bool) -> None:
     table = without_totals(table, nodes.index.knows, "site")
-    site, product = nodes.sites_in(table, complete), look_up(table, "product", products.names)
+    site, product = nodes.named_in(table, complete), look_up(table, "product", products.names)
     keys = pair_keys(site, product)
     Rows([table]).reject_repeats(
         "product",
@@ -129,6 +132,6 @@ def _fill_in_sites(products: Products, table: Table, nodes: Nodes, complete: boo
     site, product = site[sound], product[sound]
     products.handled[site] = False
     products.handled[site, product] = True
-    for name in ("capacity", "unit_cost", "usage"):
-        values, typed = getattr(products, name), table.numbers(name, math.nan)[sound]
+    for spec in plain_columns("site_products").values():
+        values, typed = getattr(products, spec.field), table.amounts(spec, math.nan)[sound]
         values[site, product] = np.where(np.isnan(typed), values[site, product], typed)

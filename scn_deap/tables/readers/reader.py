@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from scn_deap.model.arrays import Floats
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.options import SiteOptions
 from scn_deap.model.products import Products
@@ -35,8 +34,11 @@ from scn_deap.tables.readers.settings import (
 from scn_deap.tables.readers.site_options import read_options
 from scn_deap.tables.readers.today import today_fields
 from scn_deap.tables.readers.vehicles import read_vehicles
+from scn_deap.tables.schema import plain_columns
 from scn_deap.tables.vocabulary import MOST_ARCS
 from scn_deap.tables.what_if.changes import Change, change_settings
+
+_READ_APART = ("demand", "demand_sd", "latitude", "longitude")
 
 
 def network_of(inputs: Inputs, changes: Sequence[Change]) -> tuple[Network, NetworkSettings, Nodes]:
@@ -114,9 +116,9 @@ def _check_consistency(
         findings.error(where(fault), fault.text)
 
 
-def _sites(tables: Tables) -> tuple[dict[str, Floats], SiteOptions | None]:
+def _sites(tables: Tables) -> tuple[dict[str, Any], SiteOptions | None]:
     """The sites' columns, in which their options replace the capacity and the fixed cost."""
-    sites, table = tables.nodes.site_columns(), tables.site_options
+    sites, table = tables.nodes.columns(), tables.site_options
     sizes = None if table is None else read_options(table, tables.nodes, sites, tables.complete)
     if sizes is None:
         return sites, None
@@ -132,7 +134,7 @@ def _sites(tables: Tables) -> tuple[dict[str, Floats], SiteOptions | None]:
 def _network(inputs: Inputs, tables: Tables, rows: LaneRows, settings: NetworkSettings) -> Network:
     nodes = tables.nodes
     sites, site_options = _sites(tables)
-    distances = Distances(nodes.coordinate("latitude"), nodes.coordinate("longitude"), settings)
+    distances = Distances(sites["latitude"], sites["longitude"], settings)
     products = tables.demand and read_products(
         tables.products, tables.demand, nodes, tables.complete
     )
@@ -147,34 +149,21 @@ def _network(inputs: Inputs, tables: Tables, rows: LaneRows, settings: NetworkSe
             label, len(lanes) * len(products.names), MOST_ARCS, "lanes times products", GROUP_THEM
         )
         products = replace(products, rates=lanes.rates)
-    if settings.max_dcs is not None and tables.complete and Echelon.DC not in nodes.echelon:
+    if settings["max_dcs"] is not None and tables.complete and Echelon.DC not in nodes.echelon:
         inputs.findings.warn("max_dcs", "not used, as there are no DCs. Did you mean max_plants?")
     return Network(
         nodes.names,
         nodes.echelon,
-        distances.latitude,
-        distances.longitude,
-        capacity=sites["capacity"],
-        fixed_cost=sites["fixed_cost"],
-        unit_cost=sites["unit_cost"],
+        **sites,
         status=nodes.status(),
+        status_today=nodes.status("status_today", -1),
         **_demand(tables, products, settings),
         **lanes.network_fields(),
-        horizon=settings.horizon,
-        split_sourcing=settings.sourcing == "split",
-        per_product_sourcing=settings.sourcing == "per_product",
-        max_plants=settings.max_plants,
-        max_dcs=settings.max_dcs,
+        **settings.network_fields(),
         products=products,
         options=site_options,
-        min_throughput=nodes.min_throughput(),
-        min_plants=settings.min_plants,
-        min_dcs=settings.min_dcs,
         vehicles=vehicles,
-        road_factor=settings.road_factor,
-        service_km=settings.service_km,
         **today_fields(nodes, tables.complete),
-        lost_sale_cost=settings.lost_sale_cost,
     )
 
 
@@ -184,7 +173,13 @@ def _demand(tables: Tables, products: Products | None, settings: NetworkSettings
         return dict.fromkeys(("demand", "demand_sd", "min_service"), np.empty(0))
     (retailers, orders), recorded, history = tables.demand, tables.history, None
     names = tables.nodes.names[tables.nodes.site_count :]
+    specs = [it for it in plain_columns("retailers").values() if it.name not in _READ_APART]
+    own = {spec.attribute: retailers.amounts(spec) for spec in specs}
     if products:
+        if own.pop("price").any():
+            retailers.reading.findings.warn(
+                retailers.where_title("price"), "left out. Give it in products, or in demand."
+            )
         mean, sd = products.summed()
         if recorded is not None:
             recorded.reading.findings.error(
@@ -193,7 +188,9 @@ def _demand(tables: Tables, products: Products | None, settings: NetworkSettings
                 "and standard deviation as demand and demand_sd in the demand table.",
             )
     elif orders is not None:
-        mean, sd = (values[:, 0] for values in read_orders(orders, retailers, [""], np.ones(1)))
+        found = read_orders(orders, retailers, [""], np.ones(1))
+        mean, sd, price = (found[name][:, 0] for name in ("demand", "demand_sd", "order_price"))
+        own["price"] = np.where(np.isnan(price), own["price"], price)
         if recorded is not None:
             history = read_history(recorded, names, settings)
             recorded.reading.findings.warn(
@@ -203,5 +200,4 @@ def _demand(tables: Tables, products: Products | None, settings: NetworkSettings
             )
     else:
         mean, sd, history = typed_or_recorded(retailers, names, recorded, settings)
-    least = retailers.numbers("min_service", 0.0)
-    return {"demand": mean, "demand_sd": sd, "min_service": least, "history": history}
+    return {**own, "demand": mean, "demand_sd": sd, "history": history}

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
 import numpy as np
 
 from scn_deap.errors import InputError, suggestion
+from scn_deap.model.network import Network
 from scn_deap.model.units import Period
 from scn_deap.tables.cells.column import Column
 from scn_deap.tables.cells.table import Reading, Table
@@ -18,8 +19,10 @@ from scn_deap.tables.locating.layout import is_total, list_table
 from scn_deap.tables.locating.left_out import DECIDE, likely_meaning, slip_for
 from scn_deap.tables.locating.meanings import IGNORE, Meaning
 from scn_deap.tables.locating.titles import Title, recognise
+from scn_deap.tables.schema import SETTING_SPECS
 from scn_deap.tables.vocabulary import (
     COLUMNS,
+    SETTINGS,
     Synonyms,
     fold,
     key,
@@ -28,54 +31,18 @@ from scn_deap.tables.vocabulary import (
     words,
 )
 
-SETTINGS: Synonyms = {
-    "days": "horizon, horizon days, planning horizon, number of days, дни",
-    "periods": "number of periods, horizon periods",
-    "period": "time unit, time period, период",
-    "unit": "units, unit of measure, uom, quantity unit, единица",
-    "currency": "валюта",
-    "lost_sale_cost": "lost sales cost, cost per lost sale, shortage cost, stockout cost",
-    "sourcing": "sourcing mode",
-    "max_plants": "maximum plants, max factories",
-    "max_dcs": "maximum dcs, max warehouses, max depots",
-    "min_plants": "minimum plants, min factories",
-    "min_dcs": "minimum dcs, min warehouses, min depots",
-    "service_km": "service distance km, service radius km, within km",
-    "road_factor": "circuity, circuity factor, detour factor",
-    "cost_per_unit_km": "cost per unit per km",
-    "max_delivery_km": "maximum delivery km",
-    "unlisted_lanes": "other lanes",
-    "both_ways": "both directions, symmetric",
-    "decimal_mark": "decimal separator, decimal",
-    "date_order": "",
-    "missing_days": "",
-    "demand_from": "",
-    "verbatim": "",
-}
-_LABELS = ("period", "unit", "currency")
-_SIDE_SETTINGS = {"min_plants", "min_dcs", "service_km", "road_factor", "lost_sale_cost"}
-_SIDE_SETTINGS |= {"periods", "unlisted_lanes", "both_ways", *_LABELS}
-_SWITCHES = ("verbatim", "both_ways")
 HORIZONS = ("days", "periods")
-_COUNTS = ("max_plants", "max_dcs", "min_plants", "min_dcs")
-_CHOICES: Mapping[str, Mapping[str, object]] = {
-    "sourcing": {
-        "single": "single",
-        "per_product": "per_product",
-        **dict.fromkeys(("split", "multi", "multiple"), "split"),
-    },
-    "decimal_mark": {"point": ".", "comma": ",", ".": ".", ",": ","},
-    "date_order": {"dmy": "dmy", "mdy": "mdy"},
-    "missing_days": {"zero": "zero", "skip": "skip"},
-    "demand_from": {"history": "history", "retailers": "retailers"},
-    "unlisted_lanes": {"computed": "computed", "keep": "computed", "closed": "closed"},
-    **{name: {"yes": True, "no": False, "true": True, "false": False} for name in _SWITCHES},
-}
+_SIDE_SETTINGS = {name for name, spec in SETTING_SPECS.items() if "side" in spec.traits}
 
 
 @dataclass(frozen=True)
 class NetworkSettings:
-    """The value of each setting; None where there is no limit or no choice."""
+    """The value of each setting; None where there is no limit or no choice.
+
+    Those that the model holds as they are stand in `plain`, if they were given.
+    """
+
+    plain: Mapping[str, Any] = field(default_factory=dict)
 
     # In periods, and which of the HORIZONS gave it, if any.
     horizon: float = 1.0
@@ -83,14 +50,7 @@ class NetworkSettings:
     period: Period | None = None
     unit: str = ""
     currency: str = ""
-    lost_sale_cost: float | None = None
     sourcing: str = "single"
-    max_plants: int | None = None
-    max_dcs: int | None = None
-    min_plants: int = 0
-    min_dcs: int = 0
-    service_km: float | None = None
-    road_factor: float = 1.0
     cost_per_unit_km: float | None = None
     max_delivery_km: float | None = None
     decimal_mark: str | None = None
@@ -100,6 +60,35 @@ class NetworkSettings:
     verbatim: bool = False
     unlisted_lanes: str | None = None
     both_ways: bool | None = None
+
+    def __getitem__(self, name: str) -> Any:
+        if name in HORIZONS:
+            return self.horizon
+        if SETTING_SPECS[name].attribute:
+            return self.plain.get(name, default_of(name))
+        return getattr(self, name)
+
+    def having(self, name: str, value: Any) -> "NetworkSettings":
+        """None stands for the default."""
+        if name in HORIZONS:
+            return replace(self, horizon=value or 1.0, horizon_from=name if value else "")
+        value = default_of(name) if value is None else value
+        if SETTING_SPECS[name].attribute:
+            return replace(self, plain={**self.plain, name: value})
+        return replace(self, **{name: value})
+
+    def network_fields(self) -> dict[str, Any]:
+        return {
+            "horizon": self.horizon,
+            "split_sourcing": self.sourcing == "split",
+            "per_product_sourcing": self.sourcing == "per_product",
+            **{SETTING_SPECS[name].attribute: value for name, value in self.plain.items()},
+        }
+
+
+def default_of(name: str) -> Any:
+    attribute = SETTING_SPECS[name].attribute
+    return getattr(Network, attribute) if attribute else getattr(NetworkSettings, name)
 
 
 def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
@@ -128,7 +117,7 @@ def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
             findings.error(where, f"{name} is also in row {rows[name].row_numbers[0]}. Keep one.")
         elif title.name == "days" and not _counts_days(text, name, column):
             findings.error(where, f"'{text}' must be given in days.")
-        elif name in ("service_km", "max_delivery_km") and column.unit_in(0).distance == "miles":
+        elif SETTING_SPECS[name].kind == "km" and column.unit_in(0).distance == "miles":
             findings.error(where, f"'{text}' must be given in km.")
         elif row.fills("value"):
             rows[name] = replace(row, columns={name: column})
@@ -149,17 +138,15 @@ def with_one_horizon(rows: Mapping[str, Table], daily: bool) -> dict[str, Table]
 
 def with_settings(settings: NetworkSettings, rows: Mapping[str, Table]) -> NetworkSettings:
     """With the values of these rows. A value at fault is reported and left out."""
-    values: dict[str, Any] = {
-        name: value for name, row in rows.items() if (value := _value(name, row)) is not None
-    }
-    for name in [name for name in HORIZONS if name in values]:
-        values |= {"horizon": values.pop(name), "horizon_from": name}
-    return replace(settings, **values)
+    for name, row in rows.items():
+        if (value := _value(name, row)) is not None:
+            settings = settings.having(name, value)
+    return settings
 
 
 def is_choice(name: str) -> bool:
     """Whether the setting is a word, and no number."""
-    return name in _CHOICES or name in _LABELS
+    return name in SETTING_SPECS and not SETTING_SPECS[name].is_number
 
 
 def _setting(title: Title, value: Column) -> tuple[str, Column]:
@@ -214,9 +201,9 @@ def _titled(sheet: Sheet) -> tuple[Sheet, Synonyms, tuple[str, str]]:
 def _value(name: str, row: Table) -> object:
     if name == "period":
         return _period(row)
-    if name in _LABELS:
+    if SETTING_SPECS[name].kind == "label":
         return row.text(name, 0)
-    return _choice(name, row) if name in _CHOICES else _amount(name, row)
+    return _choice(name, row) if is_choice(name) else _amount(name, row)
 
 
 def _period(row: Table) -> str | None:
@@ -227,13 +214,14 @@ def _period(row: Table) -> str | None:
     if len(named) == 1 and named[0] in get_args(Period):
         return named[0]
     row.reading.findings.warn(
-        row.where("period", 0), f"'{text}' is left out, as a period is day, week, month or year."
+        row.where("period", 0),
+        f"'{text}' is left out, as a period is day, week, month, quarter or year.",
     )
     return None
 
 
 def _choice(name: str, row: Table) -> object:
-    text, choices = row.text(name, 0), _CHOICES[name]
+    text, choices = row.text(name, 0), SETTING_SPECS[name].choices
     value = choices.get(text, {key(c): v for c, v in choices.items() if key(c)}.get(key(text)))
     if value is None:
         hint = suggestion(fold(text), choices)
@@ -242,10 +230,10 @@ def _choice(name: str, row: Table) -> object:
 
 
 def _amount(name: str, row: Table) -> float | None:
-    value, counts = float(row.numbers(name)[0]), name in _COUNTS
+    value, counts = float(row.numbers(name)[0]), SETTING_SPECS[name].kind == "count"
     if math.isnan(value):
         return None
-    if (counts and not value.is_integer()) or (name in (*HORIZONS, "road_factor") and value == 0):
+    if (counts and not value.is_integer()) or (SETTING_SPECS[name].bounds.above_low and value == 0):
         rule = "a whole number" if counts else "more than zero"
         row.reading.findings.error(row.where(name, 0), f"{name} must be {rule}.")
         return None

@@ -1,6 +1,5 @@
 """The site_options table."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,19 +11,18 @@ from scn_deap.tables.cells.rows import Rows, pair_keys
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.readers.nodes import Nodes
+from scn_deap.tables.schema import having, plain_columns
 from scn_deap.tables.vocabulary import MOST_OPTIONS
 
-_REQUIRED = ("site", "option")
+_REQUIRED, _PLAIN = having("needed", "site_options"), plain_columns("site_options")
 _SHOWN = 3
-_BLANKS = {"capacity": math.inf, "fixed_cost": 0.0, "unit_cost": math.nan}
 
 
 def options_table(inputs: Inputs) -> Table | None:
     name = "site_options"
-    if inputs.has_proper_name(name) or set(_REQUIRED) <= set(inputs.titles(name)):
-        return inputs.table(name, _REQUIRED) if inputs.has_rows(name) else None
-    inputs.leave_out(name, "it lacks the columns site and option of a site_options table")
-    return None
+    if inputs.has_proper_name(name) and inputs.has_rows(name):
+        return inputs.table(name, _REQUIRED)
+    return inputs.optional(name)
 
 
 def read_options(
@@ -32,7 +30,7 @@ def read_options(
 ) -> SiteOptions | None:
     """`own` has the columns of the sites themselves."""
     table = without_totals(table, nodes.index.knows, "site")
-    site, (names, codes) = nodes.sites_in(table, complete), table.distinct("option")
+    site, (names, codes) = nodes.named_in(table, complete), table.distinct("option")
     if (counts := np.bincount(site[site >= 0])).any():
         what = f"options for '{nodes.names[counts.argmax()]}'"
         check_count(table.label, counts.max(), MOST_OPTIONS, what, "Offer fewer sizes.")
@@ -44,11 +42,11 @@ def read_options(
         lambda row: f"the option '{names[codes[row]]}' of '{nodes.names[site[row]]}'",
     )
     order = np.argsort(site, kind="stable")[np.count_nonzero(site < 0) :]
-    columns = [table.numbers(name, blank)[order] for name, blank in _BLANKS.items()]
-    options = SiteOptions(site[order], tuple(names[code] for code in codes[order]), *columns)
+    columns = {spec.field: table.amounts(spec)[order] for spec in _PLAIN.values()}
+    options = SiteOptions(site[order], tuple(names[code] for code in codes[order]), **columns)
     for name in ("capacity", "fixed_cost"):
         offered = options.site[getattr(options, name) == own[name][options.site]]
-        lost = np.setdiff1d(options.site[own[name][options.site] != _BLANKS[name]], offered)
+        lost = np.setdiff1d(options.site[own[name][options.site] != _PLAIN[name].blank], offered)
         for node in lost[:_SHOWN].tolist():
             table.reading.findings.warn(
                 nodes.where(node, name),

@@ -8,6 +8,7 @@ import numpy as np
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.today import todays_status
 from scn_deap.tables.cells.names import NameIndex
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.findings import Findings
@@ -69,8 +70,8 @@ def check_today(network: Network, nodes: Nodes, findings: Findings) -> None:
 
 
 def _source_faults(network: Network, source: Ints, existing: Flags) -> Iterator[tuple[Flags, str]]:
-    today = existing | (network.status == Status.OPEN)
-    closed = ~today & (network.status == Status.CLOSED)
+    today = existing | (todays_status(network) == Status.OPEN)
+    closed = ~today & (todays_status(network) == Status.CLOSED)
     yield closed[source], "it is closed. Give it the status existing"
     yield (~today & ~closed)[source], "it is only a candidate. Give it the status existing"
     expected = np.r_[np.full(network.site_count, -1), source]

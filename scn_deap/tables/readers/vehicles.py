@@ -15,9 +15,9 @@ from scn_deap.tables.cells.names import (
 )
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.locating.inputs import Inputs
+from scn_deap.tables.schema import having, plain_columns
 from scn_deap.tables.vocabulary import MOST_VEHICLES, key
 
-_REQUIRED = ("name", "capacity")
 _COSTS = ("cost_per_trip", "cost_per_km")
 _FEWER = "Give kinds of vehicle, not each one."
 
@@ -29,7 +29,7 @@ def vehicles_table(inputs: Inputs, lanes: Sequence[Table], from_coordinates: boo
     priced = bool(set(_COSTS) & set(inputs.titles("vehicles")))
     columns = [table for table in lanes if "vehicle" in table.columns]
     if any(map(names_vehicles, columns)) or (priced and (columns or from_coordinates)):
-        return inputs.table("vehicles", _REQUIRED)
+        return inputs.table("vehicles", having("needed", "vehicles"))
     reason = "no lane names a vehicle. Add the column vehicle to the lanes"
     inputs.leave_out("vehicles", reason if priced else "it has no cost_per_trip or cost_per_km")
     return None
@@ -49,11 +49,13 @@ def read_vehicles(table: Table | None, lanes: Sequence[Table]) -> Vehicles:
         return Vehicles(used, np.full(len(used), math.inf), *np.zeros((2, len(used))))
     table = without_totals(table, NameIndex(used).knows)
     check_count(table.label, len(table), MOST_VEHICLES, "vehicles", _FEWER)
-    names, capacity = tuple(unique_names(table, "vehicles")), table.positive("capacity")
-    per_trip, per_km = (table.numbers(name, 0.0) for name in _COSTS)
+    names = tuple(unique_names(table, "vehicles"))
+    columns = {spec.field: table.amounts(spec) for spec in plain_columns("vehicles").values()}
+    vehicles = Vehicles(names, **columns)
+    counted = vehicles.cost_per_trip + vehicles.cost_per_km + vehicles.co2_per_km > 0
     table.reject(
         "capacity",
-        np.isinf(capacity) & (per_trip + per_km > 0),
+        np.isinf(vehicles.capacity) & counted,
         lambda _: "without a limit, no trips can be counted and paid. Type what one trip carries.",
     )
-    return Vehicles(names, capacity, per_trip, per_km)
+    return vehicles

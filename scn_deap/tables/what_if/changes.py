@@ -14,40 +14,36 @@ from scn_deap.tables.cells.numbers import rounded
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.readers.settings import (
-    HORIZONS,
-    SETTINGS,
     NetworkSettings,
     is_choice,
     with_settings,
 )
+from scn_deap.tables.schema import SCHEMA, ColumnSpec, plain_columns, spec_of
 from scn_deap.tables.vocabulary import (
     NODE_TABLES,
+    SETTINGS,
     STATUSES,
+    TODAY_COLUMNS,
     echelon_named,
     fold,
     key,
     proper_name,
 )
 
+
+def changeable(table: str) -> tuple[str, ...]:
+    """The columns of a table that a change can name."""
+    plain = [name for name, spec in plain_columns(table).items() if spec.kind != "degrees"]
+    return tuple(name for name in SCHEMA[table] if name in ("status", *TODAY_COLUMNS, *plain))
+
+
+# No more synonyms than these: with "max capacity", a site named Max would mean all sites.
+_SPELLINGS = {"unit_cost": "unit costs, cost, costs", "demand_sd": "sd", "km": "distance"}
+_SPELLINGS |= {"capacity": "capacities", "demand": "demands"}
 _FIELDS = {
-    "capacity": "capacities",
-    "fixed_cost": "fixed costs",
-    "unit_cost": "unit costs, cost, costs",
-    "holding_cost": "holding costs",
-    "status": "",
-    "demand": "demands",
-    "demand_sd": "sd",
-    "min_service": "",
-    "min_throughput": "",
-    "min_load": "",
-    "km": "distance",
-    "size": "",
-    "usage": "",
-    "cost_per_trip": "",
-    "cost_per_km": "",
-    "closing_cost": "closing costs",
-    "existing": "",
-    "current_source": "",
+    name: _SPELLINGS.get(name, f"{name}s" * name.endswith("_cost"))
+    for table in SCHEMA
+    for name in changeable(table)
 }
 _EXAMPLES = '"close DC1", "demand+20%", "lanes.unit_cost+10%", "P1.capacity=9000" or "days=30"'
 _VERB = re.compile(r"(?is)\s*(open|close|consider|existing)[\s:=](.+)")
@@ -86,9 +82,9 @@ class Change:
         if self.relative:
             new = old * self.factor if self.factor else np.zeros_like(old)
         else:
-            step = self.number(self.field if self.field == "min_service" else "a step", self.value)
+            step = self.number("min_service" if self.is_share else "a step", self.value)
             new = old + self.sign * step
-        if (new < 0).any() or (self.field == "min_service" and (new > 1 + 1e-12).any()):
+        if (new < self.spec.bounds.low).any() or (self.is_share and (new > 1 + 1e-12).any()):
             raise self.error(f"this takes {self.field} below zero or beyond its range.")
         return rounded(new, digits=14)
 
@@ -101,8 +97,18 @@ class Change:
         return values
 
     @property
+    def spec(self) -> ColumnSpec:
+        spec = spec_of("", self.field)
+        assert spec
+        return spec
+
+    @property
+    def is_share(self) -> bool:
+        return self.spec.kind == "share"
+
+    @property
     def column(self) -> str:
-        """The field as a Network calls it."""
+        """The field as all tables but that of the DCs call it."""
         return self.field.replace("holding_cost", "unit_cost")
 
     @property
@@ -113,8 +119,8 @@ class Change:
 
     @property
     def relative(self) -> bool:
-        """Percent more or less, but percentage points for min_service."""
-        return bool(self.sign) and self.value.endswith("%") and self.field != "min_service"
+        """Percent more or less, but percentage points for a share."""
+        return bool(self.sign) and self.value.endswith("%") and not self.is_share
 
     @property
     def factor(self) -> float:
@@ -153,14 +159,12 @@ def change_settings(
         name, text = change.field, change.value
         with reading.findings.collecting():
             if change.sign:
-                old = settings.horizon if name in HORIZONS else getattr(settings, name)
+                old = settings[name]
                 if is_choice(name) or old is None:
                     raise change.error(f"{name} has no number to move. Give it one with '='.")
                 text = f"{change.applied(np.array([float(old)]))[0]:.14e}"
-            if key(text) == "none" and name in HORIZONS:
-                settings = replace(settings, horizon=1.0, horizon_from="")
-            elif key(text) == "none":
-                settings = replace(settings, **{name: getattr(NetworkSettings, name)})
+            if key(text) == "none":
+                settings = settings.having(name, None)
             else:
                 _check_period(change)
                 settings = with_settings(settings, {name: change.cell(name, text, reading)})
@@ -172,7 +176,7 @@ def _check_period(change: Change) -> None:
     if change.field == "period":
         cell = change.cell("period", change.value, Reading())
         if with_settings(NetworkSettings(), {"period": cell}).period is None:
-            raise change.error("a period is day, week, month or year.")
+            raise change.error("a period is day, week, month, quarter or year.")
 
 
 def parse_change(text: str) -> Change:

@@ -10,11 +10,14 @@ from scn_deap.model.arrays import Flags
 from scn_deap.model.network import History, Network, Status
 from scn_deap.model.options import SiteOptions
 from scn_deap.model.products import Products
+from scn_deap.model.today import has_baseline, todays_status
 from scn_deap.tables.cells.table import Reading
 from scn_deap.tables.checks.consistency import contradictions, unmade_products
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.readers.settings import SETTINGS, NetworkSettings
-from scn_deap.tables.vocabulary import EXISTING, TODAY_COLUMNS, key
+from scn_deap.tables.readers.products import site_defaults
+from scn_deap.tables.readers.settings import NetworkSettings
+from scn_deap.tables.schema import SCHEMA, plain_columns
+from scn_deap.tables.vocabulary import EXISTING, SETTINGS, TODAY_COLUMNS, key
 from scn_deap.tables.what_if.changes import Change, change_settings, parse_changes
 from scn_deap.tables.what_if.lane_edits import change_lanes, change_vehicles
 from scn_deap.tables.what_if.targets import Target, target_of
@@ -50,10 +53,16 @@ def mistakes_in(texts: Sequence[str], network: Network) -> list[str]:
 
 
 def _after(network: Network, changes: Sequence[Change], findings: Findings) -> Network:
+    """A site that a change opens or closes keeps its old status in today's network."""
+    if not changes:
+        return network
+    today = todays_status(network)
+    network = replace(network, status_today=today)
     for change in changes:
         with findings.collecting():
             network = _changed(network, target_of(network, change), change, findings)
-    return network
+    matters = has_baseline(network) or network.investment.any() or bool(network.periods)
+    return replace(network, status_today=np.where((today != network.status) & matters, today, -1))
 
 
 def _changed(network: Network, target: Target, change: Change, findings: Findings) -> Network:
@@ -67,11 +76,13 @@ def _changed(network: Network, target: Target, change: Change, findings: Finding
     nodes = np.ones(len(network.names), np.bool_) if target.nodes is None else target.nodes
     if change.field in TODAY_COLUMNS:
         return change_today(network, nodes, change)
-    if products and change.field in ("demand", "demand_sd"):
+    if products and change.field == "price":
+        return _change_prices(network, products, nodes[sites:], target.products, change)
+    if products and change.field in SCHEMA["demand"]:
         return _change_orders(network, products, nodes[sites:], target.products, change)
     if products and target.products is not None:
-        if change.field == "size":
-            return _change_size(network, products, target.products, change)
+        if change.field in SCHEMA["products"]:
+            return _change_products(network, products, target.products, change)
         return _change_handling(network, products, np.outer(nodes[:sites], target.products), change)
     if nodes[sites:].any():
         return _change_retailers(network, nodes[sites:], change)
@@ -79,7 +90,8 @@ def _changed(network: Network, target: Target, change: Change, findings: Finding
 
 
 def _change_retailers(network: Network, chosen: Flags, change: Change) -> Network:
-    new: dict[str, Any] = {change.field: change.updated(getattr(network, change.field), chosen)}
+    field = SCHEMA["retailers"][change.field].field
+    new: dict[str, Any] = {field: change.updated(getattr(network, field), chosen)}
     if change.field == "demand" and change.relative:
         new["demand_sd"] = change.updated(network.demand_sd, chosen)
         if history := network.history:
@@ -108,13 +120,28 @@ def _change_orders(
     return _with_products(network, replace(products, **new))
 
 
-def _change_size(network: Network, products: Products, chosen: Flags, change: Change) -> Network:
+def _change_prices(
+    network: Network, products: Products, retailers: Flags, named: Flags | None, change: Change
+) -> Network:
+    """For all retailers, a product's own price changes, and so does each that replaces it."""
+    named = np.ones(len(products.names), np.bool_) if named is None else named
+    chosen, price, own = np.outer(retailers, named), products.price, products.order_price
+    if retailers.all():
+        price, chosen = change.updated(price, named), chosen & ~np.isnan(own)
+    own = change.updated(np.where(chosen & np.isnan(own), price, own), chosen)
+    return replace(network, products=replace(products, price=price, order_price=own))
+
+
+def _change_products(
+    network: Network, products: Products, chosen: Flags, change: Change
+) -> Network:
     """A usage that equals the size follows it."""
-    size = change.updated(products.size, chosen)
-    if not size.all():
+    field = SCHEMA["products"][change.field].field
+    new: dict[str, Any] = {field: change.updated(getattr(products, field), chosen)}
+    if not (size := new.get("size", products.size)).all():
         raise change.error("a size must be more than zero.")
     usage = np.where(products.usage == products.size, size, products.usage)
-    return _with_products(network, replace(products, size=size, usage=usage))
+    return _with_products(network, replace(products, usage=usage, **new))
 
 
 def _change_handling(
@@ -124,22 +151,16 @@ def _change_handling(
     if change.field != "status":
         if not (chosen := chosen & products.handled).any():
             raise change.error(f"the product is not handled there. Add 'open {change.who}' first.")
-        new: dict[str, Any] = {
-            change.column: change.updated(getattr(products, change.column), chosen)
-        }
+        field = SCHEMA["site_products"][change.column].field
+        new: dict[str, Any] = {field: change.updated(getattr(products, field), chosen)}
         return replace(network, products=replace(products, **new))
     handled = np.where(chosen, change.status != Status.CLOSED, products.handled)
     if not handled.any(axis=1).all():
         name = network.names[handled.any(axis=1).argmin()]
         raise change.error(f"this leaves '{name}' with no product. Close the site instead.")
-    products = replace(
-        products,
-        handled=handled,
-        capacity=np.where(handled, products.capacity, np.inf),
-        unit_cost=np.where(handled, products.unit_cost, 0.0),
-        usage=np.where(handled, products.usage, products.size),
-    )
-    return replace(network, products=products)
+    blanks = site_defaults(network.site_count, products.size)
+    new = {name: np.where(handled, getattr(products, name), blanks[name]) for name in blanks}
+    return replace(network, products=replace(products, handled=handled, **new))
 
 
 def _change_sites(network: Network, sites: Flags, change: Change) -> Network:
@@ -147,11 +168,9 @@ def _change_sites(network: Network, sites: Flags, change: Change) -> Network:
     field = change.column
     if field == "status":
         return _change_status(network, sites, change)
-    if field == "min_throughput":
-        least = change.updated(network.min_throughput, sites)
-        return replace(network, min_throughput=least)
-    products, options = network.products, network.options
-    if products and field in ("capacity", "unit_cost"):
+    products = network.products
+    options = network.options if field in plain_columns("site_options") else None
+    if products and field in SCHEMA["site_products"]:
         chosen = sites[:, None] & products.handled
         if change.relative:
             terms: dict[str, Any] = {field: change.updated(getattr(products, field), chosen)}
@@ -161,7 +180,8 @@ def _change_sites(network: Network, sites: Flags, change: Change) -> Network:
     own = sites.copy()
     if options and field != "unit_cost":
         own[options.site] = False
-    new: dict[str, Any] = {field: change.updated(getattr(network, field), own)}
+    attribute = SCHEMA["dcs"].get(field, change.spec).attribute
+    new: dict[str, Any] = {attribute: change.updated(getattr(network, attribute), own)}
     network = replace(network, **new)
     return _change_options_of(network, options, sites, change) if options else network
 
@@ -171,7 +191,7 @@ def _change_status(network: Network, sites: Flags, change: Change) -> Network:
         network = marked_existing(network, sites, True)
     elif network.existing is not None and change.status != Status.OPEN:
         # A site that was forced open is part of today's network, and stays so.
-        network = marked_existing(network, sites & (network.status == Status.OPEN), True)
+        network = marked_existing(network, sites & (todays_status(network) == Status.OPEN), True)
     return replace(network, status=np.where(sites, change.status, network.status))
 
 
@@ -228,8 +248,8 @@ def _change_options(
             f"this leaves '{network.names[site]}' no option. Close the site instead."
         )
     names = tuple(name for name, stays in zip(options.names, kept, strict=True) if stays)
-    columns = (column[kept] for column in (options.capacity, options.fixed_cost, options.unit_cost))
-    left = SiteOptions(options.site[kept], names, *columns)
+    fields = [spec.field for spec in plain_columns("site_options").values()]
+    left = SiteOptions(options.site[kept], names, **{f: getattr(options, f)[kept] for f in fields})
     return _with_options(replace(network, status=status), left)
 
 

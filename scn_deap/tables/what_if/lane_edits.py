@@ -25,7 +25,8 @@ def change_vehicles(network: Network, chosen: Flags, change: Change, findings: F
         raise change.error(
             "a vehicle's capacity must be more than zero. To do without it, close it."
         )
-    uncounted = np.isinf(vehicles.capacity) & (vehicles.cost_per_trip + vehicles.cost_per_km > 0)
+    per_trip = vehicles.cost_per_trip + vehicles.cost_per_km + vehicles.co2_per_km
+    uncounted = np.isinf(vehicles.capacity) & (per_trip > 0)
     if uncounted.any() or (change.sign and np.isinf(vehicles.capacity[chosen]).all()):
         name = vehicles.names[(uncounted if uncounted.any() else chosen).argmax()]
         raise change.error(f"'{name}' needs a capacity, so that its trips can be counted.")
@@ -60,6 +61,9 @@ def change_lanes(
         values = lanes.column(change.field)
         if change.field == "km":
             values = np.where(chosen, network.lane_km, values)
+        if change.field == "co2" and network.co2_per_unit_km:
+            by_km = network.co2_per_unit_km * network.lane_km
+            values = np.where(chosen & np.isnan(values), by_km, values)
         if change.sign and not np.isfinite(values[chosen]).any():
             raise change.error(f"there is no {change.field} to move. Give one with '='.")
         lanes = replace(lanes, given={**lanes.given, change.field: change.updated(values, chosen)})

@@ -13,19 +13,17 @@ from scn_deap.tables.vocabulary import (
     KINDS,
     NODE_TABLES,
     TABLES,
-    TODAY_COLUMNS,
     echelon_named,
     fold,
     key,
     proper_name,
 )
-from scn_deap.tables.what_if.changes import Change, splits
+from scn_deap.tables.what_if.changes import Change, changeable, splits
 
-_LANE_FIELDS = ("status", "unit_cost", "capacity", "fixed_cost", "min_load", "km")
-_VEHICLE_FIELDS = ("capacity", "cost_per_trip", "cost_per_km")
-_OPTION_FIELDS = ("status", "capacity", "fixed_cost", "unit_cost", "holding_cost")
-_HANDLING_FIELDS = ("status", "capacity", "unit_cost", "holding_cost", "usage")
-_DEMAND_FIELDS = ("demand", "demand_sd")
+_LANE_FIELDS = ("status", *changeable("lanes"))
+_OPTION_FIELDS = ("status", *changeable("site_options"), "holding_cost")
+_HANDLING_FIELDS = ("status", *changeable("site_products"), "holding_cost")
+_VEHICLE_FIELDS, _DEMAND_FIELDS = changeable("vehicles"), changeable("demand")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +68,15 @@ def _everything(network: Network, change: Change) -> Target:
         raise change.error("say whose cost: lanes.unit_cost, plants.unit_cost, or a site's.")
     if change.field in ("size", "usage"):
         raise change.error("say of what, as in 'tea.size=2' or 'P1.tea.usage=0.5'.")
-    if change.field in ("min_load", "km"):
+    if change.field == "co2":
+        raise change.error("say whose: lanes.co2, plants.co2, or a site's.")
+    owners = [e for e, table in NODE_TABLES.items() if change.field in COLUMNS[table]]
+    if not owners and change.field in _LANE_FIELDS:
         return Target("lane", lanes=np.ones(len(network.lane_to), np.bool_))
-    if change.field in ("cost_per_trip", "cost_per_km"):
+    if not owners:
         target = Target("vehicle", vehicles=np.ones(len(network.vehicles.names), np.bool_))
         there = bool(network.vehicles.names)
     else:
-        owners = [e for e, table in NODE_TABLES.items() if change.field in COLUMNS[table]]
         target = Target("place", np.isin(network.echelon, owners))
         there = bool(np.isin(owners, network.echelon).any())
     if not there:
@@ -88,16 +88,18 @@ def _fields(network: Network, target: Target) -> tuple[str, ...]:
     if target.lanes is not None:
         return _LANE_FIELDS if target.products is None else ("status", "unit_cost")
     if target.vehicles is not None:
-        return (*_VEHICLE_FIELDS, "status", "unit_cost", "fixed_cost", "min_load")
+        return (
+            *_VEHICLE_FIELDS,
+            *(name for name in _LANE_FIELDS if name not in ("capacity", "km")),
+        )
     if target.options is not None:
         return _OPTION_FIELDS
     if target.nodes is None:
-        return (*_DEMAND_FIELDS, "size")
+        return tuple(dict.fromkeys((*_DEMAND_FIELDS, *changeable("products"))))
     tables = [NODE_TABLES[Echelon(echelon)] for echelon in np.unique(network.echelon[target.nodes])]
     if target.products is not None and tables:
         return _DEMAND_FIELDS if tables == ["retailers"] else _HANDLING_FIELDS
-    changeable = {*_OPTION_FIELDS, *_DEMAND_FIELDS, *TODAY_COLUMNS, "min_service", "min_throughput"}
-    return tuple(name for table in tables for name in COLUMNS[table] if name in changeable)
+    return tuple(name for table in tables for name in changeable(table))
 
 
 class _Finder:

@@ -1,22 +1,28 @@
 """A network as the clean tables from which it loads back the same."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
-from scn_deap.model.arrays import Flags, Ints
+from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.network import Echelon, History, Network, Status
 from scn_deap.model.options import SiteOptions
 from scn_deap.model.products import Products
 from scn_deap.tables.cells.dates import read_date
 from scn_deap.tables.locating.layout import COMMENT_MARKS, is_total
 from scn_deap.tables.readers.lanes import BLANKS, Lanes
-from scn_deap.tables.vocabulary import COLUMNS, KINDS, NODE_TABLES, TODAY_COLUMNS, fold, key
+from scn_deap.tables.readers.products import site_defaults
+from scn_deap.tables.readers.settings import default_of
+from scn_deap.tables.schema import SCHEMA, SETTING_SPECS, ColumnSpec, held, plain_columns
+from scn_deap.tables.vocabulary import KINDS, NODE_TABLES, fold, key
 
 Columns = Mapping[str, Sequence[str | float]]
+
+_STATUSES = [status.name.lower() for status in Status]
 
 
 def network_tables(network: Network) -> dict[str, Columns]:
@@ -52,14 +58,10 @@ def setting_values(network: Network) -> dict[str, str | float]:
         "unit": unit or None,
         "currency": currency or None,
         "sourcing": "split" if network.split_sourcing else single,
-        "max_plants": network.max_plants,
-        "max_dcs": network.max_dcs,
-        "min_plants": network.min_plants or None,
-        "min_dcs": network.min_dcs or None,
-        "service_km": network.service_km,
-        "road_factor": None if network.road_factor == 1 else network.road_factor,
-        "lost_sale_cost": network.lost_sale_cost,
     }
+    for name, spec in SETTING_SPECS.items():
+        if spec.attribute and (value := held(network, spec.attribute)) != default_of(name):
+            settings[name] = "yes" if value is True else value
     return {name: value for name, value in settings.items() if value is not None}
 
 
@@ -70,11 +72,10 @@ def site_product_rows(products: Products) -> Flags:
 
 
 def _own_terms(products: Products) -> dict[str, Flags]:
-    return {
-        "capacity": np.isfinite(products.capacity),
-        "unit_cost": products.unit_cost != 0,
-        "usage": products.usage != products.size,
-    }
+    """Which cells of site_products would not be blank."""
+    blanks = site_defaults(len(products.handled), products.size)
+    values = {name: getattr(products, name) for name in blanks}
+    return {name: ~np.isnan(values[name]) & (values[name] != blanks[name]) for name in blanks}
 
 
 def _node_columns(network: Network, echelon: Echelon) -> Columns:
@@ -82,33 +83,38 @@ def _node_columns(network: Network, echelon: Echelon) -> Columns:
     columns: dict[str, Sequence[str | float]] = {"name": network.names[nodes]}
     # A table of names alone would not show its separator.
     always = ("min_service",) if network.products else ("demand",)
-    elsewhere = (
-        "name",
-        "product",
-        *TODAY_COLUMNS,
-        *("demand", "demand_sd") * bool(network.products),
-    )
-    fields = {"holding_cost": "unit_cost"}
-    for name in (name for name in COLUMNS[NODE_TABLES[echelon]] if name not in elsewhere):
-        values = getattr(network, fields.get(name, name))
+    for name, spec in SCHEMA[NODE_TABLES[echelon]].items():
+        if name == "status" and network.status[nodes].any():
+            columns[name] = _picked(_STATUSES, network.status[nodes])
+        if name == "status_today" and (network.status_today[nodes] >= 0).any():
+            columns[name] = _picked(_STATUSES, network.status_today[nodes])
+        if not spec.attribute or (network.products and name in plain_columns("demand")):
+            continue
+        values = held(network, spec.attribute)
         if network.options and name in ("capacity", "fixed_cost"):
             values = values.copy()
             values[network.options.site] = math.nan
-        if name in ("latitude", "longitude"):
+        if echelon < Echelon.RETAILER or len(values) > len(network.demand):
             values = values[nodes]
-            used = not np.isnan(values).all()
-        else:
-            values = values if echelon == Echelon.RETAILER else values[nodes]
-            used = name in ("capacity", *always) or (values > 0).any()
-        if used and name == "status":
-            columns[name] = [Status(code).name.lower() for code in values]
-        elif used and name == "capacity":
-            # A blank among limits would be taken for a slip.
-            limited = np.isfinite(values).any()
-            columns[name] = ["inf" if v == math.inf and limited else v for v in values.tolist()]
-        elif used:
-            columns[name] = values.tolist()
+        if name in ("capacity", *always) or spec.stated(values).any():
+            columns[name] = _spelt(spec, values)
     return columns | _today_columns(network, echelon)
+
+
+def _spelt(spec: ColumnSpec, values: Floats) -> Sequence[str | float]:
+    """No limit is spelt out where a blank means something else, or would be taken for a slip."""
+    said = spec.blank != math.inf or np.isfinite(values).any()
+    return ["inf" if value == math.inf and said else value for value in values.tolist()]
+
+
+def _plain(network: Network, table: str, always: Collection[str], rows: Any = ...) -> Columns:
+    """The plain columns that are `always` written, and those that say something."""
+    columns = {spec: held(network, spec.attribute)[rows] for spec in plain_columns(table).values()}
+    return {
+        spec.name: values.tolist() if spec.blank == math.inf else _spelt(spec, values)
+        for spec, values in columns.items()
+        if spec.name in always or spec.stated(values).any()
+    }
 
 
 def _today_columns(network: Network, echelon: Echelon) -> dict[str, Sequence[str | float]]:
@@ -127,9 +133,8 @@ def _today_columns(network: Network, echelon: Echelon) -> dict[str, Sequence[str
     columns: dict[str, Sequence[str | float]] = {}
     if network.existing is not None and (existing := network.existing[nodes]).any():
         free = network.status[nodes] == Status.CONSIDER
-        statuses = [status.name.lower() for status in Status]
         columns["status"] = _picked(
-            [*statuses, "existing"], np.where(existing & free, len(statuses), network.status[nodes])
+            [*_STATUSES, "existing"], np.where(existing & free, len(Status), network.status[nodes])
         )
         if (existing & ~free).any():
             columns["existing"] = _picked(("no", "yes"), existing.astype(np.int64))
@@ -172,12 +177,10 @@ def _product_tables(network: Network, products: Products) -> dict[str, Columns]:
     demand = {
         "retailer": _picked(network.names, network.site_count + retailer),
         "product": _picked(products.names, product),
-        "demand": products.demand[wanted].tolist(),
+        **_plain(network, "demand", ["demand"], wanted),
     }
-    if products.demand_sd.any():
-        demand["demand_sd"] = products.demand_sd[wanted].tolist()
     tables: dict[str, Columns] = {
-        "products": {"name": products.names, "size": products.size.tolist()},
+        "products": {"name": products.names, **_plain(network, "products", ["size"])},
         "demand": demand,
     }
     own, listed = _own_terms(products), site_product_rows(products)
@@ -194,10 +197,7 @@ def _product_tables(network: Network, products: Products) -> dict[str, Columns]:
 
 def _option_columns(network: Network, options: SiteOptions) -> Columns:
     columns = _site_columns(network, options.site) | {"option": options.names}
-    columns |= {"capacity": options.capacity.tolist(), "fixed_cost": options.fixed_cost.tolist()}
-    if not np.isnan(options.unit_cost).all():
-        columns["unit_cost"] = options.unit_cost.tolist()
-    return columns
+    return {**columns, **_plain(network, "site_options", ["capacity", "fixed_cost"])}
 
 
 def _needs_vehicles_table(network: Network) -> bool:
@@ -215,23 +215,20 @@ def _needs_vehicles_table(network: Network) -> bool:
 
 
 def _vehicle_columns(network: Network) -> Columns:
-    vehicles = network.vehicles
-    return {
-        "name": vehicles.names,
-        "capacity": [load if load < math.inf else "inf" for load in vehicles.capacity.tolist()],
-        "cost_per_trip": vehicles.cost_per_trip.tolist(),
-        "cost_per_km": vehicles.cost_per_km.tolist(),
-    }
+    always = "cost_per_trip", "cost_per_km"
+    return {"name": network.vehicles.names, **_plain(network, "vehicles", always)}
 
 
-def _site_columns(network: Network, sites: Ints) -> dict[str, Sequence[str | float]]:
-    shared = len(set(network.names[: network.site_count])) < network.site_count
-    kinds = {"site_type": _kinds(network, sites)} if shared else {}
-    return {"site": _picked(network.names, sites), **kinds}
+def _site_columns(
+    network: Network, nodes: Ints, column: str = "site"
+) -> dict[str, Sequence[str | float]]:
+    names = network.names[: network.site_count if column == "site" else None]
+    kinds = {f"{column}_type": _kinds(network, nodes)} if len(set(names)) < len(names) else {}
+    return {column: _picked(network.names, nodes), **kinds}
 
 
 def _kinds(network: Network, nodes: Ints) -> Sequence[str | float]:
-    return _picked([kind.lower() for kind in KINDS.values()], network.echelon[nodes])
+    return _picked([kind.lower() for kind in KINDS.values()], np.append(network.echelon, -1)[nodes])
 
 
 def _picked(names: Sequence[str], numbers: Ints) -> Sequence[str | float]:

@@ -10,8 +10,8 @@ from scn_deap.atomic import replacing, together, write_text
 from scn_deap.errors import InputError, suggestion
 from scn_deap.model.units import Period
 from scn_deap.tables.load import EXAMPLE
+from scn_deap.tables.schema import SCHEMA, SETTING_SPECS, TABLE_SPECS
 from scn_deap.tables.vocabulary import MOST_SITES, TEXT_COLUMNS
-from scn_deap.tables.writing.guide import SETTINGS, TABLES, meanings
 from scn_deap.tables.writing.write import write_table
 
 Tables = dict[str, dict[str, list[str]]]
@@ -38,6 +38,18 @@ _STATUSES = ["consider", "existing", "open", "closed"]
 _PERIODS = list(get_args(Period))
 _LEFT = {"align": "left", "indent": 1}
 _NAME_WIDTH, _TEXT_WIDTH, _GUIDE_WIDTH, _LINE_POINTS = 18, 82, 90, 15
+
+
+TABLES = {name: table.description for name, table in TABLE_SPECS.items()}
+
+
+def meanings(table: str) -> dict[str, str]:
+    """The columns that a template offers, or for the settings their rows."""
+    specs = SETTING_SPECS if table == "settings" else SCHEMA[table]
+    return {name: spec.description for name, spec in specs.items() if "hidden" not in spec.traits}
+
+
+SETTINGS = meanings("settings")
 
 
 def write_template(path: Path, *, force: bool = False, example: str = "water") -> None:
