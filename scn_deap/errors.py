@@ -8,6 +8,8 @@ from pathlib import Path
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 _MOST_SUGGESTED = 20
+DOUBT = "Until that is settled, the figures may be wrong."
+"""The end of each warning on which the figures depend. Such warnings go before the results."""
 
 
 class InputError(ValueError):

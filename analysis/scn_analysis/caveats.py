@@ -4,9 +4,10 @@ import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from scn_analysis.wording import gap_text, percent
+from scn_deap.errors import DOUBT
 from scn_deap.model.bottleneck import least_gain, limit_text, unfinished_text
 from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import limit_at, service_ceiling
@@ -27,6 +28,7 @@ class Caveats:
     """Sentences on a run. A method's `folder` is how the commands in them name the run."""
 
     run: Run
+    in_doubt: ClassVar[str] = "The figures may be wrong, as the input leaves a unit in doubt"
 
     @cached_property
     def gaps(self) -> list[float | None]:
@@ -93,9 +95,14 @@ class Caveats:
         return f"{text} That is at mean demand." if uncertain else text
 
     @property
+    def doubts(self) -> list[str]:
+        """The guesses about the input on which the figures depend. They go before any figure."""
+        return [text.removesuffix(f" {DOUBT}") for text in self._warned if text.endswith(DOUBT)]
+
+    @property
     def warnings(self) -> list[str]:
-        """What was doubtful in the input. A run that was never executed has its network's."""
-        return list(self.run.info.get("warnings", self.run.network.warnings))
+        """What else was said of the input."""
+        return [text for text in self._warned if not text.endswith(DOUBT)]
 
     @property
     def notes(self) -> list[str]:
@@ -116,6 +123,11 @@ class Caveats:
                 "more than they need to."
             )
         return found
+
+    @property
+    def _warned(self) -> list[str]:
+        """A run that was never executed has its network's warnings."""
+        return list(self.run.info.get("warnings", self.run.network.warnings))
 
     @property
     def _reached(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from scn_deap.errors import InputError
+from scn_deap.errors import DOUBT, InputError
 from scn_deap.tables.locating.meanings import Meaning
 
 
@@ -29,6 +29,10 @@ class Findings:
 
     def warn(self, where: str, text: str) -> None:
         self.warnings.append(f"{where}: {text}")
+
+    def doubt(self, where: str, text: str) -> None:
+        """A warning about a guess that changes the figures if it is wrong."""
+        self.warn(where, f"{text} {DOUBT}")
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

@@ -9,9 +9,10 @@ import pytest
 
 from scn_analysis import load_run
 from scn_deap.cli import main
+from scn_deap.errors import DOUBT
 from scn_deap.store.run import Bound
 from scn_deap.text import from_cell
-from tests.analysis.made import run_of, scattered_run, three_plans
+from tests.analysis.made import run_of, scattered_run, three_plans, two_towns
 from tests.analysis.wide import all_features, by_distance, without_dcs
 from tests.builders import build, tiny_network
 from tests.store.samples import greedy_plans, sample_run
@@ -261,3 +262,10 @@ def test_odd_names_of_products_options_and_vehicles_stay_text(show):
 
 def read_csv(path):
     return csv.reader(path.read_text(encoding="utf-8").splitlines())
+
+
+def test_a_doubt_about_a_unit_stands_above_the_headline(show):
+    warned = (*(f"Warning {number}." for number in range(20)), f"'<stone>' is unknown. {DOUBT}")
+    page = show(three_plans(replace(two_towns(), warnings=warned)))
+    top = text(page, "header")
+    assert top.index("may be wrong") < top.index("'<stone>' is unknown.") < top.index("Open ")

@@ -7,6 +7,7 @@ from scn_analysis import select
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.summary import summarise
 from scn_analysis.wording import share
+from scn_deap.errors import DOUBT
 from scn_deap.store.run import Bound
 from tests.analysis.made import scattered_run, three_plans, two_towns
 
@@ -35,6 +36,15 @@ def test_the_summary_holds_what_a_planner_acts_on():
         assert expected in text
     assert "plants" not in text.lower()
     assert "fill rate" not in text.lower()
+
+
+def test_a_doubt_about_a_unit_goes_before_every_figure():
+    warned = (*(f"Warning {number}." for number in range(9)), f"'<stone>' is unknown. {DOUBT}")
+    run = three_plans(replace(two_towns(), warnings=warned))
+    text = words(run)
+    assert text.startswith("The figures may be wrong")
+    assert text.index("'<stone>' is unknown.") < text.index("Recommended")
+    assert text.count("stone") == 1
 
 
 def test_the_fill_rate_is_shown_wherever_demand_varies():

@@ -222,12 +222,6 @@ FAULTS = [
         "row 4, column 'value': min_dcs is 2, above max_dcs of 1",
     ),
     ("settings", "1.25", "0", "row 5, column 'value': road_factor must be more than zero"),
-    (
-        "settings",
-        "service_km",
-        "service_km (miles)",
-        "row 3, column 'setting': 'service_km (miles)' must",
-    ),
 ]
 
 

@@ -18,11 +18,11 @@ BASE = {
 
 def tables(*retitled, **others):
     """Each of `retitled` replaces the title that it starts with."""
-    texts = BASE | others
-    for title in retitled:
-        texts = {name: text.replace(title.split()[0], title, 1) for name, text in texts.items()}
-    given = rows_of(**texts).items()
-    return {name: {t: cells for t, *cells in zip(*rows, strict=True)} for name, rows in given}
+    new = {title.split()[0]: title for title in retitled}
+    return {
+        name: {new.get(title, title): cells for title, *cells in zip(*rows, strict=True)}
+        for name, rows in rows_of(**BASE | others).items()
+    }
 
 
 def figures(network):
@@ -37,7 +37,7 @@ PLAIN = {"capacity": 520, "fixed_cost": 730, "unit_cost": 2, "demand": 100, "lan
     ("text", "unit"),
     [
         ("t/a", Unit(goods="t", period="year")),
-        ("ktpa", Unit(goods="kt", period="year")),
+        ("ktpa", Unit(goods="ktons", period="year")),
         ("pallets a week", Unit(goods="pallets", period="week")),
         ("k€ p.a.", Unit(Fraction(1000), ("€",), period="year")),
         ("TEUR", Unit(Fraction(1000), ("€",))),
@@ -52,9 +52,9 @@ PLAIN = {"capacity": 520, "fixed_cost": 730, "unit_cost": 2, "demand": 100, "lan
         ("(000s)", Unit(Fraction(1000))),
         ("($ thousands)", Unit(Fraction(1000), ("$",))),
         ("kUSD", Unit(Fraction(1000), ("usd",))),
-        ("(1,000 units)", Unit(Fraction(1000), goods="units")),
+        ("(1,000 units)", Unit(Fraction(1000), goods="units", lot=1000)),
         ("(2000)", Unit()),
-        ("тыс. т/год", Unit(Fraction(1000), goods="t", period="year")),
+        ("тыс. т/год", Unit(Fraction(1000), goods="t", period="year", lot=1000)),
         ("machine hours/week", Unit(goods="hours", period="week")),
         ("m³, 2025 forecast", Unit(goods="m3")),
         ("12 months", Unit(unknown=("12", "months"))),

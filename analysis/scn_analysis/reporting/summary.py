@@ -34,6 +34,7 @@ def summarise(recommendation: Recommendation, folder: Path) -> str:
     )
     beside = [name for name in BESIDE if (folder / name).exists()]
     return blocks(
+        [f"{caveats.in_doubt}:" * bool(caveats.doubts), *_warnings("Doubt", caveats.doubts, "  ")],
         [paragraph(caveats.unfinished(named))],
         [
             f"Recommended: {figures(recommendation, recommendation.chosen)} over "

@@ -44,6 +44,7 @@ def write_workbook(recommendation: Recommendation, path: Path) -> None:
 def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
     """A fact without a label goes on from the one before."""
     plan, caveats, units = recommendation.plan, recommendation.caveats, recommendation.units
+    yield from (("In doubt", TEXT, f"{caveats.in_doubt}. {doubt}") for doubt in caveats.doubts)
     yield "Unfinished", TEXT, caveats.unfinished()
     yield "Plan", COUNT, plan.plan
     yield service_title(recommendation.run.network.service_km), SHARE, plan.service_level

@@ -5,13 +5,14 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import cast
 
 import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.tables.cells.column import Column, numbered
+from scn_deap.tables.cells.conversion import converted
 from scn_deap.tables.cells.numbers import read_number, shifted, why_no_number
 from scn_deap.tables.cells.units import Measures, Subject
 from scn_deap.tables.findings import Findings
@@ -113,17 +114,18 @@ class NumberColumn:
         return (shifted(value, -2), "") if value <= 100 else (value, "")
 
     def _in_our_units(self, values: Floats, typed: list[str], which: Ints | int) -> Floats:
-        column, convert = self.column, self.measures.converted
+        column = self.column
+        convert = partial(converted, measures=self.measures, findings=self.findings)
         if self.is_share:
             return self._as_fractions(values)
         if len(typed) == 1 and column.row_units is None:
-            return convert(values, column.unit_in(0, typed[0]), self.subject(None), self.findings)
+            return convert(values, column.unit_in(0, typed[0]), self.subject(None))
         beside = 0 if column.row_units is None else numbered(column.row_units.tolist())[1]
         codes = np.asarray(beside * len(typed) + which)
         for first in np.sort(np.unique(codes, return_index=True)[1]).tolist():
             unit = column.unit_in(first, typed[codes[first] % len(typed)])
             rows = codes == codes[first]
-            values[rows] = convert(values[rows], unit, self.subject(first), self.findings)
+            values[rows] = convert(values[rows], unit, self.subject(first))
         return values
 
     def _as_fractions(self, values: Floats) -> Floats:

@@ -18,6 +18,7 @@ _PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {
     **dict.fromkeys(map(ord, "−–"), "-"),
 }
 _UNITS = {"%", "°", "units", "unit", "pcs", "шт", "km", "days", "day", *GOODS}
+_UNITS |= {"lb", "lbs", "cwt", "oz", "mi", "mile", "miles"}
 _NUMBER = re.compile(
     r"(?P<sign>[-+(]?) ?(?P<before>[^\d\s.,()+-]*) ?(?P<minus>-?)"
     r"(?P<digits>\d(?:[\d., ]*\d)?\.?|[.,]\d+)(?P<power>e[-+]?\d{1,3})?"

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import get_args
 
 from scn_deap.model.units import Period, Units
+from scn_deap.tables.cells.conversion import same_currency
 from scn_deap.tables.cells.numbers import read_number
 from scn_deap.tables.cells.table import Reading, Table
-from scn_deap.tables.cells.unit_words import DAYS, PIECES, Unit, goods_ratio, read_unit
+from scn_deap.tables.cells.unit_words import DAYS, PIECES, TONS, Unit, goods_ratio, read_unit
 from scn_deap.tables.cells.units import (
     CURRENCY,
     LOAD,
@@ -16,16 +17,13 @@ from scn_deap.tables.cells.units import (
     SIZE,
     Stated,
     Subject,
-    same_currency,
 )
 from scn_deap.tables.readers.settings import NetworkSettings
-from scn_deap.tables.vocabulary import FLOW_COLUMNS
+from scn_deap.tables.vocabulary import FLOW_COLUMNS, TEXT_COLUMNS
 
 # From where on, the setting days cannot be a count of weeks, months or years.
 _SURELY_DAYS = {"week": 250, "month": 180, "quarter": math.inf, "year": 28}
 _DAYS_OF_A_MONTH = range(28, 32)
-# Units in which capacities are often given where demand is not.
-_BULK = ("kt", "Mt")
 # The columns whose unit is the network's, unless a setting gives one.
 _LEADING = ("demand", "quantity", "size")
 
@@ -40,6 +38,8 @@ def state_units(tables: Sequence[Table], settings: NetworkSettings, reading: Rea
     if settings.period:
         measures.stated[PERIOD] = Stated(settings.period, "the setting period", firm=True)
     unit = read_unit(settings.unit)
+    for named in (unit, read_unit(settings.currency), *_all_units(tables)):
+        measures.see(named)
     goods = [given.goods for subject, given in titles if subject.measure == SIZE and given.goods]
     if unit.goods and unit.scale == 1 and all(goods_ratio(one, unit.goods) for one in goods[:1]):
         measures.stated[SIZE] = Stated(unit.goods, "the setting unit", firm=True)
@@ -49,13 +49,6 @@ def state_units(tables: Sequence[Table], settings: NetworkSettings, reading: Rea
             measures.stated.setdefault(PERIOD, Stated(given.period, subject.where, firm))
         if given.goods and (firm or given.goods != PIECES):
             measures.stated.setdefault(subject.measure, Stated(given.goods, subject.where, firm))
-    goods_unit, where, firm = measures.stated.get(SIZE, Stated("", ""))
-    if goods_unit in _BULK and not firm:
-        reading.findings.warn(
-            where,
-            f"in {goods_unit}. The demand states no unit, so it is read as the same. "
-            "Give the setting unit to confirm that, or to have this converted.",
-        )
 
 
 def state_horizon(settings: NetworkSettings, where: Callable[[str], str], reading: Reading) -> None:
@@ -65,7 +58,7 @@ def state_horizon(settings: NetworkSettings, where: Callable[[str], str], readin
     period, there, _ = measures.stated.get(PERIOD, Stated("day", ""))
     if period not in get_args(Period):
         remedy = " Or give the setting period, to have them converted." * (period != "hour")
-        findings.warn(
+        findings.doubt(
             there,
             f"per {period}, but read as per day. That is right only if all demands and capacities "
             f"are per {period}, and the setting days counts {period}s.{remedy}",
@@ -96,6 +89,7 @@ def network_units(
             return typed
         if typed:
             reading.findings.warn(where(name), f"'{typed}' is left out, as {there} says {found}.")
+        found = found if measures.looks_american else TONS.get(found, found)
         return found.upper() if kind == CURRENCY and len(found) == len("usd") else found
 
     def is_currency(unit: Unit, found: str) -> bool:
@@ -108,12 +102,23 @@ def network_units(
     )
 
 
-def _quantities(tables: Sequence[Table]) -> Iterator[tuple[Subject, Unit]]:
-    """Each column of quantities, with the unit of its first number."""
+def _all_units(tables: Sequence[Table]) -> Iterator[Unit]:
     for table in tables:
-        for name in (name for name in table.columns if name in (*FLOW_COLUMNS, "size")):
-            if table.fills(name):
-                row = int(table.blank(name).argmin())
-                number = read_number(table.text(name, row))
-                unit = table.columns[name].unit_in(row, number.unit if number else "")
-                yield table.subject(name), unit
+        for name, column in table.columns.items():
+            if name not in TEXT_COLUMNS and table.fills(name):
+                beside = () if column.row_units is None else set(column.row_units.tolist())
+                yield from (_first_unit(table, name), *map(read_unit, beside))
+
+
+def _quantities(tables: Sequence[Table]) -> Iterator[tuple[Subject, Unit]]:
+    """Each column of quantities, with its unit."""
+    for table in tables:
+        for name in table.columns:
+            if name in (*FLOW_COLUMNS, "size") and table.fills(name):
+                yield table.subject(name), _first_unit(table, name)
+
+
+def _first_unit(table: Table, name: str) -> Unit:
+    row = int(table.blank(name).argmin())
+    number = read_number(table.text(name, row))
+    return table.columns[name].unit_in(row, number.unit if number else "")

@@ -9,7 +9,7 @@ import numpy as np
 
 from scn_deap.errors import listing
 from scn_deap.tables.cells.column import Column
-from scn_deap.tables.cells.unit_words import Unit, read_unit
+from scn_deap.tables.cells.unit_words import Unit, read_unit, spelled_out
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.sheet import Cells, Sheet, cell_text
 from scn_deap.tables.locating.header import Header, holds_numbers, is_number, spread
@@ -63,12 +63,13 @@ def with_captions(
             for unit, name in stated:
                 if _adds_to(read_unit(unit), columns[name], name):
                     columns[name] = replace(columns[name], unit=f"{unit}; {columns[name].unit}")
+            where = f"{sheet.label}, row {sheet.row_numbers[row]}"
+            remedy = "Put the unit in the columns' titles, or state it in a mapping."
             if names and not stated and _tells_a_scale(text):
-                findings.warn(
-                    f"{sheet.label}, row {sheet.row_numbers[row]}",
-                    f"'{text[:80]}' is not applied, as it is not clear which columns it means. "
-                    "Put the unit in their titles, or state it in a mapping.",
-                )
+                cause = "it is not clear which columns it means"
+                findings.doubt(where, f"'{text[:80]}' is not applied, as {cause}. {remedy}")
+            elif unclear := _half_understood(text, names):
+                findings.doubt(where, f"'{unclear}' is not understood as a unit. {remedy}")
     return columns
 
 
@@ -110,7 +111,7 @@ def with_unit_columns(
             columns[name] = _with_rows(columns[name], cells, fitting)
         if names and (unread := [f"'{text[:30]}'" for text in texts if text in unused]):
             remedy = "Convert the numbers if they differ in unit, or map the column to ignore."
-            findings.warn(where, f"{listing(unread)} left out, as no unit of this table. {remedy}")
+            findings.doubt(where, f"{listing(unread)} left out, as no unit of this table. {remedy}")
         elif texts and not names:
             findings.passed_over.append(where)
     return columns
@@ -152,13 +153,23 @@ def _tells_a_scale(text: str) -> bool:
     )
 
 
+def _half_understood(text: str, names: list[str]) -> str:
+    """A unit such as '$ per stone', in a caption that speaks of some of the columns."""
+    for clause in _CLAUSES.split(spelled_out(text[:LONGEST_TITLE])):
+        for part in _stated(clause) if _named(split_title(clause)[0], names) else ():
+            unit = read_unit(part)
+            if len(unit.unknown) == 1 and unit._replace(unknown=()).is_plain:
+                return part
+    return ""
+
+
 def _units_in(text: str, names: list[str], whole: bool) -> Iterator[tuple[str, str]]:
     """Each unit that a caption states, with a column that it is for.
 
     In 'Demand and capacity in t, costs in EUR', a clause without a unit joins the next.
     """
     main: list[str] = []
-    for clause in _CLAUSES.split(fold(text[:LONGEST_TITLE])):
+    for clause in _CLAUSES.split(spelled_out(text[:LONGEST_TITLE])):
         main += split_title(clause)[0]
         stated = list(filter(_is_unit, [clause, *_stated(clause)]))
         # The longest holds the others, as 'eur per t' does 'per t'.

@@ -1,6 +1,5 @@
 """Finds the table on a sheet, among titles, units, notes and totals."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
@@ -22,7 +21,6 @@ from scn_deap.tables.vocabulary import (
     TEXT_COLUMNS,
     TOTAL,
     Synonyms,
-    fold,
     key,
     split_unit,
 )
@@ -102,9 +100,7 @@ def _columns(
 
     def column(at: int, unit: str) -> Column:
         title = header.titles[at]
-        if re.search(r"\bMt\b", title):  # a million times 'MT', the metric ton
-            unit = re.sub(r"\bmt\b", "megatonnes", unit)
-        unit = f"{unit or corner}; {fold(cell_text(units[at]))}"
+        unit = f"{unit or corner}; {cell_text(units[at])}"
         return Column(title or column_letters(at), sheet.cells[top:, at], unit)
 
     columns = {name: column(at, unit) for name, (at, unit) in header.columns.items()}

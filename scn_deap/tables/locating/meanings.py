@@ -43,7 +43,7 @@ class Meanings:
         return any(row.means == IGNORE for row in self.of(title)[:1])
 
     def unit(self, title: str) -> str:
-        return next((fold(row.unit) for row in self.of(title) if row.unit), "")
+        return next((row.unit for row in self.of(title) if row.unit), "")
 
 
 NO_MEANINGS = Meanings()

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from scn_deap.tables.cells.unit_words import LOADS, read_unit
+from scn_deap.tables.cells.unit_words import LOADS, read_unit, spelled_out
 from scn_deap.tables.locating.meanings import Meanings
 from scn_deap.tables.vocabulary import (
     BRACKETS,
@@ -16,7 +16,6 @@ from scn_deap.tables.vocabulary import (
     TABLES,
     UNIT_COST_COLUMNS,
     Synonyms,
-    fold,
     groups,
     key,
     proper_name,
@@ -36,6 +35,7 @@ _SHORT = groups(
 _PLACE_WORDS = {"site", "facility", "location", "rdc", "cdc", "ndc", "hub", "fc", "wh", "whse"}
 _NAME_WORDS = {"name", "id", "code", "no", "nr", "number", "ref", "key"}
 _OWN_WORDS = {"lanes": {"lane", "route"}, "vehicles": {"vehicle", "truck"}}
+_ROAD_WORDS = {"distance", "length", "road", "driving", "route", "lane", "one", "way", "in"}
 _SUMMED = ("capacity", "demand", "fixed_cost")
 _ADDS_NOTHING = re.compile(r"total|limit|(19|20)\d\d")
 _LONGEST_INFERRED = 80
@@ -63,9 +63,10 @@ def recognise(text: str, synonyms: Synonyms, meanings: Meanings) -> Title | None
     known = spellings(synonyms)
     if meanings.rows and meanings.ignores(text):
         return None
-    found, unit = split_unit(text, known)
+    found, unit = split_unit(spelled_out(text[:LONGEST_TITLE]), known)
     title = Title(*known[found], unit) if found in known else _inferred(text, table_of(synonyms))
     title = title and _by_its_unit(title, synonyms)
+    title = _with_length(title, text, synonyms)
     if not title and are_settings(synonyms):  # such as 'Horizon in weeks'
         main, unit = split_title(text)
         if (name := "".join(main)) in known and read_unit(unit).is_plain:
@@ -91,12 +92,30 @@ def _by_its_unit(title: Title, synonyms: Synonyms) -> Title:
 
 def split_title(text: str) -> tuple[list[str], str]:
     """The main words and the unit of any title, such as 'Annual rent k€' or 'Cost per truck'."""
-    text = fold(text[:LONGEST_TITLE].replace("_", " "))
+    text = spelled_out(text[:LONGEST_TITLE].replace("_", " "))
     head, *tail = re.split(r"(?=/|\bper\b|\bin\b|\bp\.a\b)", BRACKETS.sub(" ", text), maxsplit=1)
     parts = words(head)
     units = [word for word in parts if read_unit(word).is_plain and word not in ("unit", *LOADS)]
     main = [_SHORT.get(word, word) for word in parts if word not in units]
     return main, " ".join([*units, *tail, *BRACKETS.findall(text)])
+
+
+def _with_length(title: Title | None, text: str, synonyms: Synonyms) -> Title | None:
+    """What is known in km is known in other lengths: 'Road miles', 'cost_per_mile'."""
+    if (title and title.name != "km") or len(text) > _LONGEST_INFERRED:
+        return title
+    parts = [_SHORT.get(word, word) for word in words(spelled_out(text))]
+    lengths = [word for word in parts if read_unit(word).as_length().distance]
+    if title:
+        return title._replace(unit=title.unit or " ".join(lengths))
+    if len(lengths) != 1 or parts == ["m"]:
+        return None
+    if "km" in synonyms and set(parts) <= {*lengths, *_ROAD_WORDS}:
+        return Title("km", INFERRED, lengths[0])
+    known, bare = spellings(synonyms), words(BRACKETS.sub(" ", spelled_out(text)))
+    found = "".join("km" if word in lengths and word != "m" else word for word in bare)
+    unit = "; ".join([*lengths, *BRACKETS.findall(text)])
+    return Title(known[found][0], INFERRED, unit) if found in known else None
 
 
 @lru_cache(maxsize=4096)
@@ -106,7 +125,9 @@ def _inferred(text: str, table: str) -> Title | None:
         return None
     columns, (main, unit_text) = COLUMNS[table], split_title(text)
     unit = read_unit(unit_text)
-    if unit.unknown or unit.goods in LOADS or (unit.distance and not unit.goods):
+    # A number that is no scale leaves the unit in doubt, but not the column.
+    worded = unit.unknown and not unit.unknown[0][0].isdecimal()
+    if worded or unit.goods in LOADS or (unit.distance and not unit.goods):
         return None
     own = _OWN_WORDS.get(table) or _PLACE_WORDS | _kind_words(table)
     if name := _key_column(main, table, own) * (not unit_text):

@@ -27,7 +27,6 @@ from scn_deap.tables.readers.lanes import (
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.readers.products import NOT_BY_PRODUCT
 from scn_deap.tables.readers.vehicles import names_vehicles
-from scn_deap.tables.vocabulary import key
 
 
 class LaneRows:
@@ -222,8 +221,7 @@ def _numbers(table: Table, name: str, km_needed: bool) -> Floats:
         return table.numbers(name, math.nan)
     findings, column = table.reading.findings, table.columns["km"]
     if km_needed or table.blank("unit_cost").any() or _priced_per_km(table).any():
-        stated = f"{column.title if isinstance(column.title, str) else 'km'} {column.unit}"
-        if not any(unit in key(stated) for unit in ("km", "kilomet", "км", "mi")):
+        if not (column.unit_in(0).as_length().distance or table.reading.measures.in_miles):
             findings.warn(table.where_title("km"), "read as km. If it is not, convert it.")
         return table.numbers("km", math.nan)
     km = table.leniently(lambda trial: trial.numbers("km", math.nan))

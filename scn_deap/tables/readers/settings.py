@@ -117,8 +117,6 @@ def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
             findings.error(where, f"{name} is also in row {rows[name].row_numbers[0]}. Keep one.")
         elif title.name == "days" and not _counts_days(text, name, column):
             findings.error(where, f"'{text}' must be given in days.")
-        elif SETTING_SPECS[name].kind == "km" and column.unit_in(0).distance == "miles":
-            findings.error(where, f"'{text}' must be given in km.")
         elif row.fills("value"):
             rows[name] = replace(row, columns={name: column})
     return rows
