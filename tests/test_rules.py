@@ -9,7 +9,7 @@ import scn_deap
 from runs.generate import generate
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Echelon, Status
-from scn_deap.model.plan import violations
+from scn_deap.model.violations import violations
 
 LEVEL = 0.45
 

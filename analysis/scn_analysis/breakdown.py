@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
+from scn_deap.model.costs import cost_parts, lane_costs, site_costs
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import COUNTED, Echelon, Network, Status
-from scn_deap.model.plan import Plan, cost_parts, lane_costs, site_costs
+from scn_deap.model.plan import Plan
 from scn_deap.model.units import Units
 
 

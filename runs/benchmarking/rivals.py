@@ -14,9 +14,11 @@ from benchmarking.trial import Trial
 from scn_deap.methods.penalised.method import Assessment
 from scn_deap.methods.penalised.paper import Paper
 from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.costs import objectives
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.individual import FULL, Individual
-from scn_deap.model.plan import Plan, objectives, violations
+from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 
 OVERHANG = 0.1
 """Real variables reach this far beyond 0 and 1, so that a site can be closed or run full."""

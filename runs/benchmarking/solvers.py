@@ -16,9 +16,9 @@ from scn_deap.exact.subproblem import Form, Subproblem
 from scn_deap.islands.epoch import interrupted
 from scn_deap.islands.history import History
 from scn_deap.methods.toolbox import ready_method
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.individual import Individual
-from scn_deap.model.plan import objectives
 from scn_deap.search import pool_for, search
 
 

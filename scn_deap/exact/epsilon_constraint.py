@@ -15,10 +15,11 @@ from scn_deap.exact.parameters import PARAMETERS, SCALES
 from scn_deap.exact.stages import StagedSolve
 from scn_deap.exact.subproblem import Subproblem, service_needed
 from scn_deap.exact.tasks import LevelResult, LevelSolver, LevelTask
+from scn_deap.model.costs import service_level
 from scn_deap.model.front import SERVICE_SLACK, WHOLE_PERCENTS, HallOfFame
 from scn_deap.model.individual import Genome, Individual
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan, service_level
+from scn_deap.model.plan import Plan
 from scn_deap.model.proof import CLOSED_GAP, gap, lower_bound
 from scn_deap.settings import Settings
 from scn_deap.store.run import Bound

@@ -11,10 +11,11 @@ from scn_deap.exact.relaxations import largest_first
 from scn_deap.exact.stages import StagedSolve
 from scn_deap.exact.subproblem import Subproblem
 from scn_deap.model.bottleneck import NO_PLAN_SERVICE
+from scn_deap.model.costs import service_level
 from scn_deap.model.demand import Demand, DemandModel
 from scn_deap.model.diagnosis import service_ceiling
 from scn_deap.model.network import Echelon, Network, Status
-from scn_deap.model.plan import Plan, service_level
+from scn_deap.model.plan import Plan
 
 
 class Highest(NamedTuple):

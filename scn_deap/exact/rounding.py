@@ -16,10 +16,12 @@ from scn_deap.exact.parameters import PARAMETERS
 from scn_deap.exact.subproblem import Form, Subproblem
 from scn_deap.exact.tangents import Tangents
 from scn_deap.model.arrays import Floats
+from scn_deap.model.costs import service_level
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan, service_level, violations, without_noise
+from scn_deap.model.plan import Plan, without_noise
+from scn_deap.model.violations import violations
 
 _MARGIN = PARAMETERS.gaussian_margin
 

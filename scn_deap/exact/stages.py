@@ -14,9 +14,10 @@ from scn_deap.exact.rounding import FixedDesignLP
 from scn_deap.exact.subproblem import Form, Subproblem
 from scn_deap.exact.tangents import Tangents
 from scn_deap.model.arrays import Floats
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan, objectives
+from scn_deap.model.plan import Plan
 from scn_deap.model.proof import CLOSED_GAP
 
 

@@ -17,10 +17,10 @@ _BISECTIONS = 60
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """The daily demand of each order. Mean demand is Gaussian demand with no deviation.
+    """The demand of each order in each period. Mean demand is Gaussian demand with no deviation.
 
-    Methods take one quantity for each of the network's `orders`, or rows of them. Without
-    products, that is one for each retailer.
+    Methods take one quantity for each of the network's `orders`, period after period, or rows of
+    them. Without products, that is one for each retailer. A retailer counts anew in each period.
     """
 
     mean: Floats
@@ -28,18 +28,22 @@ class Demand:
     size: Floats
     retailer: Ints
     min_service: Floats
-    """By retailer. With service by distance, all demand must be served."""
+    """By retailer."""
     whole: bool
 
     @classmethod
     def of(cls, network: Network, model: DemandModel) -> Self:
-        goods, (retailer, product, _) = network.all_products, network.orders
+        (retailer, product, _), periods = network.orders, network.period_count
+        mean, sd = (
+            network.stacked(f"all_products.{name}")[:, retailer, product].ravel()
+            for name in ("demand", "demand_sd")
+        )
         return cls(
-            goods.demand[retailer, product],
-            goods.demand_sd[retailer, product] * (model == "gaussian"),
-            goods.size[product],
-            retailer,
-            np.maximum(network.min_service, network.service_km is not None),
+            mean,
+            sd * (model == "gaussian"),
+            np.tile(network.all_products.size[product], periods),
+            (len(network.demand) * np.arange(periods)[:, None] + retailer).ravel(),
+            np.tile(np.maximum(network.min_service, network.serves_all), periods),
             network.whole,
         )
 

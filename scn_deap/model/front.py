@@ -9,10 +9,11 @@ import numpy as np
 from deap import tools
 
 from scn_deap.model.arrays import Floats
+from scn_deap.model.costs import CostParts, cost_parts, objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.individual import Individual
 from scn_deap.model.network import COUNTED, Network
-from scn_deap.model.plan import CostParts, Plan, cost_parts, objectives
+from scn_deap.model.plan import Plan
 
 WHOLE_PERCENTS = tuple(percent / 100 for percent in range(1, 101))
 SERVICE_SLACK = 1e-10

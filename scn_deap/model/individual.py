@@ -9,9 +9,10 @@ import numpy as np
 from deap import base
 
 from scn_deap.model.arrays import Floats, Ints, totals
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Echelon, Network
-from scn_deap.model.plan import Plan, objectives
+from scn_deap.model.plan import Plan
 
 BITS = 12
 FULL = 2**BITS - 1

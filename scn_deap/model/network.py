@@ -4,15 +4,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import Literal, Self
+from operator import attrgetter
+from typing import Any, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.attributes import by, fill_blanks, same, taken
 from scn_deap.model.limits import Limits
 from scn_deap.model.options import NO_OPTIONS, SiteOptions
-from scn_deap.model.periods import Periods, Phasing
+from scn_deap.model.periods import PERIODS_A_YEAR, Periods, Phasing
 from scn_deap.model.products import NO_BILLS, Arcs, Bills, Orders, ProductRates, Products
 from scn_deap.model.released import also_named
 from scn_deap.model.transport import (
@@ -65,8 +67,8 @@ class Network:
     """Nodes and the lanes between them.
 
     Nodes are numbered by echelon: suppliers, plants, DCs (together the *sites*), then retailers.
-    Retailer `r` is node `site_count + r`. A lane leads to the next echelon present, or from a
-    plant to a retailer. Names are unique within an echelon.
+    Retailer `r` is node `site_count + r`. A lane leads from a site to any other node.
+    Names are unique within an echelon.
 
     The fields from `products` on go beyond the paper's model, and each may be absent. The
     properties `all_products`, `all_options` and `all_lane_terms` have their defaults filled in.
@@ -155,6 +157,8 @@ class Network:
     co2_per_unit_km: float = 0.0
     max_co2: float | None = None
     co2_price: float = 0.0
+    # In a run against CO2, that of the cheapest plan and the least. Levels lie between the two.
+    co2_range: tuple[float, float] | None = None
 
     # With products, the prices stand in `products`.
     objective: Literal["cost", "profit"] = "cost"
@@ -174,6 +178,33 @@ class Network:
             return (self,)
         alone = {"periods": None, "horizon": 1.0}
         return tuple(replace(self, **{**changes, **alone}) for changes in self.periods.changes)
+
+    def stacked(self, attribute: str) -> NDArray[Any]:
+        """An attribute of each period, such as "all_products.usage", along a first axis."""
+        stacks: dict[str, NDArray[Any]] = self.__dict__.setdefault("_stacks", {})
+        if attribute not in stacks:
+            first, *others = map(attrgetter(attribute), self.timeline)
+            if all(other is first for other in others):
+                stacks[attribute] = np.broadcast_to(first, (1 + len(others), *np.shape(first)))
+            else:
+                stacks[attribute] = np.stack([first, *others])
+        return stacks[attribute]
+
+    @property
+    def period_count(self) -> int:
+        """The length of `timeline`."""
+        return len(self.periods.names) if self.periods else 1
+
+    @property
+    def repeats(self) -> float:
+        """How often each period of `timeline` counts."""
+        return self.horizon / self.period_count
+
+    @cached_property
+    def discount(self) -> Floats:
+        """What money in each period is worth in the first."""
+        years = np.arange(self.period_count) / PERIODS_A_YEAR[self.units.period]
+        return np.asarray((1 + self.discount_rate) ** -years)
 
     def over(self, names: Sequence[str], timeline: Sequence[Self]) -> Self:
         """As the typical one of these periods."""
@@ -245,13 +276,98 @@ class Network:
             "lane min_load": terms and terms.min_load.any(),
             "service_km": self.service_km is not None,
             "no DCs": not self.count(Echelon.DC),
+            "limits": self.limits is not None,
+            "periods": self.periods is not None,
+            "investment": self.investment.any(),
+            "stock": self.keeps.any(),
+            "bom": len(self.bills.product),
+            "tiers": not self.is_layered,
+            "inventory": self.inventory_rate.any(),
+            "max_co2": self.max_co2 is not None,
+            "co2_price": self.co2_price,
+            "profit": self.objective == "profit",
+            "--against co2": self.co2_range is not None,
         }
-        return tuple(name for name, there in present.items() if there)
+        in_periods = {name for one in self.timeline if one is not self for name in one.additions}
+        return tuple(name for name, there in present.items() if there or name in in_periods)
 
     @cached_property
     def is_source(self) -> Flags:
         """The sites of the first echelon present, which ship without receiving."""
         return np.asarray(self.site_echelon == self.echelon[0])
+
+    @cached_property
+    def is_layered(self) -> bool:
+        """Whether each lane leads to the next echelon present, or from a plant to a retailer."""
+        rank = np.cumsum([self.count(echelon) > 0 for echelon in Echelon])
+        origin, end = self.echelon[self.lane_from], self.echelon[self.lane_to]
+        direct = (origin == Echelon.PLANT) & (end == Echelon.RETAILER)
+        return bool(np.all((rank[end] == rank[origin] + 1) | direct))
+
+    @cached_property
+    def passes_through(self) -> bool:
+        """Whether all that a site ships is new, or else has just arrived as it is."""
+        return not {"stock", "bom", "tiers"}.intersection(self.additions)
+
+    @cached_property
+    def open_today(self) -> Flags:
+        """The sites whose status says that they are open now."""
+        existing = self.existing is not None and self.existing
+        return np.asarray((self.status == Status.OPEN) | existing)
+
+    @cached_property
+    def assembles(self) -> Flags:
+        """By site and product, whether a plant builds it from its bill."""
+        has_bill = np.isin(np.arange(len(self.all_products.names)), self.bills.product)
+        is_plant = self.site_echelon[:, None] == Echelon.PLANT
+        return np.asarray(self.all_products.handled & has_bill & is_plant)
+
+    @cached_property
+    def makes(self) -> Flags:
+        """By site and product, whether it can begin there: bought, or built."""
+        return self.assembles | (self.all_products.handled & self.is_source[:, None])
+
+    @cached_property
+    def takes(self) -> Flags:
+        """By site and product, whether it may arrive. A plant's components need no row."""
+        is_plant = self.site_echelon[:, None] == Echelon.PLANT
+        return np.asarray(self.all_products.handled | (is_plant & ~self.counts_receipts))
+
+    @cached_property
+    def counts_receipts(self) -> Flags:
+        """By site and product: a plant that only passes it on counts what it receives."""
+        is_part = np.isin(np.arange(len(self.all_products.names)), self.bills.component)
+        return np.asarray((self.site_echelon[:, None] == Echelon.PLANT) & ~is_part)
+
+    @cached_property
+    def keeps(self) -> Flags:
+        """By site and product, whether it may be in stock at a period's end.
+
+        Where the periods are alike, stock could only pile up, so none is carried.
+        """
+        products = self.all_products
+        has_store = ~(np.isnan(self.storage) & np.isnan(self.stock_cost))
+        carried = self.periods or products.initial_stock.any() or products.final_stock.any()
+        stores = has_store[:, None] | ~np.isnan(self.stacked("all_products.stock_cost")).all(axis=0)
+        return np.asarray(self.takes & stores & bool(carried))
+
+    @cached_property
+    def stock_rate(self) -> Floats:
+        """By site and product, the cost of keeping one unit for one period."""
+        own, by_size = map(np.nan_to_num, (self.all_products.stock_cost, self.stock_cost))
+        return np.asarray(own + by_size[:, None] * self.all_products.size)
+
+    @cached_property
+    def inventory_rate(self) -> Floats:
+        """`stock_rate` at the DCs that pay for safety stock or cycle stock, and else zero."""
+        pays = (self.site_echelon == Echelon.DC) & (self.lead_time + self.order_cost > 0)
+        return np.asarray(self.stock_rate * self.all_products.handled * pays[:, None])
+
+    @cached_property
+    def order_price(self) -> Floats:
+        """By retailer and product, the revenue of one unit."""
+        own = self.all_products.order_price
+        return np.where(np.isnan(own), self.all_products.price, own)
 
     @cached_property
     def whole(self) -> bool:
@@ -310,7 +426,7 @@ class Network:
     @cached_property
     def opening_cost(self) -> Floats:
         """What each site costs more when open than when shut. It may be negative."""
-        return self.fixed_cost - self.cost_if_closed
+        return self.fixed_cost + self.investment * ~self.open_today - self.cost_if_closed
 
     @cached_property
     def all_lane_terms(self) -> LaneTerms:
@@ -323,6 +439,11 @@ class Network:
         km = self.road_factor * great_circle_km(points[:, self.lane_from], points[:, self.lane_to])
         listed = self.listed_km
         return km if listed is None else np.where(np.isnan(listed), km, listed)
+
+    @property
+    def serves_all(self) -> bool:
+        """Whether all demand must be served, as the front is against distance or CO2."""
+        return self.service_km is not None or self.co2_range is not None
 
     @cached_property
     def is_near(self) -> Flags:
@@ -346,6 +467,28 @@ class Network:
         if per_km.any():
             cost += per_km * np.where(per_km > 0, self.lane_km, 0.0)
         return np.asarray(self.horizon * cost)
+
+    @cached_property
+    def freight_co2(self) -> Floats:
+        """Of one unit of size on each lane."""
+        by_distance = self.co2_per_unit_km * self.lane_km if self.co2_per_unit_km else 0.0
+        return np.nan_to_num(np.where(np.isnan(self.lane_co2), by_distance, self.lane_co2))
+
+    @cached_property
+    def trip_co2(self) -> Floats:
+        """Of one trip on each lane."""
+        per_km = np.append(self.vehicles.co2_per_km, 0.0)[self.all_lane_terms.vehicle]
+        return np.nan_to_num(per_km * self.lane_km) if per_km.any() else per_km
+
+    @cached_property
+    def work_co2(self) -> Floats:
+        """By site and product, that of one unit of its work."""
+        products = self.all_products
+        return np.asarray(products.co2 + self.site_co2[:, None] * products.usage)
+
+    @cached_property
+    def has_co2(self) -> bool:
+        return any(self.stacked(it).any() for it in ("freight_co2", "trip_co2", "work_co2"))
 
     @cached_property
     def has_lane_charges(self) -> bool:
@@ -374,12 +517,18 @@ class Network:
     @cached_property
     def arcs(self) -> Arcs:
         """Sorted by lane, then by product."""
-        goods = self.all_products
-        dealt = np.vstack([goods.handled, self.orders.number >= 0])
-        lane, product = np.nonzero(dealt[self.lane_from] & dealt[self.lane_to])
-        cost = self.freight(lane, product) + goods.unit_cost[self.lane_from[lane], product]
+        products, handled = self.all_products, self.all_products.handled
+        takes = np.vstack([self.takes, self.orders.number >= 0])
+        lane, product = np.nonzero(handled[self.lane_from] & takes[self.lane_to])
+        cost = self.freight(lane, product) + products.unit_cost[self.lane_from[lane], product]
         carried = ~np.isnan(cost)
         return Arcs(lane[carried], product[carried], self.horizon * cost[carried])
+
+    @cached_property
+    def arc_freight(self) -> Floats:
+        """By period and arc, the cost of one unit; NaN where it is not carried then."""
+        lane, product, _ = self.arcs
+        return np.stack([period.freight(lane, product) for period in self.timeline])
 
     def with_lanes(self, kept: Flags) -> Self:
         """With only some of its lanes, which keep their order."""

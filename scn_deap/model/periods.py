@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Phasing = Literal["none", "once", "free"]
+PERIODS_A_YEAR = {"day": 365, "week": 365 / 7, "month": 12, "quarter": 4, "year": 1}
 
 
 @dataclass(frozen=True, eq=False)

@@ -75,6 +75,21 @@ class Bills(NamedTuple):
     component: Ints
     quantity: Floats
 
+    def parts_for(self, built: Floats) -> Floats:
+        """The components that go directly into these quantities. Products are the last axis."""
+        parts = np.zeros_like(built)
+        np.add.at(parts.T, self.component, (built[..., self.product] * self.quantity).T)
+        return parts
+
+    def exploded(self, wanted: Floats, builds: Flags | bool = True) -> Floats:
+        """Gross requirements: what is wanted, and the parts of all that is built, to any depth."""
+        gross = wanted
+        for _ in range(len(self.product)):
+            before, gross = gross, wanted + self.parts_for(np.maximum(gross, 0.0) * builds)
+            if np.array_equal(before, gross):
+                break
+        return gross
+
 
 NO_BILLS = Bills(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 

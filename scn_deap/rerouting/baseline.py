@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan, objectives
+from scn_deap.model.plan import Plan
 from scn_deap.model.today import has_baseline, is_source_lane, todays_network
 from scn_deap.rerouting.equal_service import with_plan_at
 from scn_deap.rerouting.parameters import THOROUGH

@@ -8,7 +8,8 @@ from dataclasses import replace
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK, cheapest_reaching, non_dominated
 from scn_deap.model.individual import Genome
-from scn_deap.model.plan import Plan, violations
+from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 from scn_deap.rerouting.parameters import THOROUGH
 from scn_deap.rerouting.restricted import Subnetwork, as_built
 from scn_deap.rerouting.routing import Rerouter

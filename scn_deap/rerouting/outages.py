@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.model.costs import lane_costs, service_level, site_costs
 from scn_deap.model.demand import Demand
+from scn_deap.model.design import SLACK
 from scn_deap.model.network import Echelon, Network, Status
-from scn_deap.model.plan import SLACK, Plan, lane_costs, service_level, site_costs
+from scn_deap.model.plan import Plan
 from scn_deap.rerouting.parameters import QUICK
 from scn_deap.rerouting.restricted import Subnetwork, as_built
 from scn_deap.rerouting.routing import Rerouter

@@ -7,10 +7,11 @@ import numpy as np
 from scn_deap.model import phrases
 from scn_deap.model.arrays import Flags, totals
 from scn_deap.model.demand import Demand
+from scn_deap.model.design import SLACK
 from scn_deap.model.diagnosis import bottleneck, service_ceiling
 from scn_deap.model.network import COUNTED_TABLES, Network, Status
 from scn_deap.model.phrases import PLURALS, amount, first_few, percent
-from scn_deap.model.plan import SLACK, Plan
+from scn_deap.model.plan import Plan
 from scn_deap.model.today import (
     current_sources,
     is_source_lane,

@@ -11,11 +11,14 @@ from scn_deap.exact.design import has_choice
 from scn_deap.exact.subproblem import service_needed
 from scn_deap.islands.epoch import keeping_random
 from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.costs import objectives, service_level
 from scn_deap.model.demand import Demand
+from scn_deap.model.design import SLACK
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Echelon, Network, Status
-from scn_deap.model.plan import SLACK, Plan, objectives, service_level, violations
+from scn_deap.model.plan import Plan
 from scn_deap.model.throughput import Commodities
+from scn_deap.model.violations import violations
 from scn_deap.rerouting import heuristics
 from scn_deap.rerouting.parameters import DESIGN_SLACK, GAUSSIAN_SLACK, PACKING_SLACK, Effort
 from scn_deap.rerouting.restricted import (

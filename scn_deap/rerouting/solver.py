@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_deap.model.costs import service_level
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network, Status
-from scn_deap.model.plan import Plan, service_level
+from scn_deap.model.plan import Plan
 from scn_deap.rerouting.parameters import (
     ARCS_A_DECISION,
     DECISIONS_A_CHARGED_LANE,

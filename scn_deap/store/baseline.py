@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from scn_deap.atomic import remove, write_text
+from scn_deap.model.costs import cost_parts
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan, cost_parts
+from scn_deap.model.plan import Plan
 from scn_deap.model.today import todays_network
 from scn_deap.store import layout
 from scn_deap.store.individuals import is_as_saved, plan_from_json, plan_to_json

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scn_deap.errors import InputError, suggestion
+from scn_deap.model.costs import CostParts
 from scn_deap.model.network import Echelon, Network
-from scn_deap.model.plan import CostParts, Plan
+from scn_deap.model.plan import Plan
 from scn_deap.store.result import FITNESS, Result
 
 Columns = dict[str, NDArray[Any]]

@@ -8,10 +8,11 @@ from typing import Any
 from deap import tools
 
 from scn_deap.errors import InputError
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import HallOfFame
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan, objectives
+from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
 from scn_deap.store import layout
 from scn_deap.store.baseline import read_baseline

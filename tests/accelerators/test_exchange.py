@@ -15,10 +15,11 @@ from scn_deap.accelerators.kernels.capacitated_assignment.interchange import int
 from scn_deap.accelerators.kernels.capacitated_assignment.partition import cheaper_parts
 from scn_deap.accelerators.kernels.capacitated_assignment.problem import build_problem
 from scn_deap.accelerators.shapes import suits_flows
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import cheapest_reaching
 from scn_deap.model.network import Status
-from scn_deap.model.plan import objectives, violations
+from scn_deap.model.violations import violations
 from tests.builders import build
 from tests.oracles import brute_force
 

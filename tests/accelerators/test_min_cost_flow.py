@@ -10,8 +10,8 @@ from scn_deap.accelerators.kernels.min_cost_flow.graph import build_graph, to_pl
 from scn_deap.accelerators.kernels.min_cost_flow.residual import lanes_in_use
 from scn_deap.accelerators.kernels.min_cost_flow.route import route, trace
 from scn_deap.accelerators.single_product.levels import sales_for
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
-from scn_deap.model.plan import objectives
 from tests.builders import tiny_networks
 from tests.oracles import routing_lp
 

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 import scn_deap
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import cheapest_reaching
-from scn_deap.model.plan import violations
 from scn_deap.model.proof import lower_bound
+from scn_deap.model.violations import violations
 from tests.builders import NETWORKS, tiny_networks_of_today, tiny_wide_networks
 from tests.wide_oracle import wide_brute_force
 

@@ -4,8 +4,9 @@ import pytest
 from scn_deap.accelerators.kernels.facility_location.descent import seed
 from scn_deap.accelerators.kernels.min_cost_flow.graph import build_graph, to_plan
 from scn_deap.accelerators.kernels.single_sourcing.single import single_source
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
-from scn_deap.model.plan import objectives, violations
+from scn_deap.model.violations import violations
 from tests.builders import build
 
 

@@ -9,8 +9,9 @@ from scn_analysis.explaining.cost_to_serve import cost_to_serve
 from scn_analysis.explaining.distances import band_edges, distances, retailer_km
 from scn_analysis.explaining.priced import PricedPlan, priced_baseline
 from scn_analysis.explaining.step import Step
+from scn_deap.model.costs import cost_parts
 from scn_deap.model.demand import Demand
-from scn_deap.model.plan import Plan, cost_parts
+from scn_deap.model.plan import Plan
 from tests.analysis.made import against_today, run_of, two_towns
 from tests.analysis.wide import all_features, by_distance
 from tests.builders import build, build_wide, tiny_networks_of_today, tiny_wide_networks

@@ -8,7 +8,8 @@ import numpy as np
 
 from scn_deap import load_network
 from scn_deap.model.demand import Demand
-from scn_deap.model.plan import Plan, violations
+from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 from tests.analysis.made import run_of
 
 TABLES = {

@@ -11,8 +11,8 @@ from scn_deap.model.conflicts import rule_conflicts
 from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import service_ceiling
 from scn_deap.model.indicators import reference_point
-from scn_deap.model.plan import violations
 from scn_deap.model.proof import is_disproven, least_cost, lower_bound, proven_gap
+from scn_deap.model.violations import violations
 from scn_deap.running.certify import certify
 from tests.builders import build_wide, tiny_wide_networks
 from tests.exact.test_front import bounded_by_one_lp, cost_at, solve

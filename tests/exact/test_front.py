@@ -14,8 +14,8 @@ from scn_deap.exact.front import solve_front
 from scn_deap.exact.tasks import LevelSolver, LevelTask
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import WHOLE_PERCENTS, cheapest_reaching
-from scn_deap.model.plan import violations
 from scn_deap.model.proof import lower_bound, proven_gap
+from scn_deap.model.violations import violations
 from scn_deap.settings import Settings
 from tests.builders import NETWORKS, build, tiny_networks
 from tests.oracles import brute_force

@@ -12,9 +12,11 @@ from scn_deap import make_toolbox, optimize
 from scn_deap.methods.penalised.decoding import CONSTRAINTS
 from scn_deap.methods.penalised.operators import binary_mutation, crowded_tournament
 from scn_deap.methods.penalised.paper import Paper
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.individual import FULL, Individual
-from scn_deap.model.plan import Plan, objectives, violations
+from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 from scn_deap.settings import Settings
 from tests.builders import build, tiny_networks
 from tests.oracles import brute_force

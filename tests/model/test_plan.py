@@ -7,11 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
+from scn_deap.model.costs import cost_parts, objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import WHOLE_PERCENTS, HallOfFame
 from scn_deap.model.individual import Genome, Individual
 from scn_deap.model.network import Status
-from scn_deap.model.plan import Plan, cost_parts, objectives, violations
+from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 
 ROUTE = {("S1", "P1"): 4000, ("P1", "DC1"): 4000, ("DC1", "R1"): 4000}
 

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from scn_deap.model.costs import cost_parts, objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Status
-from scn_deap.model.plan import Plan, cost_parts, objectives, violations
+from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 from tests.builders import build_wide
 
 SIZES = {"a": 1, "b": 2}

@@ -13,8 +13,9 @@ from scn_deap import InputError, Network, Run, Settings, load_network
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import HallOfFame
 from scn_deap.model.individual import Genome
-from scn_deap.model.plan import Plan, violations
+from scn_deap.model.plan import Plan
 from scn_deap.model.units import Units
+from scn_deap.model.violations import violations
 from scn_deap.store.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
 from scn_deap.store.fingerprint import fingerprint_of
 from scn_deap.store.folder import load_run

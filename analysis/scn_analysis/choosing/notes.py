@@ -8,10 +8,12 @@ from scn_analysis.choosing.preferences import Preferences
 from scn_analysis.wording import cost_text, within_km
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
-from scn_deap.model.plan import NO_PLAN, objectives, violations
+from scn_deap.model.plan import NO_PLAN
+from scn_deap.model.violations import violations
 from scn_deap.store.run import Run
 
 

@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_deap.model.arrays import Floats, totals
+from scn_deap.model.costs import lane_costs, site_costs
 from scn_deap.model.network import Echelon, Network
-from scn_deap.model.plan import Plan, lane_costs, site_costs
+from scn_deap.model.plan import Plan
 
 
 class ServingParts(NamedTuple):

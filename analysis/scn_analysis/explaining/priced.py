@@ -8,10 +8,11 @@ import numpy as np
 from scn_analysis.breakdown import built_options, shown_parts
 from scn_analysis.wording import with_option
 from scn_deap.model.arrays import Flags
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import FrontPlan
 from scn_deap.model.network import Echelon, Network
-from scn_deap.model.plan import Plan, objectives
+from scn_deap.model.plan import Plan
 from scn_deap.model.today import todays_network
 from scn_deap.store.run import Run
 

@@ -19,8 +19,8 @@ from scn_analysis.reporting.columns import (
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import KINDS, SHOWN_PARTS, flow_title, per_unit, service_title
 from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.costs import CostParts, site_costs
 from scn_deap.model.network import COUNTED, Echelon, Network
-from scn_deap.model.plan import CostParts, site_costs
 
 DC_PARTS = ("dc_fixed_cost", "delivery_cost", "holding_cost")
 

@@ -14,8 +14,8 @@ from scn_analysis.sweeps.plot import plot_sweep
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import KINDS, with_option
 from scn_deap.atomic import together
+from scn_deap.model.costs import CostParts
 from scn_deap.model.network import Echelon
-from scn_deap.model.plan import CostParts
 from scn_deap.store.exports import write_csv
 from scn_deap.store.run import Run
 from scn_deap.store.sweep import PAGE, PLOT, SITES, TABLE

@@ -13,8 +13,10 @@ from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowP
 from scn_deap.accelerators.kernels.multicommodity_flow.router import NO_LINK, Router
 from scn_deap.accelerators.multi_product.archive import CANDIDATE, UNKNOWN, DesignArchive
 from scn_deap.model.arrays import Floats
+from scn_deap.model.costs import objectives
 from scn_deap.model.front import SERVICE_SLACK
-from scn_deap.model.plan import Plan, objectives, violations
+from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 
 
 class PlanningParameters(NamedTuple):

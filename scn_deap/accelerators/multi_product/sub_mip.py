@@ -9,7 +9,8 @@ from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.exact import design as exact
 from scn_deap.exact.stages import StagedSolve
 from scn_deap.exact.subproblem import Form, Subproblem
-from scn_deap.model.plan import Plan, service_level
+from scn_deap.model.costs import service_level
+from scn_deap.model.plan import Plan
 
 _MOST_NODES = 1000
 

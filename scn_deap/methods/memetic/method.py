@@ -28,11 +28,13 @@ from scn_deap.methods.memetic.surcharged.search import SurchargedSearch
 from scn_deap.methods.memetic.surcharged.searches import SurchargedSearches
 from scn_deap.methods.own_fitness import even_out, first_generation, is_rejected
 from scn_deap.model.arrays import Floats
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import non_dominated
 from scn_deap.model.individual import Genome, Individual
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan, objectives, violations
+from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 from scn_deap.settings import Settings
 
 Searching = LocalSearch | SurchargedSearch

@@ -8,9 +8,10 @@ import numpy as np
 
 from scn_deap.accelerators.kernels.capacitated_assignment.partition import group_sums, site_groups
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
+from scn_deap.model.costs import lane_costs, site_costs
 from scn_deap.model.individual import FULL, Individual
 from scn_deap.model.network import Echelon, Network
-from scn_deap.model.plan import Plan, lane_costs, site_costs
+from scn_deap.model.plan import Plan
 
 
 class MutationParameters(NamedTuple):

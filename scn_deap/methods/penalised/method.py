@@ -15,11 +15,13 @@ from scn_deap.methods.own_fitness import even_out, first_generation
 from scn_deap.methods.penalised import operators
 from scn_deap.methods.penalised.decoding import Decoder
 from scn_deap.model.arrays import Ints
+from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK, unbeaten
 from scn_deap.model.individual import FULL, Genome, Individual
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan, objectives, violations
+from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 from scn_deap.settings import Settings
 
 PENALTY = 1000.0

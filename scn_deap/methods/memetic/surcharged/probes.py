@@ -9,9 +9,10 @@ import numpy as np
 
 from scn_deap.methods.own_fitness import is_rejected
 from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.costs import objectives
 from scn_deap.model.indicators import reference_point
 from scn_deap.model.individual import Genome, Individual
-from scn_deap.model.plan import Plan, objectives
+from scn_deap.model.plan import Plan
 
 probing: ContextVar[bool] = ContextVar("probing", default=False)
 """While it is set, the default `evaluate` checks no rule and gives full service."""
