@@ -12,9 +12,9 @@ _SHOWN = 20
 
 
 class Contradiction(NamedTuple):
-    """The `column` of the site, lane or product of that `number` is at fault, or a setting is."""
+    """The `column` of the site, lane, product or limit of that `number`, or a setting, is wrong."""
 
-    subject: Literal["site", "lane", "product", "setting"]
+    subject: Literal["site", "lane", "product", "limit", "setting"]
     number: int
     column: str
     text: str
@@ -24,6 +24,7 @@ def contradictions(network: Network) -> Iterator[Contradiction]:
     yield from _counts(network)
     yield from _minimums(network)
     yield from _lengths(network)
+    yield from _limits(network)
 
 
 def unmade_products(network: Network) -> Iterator[Contradiction]:
@@ -75,6 +76,17 @@ def _minimums(network: Network) -> Iterator[Contradiction]:
                 f"capacity of {terms.capacity[lane]:.12g}. {remedy}"
             )
             yield Contradiction("lane", lane, "min_load", text)
+
+
+def _limits(network: Network) -> Iterator[Contradiction]:
+    if limits := network.limits:
+        most = limits.bounds()[1][limits.limit]
+        for row in np.flatnonzero(limits.min > most)[:_SHOWN].tolist():
+            text = (
+                f"the min of '{limits.names[limits.limit[row]]}' is {limits.min[row]:.12g}, above "
+                f"its max of {most[row]:.12g}. Change one of them."
+            )
+            yield Contradiction("limit", row, "min", text)
 
 
 def _lengths(network: Network) -> Iterator[Contradiction]:

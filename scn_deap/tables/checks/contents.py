@@ -18,6 +18,8 @@ _Fact = tuple[str, int, str]
 
 def contents(network: Network) -> list[str]:
     facts = [*_places(network), *_products(network), *_transport(network)]
+    if limits := network.limits:
+        facts.append(("limits", len(limits.names), listing(limits.names)))
     if history := network.history:
         dates = history.dates
         facts.append(("history", len(dates), f"{network.units.period}s, {dates[0]} to {dates[-1]}"))

@@ -21,6 +21,7 @@ from scn_deap.tables.readers.demand import read_orders, typed_or_recorded
 from scn_deap.tables.readers.distances import Distances
 from scn_deap.tables.readers.history import read_history
 from scn_deap.tables.readers.lane_rows import LaneRows
+from scn_deap.tables.readers.limits import read_limits
 from scn_deap.tables.readers.made_lanes import all_lanes
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.readers.products import GROUP_THEM, read_products
@@ -70,8 +71,13 @@ def network_of(inputs: Inputs, changes: Sequence[Change]) -> tuple[Network, Netw
 
     rows = LaneRows(tables.lanes, tables.nodes, tables.complete)
     network = _network(inputs, tables, rows, settings)
+    if limits := inputs.optional("limits"):
+        products = network.products.names if network.products else ()
+        network = replace(
+            network, limits=read_limits(limits, tables.nodes, products, tables.complete)
+        )
     network = replace(network, units=network_units(settings, where_set, reading))
-    _check_consistency(network, tables, rows, where_set, inputs.findings)
+    _check_consistency(network, tables, rows, limits, where_set, inputs.findings)
     if not inputs.findings.errors:
         check_slips(network, tables, settings.both_ways, inputs.findings)
     return network, settings, tables.nodes
@@ -88,6 +94,7 @@ def _check_consistency(
     network: Network,
     tables: Tables,
     rows: LaneRows,
+    limits: Table | None,
     where_set: Callable[[str], str],
     findings: Findings,
 ) -> None:
@@ -98,6 +105,8 @@ def _check_consistency(
             return where_set(fault.column)
         if fault.subject == "site":
             return tables.nodes.where(fault.number, fault.column)
+        if fault.subject == "limit" and limits:
+            return limits.where(fault.column, fault.number)
         if fault.subject == "lane":
             ends = network.lane_from, network.lane_to, network.all_lane_terms.vehicle
             origin, end, vehicle = (int(column[fault.number]) for column in ends)
@@ -110,7 +119,7 @@ def _check_consistency(
     # After an error, a length or a product may be missing only because its cell was at fault.
     sound = not findings.errors
     for fault in contradictions(network) if tables.complete else ():
-        if sound or fault.column != "km":
+        if sound or (fault.column != "km" and fault.subject != "limit"):
             findings.error(where(fault), fault.text)
     for fault in unmade_products(network) if sound else ():
         findings.error(where(fault), fault.text)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints
+from scn_deap.model.limits import COUNTS, Limits
 from scn_deap.model.network import Echelon, History, Network, Status
 from scn_deap.model.options import SiteOptions
 from scn_deap.model.products import Products
@@ -44,6 +45,8 @@ def network_tables(network: Network) -> dict[str, Columns]:
         tables["site_options"] = _option_columns(network, network.options)
     if _needs_vehicles_table(network):
         tables["vehicles"] = _vehicle_columns(network)
+    if network.limits:
+        tables["limits"] = _limit_columns(network, network.limits)
     return tables
 
 
@@ -200,6 +203,17 @@ def _option_columns(network: Network, options: SiteOptions) -> Columns:
     return {**columns, **_plain(network, "site_options", ["capacity", "fixed_cost"])}
 
 
+def _limit_columns(network: Network, limits: Limits) -> Columns:
+    return {
+        "name": _picked(limits.names, limits.limit),
+        "counts": _picked(COUNTS, limits.counts),
+        **_site_columns(network, limits.site),
+        **_site_columns(network, limits.to, "to"),
+        "product": _picked(network.all_products.names, limits.product),
+        **_plain(network, "limits", ()),
+    }
+
+
 def _needs_vehicles_table(network: Network) -> bool:
     """Mere labels need none, if the lanes bring them up in their order."""
     vehicles, used = network.vehicles, network.all_lane_terms.vehicle
@@ -249,7 +263,8 @@ def needs_verbatim(network: Network) -> bool:
     """Whether the reader would tidy a name or a date, or take it for something else."""
     dates = network.history.dates if network.history else ()
     ordered = sorted({read_date(day).get("dmy", date.min).isoformat() for day in dates})
-    others = (part.names for part in (network.products, network.options, network.vehicles) if part)
+    parts = network.products, network.options, network.vehicles, network.limits
+    others = (part.names for part in parts if part)
     return list(dates) != ordered or any(
         name != name.strip()
         or not (name.isprintable() and key(name))
