@@ -64,7 +64,7 @@ def test_matrices_and_names_that_are_numbers():
     days = pd.date_range("2024-01-01", periods=30)
     network = load_network(
         {
-            "dcs": pd.DataFrame({"capacity": [math.inf, 5]}, index=[7, 8]),
+            "dcs": pd.DataFrame({"capacity": [math.inf, 5]}, index=pd.Index([7, 8], name="No")),
             "retailers": pd.Series({11: 2, 12: math.nan}, name="demand").rename_axis("Town"),
             "lanes": pd.DataFrame([[1, None], [3, 4]], index=[7, 8], columns=[11, 12]),
             "demand_history": pd.DataFrame({12: 6.0}, index=days),
@@ -75,6 +75,64 @@ def test_matrices_and_names_that_are_numbers():
     assert network.names == ("7", "8", "11", "12")
     assert (network.capacity.tolist(), network.demand.tolist()) == ([math.inf, 5], [2, 6])
     assert (network.lane_cost.tolist(), network.horizon) == ([1, 3, 4], 7)
+
+
+PLACES = {
+    "dcs": {"name": [0, 1, 2]},
+    "retailers": {"name": [0, 1, 2], "demand": [30, 10, 20]},
+    "lanes": {"from": [0, 0, 0], "to": [0, 1, 2], "unit_cost": [3, 1, 2]},
+}
+
+
+@pytest.mark.parametrize("rows", [[1, 2, 0], [0, 2]])
+def test_the_labels_of_sorted_or_filtered_rows_are_no_lane_ends(rows):
+    lanes = pd.DataFrame(PLACES["lanes"]).drop(columns="to").iloc[rows]
+    assert "no column 'to'" in errors_of(PLACES | {"lanes": lanes})[0]
+
+
+def test_nor_are_they_products():
+    demand = pd.DataFrame({"retailer": [0, 1, 2], "demand": [30, 10, 20]}).sort_values("demand")
+    network, _ = read_network(PLACES | {"retailers": {"name": [0, 1, 2]}, "demand": demand})
+    assert (network.products, network.demand.tolist()) == (None, [30, 10, 20])
+
+
+def test_they_are_names_only_where_nothing_else_can_be_and_then_in_doubt():
+    frame = pd.DataFrame({"demand": [30, 10, 20]})
+    assert "no column 'name'" in errors_of(PLACES | {"retailers": frame.sort_values("demand")})[0]
+    lanes = {"from": [0, 0], "to": [0, 2], "unit_cost": [3, 2]}
+    (warning,) = read_network(PLACES | {"retailers": frame.iloc[[0, 2]], "lanes": lanes})[1]
+    assert "may be left from a filter" in warning
+    towns = frame.assign(Ort=["Ulm", "Hof", "Aue"]).iloc[[0, 2]]
+    network, _ = read_network(
+        PLACES | {"retailers": towns, "lanes": lanes | {"to": ["Ulm", "Aue"]}}
+    )
+    assert network.names[3:] == ("Ulm", "Aue")
+
+
+def test_a_column_of_codes_goes_before_them():
+    dcs = pd.DataFrame({"Depot no": [9, 8, 0], "capacity": [1, 2, 3]}).iloc[1:]
+    network, warnings = read_network(PLACES | {"dcs": dcs})
+    assert (network.names[:2], warnings) == (("8", "0"), [])
+
+
+def test_series_are_paired_by_their_labels():
+    frame = pd.DataFrame({"name": ["A", "B", "C"], "capacity": [30, 10, 20], "fixed": [3, 1, 2]})
+    named, others = (
+        frame.set_index("name"),
+        PLACES | {"lanes": PLACES["lanes"] | {"from": list("ABC")}},
+    )
+    for dcs in (
+        {"name": frame["name"], "capacity": frame.capacity.sort_values(), "fixed": frame.fixed},
+        {"capacity": named.capacity, "fixed": named.fixed.sort_values()},
+    ):
+        network = load_network(others | {"dcs": dcs})
+        assert (network.names[:3], network.capacity.tolist()) == (("A", "B", "C"), [30, 10, 20])
+        assert network.fixed_cost.tolist() == [3, 1, 2]
+    for dcs in (
+        {"name": frame["name"], "capacity": named.capacity},
+        {"name": list("ABC"), "capacity": frame.capacity.sort_values(), "fixed": frame.fixed},
+    ):
+        assert "cannot be paired" in errors_of(others | {"dcs": dcs})[0]
 
 
 def test_a_missing_date_is_a_blank():
