@@ -152,10 +152,8 @@ def _save_ods(path, tables):
         if isinstance(value, datetime.date):
             return table.TableCell(valuetype="date", datevalue=value.isoformat())
         made = table.TableCell(valuetype="string", **formula)
-        if formula:  # as LibreOffice saves an error
+        if formula:
             made.setAttribute("stringvalue", "")
-            calc = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"
-            made.setAttrNS(calc, "value-type", "error")
         made.addElement(text.P(text=value))
         return made
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_deap.model.arrays import Floats
-from scn_deap.tables.formats.workbook_marks import UNCALCULATED
+from scn_deap.tables.formats.workbook_marks import SHOWN_ERROR, UNCALCULATED
 from scn_deap.tables.vocabulary import CURRENCIES, GOODS
 
 _PLAIN = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {
@@ -90,6 +90,6 @@ def rounded(values: Floats, digits: int) -> Floats:
 def why_no_number(text: str) -> str:
     if text == UNCALCULATED:
         return "a formula without a saved value. Open the workbook in a spreadsheet and save it."
-    if text.startswith("#"):
+    if text.startswith("#") or SHOWN_ERROR.fullmatch(text):
         return f"'{text}' is a spreadsheet's error, not a number. Mend the formula."
     return f"'{text[:60]}' is not a number. Type one in digits."

@@ -1,10 +1,9 @@
 """Reads the sheets of xlsx, ods and xls workbooks, with the saved values of their formulas."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +11,11 @@ import numpy as np
 
 from scn_deap.errors import InputError
 from scn_deap.model.arrays import Flags, Ints
-from scn_deap.tables.formats.sheet import Cell, Sheet, Span, check_size
-from scn_deap.tables.formats.workbook_marks import (
-    UNCALCULATED,
-    Marks,
-    mended_ods,
-    mended_xlsx,
-    ods_marks,
-    uncalculated_xls,
-    xlsx_marks,
-    xlsx_sheet_names,
-)
+from scn_deap.tables.formats.ods import ods_marks
+from scn_deap.tables.formats.sheet import Cell, Sheet, Span, check_cells, check_size
+from scn_deap.tables.formats.workbook_marks import UNCALCULATED, Marks
+from scn_deap.tables.formats.xls import uncalculated_xls
+from scn_deap.tables.formats.xlsx import open_xlsx
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -40,8 +33,8 @@ class Workbook:
             if self._packed:
                 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-                mended, self._marks = _mended(path)
-                self._book = CalamineWorkbook.from_filelike(mended)
+                content, self._marks = _opened(path)
+                self._book = CalamineWorkbook.from_filelike(content)
                 self.names: list[str] = self._book.sheet_names
                 sheets = self._book.sheets_metadata
                 self._hidden = [s.name for s in sheets if s.visible != SheetVisibleEnum.Visible]
@@ -61,10 +54,15 @@ class Workbook:
         """A cell that is merged over several rows is in each of them."""
         with self._explaining():
             rows, marks = (self._packed_rows if self._packed else self._xls_rows)(name, most_rows)
-        cells = np.full((len(rows), max([1, *map(len, rows)])), "", dtype=object)
+        texts = [(span, text) for span, text in marks.texts if span.top <= (most_rows or span.top)]
+        height = max([len(rows), *(span.bottom for span, _ in texts)])
+        width = max([1, *map(len, rows), *(span.right + 1 for span, _ in texts)])
+        check_cells(self.label(name), height, width)
+        cells = np.full((height, width), "", dtype=object)
         for index, row in enumerate(rows):
             cells[index, : len(row)] = [_cell(value, trim) for value in row]
-        height, width = cells.shape
+        for (top, bottom, left, right), text in texts:
+            cells[top - 1 : bottom, left : right + 1] = text
         inside = (span for span in marks.merged if span.top <= height and span.left < width)
         merged = tuple(span for span in inside if cells[span.top - 1, span.left] != "")
         for top, bottom, left, _ in merged:
@@ -94,17 +92,18 @@ class Workbook:
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 return xlrd.error_text_from_code.get(cell.value, "#ERROR")
             if cell.ctype == xlrd.XL_CELL_DATE:
-                return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
+                with suppress(OverflowError, ValueError):  # a number in a cell meant for dates
+                    return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
             return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
         sheet = self._book.sheet_by_name(name)
         rows = [list(map(value, row)) for row in sheet.get_rows()]
-        for row, column in self._uncalculated.get(name, ()):
-            rows[row][column] = UNCALCULATED
+        formulas = self._uncalculated.get(name, ())
         return rows[:most], Marks(
             [range(at + 1, at + 2) for at, row in sheet.rowinfo_map.items() if row.hidden],
             [range(at, at + 1) for at, column in sheet.colinfo_map.items() if column.hidden],
             [Span(top + 1, end, left, right - 1) for top, end, left, right in sheet.merged_cells],
+            [(Span(row + 1, row + 1, at, at), UNCALCULATED) for row, at in formulas],
         )
 
     @contextmanager
@@ -113,7 +112,10 @@ class Workbook:
             yield
         except (InputError, MemoryError):
             raise
-        except Exception as error:  # the parsers raise all kinds for a damaged file
+        except BaseException as error:
+            # The parsers raise all kinds for a damaged file. Rust's panic is not even an Exception.
+            if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+                raise
             raise InputError(
                 f"{self.path.name}: cannot be read as a workbook ({error}). If it is damaged or "
                 "has a password, open it and save a copy as xlsx, without a password."
@@ -148,24 +150,11 @@ def _among(numbers: Ints, ranges: Sequence[range]) -> tuple[int, ...]:
     return tuple(numbers[within[numbers]].tolist())
 
 
-def _mended(path: Path) -> tuple[io.BytesIO, dict[str, Marks]]:
-    """A copy for calamine to read, and the marks of each sheet."""
+def _opened(path: Path) -> tuple[io.BytesIO, dict[str, Marks]]:
+    """What calamine is to read, and the marks of each sheet."""
     check_size(path.name, unpacked_size(path))
-    copy, marks = io.BytesIO(), {}
-    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(copy, "w") as mended:
-        files, names, stale = archive.namelist(), {}, False
-        if "xl/workbook.xml" in files:
-            book = archive.read("xl/workbook.xml")
-            names = xlsx_sheet_names(book, archive.read("xl/_rels/workbook.xml.rels"))
-            # Scripts that write formulas save a zero for each, and ask for them to be calculated.
-            stale = b'fullCalcOnLoad="1"' in book
-        for file in files:
-            data = archive.read(file)
-            if sheet := re.fullmatch(r"xl/worksheets/([^/]+\.xml)", file):
-                data = mended_xlsx(path.name, data, stale)
-                marks[names.get(sheet[1], "")] = xlsx_marks(data)
-            elif file == "content.xml":
-                data, marks = mended_ods(data), ods_marks(data)
-            mended.writestr(file, data)
-    copy.seek(0)
-    return copy, marks
+    with zipfile.ZipFile(path) as archive:
+        if any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
+            return open_xlsx(path.name, archive)
+        is_ods = "content.xml" in archive.namelist()
+        return io.BytesIO(path.read_bytes()), ods_marks(archive) if is_ods else {}
