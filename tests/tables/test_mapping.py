@@ -142,6 +142,46 @@ def test_a_row_that_meets_nothing_is_named(tmp_path):
     assert column.startswith("mapping.csv, row 3: not used")
 
 
+@pytest.mark.parametrize(
+    ("retailers", "demand"),
+    [
+        ("name,OBJECTID|R,7", None),
+        ("name,OBJECTID,POP2020,Shape_Area|R,7,900,1.5", "POP2020"),
+        ("name,FID,ZIP,StoreNo,POINT_X,Menge|R,7,10115,4,1.5,900", "Menge"),
+        ("name,lfd,Menge|R,1,5|S,2,9|T,3,4|U,4,4", "Menge"),
+        ("name,Staff,Floors|R,7,2", None),
+        ("name,Staff,Sales|R,7,2", "Sales"),
+    ],
+)
+def test_only_a_likely_quantity_is_offered_as_the_demand(tmp_path, retailers, demand):
+    proposed = examine(folder(tmp_path, retailers=retailers), (), None).findings.proposed
+    offers = [(row.column, row.means) for row in proposed if row.means != "ignore"]
+    assert offers == [(demand, "demand")] * bool(demand)
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "means"),
+    [
+        ("data", "customer,warehouse,distance|R,D,5|S,D,6", "lanes"),
+        ("customer_distances", "demand_id,facility_id,dist_km|1,1,5|1,2,6|2,1,7", "lanes"),
+        ("od", "distance,name,DestinationName,demand|5,D,R,9|6,D,S,9|7,E,R,9", "lanes"),
+        ("store distances", "InputID,TargetID,Meters|1,1,5|1,2,6|2,1,7", "lanes"),
+        ("cost1", ",W1,W2|P1,1,2|P2,3,4", "lanes"),
+        ("cost2", "1,2,3|4,5,6|7,8,9", "lanes"),
+        ("Sheet3", "From,R,S|D,1,2", "lanes"),
+        ("dc costs", "DC,fixed cost,capacity|D,1,2", "dcs"),
+        ("Sheet1", "Customer,Demand,Distance to port|R,5,9|S,6,9", "retailers"),
+        ("Sheet1", "Depot code,Depot name,Fixed cost|1,D,5|2,E,6", "dcs"),
+        ("summary", "name,value|objective,1234.5|status,Optimal|gap,0.01", "ignore"),
+        ("solver parameters", "Parameter,Value|MIPGap,0.01|TimeLimit,60", "ignore"),
+        ("Sheet2", "Parameter,Value|max_dcs,2|Author,Ann", "settings"),
+    ],
+)
+def test_a_sheet_is_offered_as_what_it_holds(tmp_path, name, rows, means):
+    (row,) = examine(folder(tmp_path, **{name: rows}), (), None).findings.proposed
+    assert row.means.endswith(means)
+
+
 def test_every_file_with_data_is_read_or_named(tmp_path):
     others = {"mapping": "old code,new code|1,2", "Budget": "year,sum|2025,9", "Empty": ""}
     others |= {"notes": "Ask Ann about it", "front": "service_level,cost|0.5,10"}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from scn_deap.tables.cells.unit_words import read_unit
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cell, Cells, Sheet, cell_text, column_letters
 from scn_deap.tables.locating.captions import unit_columns
+from scn_deap.tables.locating.guesses import amount_among
 from scn_deap.tables.locating.header import Header, holds_numbers, is_number
 from scn_deap.tables.locating.meanings import IGNORE, Meaning
 from scn_deap.tables.locating.titles import MAPPED, are_settings, recognise, split_title, table_of
@@ -180,6 +182,7 @@ class OtherColumns:
         else:
             lacking = [name for name in missing if (name in TEXT_COLUMNS) != numeric]
             lacking += ["demand"] * (numeric and "demand" in self.synonyms.keys() - had.keys())
+            lacking *= not numeric or title == self._amount
             proposed = {
                 row.means
                 for row in self.findings.proposed
@@ -189,6 +192,23 @@ class OtherColumns:
             self.findings.warn(
                 where, f"unknown column, left out. {suggestion(found, self.synonyms)}"
             )
+
+    @cached_property
+    def _amount(self) -> str:
+        """The title of the one unknown column of numbers that may be a quantity, if any."""
+        header, columns = self.header, self.sheet.cells[self.header.last + 1 :].T
+        return amount_among(
+            {
+                title: columns[at]
+                for at, title in enumerate(header.titles)
+                if at not in header.found
+                and holds_numbers(columns[at])
+                and title
+                and not self._is_remark(title, columns[at])
+                and not self.sheet.meanings.ignores(title)
+                and likely_meaning(title, self.synonyms) is None
+            }
+        )
 
     def _ask(self, title: str, likely: str) -> None:
         """It is an error if the table would otherwise have no such cost or limit at all."""

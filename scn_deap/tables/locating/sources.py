@@ -7,13 +7,12 @@ from scn_deap.errors import InputError, listing, suggestion
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.files import Candidate
 from scn_deap.tables.formats.sheet import Sheet
+from scn_deap.tables.locating.guesses import guessed_table
 from scn_deap.tables.locating.mapping import TitleMapping
 from scn_deap.tables.locating.meanings import IGNORE, Meaning, Meanings
 from scn_deap.tables.locating.table_names import (
-    guessed_table,
     is_no_input,
     likely_table,
-    resembled,
     table_named,
 )
 from scn_deap.tables.locating.titles import MAPPED
@@ -130,7 +129,7 @@ def _leave_out(
     candidate: Candidate, sheet: Sheet | None, likely: str, given: bool, findings: Findings
 ) -> None:
     """`given`: it was handed over as a table, so it is never passed over in silence."""
-    meant = likely or resembled(candidate.title)
+    meant = likely or guessed_table(candidate.title, sheet)
     if sheet is not None and not given:
         if not len(sheet.cells) and not meant:
             return
@@ -140,7 +139,6 @@ def _leave_out(
     if candidate.label.lower().endswith(".txt") and not (sheet and sheet.cells.shape[1] > 1):
         findings.passed_over.append(candidate.label)
         return
-    meant = meant or (guessed_table(sheet) if sheet and len(sheet.cells) else "")
     findings.proposed.append(
         Meaning(candidate.names[0], "", _as_mapped(meant, candidate) or IGNORE)
     )
