@@ -65,7 +65,8 @@ def simulate(
     )
     if out:
         _write(result, out)
-    say(blocks(_overall(result, None if history else seed), _spread(result), *_retailers(result)))
+    overall = _overall(result, None if history else seed)
+    say(blocks(overall, _capacity(result), _spread(result), *_retailers(result)))
 
 
 def _overall(result: "Simulation", seed: int | None) -> list[str]:
@@ -86,9 +87,30 @@ def _overall(result: "Simulation", seed: int | None) -> list[str]:
         f"{cost_text(plan.total_cost, result.units)}",
         paragraph(meaning, "  "),
         f"  Replayed over {horizons}, {source}",
+        f"  With the plan's own quantities, which stay the same every {result.units.period}:",
         f"  Fill rate over all {result.units.period}s: {share(result.fill_rate)}{expected}",
         f"  Chance of missing {share(result.target)} in a horizon: "
         f"{share(result.chance_of_missing)} ({missed:,} of {count:,})",
+    ]
+
+
+def _capacity(result: "Simulation") -> list[str]:
+    if (capacity := result.capacity) is None:
+        return []
+    period, text = result.units.period, "No recorded demand exceeds it."
+    if capacity.short:
+        date, short = next(iter(capacity.short.items()))
+        text = (
+            f"Demand exceeds it in {counted(len(capacity.short), period)}, most of all on {date}, "
+            f"by {f'{amount(short)} {result.units.unit}'.strip()}."
+        )
+    return [
+        f"The design's capacity allows a fill rate of {share(capacity.fill_rate)}",
+        paragraph(
+            f"That is with the same sites, but deliveries that follow each {period}'s demand. "
+            f"{text} All other figures here are for the plan's own quantities.",
+            "  ",
+        ),
     ]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from numbers import Integral
 from os import PathLike
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from scn_analysis.studying.tally import OrderOutcome, RetailerOutcome, Tally
 from scn_deap.errors import InputError
 from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
+from scn_deap.model.design import SLACK
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan
 from scn_deap.model.network import Network
 from scn_deap.model.units import DAILY, Units
@@ -24,13 +26,24 @@ USUAL_HORIZONS, FEWEST_HORIZONS, MOST_HORIZONS = 10_000, 200, 10_000_000
 USUAL_DRAWS = 50_000_000
 
 
+class CapacityOutcome(NamedTuple):
+    """What the plan's design could sell of a history, with flows that follow each period's demand.
+
+    `short` has the shortfall, by size, of each date whose demand exceeds that, the largest first.
+    """
+
+    fill_rate: float
+    short: dict[str, float]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
     """`fill_rates` has one entry for each horizon of `days` periods; `fill_rate` is of them all.
 
     `retailers` are those that had demand, the largest shortfall first, with their products summed
     by size. Where the network has products, `orders` lists each retailer and product likewise.
-    `service_km` and `units` are the network's.
+    `service_km` and `units` are the network's. All these figures are for the plan's own quantities,
+    which are the same in each period. A history also gives what the design's `capacity` allows.
     """
 
     plan: FrontPlan
@@ -42,6 +55,7 @@ class Simulation:
     orders: tuple[OrderOutcome, ...] = ()
     service_km: float | None = None
     units: Units = DAILY
+    capacity: CapacityOutcome | None = None
 
     @property
     def chance_of_missing(self) -> float:
@@ -99,7 +113,22 @@ def simulate(
         tally.orders(),
         network.service_km,
         network.units,
+        _capacity(network, chosen) if history and network.periods is None else None,
     )
+
+
+def _capacity(network: Network, plan: FrontPlan) -> CapacityOutcome:
+    from scn_analysis.studying.capacity import Capacity  # SciPy is slow to import
+
+    assert network.history is not None
+    demand, capacity = np.nan_to_num(network.history.quantity), Capacity(network, plan.flows)
+    distinct, which = np.unique(demand, axis=0, return_inverse=True)
+    ordered = demand @ network.all_products.size[network.orders.product]
+    short = ordered - np.array(list(map(capacity.sales, distinct)))[which.ravel()]
+    short[short <= SLACK * ordered] = 0.0
+    worst = np.argsort(-short, kind="stable")[: np.count_nonzero(short)]
+    dates = {network.history.dates[at]: float(short[at]) for at in worst}
+    return CapacityOutcome(float(1 - short.sum() / ordered.sum()), dates)
 
 
 def _check(
