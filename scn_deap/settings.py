@@ -104,8 +104,9 @@ def parse_level(text: str | float) -> float:
 
 def parse_weights(text: str | Iterable[float]) -> tuple[float, float]:
     """Read `COST,SERVICE`: two weights, of which one may be zero."""
-    parts = text.split(",") if isinstance(text, str) else text
-    weights = [_as_float(part) for part in parts] if isinstance(parts, Iterable) else []
+    weights = [
+        _as_float(part) for part in _parts(text.split(",") if isinstance(text, str) else text)
+    ]
     if len(weights) != 2 or not all(0 <= w < math.inf for w in weights) or not any(weights):
         raise InputError(
             f"'{text}' is not a pair of weights. Write COST,SERVICE, such as 1,2: "
@@ -114,10 +115,21 @@ def parse_weights(text: str | Iterable[float]) -> tuple[float, float]:
     return weights[0], weights[1]
 
 
-def _as_float(value: Any) -> float:
-    """NaN, which fails every range check, for what is not a number."""
+def _parts(value: Any) -> list[Any]:
     try:
-        return math.nan if isinstance(value, bool) else float(value)
+        return list(value)
+    except TypeError:
+        return []
+
+
+def _as_float(value: Any) -> float:
+    """NaN, which fails every range check, for what is not a number.
+
+    NumPy would turn a truth value, a date or a duration into one, whatever its unit.
+    """
+    is_other = getattr(getattr(value, "dtype", None), "kind", "") in ("b", "c", "m", "M")
+    try:
+        return math.nan if is_other or isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
 
@@ -159,7 +171,7 @@ def _target_level(value: Any) -> float:
 
 def _weight_pairs(value: Any) -> tuple[tuple[float, float], ...]:
     pairs = value.replace(";", " ").split() if isinstance(value, str) else value
-    if not isinstance(pairs, Iterable) or not (read := tuple(map(parse_weights, pairs))):
+    if not (read := tuple(map(parse_weights, _parts(pairs)))):
         raise InputError(f"'{value}' is not a list of pairs. Write, for example, '1,1 4,1'.")
     return read
 

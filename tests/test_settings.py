@@ -1,8 +1,11 @@
 import math
+from dataclasses import fields
+from datetime import timedelta
 
+import numpy as np
 import pytest
 
-from scn_deap import InputError, Settings
+from scn_deap import InputError, Settings, load_network
 from scn_deap.settings import combine, parse_level, parse_weights
 
 
@@ -67,3 +70,34 @@ def test_the_settings_of_a_run_can_be_used_again(method):
 def test_a_time_limit_replaces_the_papers_generations():
     assert Settings(method="paper").resolved().generations == 500
     assert Settings(method="paper", time_limit=9).resolved().generations is None
+
+
+@pytest.mark.parametrize("name", [field.name for field in fields(Settings)])
+@pytest.mark.parametrize(
+    "value",
+    [
+        *(np.timedelta64(5, unit) for unit in ("s", "D", "ns", "Y")),
+        *(np.datetime64(5, "ns"), timedelta(seconds=5), np.True_, np.complex128(5)),
+        np.array(np.timedelta64(5, "ns")),
+    ],
+    ids=repr,
+)
+def test_a_duration_or_a_date_is_not_taken_for_a_number(name, value):
+    with pytest.raises(InputError, match=name.replace("_", "-")):
+        Settings(**{name: value})
+
+
+def test_a_duration_in_a_networks_settings_counts_with_its_unit():
+    def load(days):
+        return load_network(
+            {
+                "dcs": {"name": ["A"]},
+                "retailers": {"name": ["X"], "demand": [1]},
+                "lanes": {"from": ["A"], "to": ["X"], "unit_cost": [1]},
+                "settings": {"setting": ["days"], "value": [days]},
+            }
+        )
+
+    assert load(np.timedelta64(7, "D")).horizon == 7
+    with pytest.raises(InputError, match="7 nanoseconds"):
+        load(np.timedelta64(7, "ns"))

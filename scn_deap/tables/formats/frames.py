@@ -19,6 +19,8 @@ from scn_deap.tables.vocabulary import COLUMNS
 
 _Columns = list[tuple[object, Sequence[object]]]
 _UNEVEN = "its columns differ in length. Fill them up with None."
+_NO_NUMBERS = (bool, np.timedelta64)
+"""They count as whole numbers in Python and in NumPy."""
 _EXACT = 2**53  # a float holds each whole number up to this
 # The columns that say what a row is about, where that is not just its name.
 _KEYS = {
@@ -179,7 +181,7 @@ def _cells(values: Sequence[object], trim: bool) -> Cells:
 def _cell(value: object, trim: bool) -> Cell:
     if isinstance(value, str):
         return str(value.strip() if trim else value)
-    if isinstance(value, float | Decimal | numbers.Real) and not isinstance(value, bool):
+    if isinstance(value, float | Decimal | numbers.Real) and not isinstance(value, _NO_NUMBERS):
         if isinstance(value, numbers.Integral) and abs(int(value)) > _EXACT:
             return str(value)  # a long code keeps all its digits
         number = float(value)
