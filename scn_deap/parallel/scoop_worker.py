@@ -58,7 +58,8 @@ def _check_reach(address: str, port: int) -> None:
         raise RunError(
             f"it cannot reach the coordinator at {address}, port {port} "
             f"({error.strerror or error}). Give the right address with --external-hostname, or "
-            "let the firewall pass ports from 49152 up."
+            "let the firewall pass the coordinator's ephemeral ports, of which each run gets "
+            "others. Linux lists them in /proc/sys/net/ipv4/ip_local_port_range."
         ) from None
 
 
