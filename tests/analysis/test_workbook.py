@@ -1,7 +1,9 @@
 import openpyxl
 from python_calamine import CalamineWorkbook
+from xlsxwriter.worksheet import Worksheet
 
 from scn_analysis import select
+from scn_analysis.reporting import workbook
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.workbook import write_workbook
 from tests.analysis.made import run_of, three_plans
@@ -46,3 +48,29 @@ def test_names_that_a_spreadsheet_would_read_as_something_else_stay_text(tmp_pat
     cells = openpyxl.open(path)["Retailers"]["A"][1:]
     assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
     assert cells[0].quotePrefix
+
+
+def test_rows_that_a_sheet_cannot_hold_go_on_in_further_sheets(tmp_path, monkeypatch):
+    def written(name):
+        write_workbook(Recommendation(run, select(run)), tmp_path / name)
+        return {sheet.title: list(sheet.values) for sheet in openpyxl.open(tmp_path / name)}
+
+    assert Worksheet().xls_rowmax == workbook.MOST_ROWS
+    run = three_plans()
+    whole = written("whole.xlsx")
+    monkeypatch.setattr(workbook, "MOST_ROWS", 3)
+    split = written("split.xlsx")
+    assert [len(split[name]) for name in ("Front", "Front (2)")] == [3, 2]
+    assert "goes on in 'Front (2)'" in str(split.pop("Recommendation"))
+    for name in whole.keys() - {"Recommendation"}:
+        parts = [rows for title, rows in split.items() if title.split(" (")[0] == name]
+        assert [row for rows in parts for row in rows[1:]] == whole[name][1:]
+        assert {rows[0] for rows in parts} == {whole[name][0]}
+
+
+def test_a_text_that_a_cell_cannot_hold_says_that_it_is_cut(tmp_path):
+    run = three_plans()
+    run.info["warnings"] = ["word " * 7000]
+    write_workbook(Recommendation(run, select(run)), tmp_path / "plans.xlsx")
+    facts = dict(openpyxl.open(tmp_path / "plans.xlsx")["Recommendation"].values)
+    assert facts["Warning"].endswith("[cut short]")

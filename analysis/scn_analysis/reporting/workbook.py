@@ -12,7 +12,7 @@ from xlsxwriter import Workbook
 from scn_analysis.plots.style import BLUE, INK, RED
 from scn_analysis.reporting.answer_sheets import answer_sheets
 from scn_analysis.reporting.answers import SERVING_RULE, answers
-from scn_analysis.reporting.columns import COUNT, MONEY, SHARE, TEXT, Column, joined
+from scn_analysis.reporting.columns import COUNT, LONGEST_CELL, MONEY, SHARE, TEXT, Column, joined
 from scn_analysis.reporting.comparisons import side_by_side
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.sheets import front_sheet, plan_sheets
@@ -24,6 +24,9 @@ from scn_deap.text import to_cell
 LABEL_WIDTH, TEXT_WIDTH, LINE_HEIGHT, TALLEST_ROW = 30, 90, 15, 409
 WIDEST_COLUMN, WIDEST_TITLE = 50, 16
 """Widths are in letters, and heights in points. A longer title is wrapped."""
+MOST_ROWS = 1_048_576
+"""Of a sheet, with its header. XlsxWriter drops the rest without a word."""
+CUT = " [cut short]"
 HIGHLIGHT = "#FDEBDD"
 
 Fact = tuple[str, str, float | str | None]
@@ -32,11 +35,12 @@ Fact = tuple[str, str, float | str | None]
 
 def write_workbook(recommendation: Recommendation, path: Path) -> None:
     content, of_plan = io.BytesIO(), plan_sheets(recommendation)
+    tables = {"Front": front_sheet(recommendation), **answer_sheets(recommendation), **of_plan}
+    long = [name for name, it in tables.items() if max(len(c.cells) for c in it) >= MOST_ROWS]
     with Workbook(content, {"in_memory": True}) as book:
-        _add_recommendation(book, recommendation, list(of_plan))
-        _add_table(book, "Front", front_sheet(recommendation), marked=recommendation.plan.plan)
-        for name, columns in (answer_sheets(recommendation) | of_plan).items():
-            _add_table(book, name, columns)
+        _add_recommendation(book, recommendation, list(of_plan), long)
+        for name, columns in tables.items():
+            _add_table(book, name, columns, recommendation.plan.plan if name == "Front" else None)
     with replacing(path) as draft:
         draft.write_bytes(content.getvalue())
 
@@ -77,7 +81,9 @@ def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
     yield "Sheets", TEXT, f"Front lists every plan. {described} describe this one."
 
 
-def _add_recommendation(book: Any, recommendation: Recommendation, sheets: list[str]) -> None:
+def _add_recommendation(
+    book: Any, recommendation: Recommendation, sheets: list[str], long: list[str]
+) -> None:
     sheet = book.add_worksheet("Recommendation")
     sheet.hide_gridlines(2)
     sheet.fit_to_pages(1, 0)
@@ -86,6 +92,10 @@ def _add_recommendation(book: Any, recommendation: Recommendation, sheets: list[
     heading = book.add_format({"bold": True, "font_size": 15})
     sheet.write_string(0, 0, recommendation.headline, heading)
     facts = [fact for fact in _facts(recommendation, sheets) if fact[2] not in (None, "")]
+    facts += [
+        ("", TEXT, f"{name} has more rows than a sheet holds, and goes on in '{name} (2)'.")
+        for name in long
+    ]
     for row, (label, style, value) in enumerate(facts, 2):
         look: dict[str, Any] = {"align": "left", "valign": "top", "text_wrap": True}
         if label in ("Unfinished", "Problem", "Warning"):
@@ -130,9 +140,23 @@ def _front_chart(book: Any, recommendation: Recommendation) -> Any:
 
 
 def _add_table(book: Any, name: str, columns: list[Column], marked: int | None = None) -> None:
-    """Columns with nothing in them are left out."""
-    sheet = book.add_worksheet(name)
+    """Columns with nothing in them are left out. Rows that do not fit go on in further sheets."""
     columns = [column for column in columns if any(cell is not None for cell in column.cells)]
+    for number, part in enumerate(_parts(columns), 1):
+        _add_sheet(book, name if number == 1 else f"{name} ({number})", part, marked)
+
+
+def _parts(columns: list[Column]) -> Iterator[list[Column]]:
+    for start in range(0, max(len(column.cells) for column in columns), MOST_ROWS - 1):
+        rows = slice(start, start + MOST_ROWS - 1)
+        yield [
+            Column(title, style if isinstance(style, str) else style[rows], cells[rows])
+            for title, style, cells in columns
+        ]
+
+
+def _add_sheet(book: Any, name: str, columns: list[Column], marked: int | None) -> None:
+    sheet = book.add_worksheet(name)
     look = {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True}
     heading, lines = book.add_format({**look, "align": "center", "valign": "top"}), 1
     for at, (title, style, cells) in enumerate(columns):
@@ -165,7 +189,9 @@ def _write_cells(
     """Text stays text, even when its cell is edited. What is not finite stays blank."""
     plain, guarded = book.add_format(look), book.add_format({**look, "quote_prefix": True})
     for row, cell in enumerate(cells, top):
-        if not isinstance(cell, str):
+        if isinstance(cell, str) and len(cell) > LONGEST_CELL:
+            sheet.write_string(row, column, cell[: LONGEST_CELL - len(CUT)] + CUT, guarded)
+        elif not isinstance(cell, str):
             if cell is not None and math.isfinite(cell):
                 sheet.write_number(row, column, cell, plain)
         elif cell.startswith("<r>"):  # XlsxWriter would take this for its own XML.
