@@ -19,6 +19,8 @@ SHOWN_PARTS = (
     "Closing costs",
 )
 """The titles of `breakdown.shown_parts`."""
+NOISE = 1e-9
+"""Costs that differ by no more than this share of the total are the same."""
 KINDS = ("supplier", "plant", "DC", "retailer")
 ROUND_LEVELS = (*(tenths / 10 for tenths in range(1, 10)), 0.95, 0.98)
 
@@ -26,7 +28,7 @@ ROUND_LEVELS = (*(tenths / 10 for tenths in range(1, 10)), 0.95, 0.98)
 def amount(value: float) -> str:
     """A cost or a quantity, with no decimals if it is whole or large."""
     if abs(value) >= 1000 or math.isclose(value, round(value), rel_tol=1e-9):
-        return f"{value + 0:,.0f}"
+        return f"{value:z,.0f}"
     return f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
 
 
@@ -58,9 +60,14 @@ def gap_text(gap: float | None) -> str:
     return f"{math.ceil(gap * 1e4 - 1e-9) / 1e4:.2%}" if gap else "0%"
 
 
+def difference(value: float, base: float, total: float = 0.0) -> float:
+    """0 where two costs differ only by a solver's rounding. For parts, give their `total`."""
+    return value - base if abs(value - base) > NOISE * max(abs(base), abs(total)) else 0.0
+
+
 def change(value: float, base: float) -> str:
     """Such as '+1,200 (+3.4%)'."""
-    if value == base:
+    if not difference(value, base):
         return "0"
     relative = f" ({value / base - 1:+.1%})" if base else ""
     return f"{'+' if value > base else '-'}{amount(abs(value - base))}{relative}"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_analysis.explaining.priced import PricedPlan
+from scn_analysis.wording import difference
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Echelon
@@ -42,7 +43,7 @@ class Step:
     @property
     def cost(self) -> float:
         """Negative for a saving."""
-        return self.after.total_cost - self.before.total_cost
+        return difference(self.after.total_cost, self.before.total_cost)
 
     @property
     def gain(self) -> float:

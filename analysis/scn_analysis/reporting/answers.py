@@ -14,6 +14,7 @@ from scn_analysis.wording import (
     amount,
     cost_text,
     counted,
+    difference,
     flow_text,
     km_text,
     percent,
@@ -132,7 +133,7 @@ def _saving(step: Step) -> str:
     cost = cost_text(abs(step.cost), plan.network.units)
     cost += f" ({abs(step.cost) / base:.1%})" if base else ""
     verdict = f"saves {cost}" if step.cost < 0 else f"costs {cost} more"
-    verdict = "costs the same" if np.isclose(plan.total_cost, base, 1e-9, 0) else verdict
+    verdict = verdict if step.cost else "costs the same"
     if step.gain:
         return f"plan {plan.number} {verdict}, with more service: {percent(plan.service_level)}"
     return f"plan {plan.number} {verdict} at the same service"
@@ -142,7 +143,7 @@ def _closing(step: Step) -> str:
     closing, units = step.after.parts[-1], step.after.network.units
     if not closing:
         return ""
-    running = closing - step.cost
+    running = difference(closing, step.cost, step.before.total_cost)
     return (
         f"Closing costs of {cost_text(closing, units)} are counted, and paid only once. Without "
         f"them, plan {step.after.number} costs {cost_text(abs(running), units)} "

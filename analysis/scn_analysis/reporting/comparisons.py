@@ -14,6 +14,7 @@ from scn_analysis.wording import (
     SHOWN_PARTS,
     amount,
     change,
+    difference,
     figure,
     flow_title,
     gap_text,
@@ -108,7 +109,7 @@ def savings(step: Step) -> list[tuple[str, float, float, float]]:
     before, after = step.before, step.after
     rows = [row for row in zip(SHOWN_PARTS, before.parts, after.parts, strict=True) if any(row[1:])]
     rows.append(("Total", before.total_cost, after.total_cost))
-    return [(name, old, new, _without_noise(old - new, old)) for name, old, new in rows]
+    return [(name, old, new, difference(old, new, before.total_cost)) for name, old, new in rows]
 
 
 def savings_table(step: Step) -> Table:
@@ -190,8 +191,3 @@ def cases_table(recommendation: Recommendation) -> Table:
 
 def _km(km: float) -> str:
     return km_text(km).removesuffix(" km")
-
-
-def _without_noise(difference: float, size: float) -> float:
-    """Equal costs, summed in another order, differ in their last digits."""
-    return difference if abs(difference) > 1e-11 * size else 0.0

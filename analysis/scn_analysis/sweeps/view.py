@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 from scn_analysis.sweeps.outcome import Figures, Outcome, Site
+from scn_analysis.wording import difference
 
 Chosen = Literal["all", "some", "none"]
 
@@ -42,7 +43,7 @@ class View:
     def difference(self, outcome: Outcome) -> float | None:
         if self.reference is None or outcome not in self.peers:
             return None
-        return self.cost(outcome) - self.cost(self.reference)
+        return difference(self.cost(outcome), self.cost(self.reference))
 
     def has_plans_of(self, other: "View") -> bool:
         return all(plan is other.plans[outcome] for outcome, plan in self.plans.items())

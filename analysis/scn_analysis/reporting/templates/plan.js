@@ -44,7 +44,8 @@ function showDifference(plan) {
   const base = plans[data.recommended];
   if (plan.index === data.recommended) return put(byId("difference"));
   const more = (difference) => (difference < 0 ? "less" : "more");
-  const [cost, gain] = ["cost", "service"].map((figure) => plan[figure] - base[figure]);
+  const beyondNoise = (value, from) => (Math.abs(value - from) > 1e-9 * from ? value - from : 0);
+  const [cost, gain] = ["cost", "service"].map((figure) => beyondNoise(plan[figure], base[figure]));
   const only = (these, those) => these.filter((site) => echelon[site] && !those.includes(site));
   const open = plans[plan.index].open;
   const moves = [
