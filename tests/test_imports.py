@@ -36,7 +36,7 @@ MAY_IMPORT = {
     },
     "running": {
         *("rerouting", "accelerators", "search", "methods", "islands", "exact", "preferences"),
-        *("parallel", "store", "tables", "model"),
+        *("jit", "parallel", "store", "tables", "model"),
     },
     "scn_analysis": {"store", "tables", "model"},
 }

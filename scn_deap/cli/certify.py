@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -27,21 +27,21 @@ def certify(
     keep_to_one_thread()
 
     from scn_analysis import select
-    from scn_analysis.choosing.saved import saved_preferences
+    from scn_analysis.choosing.saved import saved_plan, saved_preferences
     from scn_deap.cli.progress import progress
-    from scn_deap.cli.report import publish
     from scn_deap.cli.session import Terminal
     from scn_deap.cli.signals import INTERRUPTED, on_signals
     from scn_deap.exact.failure import SolverFailure
     from scn_deap.parallel.placement import check_placement
     from scn_deap.running.certify import certify as prove
     from scn_deap.settings import combine
-    from scn_deap.store.folder import load_run, locked, write_run
+    from scn_deap.store.folder import load_run, locked
 
     check_placement(workers)
     with locked(run):
         before = load_run(run)
         seconds = combine(before.settings, {"time_limit": time_limit}).time_limit or 0.0
+        saved_plan(before, run)  # refuses a choice that is not of this front
         preferences, recommended = saved_preferences(run), None
         with suppress(InputError):
             recommended = select(before, **preferences).service_level
@@ -50,14 +50,28 @@ def certify(
                 after = prove(before, seconds, recommended, workers, Terminal(show))
             except SolverFailure as failure:
                 if failure.run:  # keep what was proven
-                    write_run(failure.run, run)
-                    publish(failure.run, run, **preferences)
+                    _save(failure.run, run, preferences)
                 raise
-            write_run(after, run)
         say(_findings(before, after))
-        say(publish(after, run, **preferences))
+        say(_save(after, run, preferences))
     if after.info["certify"]["interrupted"]:
         raise typer.Exit(INTERRUPTED)
+
+
+def _save(run: "Run", folder: Path, preferences: dict[str, Any]) -> str:
+    """The proof and its report at once. If the report fails, the proof is kept without it."""
+    from scn_deap.atomic import together
+    from scn_deap.cli.report import publish
+    from scn_deap.cli.signals import on_signals
+    from scn_deap.store.folder import write_run
+
+    with on_signals(), together():
+        write_run(run, folder)
+        try:
+            return publish(run, folder, **preferences)
+        except BaseException as error:
+            failure = error
+    raise failure
 
 
 def _findings(before: "Run", after: "Run") -> str:

@@ -71,17 +71,22 @@ def _runs(result: "Comparison") -> list[str]:
 
 def _costs(result: "Comparison") -> list[str]:
     base, *others = result.runs
-    rows = [["Service", base, *(title for name in others for title in (name, "Difference"))]]
+    compared = list(filter(result.is_like_base, others))
+    rows = [["Service", base]]
+    for name in others:
+        rows[0] += [name, "Difference"] if name in compared else [name]
     for level, costs in result.costs.items():
         first = costs[base]
         rows.append([share(level), "-" if first is None else amount(first)])
-        for cost in (costs[name] for name in others):
-            difference = "" if cost is None or first is None else change(cost, first)
-            rows[-1] += ["-" if cost is None else amount(cost), difference]
+        for name in others:
+            rows[-1].append("-" if (cost := costs[name]) is None else amount(cost))
+            if name in compared:
+                rows[-1].append("" if cost is None or first is None else change(cost, first))
     searched = all(result.searched(name, min(result.costs)) for name in result.runs)
     blank = "no plan reaches it" + ("" if searched else ", or the run searched only higher levels")
     currency = f", in {result.units.currency}" if result.units.currency else ""
-    return [f"Cost at equal service{currency} (-: {blank})", table(rows)]
+    service = "equal service" if compared == others else "each run's own measure of service"
+    return [f"Cost at {service}{currency} (-: {blank})", table(rows)]
 
 
 def _highest(result: "Comparison") -> list[str]:
@@ -100,7 +105,7 @@ def _highest(result: "Comparison") -> list[str]:
 
 def _sites(result: "Comparison") -> list[list[str]]:
     """At the highest service first, since a plan that serves less may close what that needs."""
-    base, plans = next(iter(result.runs)), result.plans_at(result.service)
+    base, plans = next(iter(result.runs)), result.plans_like_base()
     level = f"Sites at {share(result.service)} service, against {base}"
     if plans == result.highest:
         return [[level, *_differences(result, plans)]]
@@ -117,6 +122,8 @@ def _differences(result: "Comparison", plans: "Plans") -> list[str]:
     for name, changes in site_changes(plans).items():
         if changes is not None:
             text = "; ".join(_moves(result, name, changes, plans)) or "the same sites"
+        elif not result.is_like_base(name):
+            text = "this level means something else there"
         elif unsearched := [
             run for run in (next(iter(plans)), name) if not result.searched(run, result.service)
         ]:
@@ -149,19 +156,13 @@ def _moves(result: "Comparison", name: str, changes: "SiteChanges", plans: "Plan
 
 
 def _unlike(result: "Comparison") -> list[str]:
-    runs, found = result.runs.values(), []
-    if len({run.settings.demand for run in runs}) > 1:
+    from scn_analysis.studying.comparison import service_meaning
+
+    found = []
+    if not all(map(result.is_like_base, result.runs)):
+        each = "; ".join(f"in {name}, {service_meaning(run)}" for name, run in result.runs.items())
         found.append(
-            "the runs differ in --demand, so their service levels measure different things."
-        )
-    distances = {name: run.network.service_km for name, run in result.runs.items()}
-    if len(set(distances.values())) > 1:
-        meanings = "; ".join(
-            f"in {name}, the share of demand {'that is met' if km is None else within_km(km)}"
-            for name, km in distances.items()
-        )
-        found.append(
-            f"the runs define service differently, so their levels do not compare: {meanings}."
+            f"the runs define service differently, so their levels do not compare: {each}."
         )
     found += _unlike_units(result)
     found += [

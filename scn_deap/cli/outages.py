@@ -43,13 +43,21 @@ def outages(
     ] = None,
 ) -> None:
     """Take out each site of a plan in turn, and rank the sites by what is lost."""
+    from scn_deap.store.overwriting import direct
+    from scn_deap.store.saving import locked_for_views
+
+    with locked_for_views(folder, out := direct(out or folder)):
+        _study(folder, plan, out)
+
+
+def _study(folder: Path, plan: int | None, out: Path) -> None:
     from scn_analysis.choosing.saved import recommended_plan, saved_preferences
     from scn_deap.atomic import check_replaceable, together
     from scn_deap.cli.progress import progress
     from scn_deap.rerouting.outages import outages as study
     from scn_deap.store import layout
     from scn_deap.store.folder import load_run
-    from scn_deap.store.overwriting import direct, is_network_of_run, spare_other_table
+    from scn_deap.store.overwriting import is_network_of_run, spare_other_table
 
     run = load_run(folder)
     if not run.front:
@@ -59,7 +67,7 @@ def outages(
             f"There is no plan {plan}: front.csv numbers the run's {len(run.front)} from 1."
         )
     chosen = recommended_plan(run, folder) if plan is None else run.front[plan - 1]
-    network, out = run.network, direct(out or folder)
+    network = run.network
     if isinstance(price := saved_preferences(folder).get("lost_sale_cost"), int | float):
         network = replace(network, lost_sale_cost=price)
     files = out / layout.OUTAGES, out / layout.OUTAGES_PLOT

@@ -2,7 +2,7 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,6 +21,9 @@ from scn_deap.cli.choosing import (
 from scn_deap.cli.terminal import note, say
 from scn_deap.errors import InputError, suggestion, writing_to
 from scn_deap.store.layout import PLOT_FORMATS, PLOT_NAMES, PLOTS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 ONLY_FOR_SOME = ("objectives", "today")
 """Most runs have nothing to show in these, so that their lack is not worth a note."""
@@ -55,6 +58,20 @@ def plot(
     preferences = read_preferences(
         min_service, weights, lost_sale_cost, budget=budget, scale=scale, sets=sets, width=width
     )
+    from scn_deap.store.saving import locked_for_views
+
+    with locked_for_views(folder, out := out or folder / PLOTS):
+        figures = _figures(folder, names, plan, product, preferences)
+        _save({out / f"{name}.{suffix}": figure for name, figure in figures.items()}, out)
+
+
+def _figures(
+    folder: Path,
+    names: list[str] | None,
+    plan: int | None,
+    product: str | None,
+    preferences: dict[str, Any],
+) -> dict[str, "Figure"]:
     from scn_analysis import Choice, load_run, plots, select
 
     run = load_run(folder)
@@ -86,8 +103,12 @@ def plot(
                 raise
             if name not in ONLY_FOR_SOME:
                 note(f"note: no {name} plot. {error}")
-    out = out or folder / PLOTS
-    files = {out / f"{name}.{suffix}": figure for name, figure in figures.items()}
+    return figures
+
+
+def _save(files: dict[Path, "Figure"], out: Path) -> None:
+    from scn_analysis import plots
+
     with writing_to(out):
         out.mkdir(parents=True, exist_ok=True)
         with together():

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from scn_deap.atomic import upcoming
 from scn_deap.cli.choosing import (
     Budget,
     LostSaleCost,
@@ -57,7 +58,7 @@ def publish(run: "Run", folder: Path, **preferences: Any) -> str:
 
 
 def _how_to_report(folder: Path, preferences: dict[str, Any]) -> str:
-    state = "with its former report" if (folder / PAGE).exists() else "but has no report yet"
+    state = "with its former report" if upcoming(folder / PAGE) else "but has no report yet"
     how = ", add any preferences to" if preferences else ""
     return f"The run is saved, {state}. To write the report{how}: {command('report', folder)}"
 

@@ -14,7 +14,8 @@ from scn_deap.preferences import unmet_preference
 from scn_deap.running.execute import execute
 from scn_deap.running.job import Job
 from scn_deap.running.observer import Observer
-from scn_deap.store.info import how_to_go_on
+from scn_deap.store.info import how_to_go_on, stamp
+from scn_deap.store.layout import INFO
 from scn_deap.store.run import Run
 
 
@@ -47,7 +48,14 @@ class Terminal(Observer):
 
 def carry_out(job: Job, folder: Path) -> Run:
     """Execute a job. A signal lets the search end its generation and save the front."""
-    with advising(lambda: how_to_go_on(folder)), progress() as show:
+    former = None if job.is_resumed else stamp(folder / INFO)
+
+    def advice() -> str:
+        if former and former == stamp(folder / INFO):
+            return "The former run stays. To start again, give the run's command with --force."
+        return how_to_go_on(folder)
+
+    with advising(advice), progress() as show:
         terminal = Terminal(show)
         with on_signals(can_wait=lambda: terminal.searching):
             run = execute(job, folder, terminal)

@@ -13,7 +13,7 @@ from scn_deap.parallel.placement import Placement
 from scn_deap.preferences import unmet_preference
 from scn_deap.running.no_effect import Networks
 from scn_deap.running.scenarios import plan_sweep
-from scn_deap.store.lock import holding, is_live
+from scn_deap.store.lock import holding, is_live, tidy_if_free
 from scn_deap.store.sweep import PAGE, Sweep, finished_run, read_sweep
 from scn_deap.store.sweep_claim import claim_sweep
 from scn_deap.text import command
@@ -118,6 +118,7 @@ def _conclude(sweep: Sweep, folder: Path, failed: dict[str, str]) -> None:
             outcome = Outcome.of(scenario, name, run)
             write_scenario_page(run, folder / name)
         outcomes.append(outcome)
+        tidy_if_free(folder / name)
     comparison = SweepComparison(sweep, tuple(outcomes))
     write_sweep_files(comparison, folder)
     for warning in comparison.warnings:

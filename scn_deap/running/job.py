@@ -1,5 +1,6 @@
 """What a run is to do: start anew, or go on from its folder."""
 
+import os
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 from deap import base
 
 from scn_deap.errors import InputError
-from scn_deap.methods.toolbox import Entries, changed_entries
+from scn_deap.methods.toolbox import Entries, changed_entries, kernel_packages
 from scn_deap.model.diagnosis import network_warnings
 from scn_deap.model.network import Network
 from scn_deap.parallel.placement import Placement, check_placement
@@ -18,7 +19,7 @@ from scn_deap.running.own_entries import check_entries, check_fitness, notes_on
 from scn_deap.settings import Settings, combine
 from scn_deap.store.checkpoint import Checkpoint, read_checkpoint
 from scn_deap.store.fingerprint import fingerprint_of
-from scn_deap.store.folder import load_run, saved_network
+from scn_deap.store.folder import inspect_run, saved_network, write_run
 from scn_deap.store.info import Damaged, read_info, settings_in
 from scn_deap.store.run import Run
 
@@ -40,6 +41,7 @@ class Job:
     operators: Entries = field(default_factory=dict)
     checkpoint: Checkpoint | None = None
     saved: Run | None = None
+    is_resumed: bool = False
 
 
 def new_job(
@@ -56,6 +58,7 @@ def new_job(
     for warning in info["warnings"]:
         observer.input_warning(warning)
     refuse_impossible(network, settings)
+    _check_compiler(network, settings)
     operators = changed_entries(toolbox)
     placement = _placed(placement, settings, operators)
     return Job(network, settings, placement, info | notes_on(operators), operators)
@@ -68,18 +71,24 @@ def resumed_job(
     placement: Placement,
     toolbox: base.Toolbox | None = None,
 ) -> Job | None:
-    """None for a complete, whole run that gets no new limit. The caller holds the folder."""
+    """None for a complete run that gets no new limit and needs no search to be whole again.
+
+    The caller holds the folder.
+    """
     check_placement(placement)
     info = read_info(folder)
-    settings = settings_in(folder, info)
+    settings = settings_in(folder, info).resolved()
     extended = generations is not None or time_limit is not None
     if info["status"] == "complete" and not extended:
         with suppress(Damaged):
-            load_run(folder)
+            run, damaged, _ = inspect_run(folder)
+            if damaged:
+                write_run(run, folder)
             return None
     operators = changed_entries(toolbox)
     check_entries(folder, info, operators)
     network = saved_network(folder)
+    _check_compiler(network, settings)
     checkpoint = read_checkpoint(folder, fingerprint_of(network, settings))
     done, spent = (len(checkpoint.records), checkpoint.seconds) if checkpoint else (0, 0.0)
     if extended:  # new limits replace both old ones
@@ -96,7 +105,8 @@ def resumed_job(
     if "warnings" not in kept:  # format 1
         kept["warnings"] = _warnings(network)
     placement, kept = _placed(placement, settings, operators), kept | notes_on(operators)
-    return Job(network, settings, placement, kept, operators, checkpoint, _saved_run(folder))
+    saved = _saved_run(folder)
+    return Job(network, settings, placement, kept, operators, checkpoint, saved, is_resumed=True)
 
 
 def _placed(placement: Placement, settings: Settings, operators: Entries) -> Placement:
@@ -107,6 +117,13 @@ def _placed(placement: Placement, settings: Settings, operators: Entries) -> Pla
     return placement
 
 
+def _check_compiler(network: Network, settings: Settings) -> None:
+    if settings.method != "exact" and "NUMBA_DISABLE_JIT" in os.environ:
+        from scn_deap.jit import first_compile  # it is slow to import
+
+        first_compile(kernel_packages(network, settings))
+
+
 def _warnings(network: Network) -> list[str]:
     return [*network.warnings, *network_warnings(network)]
 
@@ -114,6 +131,6 @@ def _warnings(network: Network) -> list[str]:
 def _saved_run(folder: Path) -> Run | None:
     """None for a run that has not saved a front yet, or whose front is to be rebuilt."""
     try:
-        return load_run(folder)
+        return inspect_run(folder)[0]
     except InputError:
         return None

@@ -15,11 +15,12 @@ from scn_deap.islands.history import History
 from scn_deap.parallel.pool import WorkerPool
 from scn_deap.running.job import Job
 from scn_deap.search import figures
+from scn_deap.store import digests
 from scn_deap.store.checkpoint import write_checkpoint
 from scn_deap.store.fingerprint import fingerprint_of
 from scn_deap.store.info import write_info
 from scn_deap.store.run import Run
-from scn_deap.store.saving import replace_network, write_run
+from scn_deap.store.saving import replace_network, vacating, write_run
 
 CHECKPOINT_SHARE, CHECKPOINT_SECONDS = 0.02, 0.5
 """Checkpoints take this share of the time at most, and lie this far apart at least."""
@@ -39,11 +40,11 @@ class Recorder:
     def running(self) -> Iterator[None]:
         """Make the folder resumable even before its first checkpoint, and note a bad end in it.
 
-        Without its own network/, a run gets no run.json: that would resume it on a former run's.
+        A former run in the folder stays until this one's network/ and run.json take its place.
         """
         if self._folder:
             self.info["process"] = {"host": socket.gethostname(), "pid": os.getpid()}
-            with together():
+            with together() if self._job.is_resumed else vacating(self._folder):
                 replace_network(self._job.network, self._folder)
                 self._write_status("running")
         try:
@@ -69,18 +70,19 @@ class Recorder:
         if self._folder is None or self._history is None:
             return
         began = time.monotonic()
-        write_checkpoint(self._history.checkpoint(), self._folder, self._fingerprint)
         self.info |= figures(self._history, pool)
         for host, earlier in self._job.info.get("hosts", {}).items():
             self.info["hosts"][host] = _summed(earlier, self.info["hosts"].get(host))
-        self._write_status("running")
+        with together():
+            write_checkpoint(self._history.checkpoint(), self._folder, self._fingerprint)
+            self._write_status("running")
         pause = (time.monotonic() - began) / CHECKPOINT_SHARE
         self._checkpoint_due = began + max(CHECKPOINT_SECONDS, pause)
 
     def info_of(self, run: Run) -> dict[str, Any]:
         """The search's account, with the job's own and with the hosts' work before a resume."""
         hosts = {"hosts": self.info["hosts"]} if "hosts" in self.info else {}
-        return self.info | run.info | hosts
+        return {key: it for key, it in (self.info | run.info | hosts).items() if key != digests.KEY}
 
     def save(self, run: Run) -> None:
         if self._folder:

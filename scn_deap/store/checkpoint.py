@@ -1,7 +1,6 @@
 """The state of a search between two epochs, as one file of plain arrays and JSON."""
 
 import json
-import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -74,9 +73,9 @@ def read_checkpoint(folder: Path, fingerprint: str) -> Checkpoint | None:
         hall_of_fame, *populations = _groups(head["groups"], arrays)
         islands = [(group, _memory(arrays, index)) for index, group in enumerate(populations)]
         return Checkpoint(islands, hall_of_fame, head["records"], head["seconds"])
-    except InputError:
+    except (InputError, MemoryError, PermissionError):
         raise
-    except (zipfile.BadZipFile, EOFError, LookupError, TypeError, ValueError) as error:
+    except Exception as error:  # zipfile and NumPy have a dozen ways to fail on a wrong byte
         raise InputError(f"{path} is damaged ({type(error).__name__}). {remedy}") from None
 
 

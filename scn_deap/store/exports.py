@@ -4,6 +4,7 @@ import csv
 import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scn_deap.atomic import remove, replacing, write_text
-from scn_deap.errors import InputWarning
+from scn_deap.errors import InputError, InputWarning
 from scn_deap.model.front import FrontPlan, cheapest_reaching
 from scn_deap.model.proof import gap
-from scn_deap.store import layout
+from scn_deap.store import digests, layout
 from scn_deap.store.columns import (
     MAY_BE_BLANK,
     MONEY,
@@ -26,6 +27,7 @@ from scn_deap.store.columns import (
     site_columns,
 )
 from scn_deap.store.individuals import plain
+from scn_deap.store.info import read_info
 from scn_deap.store.result import Bound, Result
 from scn_deap.text import to_cell
 
@@ -56,10 +58,13 @@ def write_exports(run: Result, folder: Path) -> None:
 
 
 def has_foreign_sites(folder: Path) -> bool:
-    """Format 1 left the name sites.csv to the user. The header tells whose the file is."""
+    """Format 1 left the name sites.csv to the user. Its digest or its header tell a run's own."""
     path, header = folder / layout.SITES, ",".join(SITES).encode()
     if not path.is_file():
         return path.exists()
+    with suppress(InputError):
+        if layout.SITES in read_info(folder).get(digests.KEY, ()):
+            return False
     with path.open("rb") as file:
         return file.readline() not in (header + b"\n", header + b",type\n")
 
@@ -75,7 +80,10 @@ def read_rows(path: Path) -> list[dict[str, str]]:
     if not path.exists():
         return []
     with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+        rows = list(csv.DictReader(file))
+    if not rows or any(None in row or None in row.values() for row in rows):
+        raise ValueError("it lacks rows, or a row does not fit the header")
+    return rows
 
 
 def _front_rows(run: Result) -> Iterable[Sequence[object]]:

@@ -1,21 +1,23 @@
 """Loading a run from its folder. The rest of the store is offered here too."""
 
 import json
+import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from deap import tools
 
-from scn_deap.errors import InputError
+from scn_deap.errors import InputError, InputWarning
 from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import HallOfFame
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
-from scn_deap.store import layout
+from scn_deap.store import digests, layout, schema
 from scn_deap.store.baseline import read_baseline
+from scn_deap.store.damage import damaged_exports, edits, refuse_damaged
 from scn_deap.store.exports import read_rows
 from scn_deap.store.individuals import from_json, is_as_saved
 from scn_deap.store.info import (
@@ -24,6 +26,7 @@ from scn_deap.store.info import (
     reading,
     remedy,
     settings_in,
+    stamp,
     write_info,
 )
 from scn_deap.store.lock import is_live
@@ -35,6 +38,7 @@ from scn_deap.text import command
 __all__ = [
     "FORMAT",
     "claim",
+    "inspect_run",
     "is_live",
     "load_run",
     "locked",
@@ -48,12 +52,41 @@ __all__ = [
 
 
 def load_run(folder: str | PathLike[str]) -> Run:
-    """Load a run folder. It may have been moved, and may be read-only."""
-    folder = Path(folder)
-    info = read_info(folder)
+    """Load a run folder. It may have been moved, and may be read-only.
+
+    A file that has changed, but does not keep the run from loading, gives a warning.
+    """
+    run, damaged, edited = inspect_run(Path(folder))
+    for doubt in (*damaged, *edited):
+        warnings.warn(doubt, InputWarning, stacklevel=2)
+    return run
+
+
+def inspect_run(folder: Path) -> tuple[Run, list[str], list[str]]:
+    """The run, and sentences on its damaged exports and on the edits to it.
+
+    It is read again if another process has replaced it meanwhile.
+    """
+    while True:
+        before = stamp(folder / layout.HALL_OF_FAME)
+        try:
+            run = _read_run(folder, info := read_info(folder))
+            found = run, list(damaged_exports(folder, info)), list(edits(folder, info))
+        except InputError:
+            if stamp(folder / layout.HALL_OF_FAME) == before:
+                raise
+        else:
+            if stamp(folder / layout.HALL_OF_FAME) == before:
+                return found
+
+
+def _read_run(folder: Path, info: dict[str, Any]) -> Run:
     settings = settings_in(folder, info)
+    for name in layout.LOADED:
+        refuse_damaged(folder, name, info)
     with reading(folder / layout.LOGBOOK) as path:
-        logbook = _logbook_from_json(json.loads(path.read_bytes()))
+        schema.check(records := json.loads(path.read_bytes()), schema.Logbook)
+        logbook = _logbook_from_json(records)
     network = saved_network(folder)
     with reading(folder / layout.HALL_OF_FAME) as path:
         hall_of_fame = _read_hall_of_fame(path, network, settings)
@@ -68,7 +101,8 @@ def load_run(folder: str | PathLike[str]) -> Run:
         )
     with reading(folder / layout.CASES) as path:
         cases = tuple({key: float(cell) for key, cell in row.items()} for row in read_rows(path))
-    rest = {key: value for key, value in info.items() if key not in ("format", "seed", "settings")}
+    apart = "format", "seed", "settings", digests.KEY
+    rest = {key: value for key, value in info.items() if key not in apart}
     baseline = read_baseline(folder, network, info)
     return Run(network, settings, hall_of_fame, logbook, rest, population, bounds, cases, baseline)
 

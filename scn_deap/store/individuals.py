@@ -8,6 +8,7 @@ import numpy as np
 from scn_deap.model.arrays import Floats
 from scn_deap.model.individual import Individual, unpack
 from scn_deap.model.plan import Plan
+from scn_deap.store import schema
 
 
 def to_json(individual: Individual, model: tuple[float, float] | None = None) -> dict[str, Any]:
@@ -37,6 +38,7 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
 
 
 def plan_from_json(data: dict[str, Any]) -> Plan:
+    schema.check(data, schema.Flows)
     if len({len(column) for column in data.values()}) > 1:
         raise ValueError("a plan's lists differ in length")
     products = np.array(data["products"], np.int64) if "products" in data else None

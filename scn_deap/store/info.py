@@ -1,5 +1,6 @@
 """run.json, and the words for a run folder that cannot be read."""
 
+import csv
 import json
 import platform
 from collections.abc import Iterator
@@ -10,18 +11,36 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from scn_deap.atomic import write_text
+from scn_deap.atomic import settle, write_text
 from scn_deap.errors import InputError
 from scn_deap.settings import Settings
-from scn_deap.store.layout import CHECKPOINT, INFO, LOCK, NETWORK, RESULT_FILES, SWEEP, present
+from scn_deap.store import digests, schema
+from scn_deap.store.layout import (
+    CHECKPOINT,
+    EXPORTS,
+    INFO,
+    LOCK,
+    NETWORK,
+    RESULT_FILES,
+    SWEEP,
+    present,
+)
 from scn_deap.store.lock import is_live_elsewhere
 from scn_deap.text import command
 from scn_deap.version import __version__
 
 FORMAT = 2
-STATUSES = ("running", "complete", "interrupted", "failed")
 _PACKAGES = ("deap", "numpy", "numba", "scoop", "highspy", "moocore", "scikit-fuzzy")
 _START_AGAIN = "Restore the folder from a copy, or give the run's command again with --force."
+_MISREADINGS = (
+    *(ValueError, LookupError, TypeError, AttributeError, AssertionError),
+    *(ArithmeticError, RecursionError, csv.Error),
+)
+_DECISIVE = (
+    *("method", "seed", "generations", "time_limit", "demand"),
+    *("service", "min_service", "budget", "weights"),
+)
+"""Settings that every format has, and for which no default may stand in."""
 _CHANCE_NAMES = 3
 """So many of a user's own files may happen to have the names of a run's."""
 
@@ -34,22 +53,23 @@ def write_info(folder: Path, settings: Settings, info: dict[str, Any]) -> None:
     """Write run.json. A run that was loaded keeps the versions that made it."""
     fixed = {"format": FORMAT, "seed": settings.seed, "settings": asdict(settings)}
     whole = {"format": FORMAT, "status": "complete", "versions": _versions(), "warnings": []}
-    write_text(folder / INFO, as_json(whole | info | fixed, indent=2))
+    plain = json.loads(as_json(whole | info | fixed))
+    write_text(folder / INFO, as_json(digests.sealed(plain), indent=2))
 
 
 def read_info(folder: Path) -> dict[str, Any]:
     """All of run.json, of a format that this version reads."""
+    settle(folder)
     if not (folder / INFO).is_file():
         raise InputError(f"{folder}: {_why_no_run(folder)}")
     with reading(folder / INFO) as path:
         info: dict[str, Any] = json.loads(path.read_bytes())
-        if info["format"] > FORMAT:
+        if isinstance(info["format"], int) and info["format"] > FORMAT:
             raise InputError(
                 f"{folder}: this run has format {info['format']}, and scn-deap {__version__} "
                 f"reads up to format {FORMAT}. Upgrade scn-deap."
             )
-        if info["status"] not in STATUSES:
-            raise ValueError(f"unknown status {info['status']!r}")
+        schema.check(info, schema.Info)
     return info
 
 
@@ -61,10 +81,20 @@ def settings_in(folder: Path, info: dict[str, Any]) -> Settings:
                 f"{folder / INFO}: scn-deap {__version__} does not know the setting "
                 f"'{unknown[0]}'. Upgrade scn-deap."
             )
+        if lacking := [name for name in _DECISIVE if name not in saved]:
+            raise KeyError(lacking[0])
         try:
             return Settings(**saved)
         except InputError as error:
             raise ValueError(error.problems[0]) from None
+
+
+def stamp(path: Path) -> tuple[int, int] | None:
+    """Changes whenever a file is replaced. None if it is not there."""
+    settle(path.parent)
+    with suppress(OSError):
+        return (status := path.stat()).st_ino, status.st_mtime_ns
+    return None
 
 
 def holds_run(folder: Path) -> bool:
@@ -87,7 +117,7 @@ def reading(path: Path) -> Iterator[Path]:
         raise Damaged(f"{path} is missing. {remedy(path)}") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check its rights.") from None
-    except (ValueError, LookupError, TypeError, AttributeError, AssertionError) as error:
+    except _MISREADINGS as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise Damaged(f"{path} is damaged ({cause}). {remedy(path)}") from None
 
@@ -99,6 +129,8 @@ def remedy(lacking: Path) -> str:
         return "The run is still going: wait until it ends."
     if lacking.name in (INFO, NETWORK) or not (call := resume_call(folder)):
         return _START_AGAIN
+    if lacking.name in EXPORTS:
+        return f"`{call}` writes it again."
     how = "from the checkpoint" if (folder / CHECKPOINT).exists() else "by a new search"
     return f"`{call}` makes it again, {how}. Or: {_START_AGAIN}"
 

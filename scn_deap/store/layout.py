@@ -37,14 +37,12 @@ FORMAT_1_TABLES = ("suppliers", "plants", "dcs", "retailers", "lanes", "settings
 RESULT_FILES = (
     *(INFO, HALL_OF_FAME, LOGBOOK, FRONT, FLOWS, POPULATION, BOUNDS, CASES, CHECKPOINT, BASELINE),
     MAPPING,
-    ".*.[0-9]*.part.*",  # what a killed process was writing
-    f"{NETWORK}/.*.[0-9]*.part.*",
 )
+EXPORTS = (FRONT, FLOWS, SITES)
+LOADED = (HALL_OF_FAME, LOGBOOK, POPULATION, BOUNDS, CASES, BASELINE)
 REPORT_FILES = (SELECTION, "front.png", "map.png", PAGE, "plans.xlsx")
-VIEW_FILES = (
-    *(*REPORT_FILES, OUTAGES, OUTAGES_PLOT),
-    *(f"{PLOTS}/{name}.{suffix}" for name in PLOT_NAMES for suffix in PLOT_FORMATS),
-)
+PLOT_FILES = tuple(f"{PLOTS}/{name}.{suffix}" for name in PLOT_NAMES for suffix in PLOT_FORMATS)
+VIEW_FILES = (*REPORT_FILES, OUTAGES, OUTAGES_PLOT, *PLOT_FILES)
 RUN_FILES = (*RESULT_FILES, SITES, *VIEW_FILES)
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from scn_deap.atomic import LEFTOVERS, tidy
 from scn_deap.errors import InputError, writing_to
-from scn_deap.store.layout import LOCK
+from scn_deap.store.layout import LOCK, NETWORK, PLOTS
 
 PATIENCE = 0.3
 """Seconds to wait for the lock, since `is_live` holds it for a moment."""
@@ -18,12 +19,12 @@ _held_here: set[Path] = set()
 
 @contextmanager
 def holding(folder: Path) -> Iterator[None]:
-    """Make a folder, prove that it takes new files, and hold its lock."""
+    """Make a folder, prove that it takes new files, hold its lock, and clear up after a kill."""
     lock = FileLock(folder / LOCK, timeout=PATIENCE, thread_local=False)
     with writing_to(folder, "Use a folder that you may write to."):
         folder.mkdir(parents=True, exist_ok=True)
         # Not tempfile, which on Windows tries other names without end where it lacks the right.
-        probe = folder / f".probe-{os.getpid()}"
+        probe = folder / f".probe.{os.getpid()}.part"
         probe.touch()
         probe.unlink(missing_ok=True)
         try:
@@ -35,12 +36,21 @@ def holding(folder: Path) -> Iterator[None]:
             ) from None
     _held_here.add(resolved := folder.resolve())
     try:
+        for place in (folder, folder / NETWORK, folder / PLOTS):
+            tidy(place)
         yield
     finally:
         _held_here.discard(resolved)
         lock.release()
         with suppress(OSError):
             (folder / LOCK).touch()  # it marks the folder as a run's, and Windows has removed it
+
+
+def tidy_if_free(folder: Path) -> None:
+    """Clear up after a kill in a folder that is not to be written again."""
+    if any(folder.glob(LEFTOVERS)):
+        with suppress(InputError), holding(folder):
+            pass
 
 
 def is_live_elsewhere(folder: Path) -> bool:

@@ -1,5 +1,6 @@
 """Holding a run folder, and writing a run into it."""
 
+import os
 import shutil
 import warnings
 from collections.abc import Iterable, Iterator
@@ -9,10 +10,10 @@ from typing import Any
 
 from deap import tools
 
-from scn_deap.atomic import check_replaceable, together, write_text
+from scn_deap.atomic import check_replaceable, settle, together, write_text
 from scn_deap.errors import InputError, InputWarning
 from scn_deap.model.network import Network
-from scn_deap.store import layout
+from scn_deap.store import digests, layout
 from scn_deap.store.baseline import write_baseline
 from scn_deap.store.exports import has_foreign_sites, write_exports
 from scn_deap.store.individuals import to_json
@@ -29,22 +30,21 @@ NETWORK_FILES = tuple(f"{layout.NETWORK}/{table}.csv" for table in TABLES)
 
 def save_run(run: Result, folder: Path, *, force: bool = False) -> None:
     """A former run stays until the new one is whole on disk."""
-    with _vacating(folder := direct(folder), force, run.network), together():
-        layout.remove(folder, _results(folder))
+    with claim(folder := direct(folder), force=force, network=run.network), vacating(folder):
         write_run(run, folder)
-    _remove_empty_plots(folder)
 
 
 @contextmanager
-def claim(folder: Path, *, force: bool = False, network: Network | None = None) -> Iterator[None]:
-    """Hold a folder for a new run of `network`. With `force`, a former run's files go.
+def vacating(folder: Path) -> Iterator[None]:
+    """What is written within it takes the place of a former run. The caller holds the folder.
 
-    Its network/ stays until `replace_network`, since that may be the new run's input.
+    That run's network/ stays until `replace_network`, since it may be the new run's input.
     """
-    with _vacating(folder, force, network):
+    with together():
         layout.remove(folder, _results(folder))
-        _remove_empty_plots(folder)
         yield
+    with suppress(OSError):
+        (folder / layout.PLOTS).rmdir()
 
 
 @contextmanager
@@ -57,6 +57,23 @@ def locked(folder: Path, files: Iterable[str] = layout.RUN_FILES) -> Iterator[No
         yield
 
 
+@contextmanager
+def locked_for_views(source: Path, out: Path) -> Iterator[None]:
+    """Hold the run in `source` if pictures or tables of it go into its own folder.
+
+    They may not go into that of another run, where they would pass for that run's.
+    """
+    real = Path(os.path.realpath(out))
+    owner = real.parent if real.name == layout.PLOTS else real
+    if is_among(owner, [source]) or out == source / layout.PLOTS:
+        with locked(source, ()):
+            yield
+    elif (owner / layout.INFO).exists() and holds_run(owner):
+        raise InputError(f"--out: {out} belongs to another run. Choose another folder.")
+    else:
+        yield
+
+
 def files_of(folder: Path) -> list[Path]:
     """All that a new run in this folder would replace."""
     return layout.present(folder, [*_results(folder), *NETWORK_FILES])
@@ -64,7 +81,7 @@ def files_of(folder: Path) -> list[Path]:
 
 @together()
 def write_run(run: Result, folder: Path) -> None:
-    """Write all of a run or nothing, run.json last. The caller holds the folder.
+    """Write all of a run or nothing. The caller holds the folder.
 
     If the front has changed, the choice, report and plots of the former one go.
     """
@@ -77,12 +94,15 @@ def write_run(run: Result, folder: Path) -> None:
     write_text(folder / layout.LOGBOOK, as_json(_logbook_to_json(run.logbook)))
     write_exports(run, folder)
     write_baseline(run.baseline, folder)
-    write_info(folder, run.settings, run.info)
+    exports = (name for name in _results(folder) if name in layout.EXPORTS)
+    written = digests.digests_of(folder, [*layout.LOADED, *exports, *NETWORK_FILES])
+    write_info(folder, run.settings, run.info | {digests.KEY: written})
 
 
 @contextmanager
-def _vacating(folder: Path, force: bool, network: Network | None) -> Iterator[None]:
+def claim(folder: Path, *, force: bool = False, network: Network | None = None) -> Iterator[None]:
     """Hold a folder, once it is sure that a run may take it, and that nothing is in the way."""
+    settle(folder)
     if (folder / layout.SWEEP).exists():
         raise InputError(f"{folder} holds a sweep. Choose another folder.")
     files = files_of(folder)
@@ -110,11 +130,6 @@ def _vacating(folder: Path, force: bool, network: Network | None) -> Iterator[No
 def _results(folder: Path) -> list[str]:
     users = [layout.SITES] if has_foreign_sites(folder) else []
     return [name for name in layout.RUN_FILES if name not in users]
-
-
-def _remove_empty_plots(folder: Path) -> None:
-    with suppress(OSError):
-        (folder / layout.PLOTS).rmdir()
 
 
 def _is_read_from(folder: Path, network: Network) -> bool:

@@ -7,13 +7,13 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, TypedDict
 
-from scn_deap.atomic import write_text
+from scn_deap.atomic import settle, write_text
 from scn_deap.errors import InputError
 from scn_deap.settings import Settings
-from scn_deap.store import layout
-from scn_deap.store.folder import load_run
+from scn_deap.store import layout, schema
+from scn_deap.store.folder import inspect_run
 from scn_deap.store.info import Damaged, as_json, read_info, settings_in
 from scn_deap.store.run import Run
 
@@ -52,6 +52,22 @@ class Scenario(NamedTuple):
         return ", ".join(self.changes)
 
 
+class _SavedScenario(TypedDict):
+    changes: list[str]
+    fingerprint: str
+    impossible: str
+    is_base: bool
+
+
+class _Saved(TypedDict):
+    input: str | None
+    mapping: str | None
+    changes: list[str]
+    vary: Annotated[list[str], schema.NOT_EMPTY]
+    warnings: list[str]
+    scenarios: Annotated[list[_SavedScenario], schema.NOT_EMPTY]
+
+
 @dataclass(frozen=True)
 class Sweep:
     """What sweep.json holds. `warnings` are those about the input."""
@@ -87,6 +103,7 @@ class Sweep:
 
 
 def is_sweep(folder: Path) -> bool:
+    settle(folder)
     return (folder / layout.SWEEP).is_file()
 
 
@@ -96,6 +113,7 @@ def read_sweep(folder: Path) -> Sweep:
         saved = json.loads(path.read_bytes())
         if saved["format"] > FORMAT:
             raise InputError(f"{path} has the newer format {saved['format']}. Upgrade scn-deap.")
+        schema.check(saved, _Saved)
         source, mapping = (saved[name] and Path(saved[name]) for name in ("input", "mapping"))
         changes, vary = tuple(saved["changes"]), tuple(saved["vary"])
         scenarios = (
@@ -117,7 +135,8 @@ def finished_run(folder: Path, scenario: Scenario) -> Run | None:
     with suppress(InputError):
         info = read_info(folder)
         if info["status"] == "complete" and info.get("fingerprint") == scenario.fingerprint:
-            return load_run(folder)
+            run, damaged, _ = inspect_run(folder)
+            return None if damaged else run
     return None
 
 

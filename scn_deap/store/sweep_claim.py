@@ -1,16 +1,16 @@
 """Takes a folder for a sweep: what is refused, what is kept, and what is removed."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from scn_deap.atomic import check_replaceable
+from scn_deap.atomic import check_replaceable, remove, together
 from scn_deap.errors import InputError
 from scn_deap.store import layout
 from scn_deap.store.info import holds_run, read_info
 from scn_deap.store.lock import holding
 from scn_deap.store.overwriting import is_among, spare_input
-from scn_deap.store.saving import NETWORK_FILES, claim, files_of
+from scn_deap.store.saving import claim, files_of
 from scn_deap.store.sweep import VIEW_FILES, Request, Sweep, is_sweep, read_sweep, write_sweep
 
 
@@ -28,11 +28,16 @@ def claim_sweep(sweep: Sweep, folder: Path, *, force: bool) -> Iterator[None]:
         _spare_input(sweep.request, folder, [*stale, *(folder / name for name in sweep.possible)])
         stale_files = (path for run in stale for path in files_of(run))
         check_replaceable([*layout.present(folder, VIEW_FILES), *stale_files])
-        if not sweep.is_in(folder):
-            layout.remove(folder, VIEW_FILES)
+        with ExitStack() as held, together():
+            if not sweep.is_in(folder):
+                layout.remove(folder, VIEW_FILES)
+            for run in stale:
+                held.enter_context(claim(run, force=True))
+                for path in files_of(run):
+                    remove(path)
+            write_sweep(sweep, folder)
         for run in stale:
-            _remove_run(run)
-        write_sweep(sweep, folder)
+            _remove_emptied(run)
         yield
 
 
@@ -75,11 +80,9 @@ def _spare_input(request: Request, folder: Path, runs: list[Path]) -> None:
     spare_input(inputs, [*written, *layout.present(folder, VIEW_FILES)], folder)
 
 
-def _remove_run(folder: Path) -> None:
+def _remove_emptied(folder: Path) -> None:
     """Files of the user's stay, and the folder with them."""
-    with claim(folder, force=True):
-        layout.remove(folder, NETWORK_FILES)
     (folder / layout.LOCK).unlink(missing_ok=True)
-    for emptied in (folder / layout.NETWORK, folder):
+    for emptied in (folder / layout.NETWORK, folder / layout.PLOTS, folder):
         with suppress(OSError):
             emptied.rmdir()

@@ -31,4 +31,4 @@ class _Picture:
         self.plan = choice.plan
 
     def savefig(self, path, **_):
-        path.write_text(f"plan {self.plan}")
+        path.write_text(f"plan {self.plan} IEND")

@@ -1,6 +1,7 @@
 import csv
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -78,7 +79,7 @@ def test_compare_warns_of_runs_that_measure_different_things(command, capsys):
     three_plans(two_towns(sd=5, days=2), demand="gaussian").save("other")
     assert main(["compare", "base", "other"]) == 0
     warnings = capsys.readouterr().err
-    assert "differ in --demand" in warnings
+    assert "(--demand gaussian)" in warnings
     assert "differ in days" in warnings
 
 
@@ -135,3 +136,18 @@ def test_compare_and_simulate_speak_in_the_networks_units(command, capsys):
     assert "euro has t; pallets has pallets" in warnings
     status, said = command("compare euro pound")
     assert (status, "euro is in € and pound is in £" in said) == (2, True)
+
+
+@pytest.mark.parametrize("other", ["--within 50", "--demand gaussian"])
+def test_runs_whose_service_means_different_things_get_no_difference(scn, other):
+    Path("net/lanes.csv").write_text(
+        "from,to,unit_cost,km\nEast,Near,1,10\nWest,Far,3,90\nWest,Near,2,70\n"
+    )
+    for name, flags in {"a": "", "b": other, "c": "--set East.fixed_cost=60"}.items():
+        assert scn(f"run net --out {name} --method exact --min-service 55% {flags}")[0] == 0
+    status, said = scn("compare a b")
+    assert (status, "do not compare" in said, "equal service" in said) == (0, True, False)
+    assert "Difference" not in said
+    assert "%)" not in said
+    said = scn("compare a b c")[1]
+    assert (said.count("Difference"), "+10 (" in said) == (1, True)

@@ -1,5 +1,7 @@
 """Runs made without the search."""
 
+import json
+
 import numpy as np
 from deap import tools
 
@@ -13,6 +15,13 @@ from scn_deap.store.run import Run
 from tests.builders import build
 
 NASTY = ["<script>alert(1)</script>", "=1+1", "$x_1$", 'Say "hi", Алматы', "007", "$\\bad{$"]
+
+
+def without_digests(folder):
+    """As an earlier version wrote it."""
+    info = json.loads((folder / "run.json").read_text())
+    del info["digests"]
+    (folder / "run.json").write_text(json.dumps(info))
 
 
 def nasty_network():

@@ -140,12 +140,10 @@ def test_force_clears_the_former_run_and_spares_the_users_files(saved, tmp_path)
 
 
 def test_force_keeps_the_network_that_the_new_run_reads(saved):
-    before = contents(saved / "network")
+    whole, before = contents(saved), contents(saved / "network")
     with pytest.raises(KeyboardInterrupt), store.claim(saved, force=True):
         raise KeyboardInterrupt
-    assert contents(saved / "network") == before
-    with pytest.raises(InputError, match=r"half written.*--force"):
-        store.load_run(saved)
+    assert contents(saved) == whole
     sample_run(load_network(saved / "network")).save(saved, force=True)
     assert contents(saved / "network") == before
 

@@ -21,7 +21,7 @@ from scn_deap.store.fingerprint import fingerprint_of
 from scn_deap.store.folder import load_run
 from scn_deap.text import from_cell
 from tests.builders import build
-from tests.store.samples import nasty_network, sample_run
+from tests.store.samples import nasty_network, sample_run, without_digests
 
 INPUT = {
     "plants": "name,capacity\nP,100",
@@ -91,6 +91,7 @@ def test_a_plan_with_other_products_is_refused(run, tmp_path, products):
     saved = json.loads(path.read_text())
     saved["individuals"][0]["plan"] = {"lanes": [0, 1], "quantity": [4.5, 4.5], **products}
     path.write_text(json.dumps(saved))
+    without_digests(tmp_path)
     with pytest.raises(InputError, match="plan 1 does not fit"):
         load_run(tmp_path)
 

@@ -17,7 +17,7 @@ from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.workbook import write_workbook
 from scn_deap.atomic import remove, together, write_text
 from scn_deap.errors import InputError
-from scn_deap.store.folder import load_run
+from scn_deap.store.folder import inspect_run
 from scn_deap.store.info import as_json, holds_run
 from scn_deap.store.layout import INFO, PAGE, REPORT_FILES, SELECTION, present
 from scn_deap.store.lock import holding
@@ -39,7 +39,7 @@ def write_report(
     run, folder = open_run(run)[0], direct(Path(folder))
     spare_input(run.network.read_from, present(folder, REPORT_FILES), folder)
     choice = select(run, **preferences)
-    with _holding(folder, run):
+    with holding_for(folder, run):
         write_files(Recommendation(run, choice), folder)
     return choice
 
@@ -59,11 +59,11 @@ def write_files(recommendation: Recommendation, folder: Path) -> None:
 
 
 @contextmanager
-def _holding(folder: Path, run: Run) -> Iterator[None]:
+def holding_for(folder: Path, run: Run) -> Iterator[None]:
     """Only a run's folder is locked, since a lock would mark any other as one."""
     try:
         with holding(folder) if (theirs := holds_run(folder)) else nullcontext():
-            if theirs and (folder / INFO).exists() and not _same_front(run, load_run(folder)):
+            if theirs and (folder / INFO).exists() and not _same_front(run, inspect_run(folder)[0]):
                 raise InputError(
                     f"{folder} holds another run, which this report would not match. Choose "
                     "another folder, or first replace that run with run.save(folder, force=True)."

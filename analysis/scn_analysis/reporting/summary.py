@@ -8,6 +8,7 @@ from scn_analysis.reporting.answers import Answer, answers, figures
 from scn_analysis.reporting.comparisons import alternatives_table, cases_table
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import amount, blocks, flow_title, paragraph, share, table
+from scn_deap.atomic import upcoming
 from scn_deap.errors import listing
 from scn_deap.store.layout import PAGE
 from scn_deap.text import shell_word
@@ -32,7 +33,7 @@ def summarise(recommendation: Recommendation, folder: Path) -> str:
         choice.scope,
         *(choice.notes if choice.lost_sales else ()),
     )
-    beside = [name for name in BESIDE if (folder / name).exists()]
+    beside = [name for name in BESIDE if upcoming(folder / name)]
     return blocks(
         [f"{caveats.in_doubt}:" * bool(caveats.doubts), *_warnings("Doubt", caveats.doubts, "  ")],
         [paragraph(caveats.unfinished(named))],

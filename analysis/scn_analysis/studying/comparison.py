@@ -10,7 +10,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from scn_analysis.breakdown import open_options
-from scn_analysis.choosing.saved import open_run, recommended_plan
+from scn_analysis.choosing.saved import open_run, recommended_plan, saved_plan
 from scn_analysis.plots.style import (
     COLOURS,
     GREY,
@@ -20,7 +20,7 @@ from scn_analysis.plots.style import (
     panels,
     short,
 )
-from scn_analysis.wording import ROUND_LEVELS
+from scn_analysis.wording import ROUND_LEVELS, within_km
 from scn_deap.errors import InputError, listing
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching, fullest_of
 from scn_deap.model.network import Echelon
@@ -68,6 +68,16 @@ class Comparison:
             for name, run in self.runs.items()
         }
 
+    def is_like_base(self, name: str) -> bool:
+        """Whether a run's service levels mean what the base's do. If not, no two are equal."""
+        base, run = next(iter(self.runs.values())), self.runs[name]
+        return service_meaning(run) == service_meaning(base)
+
+    def plans_like_base(self) -> dict[str, FrontPlan | None]:
+        """Those at `service`, with None for a run in which that level means something else."""
+        plans = self.plans_at(self.service)
+        return {name: plan if self.is_like_base(name) else None for name, plan in plans.items()}
+
     def searched(self, name: str, level: float) -> bool:
         """False below a run's `service` or `min_service`, where its plans are not the cheapest."""
         return level >= _lowest_searched(self.runs[name]) - SERVICE_SLACK
@@ -104,12 +114,12 @@ class Comparison:
     @property
     def sites(self) -> dict[str, SiteChanges | None]:
         """How each later run's plan differs from the base's; None if it has no such plan."""
-        return site_changes(self.plans_at(self.service))
+        return site_changes(self.plans_like_base())
 
     @property
     def options(self) -> dict[str, tuple[OptionChange, ...]]:
         """For each later run, the sites that it shares with the base but builds otherwise."""
-        return self.option_changes(self.plans_at(self.service))
+        return self.option_changes(self.plans_like_base())
 
     def option_changes(self, plans: Plans) -> dict[str, tuple[OptionChange, ...]]:
         """As `options`, for any one plan of each run."""
@@ -135,14 +145,14 @@ class Comparison:
     def plot(self) -> Figure:
         """The fronts, each with its recommended plan circled."""
         figure, (axes,) = panels("Cost against service; circles mark the recommended plans")
+        alike = all(map(self.is_like_base, self.runs))
         for at, (name, run) in enumerate(self.runs.items()):
             colour, marker = COLOURS[at % len(COLOURS)], "os^Dv"[at % 5]
             points = zip(
                 *((plan.service_level, plan.total_cost) for plan in run.front), strict=True
             )
-            axes.plot(
-                *points, marker=marker, ms=3, lw=0.9, ds="steps-pre", c=colour, label=short(name)
-            )
+            label = short(name) + ("" if alike else f": {service_meaning(run)}")
+            axes.plot(*points, marker=marker, ms=3, lw=0.9, ds="steps-pre", c=colour, label=label)
             if plan := self.recommended.get(name):
                 axes.plot(
                     plan.service_level, plan.total_cost, "o", ms=14, mfc="none", mec=colour, mew=2
@@ -179,16 +189,16 @@ def compare(
         if not run.front:
             raise InputError(f"{name} holds no plan to compare. Leave it out.")
         runs[name] = run
+        saved = folder and saved_plan(run, folder)
         with suppress(InputError):
-            recommended[name] = recommended_plan(run, folder)
+            recommended[name] = saved or recommended_plan(run, None)
     _refuse_other_currencies(runs)
     base = next(iter(runs))
-    highest = [fullest_of(run.front).service_level for run in runs.values()]
+    alike = [run for run in runs.values() if service_meaning(run) == service_meaning(runs[base])]
+    highest = [fullest_of(run.front).service_level for run in alike]
     if service is None:
         level = recommended[base].service_level if base in recommended else 1.0
-        asked = (
-            at for at in map(_lowest_searched, runs.values()) if at <= min(highest) + SERVICE_SLACK
-        )
+        asked = (at for at in map(_lowest_searched, alike) if at <= min(highest) + SERVICE_SLACK)
         service = max([whole_percent(min(*highest, level)), *asked])
     elif service > highest[0] + SERVICE_SLACK:
         raise InputError(
@@ -196,6 +206,16 @@ def compare(
             "with. Give a lower level, or name another run first."
         )
     return Comparison(runs, recommended, service)
+
+
+def service_meaning(run: Run) -> str:
+    """What a run's service level is a share of."""
+    if (km := run.network.service_km) is not None:
+        return f"the share of demand {within_km(km)}"
+    varies = run.settings.demand == "gaussian" and run.network.demand_sd.any()
+    return (
+        f"the share of {'varying demand (--demand gaussian)' if varies else 'demand'} that is met"
+    )
 
 
 def site_changes(plans: Plans) -> dict[str, SiteChanges | None]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from scn_analysis.choosing.select import select
 from scn_analysis.plots.style import save_figure
+from scn_analysis.reporting.files import holding_for
 from scn_analysis.reporting.page import write_page
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.sweeps.comparison import SweepComparison
@@ -13,7 +14,7 @@ from scn_analysis.sweeps.page import write_sweep_page
 from scn_analysis.sweeps.plot import plot_sweep
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import KINDS, with_option
-from scn_deap.atomic import together
+from scn_deap.atomic import remove, together
 from scn_deap.model.costs import CostParts
 from scn_deap.model.network import Echelon
 from scn_deap.store.exports import write_csv
@@ -28,6 +29,8 @@ Row = dict[str, str | float | None]
 def write_sweep_files(comparison: SweepComparison, folder: Path) -> None:
     """All or none, so that the page tells of a finished sweep. The caller holds the folder."""
     _write([_row(comparison, outcome) for outcome in comparison.outcomes], folder / TABLE)
+    remove(folder / SITES)
+    remove(folder / PLOT)
     if sites := list(_site_rows(comparison)):
         _write(sites, folder / SITES)
     if comparison.views:
@@ -38,7 +41,8 @@ def write_sweep_files(comparison: SweepComparison, folder: Path) -> None:
 def write_scenario_page(run: Run, folder: Path) -> None:
     """Only what the sweep's page links to: a whole report can take longer than a small search."""
     if not (path := folder / "report.html").exists():
-        write_page(Recommendation(run, select(run)), path)
+        with holding_for(folder, run):
+            write_page(Recommendation(run, select(run)), path)
 
 
 def _row(comparison: SweepComparison, outcome: Outcome) -> Row:
