@@ -194,6 +194,12 @@ def test_every_file_with_data_is_read_or_named(tmp_path):
     assert findings.passed_over == ["front.csv", "notes.csv"]
 
 
+@pytest.mark.parametrize("name", ["site_options", "site_products"])
+def test_an_empty_file_is_named(tmp_path, name):
+    (folder(tmp_path) / f"{name}.csv").touch()
+    assert read_network(tmp_path)[1] == [f"{name}.csv: empty."]
+
+
 def test_a_sheet_that_only_describes_plants_is_left_out(tmp_path, water):
     tables = {name: rows for name, rows in water_rows().items() if name != "lanes"}
     tables["dcs"] = with_column(tables["dcs"], "Unused", [""] * 3)

@@ -100,6 +100,7 @@ def test_mtpa_may_be_metric_tons():
         {"lanes": f"Rates in $ per stone|{BASE['lanes']}"},
         {"retailers": "name,demand,UoM|R,100,bushels"},
         {"settings": "setting,value|service_km (hours),4"},
+        {"settings": "setting,value|currency,EUR", "lanes": "from,to,cost|D,R,$3"},
         {
             "dcs": "name,capacity (hours)|D,9",
             "demand": "retailer,product,demand|R,tea,5",

@@ -88,7 +88,11 @@ def network_units(
         if found == PIECES or (typed and (unit.unknown or (unit.scale == 1 and same(unit, found)))):
             return typed
         if typed:
-            reading.findings.warn(where(name), f"'{typed}' is left out, as {there} says {found}.")
+            reading.findings.doubt(
+                where(name),
+                f"'{typed}' is left out, as {there} says {found}. Numbers without a unit are read "
+                f"as {found} too. If they are not, convert them.",
+            )
         found = found if measures.looks_american else TONS.get(found, found)
         return found.upper() if kind == CURRENCY and len(found) == len("usd") else found
 

@@ -104,6 +104,8 @@ class Inputs:
         if name not in self._has_rows:
             sheet = self.peek(name)
             top = find_header(sheet, COLUMNS[name]).row if sheet else 0
+            if sheet and sheet.separator and not len(sheet.cells):  # as a failed export leaves it
+                self.findings.warn(sheet.label, "empty.")
             filled = len(sheet.cells) > top + 1 if sheet else name in self
             self._has_rows[name] = filled or len(self.sources.get(name, [])) > 1
         return self._has_rows[name]
