@@ -39,6 +39,8 @@ def test_metres_are_converted():
         (["demand (lb)", "capacity tons"], {"capacity": 520 * 2000}, False),
         (["demand (lbs/yr)", "capacity (TPY)"], {"capacity": 520 * 2000}, False),
         (["demand (pounds)", "capacity (ktons)"], {"capacity": 520 * 2e6}, False),
+        (["demand (t)", "capacity (tons, US)"], {"capacity": 520 * 2 * POUND}, False),
+        (["demand (cwt)", "unit_cost per pound"], {"lane_cost": 300}, False),
         (["demand (cwt)", "capacity (tons)"], {"capacity": 520 * 20}, False),
         (["demand (tons)", "unit_cost per cwt"], {"lane_cost": 60}, False),
         (["demand (oz)", "unit_cost (¢/lb)"], {"lane_cost": 0.03 / 16}, False),

@@ -35,7 +35,7 @@ _LENGTH_COLUMNS = ("km", "service_km", "max_delivery_km")
 # Units in which capacities and rates are often given where demand is not.
 _BULK = ("kt", "ktons", "Mt", "cwt")
 # Stored networks hold these beside units that do not convert, so that is a doubt and no error.
-_TOLERATED = {"cwt", "oz", "short tons", "long tons", "ft3"}
+_TOLERATED = {"cwt", "oz", "pound", "pounds", "short tons", "long tons", "ft3"}
 # A horizon within this share of one whole period is taken for it without a warning.
 _EXACT = 0.02
 _STATE_IT = "state its unit in a mapping"
@@ -89,6 +89,7 @@ class _Conversion:
     def _guess(self) -> None:
         """What a unit leaves open, and the kind of column or the other units suggest."""
         unit, name = self.unit, self.subject.name
+        is_money = name in COST_COLUMNS
         if unit.guess:
             self._doubt(f"{unit.guess}. To confirm, {_STATE_IT}.")
         elif name == "km" and not unit.distance and self.measures.in_miles:
@@ -96,11 +97,13 @@ class _Conversion:
             self._doubt(f"read as miles, as other titles are in miles. To confirm, {_STATE_IT}.")
         elif unit.distance == "metres" and self.measures.looks_american:
             self._doubt(f"read as metres. If these are miles, {_STATE_IT}.")
-        elif name in COST_COLUMNS and unit.lot != 1:
+        elif is_money and unit.goods == "pounds" and not unit.currencies and unit.scale >= 1:
+            self.unit = unit._replace(goods="")  # sterling
+        elif (unit.lot > 1 and is_money) or (unit.lot < 1 and name not in UNIT_COST_COLUMNS):
             self.unit = unit._replace(scale=unit.scale / unit.lot)
             self._doubt(
-                f"its unit has {int(unit.lot):,} {unit.goods}, which is not applied. If the cost "
-                f"is for that many, {_STATE_IT}, such as 'per {unit.lot} {unit.goods}'."
+                f"the {int(max(unit.lot, 1 / unit.lot)):,} in its unit is not applied, as it may "
+                f"be no scale. If it is, {_STATE_IT}, such as 'thousand EUR' or 'EUR per 100 kg'."
             )
 
     def _check_usage(self) -> None:

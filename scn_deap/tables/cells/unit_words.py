@@ -25,6 +25,7 @@ KM = {"km": Fraction(1), "miles": Fraction("1.609344"), "metres": Fraction(1, 10
 KM |= {"feet": Fraction("0.0003048"), "yards": Fraction("0.0009144"), "nmi": Fraction("1.852")}
 _POUND = Fraction("0.45359237")
 US_MASSES = {"oz": _POUND / 16, "lb": _POUND, "cwt": 100 * _POUND, "short tons": 2000 * _POUND}
+US_MASSES |= dict.fromkeys(("pound", "pounds"), _POUND)
 METRIC_MASSES = {"g": Fraction(1, 1000)} | {
     name: Fraction(1000**power) for power, name in enumerate(("kg", "t", "kt", "Mt"))
 }
@@ -45,7 +46,7 @@ PIECES = "units"
 _GOODS = GOODS | LOADS
 _GOODS |= groups(
     f"{PIECES} unit pcs pc piece pieces each ea item items шт ед, t mt тонн, kg kgs kilo kilos, "
-    "kt ktonnes kilotonnes, Mt megatonnes, g gram grams, lb lbs pound pounds, tons ton, "
+    "kt ktonnes kilotonnes, Mt megatonnes, g gram grams, lb lbs, pound, pounds, tons ton, "
     "ktons kton, cwt cwts hundredweight hundredweights, oz ounce ounces, ft3 cuft cbf, "
     "hl hectolitres hectoliters, m3 cbm м3, pallets plt pal паллет, bottles bottle, bags bag, "
     "cases case cs cartons carton boxes box, barrels barrel bbl, gallons gallon gal, "
@@ -77,7 +78,7 @@ _PER = {"/", "per", "pro", "в", "за"}
 _REMARKS = re.compile(
     r"(19|20)\d\d|fy\d*|in|of|a|an|the|x|all|avg|average|mean|max|maximum|minimum|total|net|"
     r"est|estimated?|approx|forecast|plan(ned)?|actual|optional|required|illustrative|metric|"
-    r"us|100%|\d\d'|"
+    r"us|100%|"
     r"working|machine|number|value|amount|qty|horizon|period|money|currency|"
     r"shipped|handled|produced|delivered|received"
 )
@@ -88,6 +89,8 @@ _FRAGILE: _Rewritings = (
     (r"\bMtp([ay])\b", r"megatonnes/\1"),
     (r"(?i)(?<![/\w])(?<!per )(?<!/ )t€", "k€"),
     (r"(?<=\b10)[³⁶⁹]", lambda power: f"^{fold(power[0])}"),
+    (r"(?i)(?<![^\W_])mm?([$€£])|([$€£])mm?(?![^\W_])", r" million \1\2"),
+    (r"(?i)\b(tons?)(?:, ?| ?\()(short|us|long|metric)\b\)?", r"\2 \1"),
     (r"(?i)(?<![^\W_])(short|us|u\.s\.)[ _-]?tons?\b", "shorttons"),
     (r"(?i)(?<![^\W_])(long|uk|imperial)[ _-]?tons?\b", "longtons"),
     (r"(?i)(?<![^\W_])metric[ _-]?tons?\b", "tonnes"),
@@ -109,13 +112,13 @@ _SHORT_FORMS: _Rewritings = (
     (r"\bm(eur|usd|gbp|chf)\b", r"million \1"),
     (rf"(?<![^\W\d])({_MONEY})\s*mm?\b|\bmm?\s*({_MONEY})(?!\w)", r" million \1\2 "),
     (r"(?:\b[x*]|×|\b) ?(?:10 ?(?:\^|\*\*) ?|1e\+?0?)(\d)\b", lambda m: " 1" + "0" * int(m[1])),
-    (r"\b\d{1,3}(?:[,. ']000)+(?!\d)|\b\d{1,3},\d{3}(?= ?lb)", lambda m: re.sub(r"\D", "", m[0])),
+    (r"\b\d{1,3}((?:[,.']000| \d{3})+(?!\d)|,\d{3}(?= ?lb))", lambda m: re.sub(r"\D", "", m[0])),
     (r"\b(\d{1,3})k\b", r"\g<1>000"),
     (r"(?:\bx|×) ?(?=\d)", " x"),
-    (r"(?<=\b\d\d)[ -]?(?:ft|foot|feet|′|`)(?!\w)", "'"),  # the length of a container
+    (r"\b\d\d[ -]?(?:ft|foot|feet|['′`]) ?(?=container)", ""),
     (r"(?<=\d) %", "%"),
 )
-_TOKEN = re.compile(r"us\$|r\$|[/$€£₸₽¥₹₴₺₩]|[mм]3|x?\d+(?:[.,]\d+)*(?:s\b|[%'])?|[^\W\d_]+\d*")
+_TOKEN = re.compile(r"us\$|r\$|[/%$€£₸₽¥₹₴₺₩]|[mм]3|x?\d+(?:[.,]\d+)*(?:s\b|[%'])?|[^\W\d_]+\d*")
 # Such as '000', '1000s' and 'x100'.
 _MULTIPLE = re.compile(r"x?(000(?:000)?)s?|x1(0+)|1(0+)s")
 # Neither '2.500', whose mark may be of either kind, nor a year.
@@ -125,7 +128,8 @@ _COUNT = re.compile(r"(?![1-9]\d{0,2}[.,]\d{3}$|(19|20)(?!00)\d\d$)(?=.*[1-9])\d
 class Unit(NamedTuple):
     """Each part by its proper name, or empty. A number under it is worth `scale` times as much.
 
-    `lot` is the share of the scale that counts the goods, as in '1000 kg' but not 'per 1000 kg'.
+    `lot` is the part of the scale that suits only some columns: '1000 kg' suits quantities, and a
+    bare 'per 1000' rates.
     `guess` says how a word with two meanings was read.
     """
 
@@ -179,7 +183,7 @@ def read_unit(text: str) -> Unit:
             part.period or whole.period,
             part.distance or whole.distance,
             whole.unknown + part.unknown,
-            max(whole.lot, part.lot),
+            whole.lot if part.lot == 1 else part.lot,
             guess,
         )
     return whole
@@ -228,10 +232,19 @@ def _number_as_scale(before: list[str], token: str, after: list[str]) -> Fractio
     if before and before[-1] in _PER:
         sure = noun in _GOODS | _PERIODS | _DISTANCES or (not noun and tens >= 2)
         return number if sure else None
-    if any(word in _PER for word in before):
+    if any(word in _PER for word in before) or not all(map(_is_known, [*before[-1:], *others])):
         return None
     sure = (noun in _GOODS and noun not in _PERIODS) or noun in CURRENCIES
     return number if (sure and tens >= 2) or (not noun and tens in (3, 6, 9)) else None
+
+
+def _is_second_size(unit: Unit, token: str) -> bool:
+    """As 'kg' in 'per t, at least 500 kg'."""
+    return goods_ratio(unit.goods, _GOODS.get(token, token)) not in (None, 1)
+
+
+def _is_known(token: str) -> bool:
+    return not _part(token).unknown
 
 
 def _part(text: str) -> Unit:
@@ -241,7 +254,8 @@ def _part(text: str) -> Unit:
         before, after = tokens[:at], tokens[at + 1 :]
         after_per = at > 0 and before[-1] in _PER
         # What follows a number that is no scale goes with it, as in '12 months' and '5 million'.
-        numbered = at > 0 and before[-1].isdecimal() and unit.unknown[-1:] == (before[-1],)
+        qualified = at > 0 and unit.unknown[-1:] == (before[-1],)
+        numbered = qualified and before[-1].isdecimal()
         scale = None if numbered else _multiple(token) or _number_as_scale(before, token, after)
         counts = bool(after) and after[0] in _GOODS | _PERIODS
         if token in _PER:
@@ -249,10 +263,10 @@ def _part(text: str) -> Unit:
         if token in CURRENCIES:
             unit = unit._replace(currencies=(*unit.currencies, CURRENCIES[token]))
         elif scale and after_per:
-            unit = unit._replace(scale=unit.scale / scale)
+            unit = unit._replace(scale=unit.scale / scale, lot=unit.lot if after else 1 / scale)
         elif scale:
-            unit = unit._replace(scale=unit.scale * scale, lot=scale if counts else unit.lot)
-        elif token in _PERIODS and numbered:
+            unit = unit._replace(scale=unit.scale * scale, lot=max(scale * counts, unit.lot))
+        elif (token in _PERIODS and qualified) or _is_second_size(unit, token):
             unit = unit._replace(unknown=(*unit.unknown, token))
         elif token in _GOODS and not (after_per and (unit.goods or token in _PERIODS)):
             unit = unit._replace(goods=_GOODS[token])

@@ -95,7 +95,8 @@ def split_title(text: str) -> tuple[list[str], str]:
     text = spelled_out(text[:LONGEST_TITLE].replace("_", " "))
     head, *tail = re.split(r"(?=/|\bper\b|\bin\b|\bp\.a\b)", BRACKETS.sub(" ", text), maxsplit=1)
     parts = words(head)
-    units = [word for word in parts if read_unit(word).is_plain and word not in ("unit", *LOADS)]
+    units = [word for word in parts if read_unit(word).is_plain or re.fullmatch("10+", word)]
+    units = [word for word in units if word not in ("unit", *LOADS)]
     main = [_SHORT.get(word, word) for word in parts if word not in units]
     return main, " ".join([*units, *tail, *BRACKETS.findall(text)])
 
@@ -126,7 +127,7 @@ def _inferred(text: str, table: str) -> Title | None:
     columns, (main, unit_text) = COLUMNS[table], split_title(text)
     unit = read_unit(unit_text)
     # A number that is no scale leaves the unit in doubt, but not the column.
-    worded = unit.unknown and not unit.unknown[0][0].isdecimal()
+    worded = unit.unknown and unit.unknown[0][0].isalpha()
     if worded or unit.goods in LOADS or (unit.distance and not unit.goods):
         return None
     own = _OWN_WORDS.get(table) or _PLACE_WORDS | _kind_words(table)
