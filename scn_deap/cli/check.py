@@ -58,7 +58,7 @@ def check(
             say(f"  {line}")
         say(time_as_read(loaded))
         if (limit := bottleneck(loaded)) not in " ".join(shortages):
-            say(limit)
+            say("At the history's mean demand: " * bool(loaded.history) + limit)
     finally:
         _account_for_titles(outcome, network, save_mapping)
     if save:

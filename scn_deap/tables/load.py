@@ -9,12 +9,13 @@ from pathlib import Path
 from scn_deap.errors import InputError, InputWarning, listing
 from scn_deap.model.network import Echelon, Network
 from scn_deap.tables.cells.table import Reading
+from scn_deap.tables.checks.remarks import profit_faults, remarks
+from scn_deap.tables.checks.stock import stock_faults
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.files import in_memory, on_disk
 from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.locating.mapping import MappingInput, TitleMapping, mapping_text, read_mapping
 from scn_deap.tables.locating.sources import IN_MEMORY, find_sources
-from scn_deap.tables.readers.lane_ends import steps
 from scn_deap.tables.readers.reader import network_of
 from scn_deap.tables.readers.today import check_today
 from scn_deap.tables.vocabulary import NODE_TABLES
@@ -118,13 +119,18 @@ def _attempt(
 def _network(inputs: Inputs, texts: Sequence[str], mapping: TitleMapping) -> Network:
     findings = inputs.findings
     changes = parse_changes(texts, findings)
-    network, settings, nodes = network_of(inputs, changes)
+    network, settings, cells = network_of(inputs, changes)
     mapping.check_used(findings, columns=True)
     findings.raise_errors()
     network = change_network(network, changes, settings, findings)
     findings.raise_errors()
     _check_usable(network, inputs)
-    check_today(network, nodes, findings)
+    for fault in [*stock_faults(network), *profit_faults(network)]:
+        findings.error(cells.where(fault), fault.text)
+    findings.raise_errors()
+    for remark in remarks(network):
+        findings.warn(cells.where(remark), remark.text)
+    check_today(network, cells.tables.nodes, findings)
     return network
 
 
@@ -135,8 +141,8 @@ def _check_usable(network: Network, inputs: Inputs) -> None:
         where = f"{inputs.label(table)}, column 'demand'"
         raise InputError(f"{where}: there is no demand. Give some retailer more than zero.")
     reached = network.echelon == network.echelon[0]
-    for _ in steps(network.echelon):
-        reached[network.lane_to[reached[network.lane_from]]] = True
+    while not reached[ends := network.lane_to[reached[network.lane_from]]].all():
+        reached[ends] = True
     if not reached[network.site_count :][network.demand > 0].any():
         first, last = (NODE_TABLES[Echelon(e)] for e in network.echelon[reached][[0, -1]])
         raise InputError(

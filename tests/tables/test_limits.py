@@ -48,7 +48,7 @@ def test_each_cell_of_a_limit_changes_the_fingerprint(tmp_path):
         ("a,load,R,,,,,9", "'R' is a retailer, not a site"),
         ("a,flow,P,Z,,,,9", "column 'to': no site or retailer is named 'Z'"),
         ("a,load,P,,tee,,,9", "column 'product': no product is named 'tee'. Did you mean 'tea'?"),
-        ("a,laod,P,,,,,9", "column 'counts': 'laod' is not a counts. Did you mean 'load'?"),
+        ("a,laod,P,,,,,9", "column 'counts': 'laod' is not a thing that a limit counts. Did"),
         ("a,,P,,,,,9", "column 'counts': blank"),
         ("a,load,P,D,,,,9", "column 'to': only a flow has a destination"),
         ("a,open,P,,tea,,,1", "a site is open for all its products"),

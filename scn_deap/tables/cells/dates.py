@@ -14,9 +14,27 @@ _MONTHS = groups(
     "1 jan янв, 2 feb фев, 3 mar мар, 4 apr апр, 5 may май мая, 6 jun июн, "
     "7 jul июл, 8 aug авг, 9 sep сен, 10 oct окт, 11 nov ноя, 12 dec дек"
 )
+_ENGLISH: tuple[str, ...] = (
+    "",
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+)
+_ENGLISH += ("september", "october", "november", "december")
 _TIME = re.compile(r"[t ]\d{1,2}:\d\d.*")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _SPREADSHEET_DAY_ZERO = date(1899, 12, 30)
+
+
+def month_named(word: str) -> int:
+    """1 for 'jan' or 'january', and 0 for a word such as 'market'."""
+    number = int(_MONTHS.get(word[:3], 0))
+    return number * (not word.isascii() or _ENGLISH[number].startswith(word))
 
 
 def read_date(text: str) -> dict[str, date]:

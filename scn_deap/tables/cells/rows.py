@@ -66,7 +66,7 @@ class Rows:
             other = source[group[row]]
             return (
                 f"'{self.text(column, row)}' disagrees with '{self.text(column, other)}' in "
-                f"{self.place(other)}. {subject(row)} has one {column} for all products: make "
+                f"{self.place(other)}. {subject(row)} has one {column} for all its rows: make "
                 "them equal, or leave one blank."
             )
 

@@ -101,7 +101,7 @@ class Table:
         cells, codes = numbered(texts)
         return list(map(cell_text, cells)), codes
 
-    def choices(self, name: str, known: Mapping[str, int], blank: int) -> Ints:
+    def choices(self, name: str, known: Mapping[str, int], blank: int, what: str = "") -> Ints:
         if name not in self.columns:
             return np.broadcast_to(np.int64(blank), len(self))
         texts, codes = self.distinct(name)
@@ -110,7 +110,7 @@ class Table:
 
         def explain(index: int) -> str:
             text = texts[codes[index]]
-            return f"'{text}' is not a {name}. {suggestion(fold(text), known)}"
+            return f"'{text}' is not a {what or name}. {suggestion(fold(text), known)}"
 
         self.reject(name, (found < 0) & ~self.blank(name), explain)
         return found
@@ -147,6 +147,10 @@ class Table:
         zero = (values == 0) & spec.bounds.above_low
         self.reject(name, zero, lambda _: f"a {name} of zero. Type more than zero.")
         return np.where(zero, math.nan, values)
+
+    def quietly(self) -> Self:
+        """For reading again what has had its errors and warnings."""
+        return replace(self, reading=replace(self.reading, findings=Findings()))
 
     def leniently(self, read: Callable[[Self], _Read]) -> _Read | None:
         """For a column that no plan depends on: None, with a warning, if it cannot be read."""

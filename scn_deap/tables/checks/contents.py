@@ -11,13 +11,21 @@ from scn_deap.model.phrases import amount
 from scn_deap.tables.cells.names import listing_of
 from scn_deap.tables.readers.lanes import Lanes
 from scn_deap.tables.vocabulary import NODE_TABLES
-from scn_deap.tables.writing.clean import setting_values, site_product_rows
+from scn_deap.tables.writing.clean import setting_values
+from scn_deap.tables.writing.dated import sites_with_rows
 
 _Fact = tuple[str, int, str]
 
 
 def contents(network: Network) -> list[str]:
     facts = [*_places(network), *_products(network), *_transport(network)]
+    if periods := network.periods:
+        totals, names = np.array([it.demand.sum() for it in network.timeline]), periods.names
+        ends = dict.fromkeys(
+            f"{amount(totals[t])} in {names[t]}" for t in (totals.argmin(), totals.argmax())
+        )
+        text = f"{names[0]} to {names[-1]}, with a demand of {' to '.join(ends)}"
+        facts.append(("periods", len(names), text))
     if limits := network.limits:
         facts.append(("limits", len(limits.names), listing(limits.names)))
     if history := network.history:
@@ -30,9 +38,12 @@ def contents(network: Network) -> list[str]:
 
 def time_as_read(network: Network) -> str:
     units = network.units
+    paid = "each fixed cost is paid once"
+    if network.periods:
+        paid = "a site pays a share of its fixed cost for each period in which it is open"
     return (
         f"Demand and capacities are read as per {units.period}. Costs are for a horizon of "
-        f"{units.horizon(network.horizon)}, in which each fixed cost is paid once."
+        f"{units.horizon(network.horizon)}, in which {paid}."
     )
 
 
@@ -50,7 +61,11 @@ def _places(network: Network) -> Iterator[_Fact]:
         yield NODE_TABLES[echelon], network.count(echelon), text
     by_size = ", by size" * bool((network.all_products.size != 1).any())
     demand = units.flow(amount(network.demand.sum()))
-    yield "retailers", len(network.demand), f"demand {demand}{by_size}"
+    yield (
+        "retailers",
+        len(network.demand),
+        f"demand {demand}{by_size}{' on average' * bool(network.periods)}",
+    )
     if options:
         sizes = f"capacities {_span(options.capacity)}, fixed costs {_span(options.fixed_cost)}"
         yield (
@@ -67,9 +82,13 @@ def _products(network: Network) -> Iterator[_Fact]:
     demands = listing([f"{name} {amount(total)}" for name, total in totals])
     yield "products", len(products.names), f"sizes {_span(products.size)}"
     yield "demand", len(network.orders.product), f"in units {network.units.per}: {demands}"
-    listed = site_product_rows(products)
+    listed = products.handled & sites_with_rows(network)[:, None]
     sites = np.count_nonzero(listed.any(axis=1))
     yield "site_products", int(listed.sum()), f"for {sites:,} of the sites; the others handle all"
+    built = listing_of(
+        products.names, np.isin(np.arange(len(products.names)), network.bills.product)
+    )
+    yield "bom", len(network.bills.product), f"for {built}"
 
 
 def _transport(network: Network) -> Iterator[_Fact]:
@@ -81,6 +100,7 @@ def _transport(network: Network) -> Iterator[_Fact]:
         "a capacity": np.isfinite(terms.capacity).sum(),
         "a fixed_cost": np.count_nonzero(terms.fixed_cost),
         "a min_load": np.count_nonzero(terms.min_load),
+        "a co2": np.count_nonzero(network.lane_co2 > 0),
     }
     text = "".join(f", {count:,} with {what}" for what, count in having.items() if count)
     yield (
@@ -107,6 +127,17 @@ def _rules(network: Network) -> list[str]:
         "forced open": (sites, network.status == Status.OPEN),
         "closed": (sites, network.status == Status.CLOSED),
         "with a min_throughput": (sites, network.min_throughput > 0),
+        "with an investment": (sites, network.investment > 0),
+        "keeping stock": (
+            sites,
+            ~(
+                np.isnan(network.storage)
+                & np.isnan(network.stock_cost)
+                & np.isnan(network.all_products.stock_cost).all(1)
+            ),
+        ),
+        "with a lead_time": (sites, network.lead_time > 0),
+        "with a co2": (sites, (network.site_co2 > 0) | network.all_products.co2.any(axis=1)),
         "with a min_service": (retailers, network.min_service > 0),
     }
     lines = [

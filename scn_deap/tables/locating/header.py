@@ -85,14 +85,23 @@ def _header(sheet: Sheet, synonyms: Synonyms, row: int, last: int, titles: list[
     }
     names = [title.name for title in found.values()]
     for at, title in list(found.items()):
-        if title.rank == INFERRED and (
+        cells = sheet.cells[last + 1 :, at]
+        doubted = title.rank == INFERRED and (
             names.count(title.name) > 1
-            or not (title.name in KEY_COLUMNS or _fits(sheet.cells[last + 1 :, at], title.name))
-        ):
+            or not (title.name in KEY_COLUMNS or _fits(cells, title.name))
+        )
+        if doubted or (title.name == "period" and _holds_units(cells)):
             del found[at]
     ranked = sorted((title.rank, at) for at, title in found.items())
     columns = {found[at].name: (at, found[at].unit) for _, at in reversed(ranked)}
     return Header(row, last, titles, columns, found)
+
+
+def _holds_units(cells: Cells) -> bool:
+    """A column titled Period may say what its row's numbers are per, as 'month' does."""
+    units = [read_unit(text) for text in map(cell_text, cells[:HEADER_ROWS]) if text]
+    numbered = any(re.search(r"\d", cell_text(cell)) for cell in cells[:HEADER_ROWS])
+    return bool(units) and not numbered and all(unit.period and unit.is_plain for unit in units)
 
 
 def _fits(cells: Cells, name: str) -> bool:

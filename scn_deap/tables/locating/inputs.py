@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from scn_deap.errors import InputError, listing
@@ -12,6 +13,7 @@ from scn_deap.tables.locating.lane_names import origins_of
 from scn_deap.tables.locating.layout import is_total, list_table
 from scn_deap.tables.locating.matrix import matrix_table
 from scn_deap.tables.locating.meanings import IGNORE, Meaning
+from scn_deap.tables.locating.period_columns import by_period
 from scn_deap.tables.locating.sources import IN_MEMORY, Source
 from scn_deap.tables.schema import having
 from scn_deap.tables.vocabulary import COLUMNS, SIDE_COLUMNS, fold, key
@@ -57,7 +59,18 @@ class Inputs:
                     sheet = origins_of(sheet)
                 if name == "demand" and (table := self._by_product(sheet, required[0])):
                     return table
-                return list_table(sheet, COLUMNS[kind], required, self.reading, side=side)
+                lay_out = partial(
+                    list_table,
+                    synonyms=COLUMNS[kind],
+                    required=required,
+                    reading=self.reading,
+                    side=side,
+                )
+                if "demand" in COLUMNS[kind] and len(sheet.cells) and self._may_be_dated(name):
+                    return by_period(sheet, COLUMNS[kind], self.period_names(), lay_out) or lay_out(
+                        sheet
+                    )
+                return lay_out(sheet)
         return None
 
     def optional(self, name: str) -> Table | None:
@@ -66,6 +79,19 @@ class Inputs:
             self.leave_out(name, f"it lacks the columns {listing(needed)} of a {name} table")
             return None
         return self.table(name, needed) if self.has_rows(name) else None
+
+    def period_names(self) -> list[str]:
+        """Those in the periods table, as far as a peek shows."""
+        sheet = self.peek("periods")
+        header = find_header(sheet, COLUMNS["periods"]) if sheet else None
+        if not (sheet and header and "name" in header.columns):
+            return []
+        cells = sheet.cells[header.last + 1 :, header.columns["name"][0]]
+        return [cell_text(cell) for cell in cells if cell != ""]
+
+    def _may_be_dated(self, name: str) -> bool:
+        """Beside another table of demand, the retailers' columns for years are mere records."""
+        return name == "demand" or not (self.has_rows("demand") or self.has_rows("demand_history"))
 
     def lists_product(self) -> Callable[[str], bool]:
         """Whether a name is in the products table, as far as a peek shows."""

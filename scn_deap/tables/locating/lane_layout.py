@@ -60,8 +60,11 @@ def lane_matrix(sheet: Sheet, nodes: Nodes, reading: Reading, has_rate: bool) ->
         {echelon for name in table.distinct(end)[0] for echelon in nodes.index.find(name)}
         for end in ("from", "to")
     )
-    if any(a in down and b in along for a, b in legs(nodes.echelon)):
+    usual = legs(nodes.echelon)
+    if any(a in down and b in along for a, b in usual):
         return table
+    if not any(a in along and b in down for a, b in usual):  # between sites, as from DCs to DCs
+        return table.only(table.columns["from"].cells != table.columns["to"].cells)
     swapped = {"from": table.columns["to"], "to": table.columns["from"]}
     return replace(table, columns={**table.columns, **swapped})
 

@@ -21,6 +21,7 @@ from scn_deap.tables.readers.vehicles import vehicles_table
 from scn_deap.tables.vocabulary import NODE_TABLES
 
 _NO_ROWS = "no rows under the titles. Add at least one."
+_REPEATING = ("product", "period", "year")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +42,14 @@ class Tables:
         """All of them, the demand first."""
         lanes = [table for table, _ in self.lanes]
         some = [self.demand and self.demand.orders, self.history, *self.nodes.tables.values()]
-        some += [*lanes, *self.products, self.site_options, self.vehicles]
+        some += [*lanes, *self.products[:2], self.site_options, self.vehicles]
         return [table for table in some if table]
 
 
 def lay_out(inputs: Inputs, has_rate: bool, both_ways: bool) -> Tables:
     """`has_rate`: the setting cost_per_unit_km is given."""
     places, complete = _place_tables(inputs)
-    check_node_counts({e: t for e, t in places.items() if not t.fills("product")})
+    check_node_counts({e: t for e, t in places.items() if not any(map(t.fills, _REPEATING))})
     lanes, matrices = _lane_sheets(inputs)
     lists, in_lanes = [table for table, _ in lanes], mentions(lanes, matrices)
     listed, demand = places.pop(Echelon.RETAILER, None), None

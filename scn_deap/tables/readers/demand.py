@@ -16,6 +16,7 @@ from scn_deap.tables.cells.table import Table
 from scn_deap.tables.formats.sheet import Cells, cell_text
 from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.readers.history import estimates, read_history
+from scn_deap.tables.readers.periods import UNDATED, Calendar, has_undated, with_one_period_column
 from scn_deap.tables.readers.settings import NetworkSettings
 from scn_deap.tables.schema import plain_columns
 from scn_deap.tables.vocabulary import BARE_TOTAL, TEXT_COLUMNS, key
@@ -46,13 +47,18 @@ def demand_tables(
         if (orders := inputs.table("demand", ["retailer", "demand"])) is None:
             return DemandTables(retailers, Table(inputs.reading, "", "", np.empty(0, np.int64), {}))
         orders = without_totals(orders, NameIndex(listed.distinct("name")[0]).knows, "retailer")
+        orders = with_one_period_column(orders, inputs, "retailer")
         if not orders.fills("product"):
             return DemandTables(retailers, orders.without("product"))
         return DemandTables(retailers, _without_subtotals(inputs, orders))
-    if not _is_by_product(inputs, listed, lanes):
+    listed = with_one_period_column(listed, inputs, "name")
+    if _is_by_product(inputs, listed, lanes):
+        listed = _without_subtotals(inputs, listed)
+    else:
         reason = "each retailer has one row. To plan by product, list them in a products table"
-        return DemandTables(_without_products(listed, reason))
-    listed = _without_subtotals(inputs, listed)
+        listed = _without_products(listed, reason)
+        if "period" not in listed.columns:
+            return DemandTables(listed)
     if "demand" not in listed.columns:
         inputs.findings.error(
             f"{listed.label}, row {listed.title_row}", "no column 'demand'. Add it."
@@ -62,14 +68,13 @@ def demand_tables(
 
 
 def read_orders(
-    orders: Table, retailers: Table, products: Sequence[str], size: Floats
-) -> dict[str, Floats]:
-    """Demand, its deviation and so on, by retailer and product."""
+    orders: Table, retailers: Table, products: Sequence[str], size: Floats, calendar: Calendar
+) -> dict[str, list[Floats]]:
+    """Demand, its deviation and so on, by retailer and product: as is usual, and in each period."""
     names = [cell_text(cell) for cell in retailers.columns["name"].cells]
     shape = len(names), len(products)
-    found = {spec.field: np.full(shape, spec.blank) for spec in _ORDERS.values()}
     if not len(orders):
-        return found
+        return {spec.field: [np.full(shape, spec.blank)] for spec in _ORDERS.values()}
     named = orders.only(~orders.blank("retailer")) if "name" in orders.columns else orders
     retailer, by_product = look_up(named, "retailer", names), "product" in named.columns
     product = look_up(named, "product", products) if by_product else np.zeros_like(retailer)
@@ -78,13 +83,18 @@ def read_orders(
         what = f" for '{products[product[row]]}'" if by_product else ""
         return f"the demand of '{names[retailer[row]]}'{what}"
 
-    keys = pair_keys(retailer, product)
-    Rows([named]).reject_repeats("product" if by_product else "retailer", keys, subject)
+    keys, period = pair_keys(retailer, product), calendar.periods_in(named)
+    calendar.reject_repeats(named, "product" if by_product else "retailer", keys, period, subject)
     if "demand" in named.columns:
-        named.reject("demand", named.blank("demand"), lambda _: _NO_DEMAND)
-    sound, demand = keys >= 0, found["demand"]
-    for spec in _ORDERS.values():
-        found[spec.field][retailer[sound], product[sound]] = named.amounts(spec, spec.blank)[sound]
+        shared = has_undated(keys, period) & np.isin(keys, keys[period != UNDATED])
+        named.reject("demand", named.blank("demand") & ~shared, lambda _: _NO_DEMAND)
+    found = {
+        spec.field: calendar.spread(
+            np.full(shape, spec.blank), (retailer, product), named.amounts(spec, math.nan), period
+        )
+        for spec in _ORDERS.values()
+    }
+    demand = np.mean(found["demand"][bool(calendar.names) :], axis=0)
     warn = orders.reading.findings.warn
     listed = set(retailer.tolist())
     if absent := [name for at, name in enumerate(names) if at not in listed]:
@@ -145,7 +155,9 @@ def _has_own_table(inputs: Inputs, retailers: Table) -> bool:
         return False
     if not retailers.fills("demand") and not inputs.has_rows("demand_history"):
         return True
-    if inputs.has_proper_name("demand") and "product" in inputs.titles("demand"):
+    titles = set(inputs.titles("demand"))
+    dated = {"retailer", "period", "demand"} <= titles or inputs.period_names()
+    if inputs.has_proper_name("demand") and ("product" in titles or dated):
         return True
     inputs.leave_out(
         "demand",
@@ -159,7 +171,9 @@ def _is_by_product(inputs: Inputs, table: Table, lanes: Sequence[Table]) -> bool
     """A product column only describes the retailers, if each has one row and nothing uses it."""
     if not table.fills("product"):
         return False
-    if len(table.distinct("name")[0]) < len(table) or inputs.has_rows("site_products"):
+    rows = set(zip(*(table.distinct(name)[1] for name in ("name", "product")), strict=True))
+    repeated = len(table.distinct("name")[0]) < len(rows if table.fills("period") else table)
+    if repeated or inputs.has_rows("site_products"):
         return True
     products, title = names_used([table], "product"), str(table.columns["name"].title)
     is_demand_table = inputs.has_rows("demand") and not inputs.has_rows("retailers")
@@ -184,9 +198,9 @@ def _without_products(table: Table, reason: str) -> Table:
 
 
 def _one_row_each(table: Table) -> Table:
-    """The retailers of a table that has a row for each of their products."""
+    """The retailers of a table that has a row for each of their products or periods."""
     first, group = grouped(table.distinct("name")[1])
-    retailers = table.only(first).without("product", *_ORDERS)
+    retailers = table.only(first).without("product", "period", *_ORDERS)
     columns = dict(retailers.columns)
     if "current_source" in columns:
         columns["current_source"] = replace(

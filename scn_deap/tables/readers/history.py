@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from scn_deap.errors import InputError, listing
 from scn_deap.model.arrays import Floats
 from scn_deap.model.network import History
 from scn_deap.tables.cells.dates import read_date, read_dates
@@ -12,7 +13,7 @@ from scn_deap.tables.cells.names import NameIndex, listing_of, look_up
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.cells.unit_words import DAYS
 from scn_deap.tables.formats.sheet import Sheet, check_cells
-from scn_deap.tables.locating.header import find_header
+from scn_deap.tables.locating.header import Header, find_header, holds_numbers
 from scn_deap.tables.locating.layout import list_table
 from scn_deap.tables.locating.matrix import matrix_table
 from scn_deap.tables.readers.settings import NetworkSettings
@@ -39,7 +40,25 @@ def history_table(sheet: Sheet, retailers: Sequence[str], reading: Reading) -> T
         table = matrix_table(
             sheet, "demand_history", _REQUIRED, knows, lambda text: bool(read_date(text)), reading
         )
+        _reject_strangers(sheet, header, table)
     return table or list_table(sheet, columns, _REQUIRED, reading, header) or None
+
+
+def _reject_strangers(sheet: Sheet, header: Header, table: Table | None) -> None:
+    """Dates beside columns of numbers are a matrix, even if no title is a retailer's name."""
+    columns = enumerate(sheet.cells[header.last + 1 :].T)
+    names = [
+        f"'{header.titles[at]}'"
+        for at, it in columns
+        if at not in header.found and holds_numbers(it)
+    ]
+    filled = sum(map(bool, header.titles))
+    if table is None and "date" in header.columns and names and len(names) == filled - 1:
+        raise InputError(
+            f"{sheet.label}, row {sheet.row_numbers[header.row]}: no retailer is named "
+            f"{listing(names)}. Add them to the retailers table, or give the columns date, "
+            "retailer and quantity."
+        )
 
 
 def read_history(table: Table, retailers: Sequence[str], settings: NetworkSettings) -> History:

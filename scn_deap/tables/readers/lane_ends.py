@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,8 @@ import numpy as np
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Flags, Ints
 from scn_deap.model.network import Echelon
+from scn_deap.tables.cells.names import look_up, names_used
 from scn_deap.tables.cells.table import Table
-from scn_deap.tables.findings import Findings
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.vocabulary import ECHELONS, KINDS, NODE_TABLES, echelon_named, words
 
@@ -34,12 +34,17 @@ def steps(echelon: Ints) -> list[Leg]:
 
 
 def legs(echelon: Ints) -> list[Leg]:
-    """The pairs of echelons that a lane may join."""
+    """The pairs of echelons that goods usually pass between."""
     return list(dict.fromkeys([*steps(echelon), (Echelon.PLANT, Echelon.RETAILER)]))
 
 
-def lane_ends(part: LaneTable, nodes: Nodes, complete: bool) -> tuple[Ints, Ints]:
-    """The nodes of each lane, from the one leg on which both of its names are found; else -1."""
+def lane_ends(
+    part: LaneTable, nodes: Nodes, complete: bool, *, tiers: bool = True
+) -> tuple[Ints, Ints]:
+    """The nodes of each lane, from the one leg on which both of its names are found; else -1.
+
+    With `tiers`, names that fit none of the usual legs may be those of any two sites.
+    """
     table, title = part
     leg = _leg(title)
     origins, ends = (_Candidates(table, side, nodes, complete) for side in ("from", "to"))
@@ -60,12 +65,17 @@ def lane_ends(part: LaneTable, nodes: Nodes, complete: bool) -> tuple[Ints, Ints
         read_on([pair for pair in allowed if _suits(pair, table, title)], unclear)
         readings[unclear & (readings == 0)] = 2
 
+    if tiers and leg not in allowed:
+        sites = np.unique(nodes.echelon[: nodes.site_count]).tolist()
+        read_on(list(product(map(Echelon, sites), repeat=2)), readings == 0)
+    looped = (readings == 1) & (origin == end)
+    table.reject("to", looped, lambda _: "a lane cannot end where it starts. Delete the row.")
+
     def lane(row: int) -> str:
         return f"from {origins.describe(row)} to {ends.describe(row)}"
 
-    ways = listing(
-        [f"{NODE_TABLES[a]} to {NODE_TABLES[b]}" for a, b in allowed if a in nodes.echelon]
-    )
+    last = [NODE_TABLES[a] for a, b in allowed if a in nodes.echelon and b == Echelon.RETAILER]
+    ways = f"site to site, and from {listing(last)} to retailers"
     rule = (
         f"This table is for {' to '.join(map(NODE_TABLES.__getitem__, leg))}."
         if leg in allowed
@@ -85,17 +95,24 @@ def lane_ends(part: LaneTable, nodes: Nodes, complete: bool) -> tuple[Ints, Ints
             "to_type, or move it to a table named like 'lanes plants to dcs'."
         ),
     )
-    origin[readings != 1] = -1
+    origin[(readings != 1) | looped] = -1
     return origin, end
 
 
 def with_ways_back(parts: Sequence[LaneTable], nodes: Nodes) -> list[LaneTable]:
     """Their rows, and each of them reversed where that is a lane that no row gives."""
 
+    dated = names_used([table for table, _ in parts], "period")
+
     def keys(table: Table, title: str) -> Ints:
-        quiet = replace(table, reading=replace(table.reading, findings=Findings()))
-        origin, end = lane_ends(LaneTable(quiet, title), nodes, True)
-        return np.where(origin >= 0, origin * len(nodes.names) + end, -1)
+        quiet = table.quietly()
+        origin, end = lane_ends(LaneTable(quiet, title), nodes, True, tiers=False)
+        start, stop = lane_ends(LaneTable(quiet, title), nodes, True)
+        level = (start >= 0) & (nodes.echelon[start] == nodes.echelon[stop])
+        origin, end = np.where(level, start, origin), np.where(level, stop, end)
+        period = look_up(quiet, "period", dated, needed=False) if quiet.fills("period") else -1
+        found = (origin * len(nodes.names) + end) * (len(dated) + 1) + period + 1
+        return np.where(origin >= 0, found, -1)
 
     listed, ways = [keys(*part) for part in parts], []
     for (table, title), there in zip(parts, listed, strict=True):

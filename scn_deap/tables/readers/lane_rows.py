@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +15,9 @@ from scn_deap.model.transport import Vehicles
 from scn_deap.tables.cells.names import UNKNOWN, look_up
 from scn_deap.tables.cells.rows import Rows, grouped
 from scn_deap.tables.cells.table import Table
+from scn_deap.tables.readers.dated_lanes import DatedRows
 from scn_deap.tables.readers.distances import Distances
+from scn_deap.tables.readers.lane_costs import lane_numbers, priced
 from scn_deap.tables.readers.lane_ends import LaneTable, lane_ends
 from scn_deap.tables.readers.lanes import (
     BLANKS,
@@ -25,6 +28,7 @@ from scn_deap.tables.readers.lanes import (
     sorted_rates,
 )
 from scn_deap.tables.readers.nodes import Nodes
+from scn_deap.tables.readers.periods import UNDATED, Calendar
 from scn_deap.tables.readers.products import NOT_BY_PRODUCT
 from scn_deap.tables.readers.vehicles import names_vehicles
 
@@ -32,7 +36,9 @@ from scn_deap.tables.readers.vehicles import names_vehicles
 class LaneRows:
     """The rows of all lane tables. Unless `complete`, unknown names may be in an unread table."""
 
-    def __init__(self, tables: Sequence[LaneTable], nodes: Nodes, complete: bool) -> None:
+    def __init__(
+        self, tables: Sequence[LaneTable], nodes: Nodes, complete: bool, calendar: Calendar
+    ) -> None:
         self.tables, self._names = [table for table, _ in tables], nodes.names
         check_lane_count(sum(map(len, self.tables)), listing([t.label for t in self.tables]))
         self._rows = joined(
@@ -42,8 +48,17 @@ class LaneRows:
             ]
         )
         self._vehicle: Ints | None = None
-        # The places at which lanes end that cost_per_unit_km has priced.
-        self.priced_ends: Ints = np.empty(0, np.int64)
+        self._calendar, periods = calendar, [calendar.periods_in(table) for table in self.tables]
+        self.period: Ints = np.broadcast_to(np.int64(UNDATED), len(self._rows))
+        if calendar.names and periods:
+            self.period = np.concatenate(periods)
+
+    def blank_ends(self) -> Ints:
+        """The places at which lanes end that have no cost of their own."""
+        blank = np.concatenate(
+            [np.empty(0, np.bool_), *(t.blank("unit_cost") for t in self.tables)]
+        )
+        return np.asarray(self._rows.end[blank & (self.period == UNDATED)])
 
     def leave_out_remarks(self, by_product: bool, has_vehicles: bool) -> None:
         """Drop the columns that only describe a lane, and make no difference to a plan."""
@@ -65,30 +80,75 @@ class LaneRows:
             self.tables[at] = table.without(*reasons) if reasons else table
 
     def lanes(self, products: Products | None, vehicles: Vehicles, distances: Distances) -> Lanes:
-        """In the order of their first rows, if there is just one list."""
-        self._vehicle = self._numbered("vehicle", vehicles.names)
-        product = self._numbered("product", products.names) if products else None
-        self._reject_repeats(product, products, vehicles)
-        km_needed = distances.are_needed(vehicles)
-        given = {
-            name: np.concatenate([_numbers(t, name, km_needed) for t in self.tables])
-            for name in WHOLE_LANE
-            if any(table.fills(name) for table in self.tables)
-        }
+        """Of the undated rows. In the order of their first rows, if there is just one list."""
+        if (self.period != UNDATED).any():
+            return self._only(self.period == UNDATED).lanes(products, vehicles, distances)
+        product = self._identified(products, vehicles)
+        given = self._given(vehicles, distances)
         if products is None or product is None:
-            lanes = self._priced(self._with(given), 1.0, vehicles, distances)
+            lanes = priced(self.tables, self._with(given), 1.0, vehicles, distances)
         else:
             keys = self._keys()
             first, lane = grouped(np.where(keys < 0, -1 - np.arange(len(keys)), keys))
             agreed = partial(Rows(self.tables).agreed, group=lane, subject=lambda _: "A lane")
             rows = self._with({name: agreed(name, v)[lane] for name, v in given.items()})
             size = np.where(product >= 0, products.size[product.clip(0)], 1.0)
-            lanes = _merged(self._priced(rows, size, vehicles, distances), product, first, lane)
+            lanes = _merged(
+                priced(self.tables, rows, size, vehicles, distances), product, first, lane
+            )
         if not (sound := (lanes.origin >= 0) & (lanes.given.get("vehicle", 0) != UNKNOWN)).all():
             lanes = lanes.only(sound)
         if len(self.tables) == 1 and not any(c.row for c in self.tables[0].columns.values()):
             return lanes  # a list, not a matrix: saved plans refer to lanes by number
         return lanes.only(np.lexsort((lanes.end, lanes.origin)))
+
+    def dated(
+        self, products: Products | None, vehicles: Vehicles, distances: Distances, usual: Lanes
+    ) -> "DatedRows":
+        """The sound rows that name a period. A blank keeps what a `usual` lane has."""
+        rows, count = self._only(self.period != UNDATED), len(self._names)
+        product = rows._identified(products, vehicles)
+        product = np.full(len(rows.period), -1) if product is None else product
+        lanes = rows._with({})
+        lane = lanes.places_in(usual, count)
+        keys = self._calendar.dated(np.where(lanes.origin < 0, -1, lanes.keys(count)), rows.period)
+        group = grouped(np.where(keys < 0, -1 - np.arange(len(keys)), keys))[1]
+        given = {
+            name: Rows(rows.tables).agreed(name, values, group, lambda _: "A lane")[group]
+            for name, values in rows._given(vehicles, distances).items()
+        }
+        km = given.get("km", np.full(len(lane), math.nan))
+        km = np.where(np.isnan(km), np.append(usual.column("km"), math.nan)[lane], km)
+        size = np.append(products.size, [1.0, 1.0])[product] if products else 1.0
+        cost = priced(
+            rows.tables, rows._with({"km": km}), size, vehicles, distances, lane >= 0
+        ).cost
+        sound = (keys >= 0) & (product != UNKNOWN) & (lanes.column("vehicle") != UNKNOWN)
+        lanes = replace(lanes, cost=cost, given={**lanes.given, **given})
+        quiet = [it.quietly() for it in self.tables]
+        self._vehicle = _numbered(quiet, "vehicle", vehicles.names)
+        return DatedRows(lanes.only(sound), product[sound], rows.period[sound], self._with({}))
+
+    def _only(self, kept: Flags) -> "LaneRows":
+        part = copy(self)
+        part.tables = [table.only(own) for table, own in Rows(self.tables).by_table(kept)]
+        part._rows, part.period = self._rows.only(kept), self.period[kept]
+        return part
+
+    def _identified(self, products: Products | None, vehicles: Vehicles) -> Ints | None:
+        """Finds each row's vehicle, and returns its product."""
+        self._vehicle = _numbered(self.tables, "vehicle", vehicles.names)
+        product = _numbered(self.tables, "product", products.names) if products else None
+        self._reject_repeats(product, products, vehicles)
+        return product
+
+    def _given(self, vehicles: Vehicles, distances: Distances) -> dict[str, Floats]:
+        km_needed = distances.are_needed(vehicles)
+        return {
+            name: np.concatenate([lane_numbers(t, name, km_needed) for t in self.tables])
+            for name in WHOLE_LANE
+            if any(table.fills(name) for table in self.tables)
+        }
 
     def where(self, origin: int, end: int, vehicle: int, column: str) -> str:
         """The cell of a listed lane: in the first of its rows that fills the column, if any."""
@@ -110,17 +170,7 @@ class LaneRows:
         keys = rows.origin * len(self._names) + rows.end
         if vehicle is not None:
             keys = _refined(keys, vehicle)
-        return keys
-
-    def _numbered(self, name: str, names: Sequence[str]) -> Ints | None:
-        if not any(table.fills(name) for table in self.tables):
-            return None
-        return np.concatenate(
-            [
-                look_up(t, name, names, needed=False) if name in t.columns else np.full(len(t), -1)
-                for t in self.tables
-            ]
-        )
+        return self._calendar.dated(keys, self.period) if self._calendar.names else keys
 
     def _with(self, given: Mapping[str, Floats]) -> Lanes:
         """The rows with their vehicles and these columns, of which the blanks are filled in."""
@@ -138,68 +188,21 @@ class LaneRows:
                 text += f" by '{vehicles.names[self._vehicle[row]]}'"
             if products and product is not None and product[row] >= 0:
                 text += f" for '{products.names[product[row]]}'"
-            return text
+            return text + self._calendar.during(self.period[row])
 
         keys = self._keys() if product is None else _refined(self._keys(), product)
         Rows(self.tables).reject_repeats("to", keys, subject)
 
-    def _over_their_length(self, rows: Lanes, distances: Distances) -> Lanes:
-        """A rate such as EUR per tonne-km, times the lane's km."""
-        by_km = [_priced_per_km(table) for table in self.tables]
-        if not any(flags.any() for flags in by_km):
-            return rows
-        chosen, km = np.concatenate(by_km), distances.lane_km(rows)
-        lacking = chosen & np.isnan(km) & (rows.origin >= 0)
-        for (table, faulty), priced in zip(Rows(self.tables).by_table(lacking), by_km, strict=True):
-            if faulty.any():
-                place = f"{table.label}, row {table.row_numbers[faulty.argmax()]}"
-                table.reading.findings.error(
-                    table.subject("unit_cost").where,
-                    f"a rate per unit and km, but the lane in {place} has no length. Give each "
-                    "lane's km or the coordinates of its ends, or the cost of the whole lane.",
-                )
-            elif priced.any():
-                table.reading.findings.warn(
-                    table.subject("unit_cost").where,
-                    "multiplied by each lane's km, as its unit says.",
-                )
-        return replace(rows, cost=np.where(chosen, rows.cost * km, rows.cost))
 
-    def _priced(
-        self, rows: Lanes, size: Floats | float, vehicles: Vehicles, distances: Distances
-    ) -> Lanes:
-        """With a cost for each blank unit_cost: by distance, or none where a vehicle is paid."""
-        rows = self._over_their_length(rows, distances)
-        if not np.isnan(rows.cost).any():
-            return rows
-        blank = np.concatenate([table.blank("unit_cost") for table in self.tables])
-        if (rate := distances.settings.cost_per_unit_km) is not None:
-            self.priced_ends, cost = rows.end[blank], rate * distances.lane_km(rows) * size
-            remedy = "Type a number, or give the lane's km or the coordinates of its ends."
-        else:
-            # The last two are for an UNKNOWN vehicle, which has its own error, and for none.
-            paid = np.append(vehicles.cost_per_trip + vehicles.cost_per_km != 0, [True, False])
-            cost = np.where(paid[rows.column("vehicle")], 0.0, math.nan)
-            remedy = "Type a number, or price the lane by cost_per_unit_km or by a vehicle."
-        lacking = blank & np.isnan(cost) & (rows.origin >= 0)
-        for table, faulty in Rows(self.tables).by_table(lacking):
-            if "unit_cost" in table.columns:
-                table.reject("unit_cost", faulty, lambda _: f"blank. {remedy}")
-            elif faulty.any():
-                table.reading.findings.error(
-                    f"{table.label}, row {table.title_row}",
-                    f"no column 'unit_cost', which row {table.row_numbers[faulty.argmax()]} needs. "
-                    "Add it, or give cost_per_unit_km and each lane's km, or vehicles with costs.",
-                )
-        return replace(rows, cost=np.where(blank, cost, rows.cost))
-
-
-def _priced_per_km(table: Table) -> Flags:
-    column = table.columns.get("unit_cost")
-    if column is None or not len(table):
-        return np.zeros(len(table), np.bool_)
-    units = map(column.unit_in, range(1 if column.row_units is None else len(table)))
-    return np.asarray([bool(unit.distance and unit.goods) for unit in units] & ~column.empty)
+def _numbered(tables: Sequence[Table], name: str, names: Sequence[str]) -> Ints | None:
+    if not any(table.fills(name) for table in tables):
+        return None
+    return np.concatenate(
+        [
+            look_up(t, name, names, needed=False) if name in t.columns else np.full(len(t), -1)
+            for t in tables
+        ]
+    )
 
 
 def _refined(keys: Ints, numbers: Ints) -> Ints:
@@ -213,16 +216,3 @@ def _merged(rows: Lanes, product: Ints, first: Ints, lane: Ints) -> Lanes:
     cost[lane[general]] = rows.cost[general]
     rates = sorted_rates(lane[own], product[own], rows.cost[own])
     return replace(rows.only(first), cost=cost, rates=rates)
-
-
-def _numbers(table: Table, name: str, km_needed: bool) -> Floats:
-    """Distances on which no cost or service depends are left out if they cannot be read."""
-    if name != "km" or name not in table.columns:
-        return table.numbers(name, math.nan)
-    findings, column = table.reading.findings, table.columns["km"]
-    if km_needed or table.blank("unit_cost").any() or _priced_per_km(table).any():
-        if not (column.unit_in(0).as_length().distance or table.reading.measures.in_miles):
-            findings.warn(table.where_title("km"), "read as km. If it is not, convert it.")
-        return table.numbers("km", math.nan)
-    km = table.leniently(lambda trial: trial.numbers("km", math.nan))
-    return np.full(len(table), math.nan) if km is None else km

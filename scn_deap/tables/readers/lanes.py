@@ -13,7 +13,7 @@ from scn_deap.model.products import ProductRates
 from scn_deap.model.transport import LaneTerms
 from scn_deap.tables.findings import TooLarge
 from scn_deap.tables.schema import held, plain_columns
-from scn_deap.tables.vocabulary import MOST_LANES
+from scn_deap.tables.vocabulary import MOST_LANES, MOST_VEHICLES
 
 # The columns that belong to a whole lane, whatever it carries.
 WHOLE_LANE = {name: spec for name, spec in plain_columns("lanes").items() if name != "unit_cost"}
@@ -51,6 +51,17 @@ class Lanes:
             return False
         values = self.given[name]
         return bool((~np.isnan(values) & (values != BLANKS[name])).any())
+
+    def keys(self, node_count: int) -> Ints:
+        """The same for the same ends and vehicle."""
+        ends = self.origin * node_count + self.end
+        return np.asarray(ends * (MOST_VEHICLES + 2) + self.column("vehicle") + 2)
+
+    def places_in(self, others: "Lanes", node_count: int) -> Ints:
+        """The first of the others that each lane is, or -1."""
+        (known, first), keys = np.unique(others.keys(node_count), True), self.keys(node_count)
+        at = np.searchsorted(known, keys)
+        return np.where(np.append(known, -1)[at] == keys, np.append(first, -1)[at], -1)
 
     def only(self, kept: Flags | Ints) -> "Lanes":
         """These lanes, in this order."""

@@ -1,19 +1,25 @@
 """The limits table: the planner's own rules."""
 
+import math
+
 import numpy as np
 
 from scn_deap.model.limits import ALL, COUNTS, Limits
 from scn_deap.model.network import Echelon
 from scn_deap.tables.cells.names import UNKNOWN, look_up, names_used
-from scn_deap.tables.cells.rows import Rows
+from scn_deap.tables.cells.rows import grouped
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.readers.nodes import Nodes
+from scn_deap.tables.readers.periods import UNDATED, Calendar, has_undated
 from scn_deap.tables.schema import plain_columns
 
 _COUNTS = {word: at for at, name in enumerate(COUNTS) for word in (name, f"{name}s")}
 
 
-def read_limits(table: Table, nodes: Nodes, products: tuple[str, ...], complete: bool) -> Limits:
+def read_limits(
+    table: Table, nodes: Nodes, products: tuple[str, ...], complete: bool, calendar: Calendar
+) -> tuple[Limits | None, Table]:
+    """With the first row of each term. A term counts nothing in a period that has no row for it."""
     findings, names = table.reading.findings, names_used([table], "name")
     known = len(findings.errors)
     table.reject(
@@ -21,7 +27,7 @@ def read_limits(table: Table, nodes: Nodes, products: tuple[str, ...], complete:
     )
     keys = {
         "limit": look_up(table, "name", names),
-        "counts": table.choices("counts", _COUNTS, -1),
+        "counts": table.choices("counts", _COUNTS, -1, "thing that a limit counts"),
         "site": nodes.named_in(table, complete),
         "to": nodes.named_in(table, complete, "to", Echelon.RETAILER),
         "product": np.full(len(table), ALL),
@@ -38,17 +44,26 @@ def read_limits(table: Table, nodes: Nodes, products: tuple[str, ...], complete:
         ~np.isin(keys["product"], (ALL, UNKNOWN)) & (keys["counts"] == COUNTS.index("open")),
         lambda _: "a site is open for all its products. Clear the cell, or count load.",
     )
-    numbers = {spec.field: table.amounts(spec) for spec in plain_columns("limits").values()}
-    limits = Limits(names, **keys, **numbers)
-    if complete and len(findings.errors) == known:
-        term = np.unique(np.stack(list(keys.values())), axis=1, return_inverse=True)[1].ravel()
-        Rows([table]).reject_repeats("name", term, lambda _: "what this row counts")
-        least, most = limits.bounds()
-        unbounded = np.flatnonzero(np.isinf(least) & np.isinf(most))
-        first = np.unique(limits.limit, return_index=True)[1]
-        table.reject(
-            "name",
-            np.isin(np.arange(len(table)), first[unbounded]),
-            lambda row: f"'{table.text('name', row)}' has no bound. Give it a min or a max.",
-        )
-    return limits
+    numbers = {it: table.amounts(it, math.nan) for it in plain_columns("limits").values()}
+    period = calendar.periods_in(table)
+    if not complete or len(findings.errors) > known:
+        return None, table
+    first, term = grouped(np.unique([*keys.values()], axis=1, return_inverse=True)[1].ravel())
+    calendar.reject_repeats(table, "name", term, period, lambda _: "what this row counts")
+    columns, bounded = {}, np.zeros(len(names), np.bool_)
+    for spec, values in numbers.items():
+        usual = np.full(len(first), spec.blank)
+        if spec.name == "weight":
+            own = (period == UNDATED) | ~has_undated(term, period)
+            usual, values = 0 * usual, np.where(np.isnan(values) & own, spec.blank, values)
+        else:
+            bounded[keys["limit"][np.isfinite(values)]] = True
+        each = calendar.spread(usual, (term,), values, period)
+        columns[spec.field] = calendar.noted(spec.attribute, each)
+    table.reject(
+        "name",
+        np.isin(np.arange(len(table)), grouped(keys["limit"])[0][~bounded]),
+        lambda row: f"'{table.text('name', row)}' has no bound. Give it a min or a max.",
+    )
+    terms = {name: values[first] for name, values in keys.items()}
+    return Limits(names, **terms, **columns), table.only(first)

@@ -6,15 +6,17 @@ import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.network import Echelon
+from scn_deap.model.products import Products
 from scn_deap.model.transport import Vehicles
-from scn_deap.tables.findings import Findings
 from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.locating.table_set import Tables
+from scn_deap.tables.readers.dated_lanes import lanes_over_time
 from scn_deap.tables.readers.distances import Distances
 from scn_deap.tables.readers.lane_ends import Leg, steps
 from scn_deap.tables.readers.lane_rows import LaneRows
 from scn_deap.tables.readers.lanes import Lanes, check_lane_count, joined
 from scn_deap.tables.readers.nodes import Nodes
+from scn_deap.tables.readers.periods import UNDATED, Calendar
 from scn_deap.tables.vocabulary import NODE_TABLES
 
 
@@ -22,24 +24,41 @@ def all_lanes(
     inputs: Inputs,
     tables: Tables,
     rows: LaneRows,
-    listed: Lanes,
+    products: Products | None,
     vehicles: Vehicles,
     distances: Distances,
-) -> Lanes:
-    """The listed lanes that are within reach, and those from coordinates."""
-    nodes, findings = tables.nodes, inputs.findings
+    calendar: Calendar,
+) -> list[Lanes]:
+    """The listed lanes that are within reach, and those from coordinates.
+
+    If some differ between periods, the lanes of each period follow the typical ones.
+    """
+    nodes, findings, listed = (
+        tables.nodes,
+        inputs.findings,
+        rows.lanes(products, vehicles, distances),
+    )
     offered = 0 if tables.vehicles is None else len(vehicles.names)
-    lanes = _within_reach(listed, nodes, distances, findings)
+    lanes = listed
+    if distances.settings.max_delivery_km is not None:
+        lanes = listed.only(_within_reach(listed, nodes, distances))
     if distances.settings.cost_per_unit_km is not None or (offered and not any(rows.tables)):
-        legs = _computed_steps(inputs, listed, nodes, distances, rows.priced_ends)
+        legs = _computed_steps(inputs, listed, nodes, distances, rows.blank_ends())
         lanes = _with_made_lanes(lanes, legs, nodes, distances, offered)
     elif "lanes" not in inputs:
         inputs.missing("lanes", ", or give coordinates and the setting cost_per_unit_km")
     elif distances.settings.unlisted_lanes == "computed":
         findings.warn("unlisted_lanes", "not used, as no cost_per_unit_km prices them. Add it.")
-    if offered and not lanes.uses("vehicle"):
+    each, count = [lanes], len(nodes.names)
+    if (rows.period != UNDATED).any():
+        dated = rows.dated(products, vehicles, distances, joined([listed, lanes]))
+        near = dated.rows.places_in(lanes, count) >= 0
+        new = ~near & (dated.rows.places_in(listed, count) < 0)
+        near[new] = _within_reach(dated.rows.only(new), nodes, distances)
+        each = lanes_over_time(lanes, dated.only(near), calendar, count)
+    if offered and not each[0].uses("vehicle"):
         findings.warn(inputs.label("vehicles"), "not used, as no lane names a vehicle.")
-    return lanes
+    return each
 
 
 def _computed_steps(
@@ -126,22 +145,12 @@ def _require_coordinates(nodes: Nodes, needed: Flags) -> None:
                 )
 
 
-def _within_reach(listed: Lanes, nodes: Nodes, distances: Distances, findings: Findings) -> Lanes:
-    """Drop deliveries beyond max_delivery_km. A listed km counts where coordinates are missing."""
+def _within_reach(listed: Lanes, nodes: Nodes, distances: Distances) -> Flags:
+    """All but the deliveries beyond max_delivery_km."""
     if (reach := distances.settings.max_delivery_km) is None:
-        return listed
-    delivery, stated = listed.end >= nodes.site_count, listed.column("km")
-    km = distances.between(listed.origin, listed.end)
-    km = np.where(np.isnan(km), stated, km)
+        return np.ones(len(listed), np.bool_)
+    delivery, km = listed.end >= nodes.site_count, distances.lane_km(listed)
     needed, unknown = np.zeros(len(nodes.names), dtype=bool), delivery & np.isnan(km)
     needed[listed.origin[unknown]] = needed[listed.end[unknown]] = True
     _require_coordinates(nodes, needed)
-    if differing := np.count_nonzero(
-        delivery & ~np.isnan(stated) & ((stated > reach) != (km > reach))
-    ):
-        findings.warn(
-            "max_delivery_km",
-            f"measured by coordinates. By their listed km, {differing:,} of the lanes would fall "
-            "on the other side of it. Set road_factor, or delete the lanes that are too long.",
-        )
-    return listed.only(~(delivery & (km > reach)))
+    return np.asarray(~(delivery & (km > reach)))

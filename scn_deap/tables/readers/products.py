@@ -1,30 +1,35 @@
 """The tables products and site_products."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scn_deap.errors import listing
-from scn_deap.model.arrays import Floats
-from scn_deap.model.products import Products
+from scn_deap.model.arrays import Flags, Floats, Ints
+from scn_deap.model.network import Echelon
+from scn_deap.model.products import NO_BILLS, Bills, Products
 from scn_deap.tables.cells.names import (
     NameIndex,
     check_count,
+    listing_of,
     look_up,
     names_used,
     unique_names,
     without_totals,
 )
-from scn_deap.tables.cells.rows import Rows, pair_keys
+from scn_deap.tables.cells.rows import pair_keys
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.locating.inputs import Inputs
+from scn_deap.tables.readers.bills import read_bills
 from scn_deap.tables.readers.demand import DemandTables, read_orders
 from scn_deap.tables.readers.lanes import NO_RATES
 from scn_deap.tables.readers.nodes import Nodes
+from scn_deap.tables.readers.periods import Calendar, earliest
 from scn_deap.tables.schema import having, plain_columns
-from scn_deap.tables.vocabulary import MOST_ORDERS, MOST_PRODUCTS
+from scn_deap.tables.vocabulary import MOST_ORDERS, MOST_PRODUCTS, fold
 
 GROUP_THEM = "Group the products that are made and shipped alike."
 NOT_BY_PRODUCT = "the demand is not given by product"
@@ -33,17 +38,18 @@ NOT_BY_PRODUCT = "the demand is not given by product"
 class ProductTables(NamedTuple):
     products: Table | None = None
     site_products: Table | None = None
+    bom: Table | None = None
 
 
 def product_tables(inputs: Inputs, by_product: bool) -> ProductTables:
     if by_product:
-        return ProductTables(
-            *(
-                inputs.table(name, having("needed", name)) if inputs.has_rows(name) else None
-                for name in ProductTables._fields
-            )
+        products, at_sites = (
+            inputs.table(name, having("needed", name)) if inputs.has_rows(name) else None
+            for name in ("products", "site_products")
         )
+        return ProductTables(products, at_sites, inputs.optional("bom"))
     inputs.leave_out("products", NOT_BY_PRODUCT)
+    inputs.leave_out("bom", NOT_BY_PRODUCT)
     if inputs.has_proper_name("site_products") and inputs.has_rows("site_products"):
         inputs.findings.error(
             inputs.label("site_products"),
@@ -82,21 +88,32 @@ def in_own_units(orders: Table, tables: ProductTables) -> tuple[Table, ProductTa
 
 
 def read_products(
-    tables: ProductTables, demand: DemandTables, nodes: Nodes, complete: bool
-) -> Products | None:
-    """All but their rates on lanes. Without a products table, they are those of the demand."""
+    tables: ProductTables, demand: DemandTables, nodes: Nodes, complete: bool, calendar: Calendar
+) -> tuple[Products | None, Bills]:
+    """All but their rates on lanes. Without a products table, they are those that are named."""
     if demand.orders is None or not demand.by_product:
-        return None
-    names, own = _names_and_columns(tables.products, demand.orders)
+        return None, NO_BILLS
+    names, own = _names_and_columns(tables, demand.orders)
     pairs, what = len(demand.retailers) * len(names), "retailers times products"
     check_count(demand.orders.label, pairs, MOST_ORDERS, what, GROUP_THEM)
-    orders = read_orders(demand.orders, demand.retailers, names, own["size"])
-    sites = site_defaults(nodes.site_count, own["size"])
-    handled = np.ones((nodes.site_count, len(names)), np.bool_)
-    products = Products(names, **own, **orders, **sites, handled=handled, rates=NO_RATES)
+    bills = read_bills(tables.bom, names) if tables.bom else NO_BILLS
+    found: dict[str, list[Any]] = {
+        "handled": [handled_anyway(nodes.echelon[: nodes.site_count], len(names), bills)],
+        **{name: [it] for name, it in site_defaults(nodes.site_count, own["size"]).items()},
+        **read_orders(demand.orders, demand.retailers, names, own["size"], calendar),
+    }
     if tables.site_products is not None:
-        _fill_in_sites(products, tables.site_products, nodes, complete)
-    return products
+        found |= _at_sites(tables.site_products, found, names, nodes, complete, calendar)
+    columns: dict[str, Any] = {
+        name: calendar.noted(f"products.{name}", each) for name, each in found.items()
+    }
+    return Products(names, **(columns | own), rates=NO_RATES), bills
+
+
+def handled_anyway(echelon: Ints, product_count: int, bills: Bills) -> Flags:
+    """By site and product: what a site without rows in site_products handles."""
+    built = np.isin(np.arange(product_count), bills.product)
+    return ~np.outer(echelon == Echelon.SUPPLIER, built)
 
 
 def site_defaults(site_count: int, size: Floats) -> dict[str, Floats]:
@@ -107,10 +124,12 @@ def site_defaults(site_count: int, size: Floats) -> dict[str, Floats]:
 
 
 def _names_and_columns(
-    table: Table | None, orders: Table
+    tables: ProductTables, orders: Table
 ) -> tuple[tuple[str, ...], dict[str, Floats]]:
     specs = plain_columns("products").values()
-    wanted = names_used([orders], "product")
+    table, parts = tables.products, names_used([tables.bom] if tables.bom else [], "component")
+    wanted = names_used([orders, *filter(None, [tables.bom])], "product")
+    wanted += tuple(name for name in parts if fold(name) not in set(map(fold, wanted)))
     if table is None:
         check_count(orders.label, len(wanted), MOST_PRODUCTS, "products", GROUP_THEM)
         return wanted, {spec.field: np.full(len(wanted), spec.blank) for spec in specs}
@@ -119,19 +138,42 @@ def _names_and_columns(
     return tuple(unique_names(table, "products")), {it.field: table.amounts(it) for it in specs}
 
 
-def _fill_in_sites(products: Products, table: Table, nodes: Nodes, complete: bool) -> None:
+def _at_sites(
+    table: Table,
+    usual: Mapping[str, list[Any]],
+    names: tuple[str, ...],
+    nodes: Nodes,
+    complete: bool,
+    calendar: Calendar,
+) -> dict[str, list[Any]]:
+    """Each column as is usual, and in each period."""
     table = without_totals(table, nodes.index.knows, "site")
-    site, product = nodes.named_in(table, complete), look_up(table, "product", products.names)
-    keys = pair_keys(site, product)
-    Rows([table]).reject_repeats(
+    at = site, product = nodes.named_in(table, complete), look_up(table, "product", names)
+    keys, period = pair_keys(site, product), calendar.periods_in(table)
+    calendar.reject_repeats(
+        table,
         "product",
         keys,
-        lambda row: f"'{products.names[product[row]]}' at '{nodes.names[site[row]]}'",
+        period,
+        lambda row: f"'{names[product[row]]}' at '{nodes.names[site[row]]}'",
     )
-    sound = keys >= 0
-    site, product = site[sound], product[sound]
-    products.handled[site] = False
-    products.handled[site, product] = True
-    for spec in plain_columns("site_products").values():
-        values, typed = getattr(products, spec.field), table.amounts(spec, math.nan)[sound]
-        values[site, product] = np.where(np.isnan(typed), values[site, product], typed)
+    first, anyway = earliest(keys, period), usual["handled"][0]
+    found: dict[str, list[Any]] = {
+        it.field: calendar.spread(
+            usual[it.field][0], at, table.amounts(it, math.nan), period, first
+        )
+        for it in plain_columns("site_products").values()
+    }
+    listed = calendar.spread(np.zeros_like(anyway), at, np.ones(len(table)), period)
+    handled = [np.where(rows.any(axis=1)[:, None], rows, anyway) for rows in listed]
+    lost = np.asarray(np.any([anyway & ~it for it in handled], axis=(0, 2)))
+    narrowed = lost & ~listed[0].any(axis=1)
+    for row in np.flatnonzero(narrowed[site] & (keys >= 0))[:1].tolist():
+        table.reading.findings.warn(
+            table.where("period", row),
+            f"in a period with rows, {listing_of(nodes.names, narrowed)} handle only those "
+            "products. To keep the others, list them too, without a period.",
+        )
+    if (period >= 0).any():
+        return found | {"handled": [np.any(handled[1:], axis=0), *handled[1:]]}
+    return found | {"handled": handled[:1]}

@@ -9,7 +9,8 @@ from scn_deap.atomic import remove, replacing, together
 from scn_deap.model.network import Network
 from scn_deap.tables.formats.sheet import cell_text
 from scn_deap.tables.vocabulary import COLUMNS
-from scn_deap.tables.writing.clean import Columns, needs_verbatim, network_tables
+from scn_deap.tables.writing.clean import needs_verbatim, network_tables
+from scn_deap.tables.writing.columns import Columns
 from scn_deap.text import to_cell
 
 TABLES = tuple(COLUMNS)
