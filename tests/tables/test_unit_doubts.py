@@ -126,9 +126,3 @@ def test_mtpa_may_be_metric_tons():
 def test_a_unit_elsewhere_that_is_not_understood_is_in_doubt(tmp_path, other):
     _, warnings = read_network(save_csv(tmp_path, rows_of(**BASE | other)))
     assert sum(warning.endswith(DOUBT) for warning in warnings) == 1
-
-
-def test_a_distance_on_which_nothing_depends_is_no_doubt():
-    (warning,) = read_network(tables("km (leagues)"))[1]
-    assert "'leagues' is not understood" in warning
-    assert DOUBT not in warning

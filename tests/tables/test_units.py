@@ -62,7 +62,7 @@ PLAIN = {"capacity": 520, "fixed_cost": 730, "unit_cost": 2, "demand": 100, "lan
     ],
 )
 def test_units_as_people_write_them(text, unit):
-    assert read_unit(text) == unit
+    assert read_unit(text)._replace(per="") == unit
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from scn_deap.tables.cells.unit_words import (
 )
 from scn_deap.tables.cells.units import CURRENCY, LOAD, PERIOD, SIZE, Measures, Stated, Subject
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.vocabulary import COST_COLUMNS, CURRENCIES, FLOW_COLUMNS, UNIT_COST_COLUMNS
+from scn_deap.tables.vocabulary import COST_COLUMNS, CURRENCIES
 
 _ONE = Fraction(1)
 _SHARED_SIGNS: dict[str, tuple[str, ...]] = {"kr": ("sek", "nok", "dkk"), "¥": ("jpy", "cny")}
@@ -31,7 +31,10 @@ _WHOLE = {
     ("week", "year"): (46, 53),
 }
 _TIMES = {"min", "mins", "minutes", "hours"}
-_LENGTH_COLUMNS = ("km", "service_km", "max_delivery_km")
+# The kinds of column that count goods, that are for each unit of them, and that have a unit at all.
+_AMOUNTS = ("flow", "stock", "size")
+_RATES = ("unit_cost", "stock_cost", "co2")
+_MEASURED = (*_AMOUNTS, *_RATES, "cost", "co2_price", "km", "duration")
 # Units in which capacities and rates are often given where demand is not.
 _BULK = ("kt", "ktons", "Mt", "cwt")
 # Stored networks hold these beside units that do not convert, so that is a doubt and no error.
@@ -64,7 +67,8 @@ class _Conversion:
         self, measures: Measures, unit: Unit, subject: Subject, findings: Findings
     ) -> None:
         self.measures, self.subject, self.findings = measures, subject, findings
-        self.is_length = subject.name in _LENGTH_COLUMNS
+        self.kind = "duration" if subject.name == "periods" else subject.kind
+        self.is_length = self.kind == "km"
         self.unit = unit.as_length() if self.is_length else unit
         self.reasons: list[str] = []
 
@@ -72,19 +76,34 @@ class _Conversion:
         name = self.subject.name
         if name == "usage":
             self._check_usage()
-        if name not in {*FLOW_COLUMNS, *COST_COLUMNS, *_LENGTH_COLUMNS, "periods", "size"}:
+        if self.kind not in _MEASURED:
             return _ONE
+        factor = self._for_co2()
         self._guess()
-        unit = self.unit
-        self.measures.see(unit)
+        self.measures.see(self.unit)
         self._check_words()
-        factor = unit.scale * self._for_goods() * self._for_period() * self._for_distance()
+        factor *= self.unit.scale * self._for_goods() * self._for_period() * self._for_distance()
         if factor != 1:
             self._warn(
                 f"multiplied by {float(factor):,.9g}, as its unit says"
                 f"{''.join(f'; {reason}' for reason in self.reasons)}."
             )
         return factor
+
+    def _for_co2(self) -> Fraction:
+        """To kg. It takes the mass of CO2 out of the unit, as the g of 'g per t'."""
+        unit = self.unit
+        if self.kind not in ("co2", "co2_price"):
+            return _ONE
+        others = tuple(word for word in unit.unknown if not read_unit(word).goods)
+        has_mass = self.kind == "co2_price" or not unit.per or others != unit.unknown
+        kg = goods_ratio(unit.goods, "kg", us_tons=self.measures.us_tons)
+        if kg is None or not has_mass:
+            return _ONE
+        self.unit = unit._replace(goods=unit.per * (self.kind == "co2"), unknown=others)
+        self.reasons += [f"CO2 is converted from {unit.goods} to kg"] * (kg != 1)
+        self._explain_masses({unit.goods, "kg"})
+        return kg if self.kind == "co2" else 1 / kg
 
     def _guess(self) -> None:
         """What a unit leaves open, and the kind of column or the other units suggest."""
@@ -97,9 +116,9 @@ class _Conversion:
             self._doubt(f"read as miles, as other titles are in miles. To confirm, {_STATE_IT}.")
         elif unit.distance == "metres" and self.measures.looks_american:
             self._doubt(f"read as metres. If these are miles, {_STATE_IT}.")
-        elif is_money and unit.goods == "pounds" and not unit.currencies and unit.scale >= 1:
+        elif is_money and unit.goods == "pounds" and not (unit.currencies or unit.per):
             self.unit = unit._replace(goods="")  # sterling
-        elif (unit.lot > 1 and is_money) or (unit.lot < 1 and name not in UNIT_COST_COLUMNS):
+        elif (unit.lot > 1 and is_money) or (unit.lot < 1 and self.kind not in _RATES):
             self.unit = unit._replace(scale=unit.scale / unit.lot)
             self._doubt(
                 f"the {int(max(unit.lot, 1 / unit.lot)):,} in its unit is not applied, as it may "
@@ -119,10 +138,10 @@ class _Conversion:
     def _check_words(self) -> None:
         unit, subject = self.unit, self.subject
         for currency in unit.currencies:
-            first = self.measures.stated.setdefault(CURRENCY, Stated(currency, subject.where))
+            first = self._first(CURRENCY, currency)
             if not same_currency(currency, first.unit):
                 self._conflict(CURRENCY, currency, first)
-            elif currency in _SHARED_SIGNS.get(first.unit, ()):
+            elif currency in _SHARED_SIGNS.get(first.unit, ()) and not subject.is_later:
                 self.measures.stated[CURRENCY] = Stated(currency, subject.where)
         # As in 't per truck' and 'kg per case'.
         each = subject.table == "vehicles" or subject.name == "size"
@@ -137,9 +156,9 @@ class _Conversion:
 
     def _for_goods(self) -> Fraction:
         given, subject = self.unit.goods, self.subject
-        is_cost = subject.name in UNIT_COST_COLUMNS
-        if not (is_cost or subject.name in (*FLOW_COLUMNS, "size")):
-            if given and subject.name in ("fixed_cost", "closing_cost"):
+        is_cost = self.kind in _RATES and subject.name not in ("co2_per_km", "max_co2")
+        if not (is_cost or self.kind in _AMOUNTS):
+            if given and subject.name in ("fixed_cost", "closing_cost", "investment"):
                 self._doubt(f"its unit has {given}, but it is read as paid once for any load.")
             return _ONE
         if not given or (
@@ -150,9 +169,9 @@ class _Conversion:
         if is_cost and given in LOADS and subject.measure not in self.measures.stated:
             self._doubt(f"a cost for whole {given}, but read as that of one unit. {per_load}")
             return _ONE
-        first = self.measures.stated.setdefault(subject.measure, Stated(given, subject.where))
+        first = self._first(subject.measure, given)
         ratio = goods_ratio(given, first.unit, us_tons=self.measures.us_tons)
-        tolerated = bool({given, first.unit} & _TOLERATED)
+        tolerated = subject.is_later or bool({given, first.unit} & _TOLERATED)
         assumed = first.unit in _BULK or (tolerated and ratio not in (None, 1))
         if assumed and not first.firm and subject.measure == SIZE:
             self.findings.doubt(
@@ -195,16 +214,20 @@ class _Conversion:
 
     def _for_period(self) -> Fraction:
         given, subject = self.unit.period, self.subject
+        wanted = self.measures.unit(PERIOD) or "day"
+        if self.kind == "duration" and self.unit.goods == "hours" and subject.is_later:
+            return (period_ratio("day", wanted) or Fraction(24)) / 24
         if not given or self.is_length:
             return _ONE
-        if subject.name == "fixed_cost":
+        if subject.name in ("fixed_cost", "max_co2"):
             return self._for_horizon(given)
-        if subject.name == "periods":
-            wanted = self.measures.unit(PERIOD) or "day"
+        if self.kind in ("duration", "stock_cost"):
             if (length := period_ratio(given, wanted)) is None:
-                self._error(f"give the horizon in {wanted}s.")
-            self.reasons.append(f"the horizon is counted in {wanted}s")
-            return length or _ONE
+                self._refuse(f"in {given}s, but the network's period is the {wanted}. Convert it.")
+            elif subject.is_later and PERIOD not in self.measures.stated and length != 1:
+                self._doubt("converted to days, as no period is stated. Give the setting period.")
+            self.reasons.append(f"time is counted in {wanted}s")
+            return (length or _ONE) ** (1 if self.kind == "duration" else -1)
         if not subject.is_flow:
             if subject.name != "closing_cost" and (given, subject.measure) != ("hour", LOAD):
                 once = "trip" if subject.table == "vehicles" else "unit"
@@ -247,7 +270,7 @@ class _Conversion:
         if not given:
             return _ONE
         by_lane = subject.table == "lanes" and subject.name == "unit_cost" and self.unit.goods
-        if not (by_lane or self.is_length or subject.name in ("cost_per_km", "cost_per_unit_km")):
+        if not (by_lane or self.is_length or subject.name.endswith("_km")):
             if subject.name == "unit_cost":
                 self._error(
                     "give the cost of the whole lane, or use cost_per_unit_km. If it is for each "
@@ -261,7 +284,15 @@ class _Conversion:
 
     def _conflict(self, kind: str, given: str, first: Stated, remedy: str = "") -> None:
         text = f"the {kind} is {given}, but {first.unit} in {first.where}. Convert to one."
-        self._error(f"{text} {remedy}".strip())
+        self._refuse(f"{text} {remedy}".strip())
+
+    def _first(self, kind: str, given: str) -> Stated:
+        """The network's unit of this kind, which is the given one if it has none yet."""
+        own, stated = Stated(given, self.subject.where), self.measures.stated
+        return stated.get(kind, own) if self.subject.is_later else stated.setdefault(kind, own)
+
+    def _refuse(self, text: str) -> None:
+        (self._doubt if self.subject.is_later else self._error)(text)
 
     def _warn(self, text: str) -> None:
         self.findings.warn(self.subject.where, text)

@@ -19,6 +19,7 @@ from scn_deap.tables.cells.units import (
     Subject,
 )
 from scn_deap.tables.readers.settings import NetworkSettings
+from scn_deap.tables.schema import of_kind
 from scn_deap.tables.vocabulary import FLOW_COLUMNS, TEXT_COLUMNS
 
 # From where on, the setting days cannot be a count of weeks, months or years.
@@ -109,7 +110,7 @@ def network_units(
 def _all_units(tables: Sequence[Table]) -> Iterator[Unit]:
     for table in tables:
         for name, column in table.columns.items():
-            if name not in TEXT_COLUMNS and table.fills(name):
+            if name not in TEXT_COLUMNS | of_kind("co2") and table.fills(name):
                 beside = () if column.row_units is None else set(column.row_units.tolist())
                 yield from (_first_unit(table, name), *map(read_unit, beside))
 

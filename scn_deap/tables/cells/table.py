@@ -8,7 +8,7 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from scn_deap.errors import DOUBT, suggestion
+from scn_deap.errors import suggestion
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.tables.cells.column import Column, numbered
 from scn_deap.tables.cells.number_column import NumberColumn
@@ -158,7 +158,7 @@ class Table:
         values = read(replace(self, reading=replace(self.reading, findings=trial)))
         if trial.errors:
             trial.warnings = [f"{trial.errors[0]} Until then, the column is left out."]
-        self.reading.findings.warnings.extend(w.removesuffix(f" {DOUBT}") for w in trial.warnings)
+        self.reading.findings.warnings.extend(trial.warnings)
         return None if trial.errors else values
 
     def _decimal_mark(self, name: str) -> str | None:

@@ -100,6 +100,7 @@ _FRAGILE: _Rewritings = (
 _SHORT_FORMS: _Rewritings = (
     (r"\bp\.? ?a\b\.?", " per year "),
     (r"\bct\b(?= ?/| per )|¢", " cents "),
+    (r"co2[ -]?(eq?)?\b", " "),
     (r"\bp\.d\b\.?", " per day "),
     (r"\bpounds? sterling\b", "£"),
     (r"\bmmt(?:p([ay]))?\b", lambda m: "megatonnes" + "/year" * bool(m[1])),
@@ -130,7 +131,7 @@ class Unit(NamedTuple):
 
     `lot` is the part of the scale that suits only some columns: '1000 kg' suits quantities, and a
     bare 'per 1000' rates.
-    `guess` says how a word with two meanings was read.
+    `guess` says how a word with two meanings was read. `per` are the goods below the line.
     """
 
     scale: Fraction = Fraction(1)
@@ -141,6 +142,7 @@ class Unit(NamedTuple):
     unknown: tuple[str, ...] = ()
     lot: Fraction = Fraction(1)
     guess: str = ""
+    per: str = ""
 
     @property
     def is_plain(self) -> bool:
@@ -185,6 +187,7 @@ def read_unit(text: str) -> Unit:
             whole.unknown + part.unknown,
             whole.lot if part.lot == 1 else part.lot,
             guess,
+            part.per or whole.per,
         )
     return whole
 
@@ -260,6 +263,8 @@ def _part(text: str) -> Unit:
         counts = bool(after) and after[0] in _GOODS | _PERIODS
         if token in _PER:
             continue
+        if token in _GOODS and token not in _PERIODS and not _PER.isdisjoint(before):
+            unit = unit._replace(per=_GOODS[token])
         if token in CURRENCIES:
             unit = unit._replace(currencies=(*unit.currencies, CURRENCIES[token]))
         elif scale and after_per:

@@ -11,6 +11,7 @@ from scn_deap.tables.cells.unit_words import (
     US_MASSES,
     Unit,
 )
+from scn_deap.tables.schema import of_kind, spec_of
 from scn_deap.tables.vocabulary import (
     FLOW_COLUMNS,
     SITE_TABLES,
@@ -19,6 +20,8 @@ from scn_deap.tables.vocabulary import (
 CURRENCY, PERIOD = "currency", "period"
 # Products' own units, their common size and a site's load need not be counted alike.
 OWN, SIZE, LOAD = "products' unit", "unit of goods", "unit of load"
+_OF_PRODUCTS = ("demand", "demand_sd", "price")
+_BY_SIZE = of_kind("stock", "stock_cost")
 
 
 class Stated(NamedTuple):
@@ -36,6 +39,17 @@ class Subject(NamedTuple):
     name: str
     measure: str
     where: str
+
+    @property
+    def kind(self) -> str:
+        spec = spec_of(self.table, self.name)
+        return spec.kind if spec else ""
+
+    @property
+    def is_later(self) -> bool:
+        """Earlier releases left such a column out, so its unit must not get a file refused."""
+        spec = spec_of(self.table, self.name)
+        return spec is not None and "later" in spec.traits
 
     @property
     def is_flow(self) -> bool:
@@ -83,10 +97,10 @@ class Measures:
         return cast(Period, stated) if stated in get_args(Period) else "day"
 
     def subject(self, table: str, name: str, where: str, by_product: bool) -> Subject:
-        own = name != "usage" and (table == "site_products" or name in ("demand", "demand_sd"))
+        own = name != "usage" and (table == "site_products" or name in _OF_PRODUCTS)
         if own or (by_product and name == "unit_cost"):
             measure = OWN
         else:
             at_site = table in (*SITE_TABLES, "site_options", "site_products")
-            measure = LOAD if at_site else SIZE
+            measure = LOAD if at_site and name not in _BY_SIZE else SIZE
         return Subject(table, name, measure if measure in self.apart else SIZE, where)
