@@ -122,6 +122,13 @@ def test_a_sheet_may_be_stored_anywhere(tmp_path, target):
     assert NO_VALUE in error
 
 
+def test_a_column_of_such_formulas_is_still_known_by_its_main_words(tmp_path):
+    tables = rows_of(retailers="name,demand|X,10", lanes="from,to,unit_cost|A,X,1")
+    tables["dcs"] = [["name", "DC Cap"], ["A", Formula("=2*30", 0)]]
+    (error,) = errors_of(save_workbook(tmp_path / "w.xlsx", tables))
+    assert "column 'DC Cap': a formula without a saved value" in error
+
+
 def test_an_array_formula_covers_its_cells(tmp_path):
     edit = ('<c r="B2"><v>5', '<c r="B2"><f t="array" ref="B2:B3">D2:D3</f><v>0')
     errors = errors_of(rewritten(scripted(tmp_path / "a.xlsx", "0"), tmp_path / "w.xlsx", edit))

@@ -88,6 +88,26 @@ def test_lengths(title, cell, km):
     assert all("multiplied by" in warning for warning in warnings)
 
 
+@pytest.mark.parametrize(
+    ("corner", "km"), [("Miles", MILE), ("Distance (m)", 0.001), ("Metres", 0.001), ("km", 1)]
+)
+def test_a_matrix_of_lengths(corner, km):
+    network, warnings = read_network(tables(lanes=f"{corner},R|D,10"), ["cost_per_unit_km=1"])
+    assert (network.lane_cost[0], doubts(warnings)) == (pytest.approx(10 * km), [])
+
+
+def test_the_name_of_a_matrix_may_give_its_unit():
+    given = tables(lanes=None, distances_miles="from,R|D,10")
+    mapping = [{"sheet": "distances_miles", "means": "lanes"}]
+    network, _ = read_network(given, ["cost_per_unit_km=1"], mapping)
+    assert network.lane_cost[0] == pytest.approx(10 * MILE)
+
+
+def test_a_change_may_be_in_miles():
+    network, _ = read_network(tables(), ["service_km=100 mi"])
+    assert network.service_km == pytest.approx(100 * MILE)
+
+
 def test_a_bare_distance_follows_a_rate_per_mile():
     network, warnings = read_network(tables(lanes="from,to,Rate ($/ton-mile),Distance|D,R,2,50"))
     assert (network.lane_cost[0], network.units.unit) == (pytest.approx(100), "tons")

@@ -7,6 +7,7 @@ from itertools import islice
 from scn_deap.tables.cells.numbers import read_number
 from scn_deap.tables.cells.unit_words import read_unit
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cell, Cells, Sheet, cell_text
+from scn_deap.tables.formats.workbook_marks import SHOWN_ERROR
 from scn_deap.tables.locating.titles import INFERRED, Title, recognise
 from scn_deap.tables.vocabulary import KEY_COLUMNS, STATUSES, TEXT_COLUMNS, Synonyms, key
 
@@ -52,9 +53,10 @@ def is_number(cell: Cell) -> bool:
 
 
 def holds_numbers(cells: Cells) -> bool:
-    """Whether most of a column's first filled cells are numbers."""
+    """Whether most of a column's first filled cells are numbers, or formulas that gave none."""
     sample = list(islice((cell for cell in cells if cell != ""), HEADER_ROWS))
-    return 2 * sum(map(is_number, sample)) > len(sample)
+    numbers = sum(is_number(cell) or bool(SHOWN_ERROR.fullmatch(cell)) for cell in sample)
+    return 2 * numbers > len(sample)
 
 
 def spread(sheet: Sheet, row: int) -> list[str]:

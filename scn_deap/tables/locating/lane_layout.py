@@ -13,7 +13,7 @@ from scn_deap.tables.locating.header import Header, find_header, holds_numbers
 from scn_deap.tables.locating.lane_names import edges
 from scn_deap.tables.locating.layout import list_table
 from scn_deap.tables.locating.matrix import matrix_table
-from scn_deap.tables.locating.titles import MAPPED, recognise
+from scn_deap.tables.locating.titles import MAPPED, lengths_in, recognise
 from scn_deap.tables.readers.lane_ends import LaneTable, legs
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.vocabulary import BARE_TOTAL, COLUMNS, SIDE_COLUMNS, fold, words
@@ -53,9 +53,7 @@ def lane_matrix(sheet: Sheet, nodes: Nodes, reading: Reading, has_rate: bool) ->
         raise InputError(f"{sheet.label}: {_why_no_matrix(sheet, nodes)}")
     table = _without_marked(table)
     if _holds_distances(table, sheet, has_rate):
-        table = replace(
-            table, columns=dict(zip((*_ENDS, "km"), table.columns.values(), strict=True))
-        )
+        table = _as_distances(table, sheet)
     down, along = (
         {echelon for name in table.distinct(end)[0] for echelon in nodes.index.find(name)}
         for end in ("from", "to")
@@ -112,6 +110,15 @@ def _holds_distances(table: Table, sheet: Sheet, has_rate: bool) -> bool:
     unit = read_unit(table.columns["unit_cost"].unit)
     named = {"distance", "distances"} & set(words(sheet.meanings.sheet))
     return has_rate and not (unit.currencies or unit.goods) and bool(unit.distance or named)
+
+
+def _as_distances(table: Table, sheet: Sheet) -> Table:
+    """Their unit may stand alone in the corner, or in the sheet's name."""
+    origins, ends, km = table.columns.values()
+    if not read_unit(km.unit).as_length().distance:
+        named = lengths_in(str(origins.title)) or lengths_in(sheet.meanings.sheet)
+        km = replace(km, unit="; ".join([*named[:1], km.unit]))
+    return replace(table, columns={"from": origins, "to": ends, "km": km})
 
 
 def _why_no_matrix(sheet: Sheet, nodes: Nodes) -> str:

@@ -101,12 +101,17 @@ def split_title(text: str) -> tuple[list[str], str]:
     return main, " ".join([*units, *tail, *BRACKETS.findall(text)])
 
 
+def lengths_in(text: str) -> list[str]:
+    """Its words that are units of length."""
+    return [word for word in words(spelled_out(text)) if read_unit(word).as_length().distance]
+
+
 def _with_length(title: Title | None, text: str, synonyms: Synonyms) -> Title | None:
     """What is known in km is known in other lengths: 'Road miles', 'cost_per_mile'."""
-    if (title and title.name != "km") or len(text) > _LONGEST_INFERRED:
+    if title.name != "km" if title else len(text) > _LONGEST_INFERRED or not text[:1].isalpha():
         return title
     parts = [_SHORT.get(word, word) for word in words(spelled_out(text))]
-    lengths = [word for word in parts if read_unit(word).as_length().distance]
+    lengths = lengths_in(text)
     if title:
         return title._replace(unit=title.unit or " ".join(lengths))
     if len(lengths) != 1 or parts == ["m"]:
