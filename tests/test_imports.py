@@ -14,10 +14,12 @@ MAY_IMPORT = {
     "store": {"tables", "model"},
     "kernel_cache": set(),
     "jit": {"kernel_cache"},
-    "local_search": {"exact", "islands", "model"},
-    "accelerators": {"local_search", "exact", "islands", "jit", "model"},
+    "formulation": {"model"},
+    "solving": {"formulation", "parallel", "model"},
+    "local_search": {"solving", "formulation", "islands", "model"},
+    "accelerators": {"local_search", "solving", "formulation", "islands", "jit", "model"},
     "preferences": {"store", "model"},
-    "exact": {"parallel", "store", "model"},
+    "exact": {"solving", "formulation", "parallel", "store", "model"},
     "islands": {"parallel", "store", "model"},
     "methods": {
         "islands",
@@ -31,7 +33,7 @@ MAY_IMPORT = {
     },
     "search": {"methods", "islands", "jit", "parallel", "store", "model"},
     "rerouting": {
-        *("methods", "islands", "exact", "accelerators", "local_search"),
+        *("methods", "islands", "exact", "solving", "formulation", "accelerators", "local_search"),
         *("store", "model"),
     },
     "running": {
@@ -43,7 +45,7 @@ MAY_IMPORT = {
 LIBRARY_HOMES = {
     "numba": {"jit", "kernel_cache"},
     "scoop": {"parallel"},
-    "highspy": {"exact", "accelerators"},
+    "highspy": {"solving", "accelerators"},
     "typer": {"cli"},
 }
 SOURCES = {

@@ -11,8 +11,7 @@ from benchmarking import rivals
 from benchmarking.reference import CLOSE_MEAN, CLOSE_WORST, Points
 from benchmarking.trial import Job, Trial
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint
-from scn_deap.exact.stages import StagedSolve
-from scn_deap.exact.subproblem import Form, Subproblem
+from scn_deap.formulation.subproblem import Form, Subproblem
 from scn_deap.islands.epoch import interrupted
 from scn_deap.islands.history import History
 from scn_deap.methods.toolbox import ready_method
@@ -20,6 +19,7 @@ from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.individual import Individual
 from scn_deap.search import pool_for, search
+from scn_deap.solving.stages import StagedSolve
 
 
 def evolve(method: str, trial: Trial) -> Points:

@@ -10,18 +10,16 @@ from collections.abc import Callable, Iterable, Sequence
 
 from deap import tools
 
-from scn_deap.exact.design import Design
-from scn_deap.exact.parameters import PARAMETERS, SCALES
-from scn_deap.exact.stages import StagedSolve
-from scn_deap.exact.subproblem import Subproblem, service_needed
+from scn_deap.exact.parameters import PARAMETERS
 from scn_deap.exact.tasks import LevelResult, LevelSolver, LevelTask
-from scn_deap.model.costs import service_level
+from scn_deap.formulation.subproblem import Restriction, Subproblem, service_needed
 from scn_deap.model.front import SERVICE_SLACK, WHOLE_PERCENTS, HallOfFame
 from scn_deap.model.individual import Genome, Individual
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
 from scn_deap.model.proof import CLOSED_GAP, gap, lower_bound
 from scn_deap.settings import Settings
+from scn_deap.solving.stages import StagedSolve, level_within_reach
 from scn_deap.store.run import Bound
 
 OnLevel = Callable[[int, int], None]
@@ -31,12 +29,12 @@ OnLevel = Callable[[int, int], None]
 def wanted_levels(network: Network, settings: Settings) -> list[float]:
     """The levels that a run asks for: the one that it names first, then from coarse to fine.
 
-    With service by distance, level zero is the cheapest plan that serves all demand.
+    Level zero is the cheapest plan that serves all demand, or the most profitable one.
     """
     if settings.service:
         return [settings.service]
     floor, steps = settings.min_service or 0.0, PARAMETERS.level_steps
-    lowest = [floor] if floor or network.service_km is not None else []
+    lowest = [floor] if floor or network.serves_all or network.objective == "profit" else []
     coarse_first = [level for step in steps for level in WHOLE_PERCENTS[::-step] if level > floor]
     return list(dict.fromkeys([*lowest, *coarse_first]))
 
@@ -124,7 +122,7 @@ class EpsilonConstraint:
             needed = service_needed(self._demand, result.level)
             for other in others:
                 more = result.slope * (service_needed(self._demand, other) - needed)
-                self.record(other, result.bound + more - SCALES.slope_error * abs(more))
+                self.record(other, result.bound + more - PARAMETERS.slope_error * abs(more))
         if result.interrupted:
             raise KeyboardInterrupt
 
@@ -153,9 +151,11 @@ class EpsilonConstraint:
             solve.start_from(above.plan)
             self._offer(solve.plan)
 
-    def maximise_service(self, design: Design | None = None) -> tuple[Individual | None, float]:
+    def maximise_service(
+        self, within: Restriction | None = None
+    ) -> tuple[Individual | None, float]:
         """The plan of highest service within the budget, and a level that no such plan exceeds."""
-        problem = Subproblem(None, self._budget, design)
+        problem = Subproblem(None, self._budget, within or Restriction())
         solve = StagedSolve(self._network, self._demand, problem, self.next_deadline())
         solve.run()
         top = self._genome.individual(solve.plan) if solve.plan else None
@@ -165,9 +165,8 @@ class EpsilonConstraint:
         """Solve the level of a plan from `maximise_service`, which took no heed of cost."""
         network, plan, level = self._network, individual.plan, individual.fitness.values[1]
         if plan is not None:
-            level = service_level(network, self._demand, plan)  # not rounded, so it can be had
-        level -= PARAMETERS.gaussian_retreat * self._demand.uncertain
-        is_empty = level <= SERVICE_SLACK and network.service_km is None
+            level = level_within_reach(network, self._demand, plan)
+        is_empty = level <= SERVICE_SLACK and not network.serves_all
         return is_empty or self.solve_level(level, self.next_deadline(), plan)
 
     def _cost(self, level: float) -> float:

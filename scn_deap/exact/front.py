@@ -7,14 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from scn_deap.errors import RunError
-from scn_deap.exact.design import Design
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint, OnLevel, wanted_levels
 from scn_deap.exact.failure import SolverFailure
 from scn_deap.exact.parameters import PARAMETERS
-from scn_deap.model.arrays import Ints
+from scn_deap.formulation.subproblem import Restriction
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
 from scn_deap.store.run import Run
 
@@ -85,16 +83,13 @@ def _solve_corners(solver: EpsilonConstraint, network: Network) -> bool:
     """Where the next plan has other sites or options, solve the level at which these run full."""
     finished = True
     for lower, upper in pairwise(list(solver.hall_of_fame)):
-        if np.array_equal(_built(network, lower.plan), _built(network, upper.plan)):
+        design = lower.plan.options(network)
+        if np.array_equal(design, upper.plan.options(network)):
             continue
         if time.time() >= solver.deadline:
             return False
         low, high = lower.fitness.values[1], upper.fitness.values[1]
-        corner, _ = solver.maximise_service(Design.on_sites_of(network, lower.plan))
+        corner, _ = solver.maximise_service(Restriction.to_design(network, design))
         if corner and low + SERVICE_SLACK < corner.fitness.values[1] < high - SERVICE_SLACK:
             finished &= solver.solve_level_of(corner)
     return finished
-
-
-def _built(network: Network, plan: Plan) -> Ints:
-    return plan.built(network)[plan.open_sites(network)]

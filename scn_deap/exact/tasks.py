@@ -4,13 +4,14 @@ import math
 import time
 from typing import NamedTuple
 
-from scn_deap.exact.formulation import Formulation
-from scn_deap.exact.stages import StagedSolve
-from scn_deap.exact.subproblem import Form, Subproblem
-from scn_deap.exact.tangents import Tangents
+from scn_deap.formulation.approximations import Approximations
+from scn_deap.formulation.formulation import Formulation
+from scn_deap.formulation.subproblem import Form, Subproblem
 from scn_deap.model.demand import Demand, DemandModel
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
+from scn_deap.solving import scaling
+from scn_deap.solving.stages import StagedSolve
 
 
 class LevelTask(NamedTuple):
@@ -66,7 +67,8 @@ class LevelSolver:
     def _relax(self, level: float, deadline: float) -> LevelResult:
         if time.time() >= deadline:
             return LevelResult(level, 0.0, False)
-        tangents = Tangents(self.demand)
-        model = Formulation(self.network, self.demand, tangents, Subproblem(level), Form.LINEAR)
-        answer = model.solve(deadline)
-        return LevelResult(level, answer.bound, answer.finished, slope=model.slope(answer))
+        known = Approximations(self.demand)
+        linear = Formulation(self.network, self.demand, known, Subproblem(level), Form.LINEAR)
+        answer = scaling.solve(linear, deadline)
+        slope = None if answer.prices is None else float(answer.prices[-1]) / linear.model.unit
+        return LevelResult(level, answer.bound, answer.finished, slope=slope)

@@ -8,6 +8,7 @@ from scn_deap.model import phrases
 from scn_deap.model.arrays import Flags, Floats, totals
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import COUNTED_TABLES, Network, Status
+from scn_deap.model.outline import outline
 from scn_deap.model.phrases import amount
 from scn_deap.model.service_range import ROUNDING, limits, splitting_helps
 from scn_deap.model.throughput import Commodities, Commodity
@@ -15,6 +16,7 @@ from scn_deap.model.throughput import Commodities, Commodity
 
 def rule_conflicts(network: Network, demand: Demand) -> list[str]:
     """The rules that provably no plan can meet. An empty list does not prove that one can."""
+    network, demand = outline(network, demand)
     commodities = Commodities.of(network, demand)
     floors = {one: one.by_retailer(demand, demand.floor) for one in commodities.apart}
     together = demand.retailer_floor
@@ -41,7 +43,7 @@ def _essential_sites(commodity: Commodity, floor: Floats) -> Flags:
     """The sites that are the only source of a node that must be supplied."""
     network, origin, end = commodity.network, commodity.origin, commodity.end
     essential = np.concatenate([np.zeros(network.site_count, dtype=bool), floor > 0])
-    if essential.any():
+    if essential.any() and network.passes_through:
         usable = (commodity.throughput()[origin] > 0) & (commodity.link_capacity > 0)
         sources = np.bincount(end[usable], minlength=len(network.names))
         for _ in COUNTED_TABLES:  # one step upstream to the DCs, and one to the plants
@@ -134,7 +136,10 @@ def _unmet_floors(commodity: Commodity, floor: Floats) -> Iterator[str]:
     network = commodity.network
     most = commodity.throughput()[network.site_count :]
     beyond = floor > most * (1 + ROUNDING)
-    if network.service_km is None:
+    if network.co2_range:
+        duty = "Against CO2, all demand must be served. The demand of"
+        drop, ease = "--against co2", "Remove --against co2"
+    elif network.service_km is None:
         duty, drop, ease = "The min_service of", "the min_service", "Lower min_service"
     else:
         duty = "With service_km, all demand must be served. The demand of"

@@ -10,9 +10,12 @@ from scn_deap.model import phrases
 from scn_deap.model.arrays import Floats
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.outline import outline
 from scn_deap.model.phrases import amount, percent
 from scn_deap.model.service_range import ROUNDING, limits, most_sales, splitting_helps
 from scn_deap.model.throughput import Commodities, Commodity
+
+_NO_PLAIN_LIMIT = "Over the whole horizon, no capacity plainly limits service."
 
 
 class _Shortage(NamedTuple):
@@ -25,13 +28,16 @@ class _Shortage(NamedTuple):
 
 def network_warnings(network: Network) -> list[str]:
     """What a planner should know before a search: who cannot be served, and idle sites."""
-    demand = Demand.of(network, "mean")
+    network, demand = outline(network, Demand.of(network, "mean"))
     commodities = Commodities.of(network, demand)
     found = _findings(commodities, demand)
     first = network.site_count
     no_way_out = np.bincount(network.lane_from, minlength=first) == 0
     no_way_in = np.bincount(network.lane_to, minlength=first)[:first] == 0
-    for idle, way in ((no_way_out, "out of"), (no_way_in & ~network.is_source, "into")):
+    for idle, way in (
+        (no_way_out, "out of"),
+        (no_way_in & ~network.is_source & ~commodities.together.sources, "into"),
+    ):
         if (idle := idle & (network.status != Status.CLOSED)).any():
             sites = phrases.sites(network, idle)
             found.append(f"No lane leads {way} {sites}: unused in every plan.")
@@ -43,11 +49,11 @@ def bottleneck(network: Network, *, served: bool = False) -> str:
 
     `served` tells that a plan is known to serve all demand.
     """
-    demand = Demand.of(network, "mean")
-    commodities = Commodities.of(network, demand)
+    typical, demand = outline(network, Demand.of(network, "mean"))
+    commodities = Commodities.of(typical, demand)
     if _service_limits(commodities, demand):
         return " ".join(_findings(commodities, demand))
-    text = _capacity_margin(commodities)
+    text = _capacity_margin(commodities) if typical is network else _NO_PLAIN_LIMIT
     if not served and (rules := _undecided_rules(network)):
         text += (
             f" Only a run can tell whether service is held back by {listing(rules, len(rules))}."
@@ -57,14 +63,14 @@ def bottleneck(network: Network, *, served: bool = False) -> str:
 
 def limit_at(network: Network, level: float) -> str:
     """The limit that by itself keeps service at mean demand below a level, if one is evident."""
-    demand = Demand.of(network, "mean")
+    network, demand = outline(network, Demand.of(network, "mean"))
     found = _service_limits(Commodities.of(network, demand), demand)
     return found[0].text if found and found[0].ceiling < level else ""
 
 
 def uncertain_limit(network: Network, demand: Demand) -> str:
     """The limit that most keeps deliveries from covering the peaks of uncertain demand."""
-    together = Commodities.of(network, demand).together
+    together = Commodities.of(*outline(network, demand)).together
     wanted = together.ceiling
     limit = min(limits(together, wanted), key=lambda one: one.amount - wanted[one.retailers].sum())
     is_named = limit.amount > 0 and limit.amount < wanted[limit.retailers].sum()
@@ -82,6 +88,10 @@ def _undecided_rules(network: Network) -> list[str]:
         "max_dcs": network.site_limit(Echelon.DC) < network.count(Echelon.DC),
         "min_throughput": network.min_throughput.any(),
         "min_load": network.all_lane_terms.min_load.any(),
+        "the limits": network.limits,
+        "a period's peak": network.periods,
+        "the supply of components": len(network.bills.product),
+        "max_co2": network.max_co2 is not None,
     }
     return [rule for rule, there in present.items() if there]
 
@@ -111,6 +121,9 @@ def _capacity_margin(commodities: Commodities) -> str:
 
 def service_ceiling(network: Network, demand: Demand) -> float:
     """A service level that no plan exceeds. The best plan may fall short of it."""
+    if network.co2_range or (network.periods and demand.uncertain):
+        return 1.0
+    network, demand = outline(network, demand)
     commodities = Commodities.of(network, demand)
     if network.service_km is not None:
         commodities = commodities.nearby(demand)

@@ -24,11 +24,14 @@ def landed_costs(network: Network, lanes: Flags, extreme: np.ufunc) -> Floats:
         charges += terms.fixed_cost / np.where(terms.capacity > 0, terms.capacity, np.inf)
         cost += charges[lane] * goods.size[product]
 
-    count = len(goods.names)
+    count, (built, part, quantity) = len(goods.names), network.bills
     landed = np.full((len(network.names), count), blank)
-    landed[: network.site_count][network.is_source] = 0.0
-    for echelon in list(Echelon)[1:]:
-        arcs = network.echelon[end] == echelon
-        arriving = landed[origin[arcs], product[arcs]] + cost[arcs]
-        extreme.at(landed.reshape(-1), end[arcs] * count + product[arcs], arriving)
+    for _ in range(len(Echelon) if network.passes_through else network.site_count + len(built) + 1):
+        before, parts = landed.copy(), np.zeros(network.makes.shape)
+        np.add.at(parts.T, built, (landed[: network.site_count, part] * quantity).T)
+        made = np.where(network.makes, np.where(network.assembles, parts, 0.0), blank)
+        landed[: network.site_count] = extreme(landed[: network.site_count], made)
+        extreme.at(landed.reshape(-1), end * count + product, landed[origin, product] + cost)
+        if np.array_equal(before, landed):
+            break
     return landed[network.site_count + network.orders.retailer, network.orders.product]

@@ -417,6 +417,18 @@ class Network:
         )
 
     @cached_property
+    def has_options(self) -> Flags:
+        """The sites with several."""
+        return np.bincount(self.all_options.site) > 1
+
+    @cached_property
+    def is_counted_by_limits(self) -> Flags:
+        """The sites for which some limit asks whether they are open."""
+        sites = np.arange(self.site_count)
+        counted = (one.limits.terms("open", sites)[1] for one in self.timeline if one.limits)
+        return np.isin(sites, np.concatenate([sites[:0], *counted]))
+
+    @cached_property
     def cost_if_closed(self) -> Floats:
         """What each site costs if it is not open: the closing cost of an existing one."""
         if self.existing is None or self.closing_cost is None:

@@ -11,6 +11,7 @@ from scn_deap.model.diagnosis import service_ceiling
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan
 from scn_deap.model.landed import landed_costs
 from scn_deap.model.network import COUNTED, Network, Status
+from scn_deap.model.outline import is_own_outline, outline
 from scn_deap.model.throughput import volume_capacity
 
 CLOSED_GAP = 1e-6
@@ -52,12 +53,18 @@ def is_disproven(
 
 
 def least_cost(network: Network, demand: Demand, level: float) -> float:
-    """A lower bound on the cost of a plan that delivers something and reaches `level`.
+    """A lower bound on the cost of a plan that delivers something and reaches `level`."""
+    return cost_estimate(network, demand, level) if is_own_outline(network) else 0.0
+
+
+def cost_estimate(network: Network, demand: Demand, level: float) -> float:
+    """A low estimate of that cost, and a bound where the network is its own outline.
 
     The units go by the cheapest routes, whatever their capacities; apart from that, each echelon
     that all goods pass opens the cheapest capacity that holds them.
     """
-    units = max(level - SERVICE_SLACK, 0.0) * demand.total
+    network, demand = outline(network, demand)
+    units = max((1.0 if network.co2_range else level) - SERVICE_SLACK, 0.0) * demand.total
     usable, room = network.status != Status.CLOSED, demand.size * demand.ceiling
     lanes = usable[network.lane_from]
     price = landed_costs(network, lanes, np.minimum) / demand.size

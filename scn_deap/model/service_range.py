@@ -108,7 +108,7 @@ def _minimum_cut(commodity: Commodity, wanted: Floats) -> Limit:
     source, sink = count + sites, count + sites + 1
     total = float(wanted.sum())
     scale = 2.0 ** min(math.floor(math.log2(_WHOLE_FLOW / total)), 200) if total else 1.0
-    sources = np.flatnonzero(network.is_source)
+    sources = np.flatnonzero(commodity.sources)
     tails = [np.arange(count), count + commodity.origin, np.full(len(sources), source)]
     heads = [count + np.arange(sites), np.full(len(wanted), sink), commodity.end, sources]
     rooms = commodity.capacity, wanted, commodity.link_capacity, np.full(len(sources), np.inf)
@@ -133,7 +133,7 @@ def _count_limits(commodity: Commodity) -> Iterator[Limit]:
     rules = {Echelon.PLANT: "max_plants", Echelon.DC: "max_dcs"}
     for echelon, rule in rules.items():
         allowed = network.site_limit(echelon)
-        if allowed >= network.count(echelon):
+        if allowed >= network.count(echelon) or not network.passes_through:
             continue
         most = commodity.useful_throughput()[:first]
         members = np.flatnonzero(network.echelon == echelon)

@@ -1,9 +1,11 @@
 """The most that can pass each node, for each product and for all together.
 
 These are relaxations to a single commodity, counted by size. What they rule out, no plan does.
+They take a network that is its own outline; see `model.outline`.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -49,21 +51,32 @@ class Commodity:
         by_product = self.network.per_product_sourcing and len(self.network.all_products.names) > 1
         return not (self.network.split_sourcing or (by_product and self.product is None))
 
+    @cached_property
+    def sources(self) -> Flags:
+        """The sites where it can begin."""
+        network = self.network
+        begins = network.makes | (network.all_products.initial_stock > 0)
+        products = network.orders.product if self.product is None else [self.product]
+        return np.asarray(begins[:, np.unique(products)].any(axis=1))
+
     def throughput(self) -> Floats:
         """The most that each node could pass on or receive, if it had the network to itself."""
-        network = self.network
-        most = np.concatenate([self.capacity, np.full(len(network.demand), np.inf)])
-        for echelon in list(Echelon)[network.echelon[0] + 1 :]:
-            arriving = network.echelon[self.end] == echelon
-            combine = np.maximum if echelon == Echelon.RETAILER and self.has_one_source else np.add
-            inflow = np.zeros_like(most)
-            offered = np.minimum(most[self.origin[arriving]], self.link_capacity[arriving])
-            combine.at(inflow, self.end[arriving], offered)
-            nodes = network.nodes(echelon)
-            most[nodes] = np.minimum(most[nodes], inflow[nodes])
+        network, first = self.network, self.network.site_count
+        limit = np.concatenate([self.capacity, np.full(len(network.demand), np.inf)])
+        own = np.where(np.pad(self.sources, (0, len(network.demand))), np.inf, 0.0)
+        most = np.minimum(limit, own)
+        for _ in range(first):  # each round reaches one lane further
+            offered = np.minimum(most[self.origin], self.link_capacity)
+            inflow = totals(self.end, offered, len(most))
+            if self.has_one_source:
+                inflow[first:] = 0.0
+                np.maximum.at(inflow, self.end, offered)
+            before, most = most, np.minimum(limit, own + inflow)
+            if np.array_equal(before, most):
+                break
         if self.single_source is not None:
             most[network.site_count :] = np.minimum(most[network.site_count :], self.single_source)
-        return most
+        return np.asarray(most)
 
     def useful_throughput(self) -> Floats:
         """The same, if no retailer takes more than its ceiling."""

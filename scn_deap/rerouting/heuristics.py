@@ -10,7 +10,7 @@ import numpy as np
 
 from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowProgram, Routes
-from scn_deap.exact.design import Design, arc_volumes
+from scn_deap.formulation.arcs import single_sourced
 from scn_deap.methods.memetic.local_search import local_search_for
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network, Status
@@ -74,10 +74,10 @@ def _topped_up(instance: Instance, flow: Flow, relaxed: Flow) -> FlowProgram:
     """
     network, lanes, arcs = instance.network, instance.lanes, instance.network.arcs
     plan, wider = (instance.plan(each.lanes, each.volume) for each in (flow, relaxed))
-    volume = arc_volumes(network, plan) + _TIE_BREAK * arc_volumes(network, wider)
+    volume = plan.on_arcs(network) + _TIE_BREAK * wider.on_arcs(network)
     usable = np.isin(arcs.lane, plan.lanes) | (network.all_lane_terms.min_load[arcs.lane] == 0)
     allowed = np.zeros((len(network.lane_to), instance.product_count), np.bool_)
-    allowed[arcs.lane, arcs.product] = Design(usable).single_sourced(network, volume).arcs
+    allowed[arcs.lane, arcs.product] = single_sourced(network, usable[None], volume)[0]
     cost = np.where(
         allowed[lanes["number"]], instance.cost + instance.charge_rates[:, None], np.inf
     )

@@ -24,8 +24,6 @@ ARCS_A_DECISION = 10
 DECISIONS_A_CHARGED_LANE = 5
 DECISIONS_AN_UNCERTAIN_ORDER = 10
 """What arcs, lanes with trips or a fixed cost, and Gaussian orders add to a size for HiGHS."""
-GAUSSIAN_ROUNDS = 3
-"""Each gives HiGHS finer tangents to the expected sales."""
 GAUSSIAN_SLACK = 1e-6
 """Under Gaussian demand, service levels this close count as equal."""
 DESIGN_SLACK = 1e-6

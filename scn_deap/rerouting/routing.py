@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scn_deap.accelerators.shapes import suits_flows
-from scn_deap.exact.design import has_choice
-from scn_deap.exact.subproblem import service_needed
+from scn_deap.formulation.subproblem import service_needed
 from scn_deap.islands.epoch import keeping_random
 from scn_deap.model.arrays import Flags, Floats
 from scn_deap.model.costs import objectives, service_level
@@ -172,7 +171,7 @@ def _has_no_site_choice(network: Network) -> bool:
     echelon, optional = network.site_echelon, network.status == Status.CONSIDER
     limited = [tier for tier in Echelon if network.site_limit(tier) < network.count(tier)]
     matters = (network.fixed_cost > 0) | (network.min_throughput > 0) | np.isin(echelon, limited)
-    several = has_choice(network) & (network.status != Status.CLOSED)
+    several = network.has_options & (network.status != Status.CLOSED)
     return not ((optional & matters) | several).any()
 
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.model.costs import service_level
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
@@ -13,7 +12,6 @@ from scn_deap.rerouting.parameters import (
     ARCS_A_DECISION,
     DECISIONS_A_CHARGED_LANE,
     DECISIONS_AN_UNCERTAIN_ORDER,
-    GAUSSIAN_ROUNDS,
 )
 
 
@@ -42,25 +40,7 @@ def problem_size(network: Network, demand: Demand) -> float:
 def solved(network: Network, demand: Demand, level: float, nodes: int) -> Routing:
     """The cheapest plan that reaches a level, or else the cheapest of the highest service."""
     # These import SciPy, which is slow, and big networks never come here.
-    from scn_deap.exact.parameters import PARAMETERS
-    from scn_deap.exact.stages import StagedSolve
-    from scn_deap.exact.subproblem import Form, Subproblem
+    from scn_deap.formulation.subproblem import Subproblem
+    from scn_deap.solving.stages import best_within
 
-    def solve(level: float | None, start: Plan | None = None) -> Routing:
-        staged = StagedSolve(network, demand, Subproblem(level), math.inf)
-        if start:
-            staged.start_from(start)
-        for _ in range(GAUSSIAN_ROUNDS if demand.uncertain else 1):
-            finished = staged.solve(Form.FULL, mip_max_nodes=nodes)[0].finished
-            if staged.is_solved or not finished:
-                break
-        return Routing(staged.plan, staged.is_solved if demand.uncertain else finished)
-
-    if (reaching := solve(level)).plan:
-        return reaching
-    if (highest := solve(None)).plan is None:
-        return highest
-    top = service_level(network, demand, highest.plan)
-    top -= PARAMETERS.gaussian_retreat * demand.uncertain
-    cheapest = solve(min(max(top, 0.0), level), highest.plan)
-    return Routing(cheapest.plan, highest.proven and cheapest.proven)
+    return Routing(*best_within(network, demand, Subproblem(level), math.inf, nodes))

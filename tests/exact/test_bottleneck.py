@@ -8,7 +8,7 @@ import pytest
 from deap import tools
 from hypothesis import given, settings
 
-from scn_deap.exact import highest, highs
+from scn_deap.exact import highest
 from scn_deap.exact.bottleneck import with_bottleneck
 from scn_deap.exact.relaxations import REMOVALS
 from scn_deap.model.bottleneck import limit_text, unfinished_text
@@ -17,6 +17,7 @@ from scn_deap.model.front import HallOfFame
 from scn_deap.model.units import Units
 from scn_deap.preferences import unmet_preference
 from scn_deap.settings import Settings
+from scn_deap.solving import highs
 from scn_deap.store.run import Run
 from tests.builders import build, build_wide, tiny_wide_networks
 from tests.exact.test_front import cost_at, solve

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from scn_deap.exact import highs
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint
 from scn_deap.exact.front import solve_front
 from scn_deap.exact.tasks import LevelSolver, LevelTask
@@ -17,6 +16,7 @@ from scn_deap.model.front import WHOLE_PERCENTS, cheapest_reaching
 from scn_deap.model.proof import lower_bound, proven_gap
 from scn_deap.model.violations import violations
 from scn_deap.settings import Settings
+from scn_deap.solving import highs
 from tests.builders import NETWORKS, build, tiny_networks
 from tests.oracles import brute_force
 
@@ -145,7 +145,7 @@ def test_ctrl_c_keeps_the_levels_solved(water):
 
 
 def test_ctrl_c_gets_through_while_highs_is_working(small, monkeypatch):
-    load = highs._load
+    load = highs.load
 
     def load_and_interrupt(program, options):
         solver = load(program, options)
@@ -153,7 +153,7 @@ def test_ctrl_c_gets_through_while_highs_is_working(small, monkeypatch):
         return solver
 
     signals = map(os.kill, [os.getpid()], [signal.SIGINT])
-    monkeypatch.setattr(highs, "_load", load_and_interrupt)
+    monkeypatch.setattr(highs, "load", load_and_interrupt)
     former = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert solve(small, service=0.65).info["status"] == "interrupted"

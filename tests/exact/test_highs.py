@@ -4,10 +4,10 @@ import sys
 
 import pytest
 
-from scn_deap.exact import highs
 from scn_deap.exact.failure import SolverFailure
 from scn_deap.exact.tasks import LevelSolver, LevelTask
 from scn_deap.parallel.child import Child
+from scn_deap.solving import highs
 from tests.exact.test_front import reference, solve
 from tests.parallel.windows import redirector
 

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from scn_deap import load_network, optimize
 from scn_deap.errors import RunError
-from scn_deap.exact import highs
-from scn_deap.exact.builder import Builder
+from scn_deap.formulation.builder import Builder
 from scn_deap.model.proof import lower_bound, proven_gap
 from scn_deap.running.certify import certify
+from scn_deap.solving import highs
 from tests.builders import build, tiny_network, tiny_wide_network
 from tests.exact.scaled import costs_times, quantities_times
 from tests.exact.test_front import cost_at, solve
@@ -120,8 +120,8 @@ def test_a_tiny_retailer_beside_a_huge_one_gets_its_site():
 
 def test_no_coefficient_is_dropped_in_silence():
     builder = Builder()
-    column = builder.columns([1e12], value=None)
-    builder.rows(1, (0, column, 1e-10), low=50)
+    column = builder.variables([1e12], value=None)
+    builder.require(column * 1e-10 >= 50)
     program = builder.program(np.ones(1))
     assert highs.solve(program, math.inf).bound <= 5e11  # without its entry, the row cannot hold
     for entry in (1e-10, 1e16):

@@ -12,11 +12,14 @@ from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowProgram
 from scn_deap.accelerators.kernels.multicommodity_flow.router import NO_LINK, Router
 from scn_deap.accelerators.multi_product.archive import CANDIDATE, UNKNOWN, DesignArchive
+from scn_deap.formulation.subproblem import Restriction, Subproblem
 from scn_deap.model.arrays import Floats
 from scn_deap.model.costs import objectives
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.plan import Plan
 from scn_deap.model.violations import violations
+
+_SUB_MIP_NODES = 1000
 
 
 class PlanningParameters(NamedTuple):
@@ -217,13 +220,16 @@ class Planner:
         return link
 
     def _solved(self, at: int, design: Design) -> Routed | None:
-        from scn_deap.accelerators.multi_product.sub_mip import best_plan  # slow to import
+        from scn_deap.solving.stages import best_within  # slow to import
 
         level, start = self.levels[at], self.archive.plans[at]
         if start and (level["shortfall"] or (self.instance.design_of(start) != design).any()):
             start = None
         self._work += PLANNING.sub_mip_work * (2 + self.router.decisions(design))
-        plan = best_plan(self.instance, design, float(level["target"]), start, self.deadline)
+        network, demand = self.instance.network, self.instance.demand
+        within = Restriction(options=np.isin(np.flatnonzero(self.instance.options["open"]), design))
+        problem = Subproblem(float(level["target"]) / demand.total, within=within)
+        plan = best_within(network, demand, problem, self.deadline, _SUB_MIP_NODES, start)[0]
         return self._judged(plan) if plan else None
 
     def _start(self, at: int, design: Design) -> Plan | None:

@@ -11,14 +11,13 @@ import numpy as np
 
 from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.model.arrays import Flags, Floats, Ints
+from scn_deap.solving.highs import new_solver, run
 
 _NONE = -1
 _FIRST_ARCS_A_HEAD, _FEW_ARCS = 2.0, 500
 _SHORTFALL_PENALTY = 1e3
 """A unit of service that is missed costs this many times as much as the dearest one."""
 _OPTIONS: dict[str, Any] = {
-    "output_flag": False,
-    "threads": 1,
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-9,
     "simplex_scale_strategy": 0,
@@ -69,9 +68,7 @@ class FlowProgram:
         self._money = 2.0 ** np.floor(np.log2(instance.dearest_unit / 16))
         self._row_bounds: list[tuple[Floats, Floats]] = []
         self._lay_out()
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        self._highs = new_solver(_OPTIONS)
         self._add_rows_and_sales()
         self._columns = np.zeros(0, np.int64)
         self._regret = self._regrets(price_out)
@@ -91,12 +88,12 @@ class FlowProgram:
         given = instance.floor_sales * instance.demand.uncertain
         highs.changeRowBounds(self._level_row, (target - given) / self._unit, np.inf)
         while True:
-            highs.run()
+            status = run(highs)
             size = highs.getNumRow() + len(self._columns) / 8
             self.work += (
                 2e5 + 600 * size + highs.getInfo().simplex_iteration_count * (5e3 + 6 * size)
             )
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            if status != highspy.HighsModelStatus.kOptimal:
                 left_out = np.flatnonzero(self._regret < np.inf)
                 if not len(left_out):
                     return None

@@ -1,8 +1,8 @@
 """From a solver's solution to a plan that holds without the solver's tolerances.
 
-Only the design is taken over. The quantities come from the LP that is left when it is fixed. In
+Only its decisions are taken over. The quantities come from the LP that they leave. In
 the paper's model that is a flow problem, whose corners are whole wherever the data are.
-`model.plan` has the last word.
+The judge has the last word.
 """
 
 import math
@@ -11,34 +11,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.exact.formulation import Formulation
-from scn_deap.exact.parameters import PARAMETERS
-from scn_deap.exact.subproblem import Form, Subproblem
-from scn_deap.exact.tangents import Tangents
+from scn_deap.formulation.approximations import Approximations
+from scn_deap.formulation.formulation import Formulation
+from scn_deap.formulation.rules.sales import GAUSSIAN_MARGIN, deliveries
+from scn_deap.formulation.subproblem import Form, Subproblem
 from scn_deap.model.arrays import Floats
-from scn_deap.model.costs import service_level
+from scn_deap.model.costs import level_of
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan, without_noise
+from scn_deap.model.plan import Plan
 from scn_deap.model.violations import violations
+from scn_deap.solving import scaling
 
-_MARGIN = PARAMETERS.gaussian_margin
+LP_TOLERANCE = 1e-9
+_MOST_REFINEMENTS = 40
 
 
 class _Solution(NamedTuple):
-    volumes: Floats
-    delivered: Floats
-    service_level: float
+    formulation: Formulation
+    values: Floats
+
+    @property
+    def delivered(self) -> Floats:
+        return deliveries(self.formulation.model, self.values)
 
 
 @dataclass(frozen=True, eq=False)
-class FixedDesignLP:
-    """Finds the quantities for a subproblem's design. Tangents that it refines stay refined."""
+class Quantities:
+    """Finds the quantities for a subproblem's decisions. Tangents that it refines stay refined."""
 
     network: Network
     demand: Demand
-    tangents: Tangents
+    known: Approximations
     deadline: float
 
     def plan(self, problem: Subproblem) -> Plan | None:
@@ -52,7 +57,7 @@ class FixedDesignLP:
                 lower = replace(problem, level=problem.level - SERVICE_SLACK / 10)
                 return self._checked(lower, problem.level)
             return plan
-        solution = self._refined(replace(problem, level=problem.level + _MARGIN))
+        solution = self._refined(replace(problem, level=problem.level + GAUSSIAN_MARGIN))
         if solution is not None and self.demand.whole:
             solution = self._rounded(problem, solution.delivered)
         return None if solution is None else self.delivering(problem, solution.delivered)
@@ -64,55 +69,61 @@ class FixedDesignLP:
             delivered = np.rint(delivered)
         if self.demand.service_level(delivered) < level - SERVICE_SLACK:
             return None
-        fixed = Subproblem(0.0, design=problem.design, deliveries=(delivered, delivered))
+        fixed = Subproblem(0.0, within=problem.within, deliveries=(delivered, delivered))
         return self._checked(fixed, level)
 
     def _highest(self, problem: Subproblem) -> Plan | None:
         demand, solution = self.demand, None
         if problem.budget is not None and not demand.whole:
-            solution = self._refined(replace(problem, budget=problem.budget * (1 - 10 * _MARGIN)))
+            solution = self._refined(
+                replace(problem, budget=problem.budget * (1 - 10 * GAUSSIAN_MARGIN))
+            )
         if (solution := solution or self._refined(problem)) is None:
             return None
-        level = solution.service_level
+        level = solution.formulation.level(solution.values)
         if demand.uncertain:
             # Rounding up may add a unit, which a budget has to allow for.
-            level -= 2 * _MARGIN + (demand.whole and problem.budget is not None) / demand.total
+            level -= (
+                2 * GAUSSIAN_MARGIN + (demand.whole and problem.budget is not None) / demand.total
+            )
         elif demand.whole:
             level = math.floor(level * demand.total + 1e-6) / demand.total
-        return self.plan(Subproblem(level, design=problem.design))
+        return self.plan(Subproblem(level, within=problem.within))
 
     def _refined(self, problem: Subproblem) -> _Solution | None:
         """Solve, and refine the tangents at the solution, until they no longer overstate it."""
-        for _ in range(PARAMETERS.lp_refinements):
+        for _ in range(_MOST_REFINEMENTS):
             solution = self._solve(problem)
-            if solution is None or not self.tangents.refine(solution.delivered):
+            if solution is None or not solution.formulation.refine(solution.values):
                 break
         return solution
 
     def _rounded(self, problem: Subproblem, delivered: Floats) -> _Solution | None:
         """Round up or down, for the most sales. Between whole numbers the tangents are exact."""
         window = np.floor(delivered + 1e-6), np.ceil(delivered - 1e-6)
-        return self._solve(Subproblem(None, design=problem.design, deliveries=window))
+        return self._solve(Subproblem(None, within=problem.within, deliveries=window))
 
     def _checked(self, problem: Subproblem, level: float) -> Plan | None:
         if (solution := self._solve(problem)) is None:
             return None
-        network, demand = self.network, self.demand
-        quantity = solution.volumes / network.all_products.size[network.arcs.product]
-        if demand.whole:
-            quantity = np.rint(quantity)
-        elif network.additions:
-            quantity = without_noise(quantity)
-        plan = Plan.from_arcs(network, np.arange(len(quantity)), quantity)
-        reached = service_level(network, demand, plan) >= level - SERVICE_SLACK
-        return plan if reached and not violations(network, demand, plan) else None
+        return accepted(
+            self.network, self.demand, solution.formulation.plan(solution.values), level
+        )
 
     def _solve(self, problem: Subproblem) -> _Solution | None:
-        model = Formulation(self.network, self.demand, self.tangents, problem, Form.FLOWS)
-        tolerance = PARAMETERS.lp_tolerance
-        answer = model.solve(self.deadline, primal_feasibility_tolerance=tolerance)
-        if (values := answer.values) is None:
-            return None
-        return _Solution(
-            model.volumes(values), model.delivered(values), model.service_level(values)
+        formulation = Formulation(self.network, self.demand, self.known, problem, Form.FLOWS)
+        answer = scaling.solve(
+            formulation, self.deadline, primal_feasibility_tolerance=LP_TOLERANCE
         )
+        return None if answer.values is None else _Solution(formulation, answer.values)
+
+
+def accepted(network: Network, demand: Demand, plan: Plan, level: float) -> Plan | None:
+    """The plan, if the judge finds that it is feasible and reaches the level.
+
+    Where its flows imply the best design, it need not hold one.
+    """
+    if not (network.periods or network.limits or network.keeps.any()):
+        plan = replace(plan, design=None)
+    reached = level_of(network, demand, plan) >= level - SERVICE_SLACK
+    return plan if reached and not violations(network, demand, plan) else None

@@ -5,9 +5,13 @@ It is refined as in Kelley (1960), "The cutting-plane method for solving convex 
 
 import numpy as np
 
-from scn_deap.exact.parameters import PARAMETERS
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.demand import Demand
+
+_FIRST = (-2.4, -1.6, -1.1, -0.7, -0.35, 0.0, 0.35, 0.7, 1.1, 1.6, 2.3, 3.2)
+"""Where the first tangents touch, in deviations from the mean."""
+_ERROR = 1e-8
+"""No tangent is added where sales are overstated by less than this share of demand."""
 
 
 class Tangents:
@@ -24,7 +28,7 @@ class Tangents:
         self.slope: Floats = np.empty(0)
         if demand.uncertain:
             self._add(np.zeros_like(demand.mean), np.arange(len(demand.mean)))
-            for deviations in PARAMETERS.first_tangents:
+            for deviations in _FIRST:
                 self.refine(np.maximum(demand.mean + deviations * demand.sd, 0.0))
 
     def refine(self, delivered: Floats) -> bool:
@@ -36,7 +40,7 @@ class Tangents:
         np.minimum.at(claimed, self.order, heights)
         intercept, slope = self._lines(delivered)
         overstated = claimed - (intercept + slope * delivered)
-        orders = np.flatnonzero(overstated > PARAMETERS.tangent_error * self._demand.expected)
+        orders = np.flatnonzero(overstated > _ERROR * self._demand.expected)
         self._add(delivered, orders)
         return bool(len(orders))
 

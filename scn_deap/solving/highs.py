@@ -17,13 +17,13 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from scn_deap.errors import RunError
+from scn_deap.formulation.program import Program
 from scn_deap.model.arrays import Floats
 from scn_deap.parallel.child import end_with_parent, ending, parent_pipes, start_module
 
-Options = dict[str, float | int]
+Options = dict[str, float | int | str]
 
 _LARGE_PROGRAM = 50_000
 """A program with so many coefficients is solved in a child process."""
@@ -32,20 +32,9 @@ _GRACE_SECONDS = 0.5
 _LONGEST_WAIT = 1e6
 """A wait of more seconds has no timeout, since a huge one would overflow."""
 _Status = highspy.HighsModelStatus
-
-
-class Program(NamedTuple):
-    """A linear program to minimise, with its matrix by columns, in the order of `passModel`."""
-
-    cost: Floats
-    column_low: Floats
-    column_high: Floats
-    row_low: Floats
-    row_high: Floats
-    starts: NDArray[np.int32]
-    rows: NDArray[np.int32]
-    entries: Floats
-    integer: NDArray[np.int32]
+INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_GIVEN_UP = (_Status.kUnknown, _Status.kSolveError, _Status.kPostsolveError, _Status.kMemoryLimit)
+"""These give no solution and prove nothing, but the next program may well be solved."""
 
 
 class Answer(NamedTuple):
@@ -61,7 +50,7 @@ class Answer(NamedTuple):
 
 
 def solve(
-    program: Program, deadline: float, start: Floats | None = None, **options: float | int
+    program: Program, deadline: float, start: Floats | None = None, **options: float | int | str
 ) -> Answer:
     """Solve until `time.time()` passes the deadline. `options` are those of HiGHS.
 
@@ -69,11 +58,56 @@ def solve(
     """
     if time.time() >= deadline:
         return Answer()
-    if np.any(program.row_low > program.row_high):  # HiGHS would warn of it
+    if is_plainly_infeasible(program):
         return Answer(math.inf, finished=True)
+    if not len(program.cost):
+        return Answer(0.0, np.zeros(0), True, np.zeros(len(program.row_low)))
     if len(program.entries) < _LARGE_PROGRAM:
         return _run(program, deadline, start, options, lambda news: None)
     return _run_in_child(program, deadline, start, options)
+
+
+def is_plainly_infeasible(program: Program) -> bool:
+    """By its bounds alone. HiGHS would warn of such a program, or call it empty."""
+    crossed = np.any(program.row_low > program.row_high) or np.any(
+        program.column_low > program.column_high
+    )
+    missed = np.any(program.row_low > 0) or np.any(program.row_high < 0)
+    return bool(crossed or (missed and not len(program.cost)))
+
+
+def new_solver(options: Options) -> Any:
+    """A silent HiGHS with one thread."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        checked(highs.setOptionValue(name, value), f"set {name}")
+    return highs
+
+
+def checked(status: highspy.HighsStatus, action: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RunError(f"HiGHS could not {action}. Upgrade highspy, and report this if it stays.")
+
+
+def run(highs: Any) -> highspy.HighsModelStatus:
+    """Solve what it holds. After numerical trouble, it starts once more from nothing.
+
+    HiGHS keeps the number of threads of a thread's first solve, and refuses any other. So ours
+    forgets the caller's, and leaves none behind.
+    """
+    try:
+        highs.resetGlobalScheduler(True)
+        if highs.run() == highspy.HighsStatus.kError or highs.getModelStatus() == _Status.kUnknown:
+            checked(highs.clearSolver(), "start again")
+            status = highs.run()
+            if highs.getModelStatus() not in _GIVEN_UP:
+                checked(status, "run")
+    finally:
+        highs.resetGlobalScheduler(True)
+    ended: highspy.HighsModelStatus = highs.getModelStatus()
+    if ended == _Status.kMemoryLimit:
+        raise RunError("HiGHS ran out of memory. Give the network fewer lanes or periods.")
+    return ended
 
 
 def _run(
@@ -84,9 +118,11 @@ def _run(
     report: Callable[[dict[str, Any]], None],
 ) -> Answer:
     """HiGHS gets a thread of its own, as it would swallow a Ctrl-C raised in a callback."""
-    highs = _load(program, options | {"time_limit": max(deadline - time.time(), 0.0)})
+    highs = load(program, options | {"time_limit": max(deadline - time.time(), 0.0)})
     if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        inside = np.clip(start, program.column_low, program.column_high)
+        places = np.arange(len(start), dtype=np.int32)
+        checked(highs.setSolution(len(start), places, inside), "take a first solution")
     best_bound, cancelled = -math.inf, threading.Event()
 
     def on_pause(event: Any) -> None:
@@ -102,16 +138,15 @@ def _run(
     )
     with ThreadPoolExecutor(1) as thread:
         try:
-            thread.submit(highs.run).result()
+            thread.submit(run, highs).result()
         finally:
             cancelled.set()
     return _answer(highs, is_lp=not program.integer.any())
 
 
-def _load(program: Program, options: Options) -> Any:
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for name, value in {"output_flag": False, "threads": 1, **options}.items():
-        highs.setOptionValue(name, value)
+def load(program: Program, options: Options) -> Any:
+    """A solver that holds the program."""
+    highs = new_solver(options)
     sizes = len(program.cost), len(program.row_low), len(program.entries)
     by_columns, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
     if highs.passModel(*sizes, by_columns, minimise, 0.0, *program) != highspy.HighsStatus.kOk:
@@ -126,7 +161,7 @@ def _load(program: Program, options: Options) -> Any:
 
 def _answer(highs: highspy.Highs, is_lp: bool) -> Answer:
     status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
-    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+    if status in INFEASIBLE:
         return Answer(math.inf, finished=True)
     values = np.array(solution.col_value)
     solved = status in (_Status.kOptimal, _Status.kObjectiveTarget)
