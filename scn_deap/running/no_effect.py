@@ -13,7 +13,7 @@ from scn_deap.settings import Settings
 from scn_deap.store.fingerprint import fingerprint_of
 from scn_deap.tables.vocabulary import SETTINGS
 from scn_deap.tables.what_if.changes import parse_change
-from scn_deap.tables.what_if.targets import target_of
+from scn_deap.tables.what_if.targets import period_of, target_of
 from scn_deap.tables.what_if.variations import Variation
 from scn_deap.tables.writing.clean import network_tables
 from scn_deap.text import shell_word
@@ -101,7 +101,7 @@ def _cause(
             same = "the network is like that already" if lone else "all its values mean the same"
             return f'{same}. List other values, as in "demand+0%,+10%".'
     if field not in SETTINGS and field not in _CAUSES and change.who:
-        nodes = target_of(network, change).nodes
+        nodes = target_of(network, period_of(network, change)[0]).nodes
         if nodes is not None and nodes[: network.site_count].any():
             return f"'{change.who}' is closed. Add --set {shell_word(f'consider {change.who}')}."
     return _CAUSES.get(field, f"no plan of this network depends on {field}.")

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scn_deap.model.network import Network
 from scn_deap.model.today import listed_sites
 from scn_deap.settings import Settings
+from scn_deap.tables.readers.lanes import Lanes
 from scn_deap.tables.schema import SPECS, held
 
 # The attributes that `_released` covers, or that no plan depends on. Saved checkpoints hold
@@ -27,6 +28,10 @@ def fingerprint_of(network: Network, settings: Settings) -> str:
     """Changes with whatever would make a saved plan or population wrong."""
     digest = hashlib.sha256(f"{settings.method} {settings.demand} {settings.islands}".encode())
     for period in network.timeline:
+        if network.periods:  # what a lane has in a period that lacks it makes no difference
+            there = Lanes.of(period).carry_something()
+            digest.update(_as_bytes(there))
+            period = period if there.all() else period.with_lanes(there)
         stated = list(_stated(period))
         if stated or network.periods:
             stated += [_as_bytes(period.lane_km), _as_bytes(listed_sites(network))]

@@ -16,13 +16,15 @@ class TooLarge(InputError):
 class Findings:
     """`passed_over` names what plainly is no part of a network, such as a column of notes.
 
-    `proposed` has a row of a mapping for each title that could not be placed.
+    `proposed` has a row of a mapping for each title that could not be placed, and
+    `dispensable` one to ignore each title that may mean something else than it was taken for.
     """
 
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     proposed: list[Meaning] = field(default_factory=list)
+    dispensable: list[Meaning] = field(default_factory=list)
 
     def error(self, where: str, text: str) -> None:
         self.errors.append(f"{where}: {text}")

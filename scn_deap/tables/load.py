@@ -74,19 +74,29 @@ def read_network(
 
 
 def examine(path: NetworkInput, changes: Iterable[str], mapping: MappingInput) -> Outcome:
-    """Reads as `load_network` does, but returns what is wrong with the tables."""
+    """Reads as `load_network` does, but returns what is wrong with the tables.
+
+    A sheet or column that may be there for another purpose is left out, if only that loads.
+    """
     texts = [changes] if isinstance(changes, str) else list(changes)
     tables = path if isinstance(path, Mapping) else EXAMPLE if path is None else Path(path)
     titles = read_mapping(mapping, tables if isinstance(tables, Path) else None)
     first = _attempt(tables, texts, titles, with_likely=True)
-    if isinstance(first.result, InputError) and first.likely:
-        second = _attempt(tables, texts, titles, with_likely=False)
+    if isinstance(first.result, Network):
+        return first
+    problems = first.result.problems
+    doubted = [] if problems[0].startswith("--set") else first.findings.dispensable
+    blamed = [row for row in doubted if any(f"'{row.column}'" in text for text in problems)]
+    trials = [(blamed, ()), (doubted, ()), ([], first.likely), (doubted, first.likely)]
+    for rows, sheets in dict.fromkeys((tuple(rows), tuple(sheets)) for rows, sheets in trials):
+        if not (rows or sheets):
+            continue
+        without = replace(titles, rows={**dict.fromkeys(rows, ""), **titles.rows})
+        second = _attempt(tables, texts, without, with_likely=not sheets)
         if isinstance(second.result, Network):
-            cause = first.result.problems[0]
-            second.findings.warn(
-                listing(first.likely), f"not read, as that gives an error. {cause}"
-            )
-            return second
+            left = [*sheets, *(f"'{row.column}' in {row.sheet}" for row in rows)]
+            second.findings.warn(listing(left), f"not read, as that gives an error. {problems[0]}")
+            return replace(second, mapping=titles)
     return first
 
 

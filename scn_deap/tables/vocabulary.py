@@ -50,6 +50,7 @@ COLUMNS: Mapping[str, Synonyms] = {
 }
 SETTINGS: Synonyms = {name: spec.synonyms for name, spec in SETTING_SPECS.items()}
 SIDE_COLUMNS = {table: having("side", table) for table in SCHEMA}
+LATER_COLUMNS = {table: having("later", table) for table in SCHEMA}
 KEY_COLUMNS = of_kind("key")
 TEXT_COLUMNS = of_kind("key", "text")
 TODAY_COLUMNS = ("existing", "closing_cost", "current_source")

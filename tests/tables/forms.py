@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from scn_deap.errors import InputError
-from scn_deap.model.products import ProductRates
+from scn_deap.model.attributes import same
+from scn_deap.model.products import Bills, ProductRates
 from scn_deap.tables.load import read_network
 from tests.builders import NETWORKS
 
@@ -172,7 +173,10 @@ def assert_same(network, expected):
         found, wanted = getattr(network, field.name), getattr(expected, field.name)
         if dataclasses.is_dataclass(wanted):
             assert_same(found, wanted)
-        elif isinstance(wanted, ProductRates):
+        elif field.name == "changes":
+            assert list(map(set, found)) == list(map(set, wanted))
+            assert all(same(a[n], b[n]) for a, b in zip(found, wanted, strict=True) for n in a)
+        elif isinstance(wanted, ProductRates | Bills):
             assert [column.tolist() for column in found] == [column.tolist() for column in wanted]
         elif isinstance(wanted, np.ndarray):
             np.testing.assert_array_equal(found, wanted, field.name, strict=True)

@@ -131,11 +131,9 @@ def test_a_blank_cost_comes_from_the_km_and_miles_are_converted(tmp_path):
     assert "converted from miles" in warning
 
 
-def test_max_delivery_km_goes_by_the_listed_km_where_coordinates_are_missing(tmp_path):
+def test_max_delivery_km_goes_by_the_listed_km(tmp_path):
     tables = rows_of(**PLACES, lanes="from,to,cost,km|D,R,1,400|D,T,1,250")
-    network, (warning,) = read_network(save_csv(tmp_path, tables), ["max_delivery_km=300"])
-    assert len(network.lane_to) == 2
-    assert "By their listed km, 1 of the lanes" in warning
+    equal(quietly(save_csv(tmp_path, tables), ["max_delivery_km=300"]).listed_km, [250])
     save_csv(tmp_path, rows_of(dcs="name|D"))
     equal(quietly(tmp_path, ["max_delivery_km=300"]).listed_km, [250])
 

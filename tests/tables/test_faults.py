@@ -73,7 +73,6 @@ def test_a_probable_slip_is_located(name, text):
         ("units/rate-per-tkm.xlsx", "'Rate (EUR/tkm)': a rate per unit and km, but the lane"),
         ("units/unit-column.xlsx", "row 4, column 'demand': the unit of goods is pallets, but t"),
         ("annual-data/net365.xlsx", "days is 365, but demand and capacities are per year"),
-        ("merged-cells/merged-2row-years.xlsx", "'Demand (2026)': this and 'Demand (2025)' could"),
         ("formulas/formula.xls", "row 3, column 'capacity': a formula without a saved value"),
         ("formulas/formula_xprefix.xlsx", "row 3, column 'capacity': a formula without a saved"),
         ("matrix-names-mismatch", "unknown names: S1, S2 and S3 along the top"),

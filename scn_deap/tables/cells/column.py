@@ -27,6 +27,8 @@ class Column:
     row: int | None = None
     row_units: Cells | None = None
     added: tuple["Column", ...] = ()
+    # The file and row of each cell, in a table that was joined from several.
+    places: Cells | None = None
 
     def only(self, rows: Flags | Ints) -> "Column":
         return replace(
@@ -34,6 +36,7 @@ class Column:
             title=self.title if isinstance(self.title, str) else self.title[rows],
             cells=self.cells[rows],
             row_units=None if self.row_units is None else self.row_units[rows],
+            places=None if self.places is None else self.places[rows],
             added=tuple(part.only(rows) for part in self.added),
         )
 

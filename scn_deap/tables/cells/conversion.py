@@ -76,6 +76,8 @@ class _Conversion:
         name = self.subject.name
         if name == "usage":
             self._check_usage()
+        elif self.subject.table in ("limits", "bom") and self.unit != Unit():
+            self._doubt("its unit is not applied. If the other tables have another, convert it.")
         if self.kind not in _MEASURED:
             return _ONE
         factor = self._for_co2()
@@ -271,7 +273,9 @@ class _Conversion:
             return _ONE
         by_lane = subject.table == "lanes" and subject.name == "unit_cost" and self.unit.goods
         if not (by_lane or self.is_length or subject.name.endswith("_km")):
-            if subject.name == "unit_cost":
+            if self.kind == "co2":
+                self._error("give the CO2 of the whole lane, or use the setting co2_per_unit_km.")
+            elif subject.name == "unit_cost":
                 self._error(
                     "give the cost of the whole lane, or use cost_per_unit_km. If it is for each "
                     f"unit and km, {_STATE_IT}, such as 'EUR per unit km'."

@@ -93,9 +93,12 @@ def unique_names(table: Table, kind: str) -> list[str]:
 
     def explain(row: int) -> str:
         earlier = table.row_numbers[first[names[row]]]
-        return f"'{names[row]}' is also in row {earlier}. Rename or delete one of them."
+        return f"'{names[row]}' is also in row {earlier}"
 
-    table.reject("name", repeated & ~blank & ~unsaved, explain)
+    remedy = "Rename or delete one of them."
+    table.reject_repeats(
+        "name", repeated & ~blank & ~unsaved, table.distinct("name")[1], explain, remedy
+    )
     alike: dict[str, str] = {}
     for name, row in reversed(first.items()):
         if (other := alike.setdefault(fold(name), name)) != name:

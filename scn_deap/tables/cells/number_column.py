@@ -118,6 +118,9 @@ class NumberColumn:
         convert = partial(converted, measures=self.measures, findings=self.findings)
         if self.is_share:
             return self._as_fractions(values)
+        if self.subject(None).kind == "stock_cost" and "%" in column.unit:
+            rate = "a share of the value. Give the money for one unit and period."
+            self.reject(np.arange(len(values)) == 0, lambda _: rate)
         if len(typed) == 1 and column.row_units is None:
             return convert(values, column.unit_in(0, typed[0]), self.subject(None))
         beside = 0 if column.row_units is None else numbered(column.row_units.tolist())[1]

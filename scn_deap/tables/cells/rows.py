@@ -46,11 +46,15 @@ class Rows:
             return
         first, group = grouped(keys)
         earlier = first[group]
-        self.reject(
-            column,
-            (earlier != np.arange(len(keys))) & (keys >= 0),
-            lambda row: f"{subject(row)} is also in {self.place(earlier[row])}. Keep one.",
-        )
+        repeats = (earlier != np.arange(len(keys))) & (keys >= 0)
+        for (table, own), start in zip(self.by_table(repeats), self._starts, strict=False):
+
+            def explain(index: int, start: int = start) -> str:
+                return f"{subject(start + index)} is also in {self.place(earlier[start + index])}"
+
+            table.reject_repeats(
+                column, own, keys[start : start + len(table)], explain, "Keep one."
+            )
 
     def agreed(
         self, column: str, values: Floats, group: Ints, subject: Callable[[int], str]

@@ -15,13 +15,13 @@ from scn_deap.tables.cells.number_column import NumberColumn
 from scn_deap.tables.cells.numbers import decimal_marks
 from scn_deap.tables.cells.units import Measures, Subject
 from scn_deap.tables.findings import Findings
-from scn_deap.tables.formats.sheet import Cell, cell_text
+from scn_deap.tables.formats.sheet import Cell, Cells, cell_text
 from scn_deap.tables.schema import ColumnSpec
 from scn_deap.tables.vocabulary import TEXT_COLUMNS, fold, key
 
 _Read = TypeVar("_Read")
 
-_SHOWN = 50
+_SHOWN, _FEW = 50, 3
 
 
 @dataclass
@@ -46,16 +46,22 @@ class Table:
     columns: Mapping[str, Column]
     title_row: int = 1
     kind: str = ""
+    # The sheet's other columns, by title.
+    unread: Mapping[str, Cells] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
     def only(self, rows: Flags | Ints) -> Self:
         columns = {name: column.only(rows) for name, column in self.columns.items()}
-        return replace(self, row_numbers=self.row_numbers[rows], columns=columns)
+        unread = {title: cells[rows] for title, cells in self.unread.items()}
+        return replace(self, row_numbers=self.row_numbers[rows], columns=columns, unread=unread)
 
     def without(self, *names: str) -> Self:
-        return replace(self, columns={n: c for n, c in self.columns.items() if n not in names})
+        gone = [column for name, column in self.columns.items() if name in names]
+        unread = {**self.unread, **{it.title: it.cells for it in gone if isinstance(it.title, str)}}
+        kept = {name: column for name, column in self.columns.items() if name not in names}
+        return replace(self, columns=kept, unread=unread)
 
     def fills(self, name: str) -> bool:
         """Whether the column is there, with something in it."""
@@ -69,6 +75,8 @@ class Table:
     def where(self, name: str, index: int) -> str:
         column = self.columns.get(name, Column(name, np.empty(0, object)))
         title = column.title if isinstance(column.title, str) else cell_text(column.title[index])
+        if column.places is not None:
+            return f"{column.places[index]}, column '{title}'"
         return f"{self.label}, row {column.row or self.row_numbers[index]}, column '{title}'"
 
     def subject(self, name: str, index: int | None = None) -> Subject:
@@ -87,6 +95,31 @@ class Table:
         if len(rows) > _SHOWN:
             more = f"the same kind of fault here and in {len(rows) - _SHOWN - 1:,} more rows."
             self.reading.findings.error(self.where(name, rows[_SHOWN]), more)
+
+    def reject_repeats(
+        self, name: str, repeats: Flags, keys: Ints, explain: Callable[[int], str], remedy: str
+    ) -> None:
+        """Rows that have an earlier row's key. Many are one fault, with one cause."""
+        rows, count = np.flatnonzero(repeats), len(self)
+        if not len(rows):
+            return
+        cells = {title: numbered(cells.tolist()) for title, cells in self.unread.items()}
+        telling = [
+            (len(texts), title)
+            for title, (texts, codes) in cells.items()
+            if np.unique([keys, codes], axis=1).shape[1] == count
+        ]
+        if len(rows) <= _FEW:
+            hint = f" They differ in '{min(telling)[1]}', which is not read." if telling else ""
+            self.reject(name, repeats, lambda row: f"{explain(row)}. {remedy}{hint}")
+            return
+        if telling:
+            remedy = (
+                f"The column '{min(telling)[1]}' tells them apart, but is not read. If it is a "
+                "period, a product or a vehicle, say so in a mapping. If not, merge those rows."
+            )
+        text = f"{explain(rows[0])}, and {len(rows) - 1:,} more rows repeat another. {remedy}"
+        self.reading.findings.error(self.where(name, rows[0]), text)
 
     def text(self, name: str, index: int) -> str:
         return cell_text(self.columns[name].cells[index])

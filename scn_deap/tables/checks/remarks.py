@@ -9,6 +9,7 @@ from scn_deap.model.arrays import Flags
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.phrases import amount, percent
 from scn_deap.tables.cells.names import listing_of
+from scn_deap.tables.cells.unit_words import DAYS
 from scn_deap.tables.checks.consistency import Contradiction
 
 _LONG_PERIODS = ("month", "quarter", "year")
@@ -59,6 +60,9 @@ def _inventory(network: Network) -> Iterator[Contradiction]:
             "no stock is kept there. Give periods, or a DC's lead_time or order_cost",
         ),
     ]
+    if (long := network.lead_time * float(DAYS[network.units.period]) > float(DAYS["year"])).any():
+        text = f"read as {network.units.period}s. If it is in days, say so in its title."
+        yield Contradiction("site", int(long.argmax()), "lead_time", text)
     for column, sites, cause in unused:
         if sites.any():
             text = f"not used for {listing_of(network.names, sites)}, as {cause}."

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 from scn_deap.errors import InputError, listing
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.formats.sheet import Sheet, cell_text
 from scn_deap.tables.locating.header import find_header
+from scn_deap.tables.locating.joined import JOINABLE, joined_by_name
 from scn_deap.tables.locating.lane_names import origins_of
 from scn_deap.tables.locating.layout import is_total, list_table
 from scn_deap.tables.locating.matrix import matrix_table
@@ -49,29 +49,27 @@ class Inputs:
 
     def table(self, name: str, required: Sequence[str], read_as: str = "") -> Table | None:
         """None if it is absent, or at fault so that it cannot be laid out."""
-        kind = read_as or name
+        sources = self.sources.get(name, [])
         with self.findings.collecting():
-            if len(sources := self.sources.get(name, [])) > 1:
+            if len(sources) > 1 and not (name in JOINABLE and all(it.mapped for it in sources)):
                 raise InputError(f"{self.label(name)}: each could be the {name} table. Keep one.")
-            for source in sources:
-                sheet, side = self.sheet(source), SIDE_COLUMNS.get(kind, ())
-                if "lanes" in source.meanings.tables:
-                    sheet = origins_of(sheet)
-                if name == "demand" and (table := self._by_product(sheet, required[0])):
-                    return table
-                lay_out = partial(
-                    list_table,
-                    synonyms=COLUMNS[kind],
-                    required=required,
-                    reading=self.reading,
-                    side=side,
-                )
-                if "demand" in COLUMNS[kind] and len(sheet.cells) and self._may_be_dated(name):
-                    return by_period(sheet, COLUMNS[kind], self.period_names(), lay_out) or lay_out(
-                        sheet
-                    )
-                return lay_out(sheet)
+            parts = [self._laid_out(source, required, read_as or name) for source in sources]
+            return joined_by_name(parts) if len(parts) > 1 else next(iter(parts), None)
         return None
+
+    def _laid_out(self, source: Source, required: Sequence[str], kind: str) -> Table:
+        sheet, columns = self.sheet(source), COLUMNS[kind]
+
+        def as_list(sheet: Sheet) -> Table:
+            return list_table(sheet, columns, required, self.reading, side=SIDE_COLUMNS[kind])
+
+        if "lanes" in source.meanings.tables:
+            sheet = origins_of(sheet)
+        if source.table == "demand" and (table := self._by_product(sheet, required[0])):
+            return table
+        if "demand" in columns and len(sheet.cells) and self._may_be_dated(source.table):
+            return by_period(sheet, columns, self.period_names(), as_list) or as_list(sheet)
+        return as_list(sheet)
 
     def optional(self, name: str) -> Table | None:
         """A table that has rows. Without its needed columns, it serves some other purpose."""

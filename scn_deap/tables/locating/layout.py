@@ -11,13 +11,14 @@ from scn_deap.tables.cells.column import Column
 from scn_deap.tables.cells.table import Reading, Table
 from scn_deap.tables.formats.sheet import HEADER_ROWS, Cell, Cells, Sheet, cell_text, column_letters
 from scn_deap.tables.locating.captions import with_captions, with_unit_columns
-from scn_deap.tables.locating.header import Header, find_header, is_number
+from scn_deap.tables.locating.header import Header, find_header, holds_numbers, is_number
 from scn_deap.tables.locating.left_out import OtherColumns, is_aside, is_index
-from scn_deap.tables.locating.meanings import Meaning
+from scn_deap.tables.locating.meanings import IGNORE, Meaning
 from scn_deap.tables.locating.merged import check_hidden, check_merged
 from scn_deap.tables.locating.titles import MAPPED, table_of
 from scn_deap.tables.vocabulary import (
     COST_COLUMNS,
+    LATER_COLUMNS,
     TEXT_COLUMNS,
     TOTAL,
     Synonyms,
@@ -54,6 +55,11 @@ def list_table(
         for at, title in header.found.items()
         if title.rank == MAPPED and title.name in COST_COLUMNS and at != places[title.name]
     }
+    for at, (name, rank, _) in header.found.items():
+        title, cells = header.titles[at], sheet.cells[header.last + 1 :, at]
+        sure = rank == MAPPED or (title == name and (name in TEXT_COLUMNS or holds_numbers(cells)))
+        if name in LATER_COLUMNS.get(table_of(synonyms), ()) and not sure:
+            findings.dispensable.append(Meaning(sheet.meanings.sheet, title, IGNORE))
     missing = [name for name in required if name not in places]
     if places or sheet.meanings.sheet:
         others = OtherColumns(sheet, header, synonyms, side, findings)
@@ -70,6 +76,8 @@ def list_table(
     table = Table(
         reading, sheet.label, sheet.separator, numbers, columns, title_row, table_of(synonyms)
     )
+    unread = {it: at for at, it in enumerate(header.titles) if it and at not in places.values()}
+    table = replace(table, unread={title: sheet.cells[top:, at] for title, at in unread.items()})
     if not reading.verbatim and (asides := _asides(table, main, sheet.cells[top:])).any():
         table = table.only(~asides)
     check_merged(table, places, sheet)

@@ -15,6 +15,7 @@ from scn_deap.tables.locating.guesses import amount_among
 from scn_deap.tables.locating.header import Header, holds_numbers, is_number
 from scn_deap.tables.locating.meanings import IGNORE, Meaning
 from scn_deap.tables.locating.titles import MAPPED, are_settings, recognise, split_title, table_of
+from scn_deap.tables.schema import SPECS
 from scn_deap.tables.vocabulary import (
     ASIDE,
     BARE_TOTAL,
@@ -69,6 +70,7 @@ def slip_for(found: str, known: Synonyms, had: Collection[str], side: Collection
     absent = {k: name for k, (name, _) in spellings(known).items() if name not in had}
     main = [k for k, name in absent.items() if name not in side]
     labels = {*TEXT_COLUMNS, "period", "periods", "unit", "currency", "lost_sale_cost"}
+    labels |= {spec.name for spec in SPECS if "later" in spec.traits}
     rules = [k for k, name in absent.items() if k == key(name) and name not in labels]
     near = get_close_matches(found, rules, 1, _ALIKE_NAME)
     near = near or get_close_matches(

@@ -8,6 +8,7 @@ from scn_deap.tables.findings import Findings
 from scn_deap.tables.formats.files import Candidate
 from scn_deap.tables.formats.sheet import Sheet
 from scn_deap.tables.locating.guesses import guessed_table
+from scn_deap.tables.locating.joined import JOINABLE
 from scn_deap.tables.locating.mapping import TitleMapping
 from scn_deap.tables.locating.meanings import IGNORE, Meaning, Meanings
 from scn_deap.tables.locating.table_names import (
@@ -29,6 +30,7 @@ class Source:
     table: str
     meanings: Meanings
     likely: bool = False
+    mapped: bool = False
 
     @property
     def label(self) -> str:
@@ -64,7 +66,7 @@ def find_sources(
         for title, (table, part, rank) in named.items():
             meanings = mapping.meanings(candidate.names, title, [n.table for n in named.values()])
             part = candidate.label if mapped and table == "lanes" else part
-            source = Source(candidate, table, meanings)
+            source = Source(candidate, table, meanings, mapped=bool(mapped))
             rivals.setdefault((table, part), []).append((MAPPED if mapped else rank, source))
         if not named and mapped:
             findings.passed_over.append(candidate.label)
@@ -105,15 +107,17 @@ def _best_of(
     for (table, _), ranked in rivals.items():
         sure = min(0, *(rank for rank, _ in ranked))
         best = [source for rank, source in ranked if rank == sure] or [s for _, s in ranked]
-        side = table in SIDE_TABLES
+        joined = sure == MAPPED and table in JOINABLE
+        side = table in SIDE_TABLES or joined
         if len(best) > 1 and not side:
             labels = listing([source.label for source in best])
             remedy = "Keep one of them, or map the others to ignore."
+            remedy += f" To join them by name, map each to {table}." * (table in JOINABLE)
             findings.error(labels, f"each could be the {table} table. {remedy}")
         for _, source in ranked:
             if source not in best:
                 findings.warn(source.label, f"left out, as {best[0].label} is the {table} table.")
-            if source is not best[0]:
+            if source is not best[0] and not (joined and source in best):
                 findings.proposed.append(Meaning(source.meanings.sheet, "", IGNORE))
         found.setdefault(table, []).extend(best if side else best[:1])
     return found

@@ -52,6 +52,9 @@ class Lanes:
         values = self.given[name]
         return bool((~np.isnan(values) & (values != BLANKS[name])).any())
 
+    def carry_something(self) -> Flags:
+        return ~np.isnan(self.cost) | np.isin(np.arange(len(self)), self.rates.lane)
+
     def keys(self, node_count: int) -> Ints:
         """The same for the same ends and vehicle."""
         ends = self.origin * node_count + self.end

@@ -107,7 +107,8 @@ def read_products(
     columns: dict[str, Any] = {
         name: calendar.noted(f"products.{name}", each) for name, each in found.items()
     }
-    return Products(names, **(columns | own), rates=NO_RATES), bills
+    columns.update(own)
+    return Products(names, **columns, rates=NO_RATES), bills
 
 
 def handled_anyway(echelon: Ints, product_count: int, bills: Bills) -> Flags:
@@ -167,7 +168,7 @@ def _at_sites(
     listed = calendar.spread(np.zeros_like(anyway), at, np.ones(len(table)), period)
     handled = [np.where(rows.any(axis=1)[:, None], rows, anyway) for rows in listed]
     lost = np.asarray(np.any([anyway & ~it for it in handled], axis=(0, 2)))
-    narrowed = lost & ~listed[0].any(axis=1)
+    narrowed = np.asarray(lost & ~listed[0].any(axis=1))
     for row in np.flatnonzero(narrowed[site] & (keys >= 0))[:1].tolist():
         table.reading.findings.warn(
             table.where("period", row),

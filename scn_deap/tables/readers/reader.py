@@ -70,6 +70,8 @@ def network_of(
     has_rate = "cost_per_unit_km" in [*cells, *(change.field for change in changes)]
     tables = lay_out(inputs, has_rate, bool(settings.both_ways))
     calendar = read_calendar(inputs, tables.demand and tables.demand.orders, settings)
+    if inputs.period_names():  # so it was made for what those columns mean here
+        inputs.findings.dispensable.clear()
     state_units(tables.read, settings, reading)
     cells = with_one_horizon(cells, reading.measures.period == "day")
     settings = with_some(settings, choices=False)

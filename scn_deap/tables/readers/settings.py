@@ -18,7 +18,7 @@ from scn_deap.tables.locating.header import find_header
 from scn_deap.tables.locating.layout import is_total, list_table
 from scn_deap.tables.locating.left_out import DECIDE, likely_meaning, slip_for
 from scn_deap.tables.locating.meanings import IGNORE, Meaning
-from scn_deap.tables.locating.titles import Title, recognise
+from scn_deap.tables.locating.titles import MAPPED, Title, recognise
 from scn_deap.tables.schema import SETTING_SPECS
 from scn_deap.tables.vocabulary import (
     COLUMNS,
@@ -113,6 +113,8 @@ def settings_rows(sheet: Sheet, reading: Reading) -> dict[str, Table]:
                 _unknown(row, [title.name for title in titles if title], sheet)
             continue
         name, column = _setting(title, row.columns["value"])
+        if "later" in SETTING_SPECS[name].traits and text != name and title.rank != MAPPED:
+            findings.dispensable.append(Meaning(sheet.meanings.sheet, text, IGNORE))
         if name in rows:
             findings.error(where, f"{name} is also in row {rows[name].row_numbers[0]}. Keep one.")
         elif title.name == "days" and not _counts_days(text, name, column):

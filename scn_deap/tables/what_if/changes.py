@@ -51,6 +51,10 @@ _SOURCE = re.compile(r"(?is)\s*(?:(.+?)[.: ])?current[_ ]?source\s*=\s*(\S.*?)\s
 _ASSIGNMENT = re.compile(r"(?is)(.+?)\s*(=|=?\s*[+-])\s*((?:[^=+>-]|(?<=\de)[+-])*)")
 
 
+class Absent(InputError):
+    """What a change names is not there. In single periods that is no fault."""
+
+
 @dataclass(frozen=True)
 class Change:
     """Set the `field` of `who` to `value`, or with a `sign`, move it by that much."""
@@ -60,9 +64,14 @@ class Change:
     field: str
     sign: int
     value: str
+    # Whether it is for one period only.
+    dated: bool = False
 
     def error(self, problem: str) -> InputError:
         return InputError(f"--set '{self.text}': {problem}")
+
+    def absent(self, problem: str) -> InputError:
+        return Absent(*self.error(problem).problems)
 
     def cell(self, name: str, text: str, reading: Reading) -> Table:
         """Values are read as the cells of a table are."""
@@ -84,7 +93,9 @@ class Change:
         else:
             step = self.number("min_service" if self.is_share else "a step", self.value)
             new = old + self.sign * step
-        if (new < self.spec.bounds.low).any() or (self.is_share and (new > 1 + 1e-12).any()):
+        if (np.isfinite(old) & (new < self.spec.bounds.low)).any() or (
+            self.is_share and (new > 1 + 1e-12).any()
+        ):
             raise self.error(f"this takes {self.field} below zero or beyond its range.")
         return rounded(new, digits=14)
 

@@ -36,14 +36,16 @@ def change_vehicles(network: Network, chosen: Flags, change: Change, findings: F
 def change_lanes(
     network: Network, chosen: Flags, products: Flags | None, change: Change, findings: Findings
 ) -> Network:
-    """With `products`, the lanes change for those alone."""
+    """With `products`, the lanes change for those alone. A closed one stays, but is empty."""
     lanes = Lanes.of(network)
     if change.field == "status" and change.status != Status.CLOSED:
         raise change.error("a lane can only be closed.")
     if products is not None:
         lanes = _for_products(network, chosen, products, change)
     elif change.field == "status":
-        lanes = lanes.only(~chosen)
+        lane, product, cost = lanes.rates
+        rates = sorted_rates(np.where(chosen[lane], -1, lane), product, cost)
+        lanes = replace(lanes, cost=np.where(chosen, np.nan, lanes.cost), rates=rates)
     elif change.field == "unit_cost":
         lanes = _with_costs(network, chosen, change)
         vehicles = network.vehicles
@@ -65,10 +67,9 @@ def change_lanes(
             by_km = network.co2_per_unit_km * network.lane_km
             values = np.where(chosen & np.isnan(values), by_km, values)
         if change.sign and not np.isfinite(values[chosen]).any():
-            raise change.error(f"there is no {change.field} to move. Give one with '='.")
+            raise change.absent(f"there is no {change.field} to move. Give one with '='.")
         lanes = replace(lanes, given={**lanes.given, change.field: change.updated(values, chosen)})
-    goods = network.products and replace(network.products, rates=lanes.rates)
-    return replace(network, products=goods, **lanes.network_fields())
+    return _with_lanes(network, lanes)
 
 
 def _with_costs(network: Network, chosen: Flags, change: Change) -> Lanes:
@@ -86,15 +87,28 @@ def _with_costs(network: Network, chosen: Flags, change: Change) -> Lanes:
 def _for_products(network: Network, chosen: Flags, products: Flags, change: Change) -> Lanes:
     """Gives the chosen lanes a rate for each product concerned, or takes it from them."""
     lanes, closing = Lanes.of(network), change.field == "status"
+    chosen = chosen & lanes.carry_something()
     concerned = products | closing  # a lane that excludes one product has to name all the others
     lane, product = np.nonzero(np.outer(chosen, concerned))
     cost, named = network.freight(lane, product), products[product]
     if (closing or change.sign) and np.isnan(cost[named]).all():
-        raise change.error("no such lane carries this product.")
+        raise change.absent("no such lane carries this product.")
     cost = np.where(named, np.nan, cost) if closing else change.updated(cost, named)
     old = lanes.rates
     stays, carried = ~(chosen[old.lane] & concerned[old.product]), ~np.isnan(cost)
     columns = zip(old, (lane, product, cost), strict=True)
     rates = sorted_rates(*(np.r_[before[stays], new[carried]] for before, new in columns))
-    lanes = replace(lanes, cost=np.where(chosen & closing, np.nan, lanes.cost), rates=rates)
-    return lanes.only(~np.isnan(lanes.cost) | np.isin(np.arange(len(lanes)), rates.lane))
+    return replace(lanes, cost=np.where(chosen & closing, np.nan, lanes.cost), rates=rates)
+
+
+def without_empty_lanes(network: Network) -> Network:
+    """Those that carry nothing in any period go."""
+    kept = np.any([Lanes.of(period).carry_something() for period in network.timeline], axis=0)
+    if np.all(kept):
+        return network
+    return network.edited(lambda period: _with_lanes(period, Lanes.of(period).only(kept)))
+
+
+def _with_lanes(network: Network, lanes: Lanes) -> Network:
+    products = network.products and replace(network.products, rates=lanes.rates)
+    return replace(network, products=products, **lanes.network_fields())

@@ -10,6 +10,7 @@ from scn_deap.model.network import Echelon, Network
 from scn_deap.tables.cells.names import NameIndex
 from scn_deap.tables.vocabulary import (
     COLUMNS,
+    EXISTING,
     KINDS,
     NODE_TABLES,
     TABLES,
@@ -28,7 +29,7 @@ _VEHICLE_FIELDS, _DEMAND_FIELDS = changeable("vehicles"), changeable("demand")
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """A flag for each node, lane, product, vehicle or option; None where the change names none."""
+    """Flags for nodes, lanes and so on; None where the change names none."""
 
     kind: str
     nodes: Flags | None = None
@@ -36,6 +37,8 @@ class Target:
     products: Flags | None = None
     vehicles: Flags | None = None
     options: Flags | None = None
+    limits: Flags | None = None
+    bills: Flags | None = None
 
 
 def target_of(network: Network, change: Change) -> Target:
@@ -62,10 +65,42 @@ def target_of(network: Network, change: Change) -> Target:
     raise change.error(f"'{who}' has no {field}. Of a {meanings[0].kind}, change: {others}.{hint}")
 
 
+def period_of(network: Network, change: Change) -> tuple[Change, int | None]:
+    """A change such as 'P1.Jul.capacity=0' without its period, and that period if it has one."""
+    if network.periods is None or _Finder(network).meanings(change.who):
+        return change, None
+    index, who = NameIndex(network.periods.names), change.who
+    for head, tail in splits(who):
+        for name, rest in ((tail, head), (head, tail)):
+            if found := index.find(name):
+                return replace(change, who=rest, dated=True), found[0]
+    return change, None
+
+
+def check_dated(network: Network, target: Target, change: Change) -> None:
+    """Only what a table can state for one period may differ in it."""
+    at_sites = target.nodes is not None and target.nodes[: network.site_count].any()
+    if target.lanes is not None or target.limits is not None:
+        fields = _fields(network, target)
+    elif at_sites and target.products is not None:
+        fields = changeable("site_products")
+    elif at_sites and target.nodes is not None:
+        sized = network.options is not None and target.nodes[network.options.site].any()
+        fields = ("status",) if sized else changeable("site_periods")
+    else:
+        fields = _DEMAND_FIELDS
+    if change.column not in fields or (change.field == "status" and key(change.value) in EXISTING):
+        raise change.error(f"this {change.field} is the same in all periods. Leave out the period.")
+
+
 def _everything(network: Network, change: Change) -> Target:
     """All that has the field. Where both sites and lanes have it, the sites."""
     if change.field == "unit_cost":
         raise change.error("say whose cost: lanes.unit_cost, plants.unit_cost, or a site's.")
+    if change.field in changeable("limits"):
+        raise change.error(f"say of which limit, as in 'NAME.{change.field}={change.value}'.")
+    if change.field in changeable("bom"):
+        raise change.error("say of which product and component, as in 'bike.wheel.quantity=2'.")
     if change.field in ("size", "usage"):
         raise change.error("say of what, as in 'tea.size=2' or 'P1.tea.usage=0.5'.")
     if change.field == "co2":
@@ -94,6 +129,8 @@ def _fields(network: Network, target: Target) -> tuple[str, ...]:
         )
     if target.options is not None:
         return _OPTION_FIELDS
+    if target.limits is not None or target.bills is not None:
+        return changeable("limits" if target.bills is None else "bom")
     if target.nodes is None:
         return tuple(dict.fromkeys((*_DEMAND_FIELDS, *changeable("products"))))
     tables = [NODE_TABLES[Echelon(echelon)] for echelon in np.unique(network.echelon[target.nodes])]
@@ -109,6 +146,7 @@ class _Finder:
             "product": network.products.names if network.products else (),
             "vehicle": network.vehicles.names,
             "option": network.options.names if network.options else (),
+            "limit": network.limits.names if network.limits else (),
         }
 
     def meanings(self, who: str) -> list[Target]:
@@ -186,6 +224,9 @@ class _Finder:
         network = self.network
         if part.products is not None and whole.kind in (*KINDS.values(), "lane"):
             return replace(whole, kind=f"product of a {whole.kind}", products=part.products)
+        if part.products is not None and whole.products is not None and whole.kind == "product":
+            rows = whole.products[network.bills.product] & part.products[network.bills.component]
+            return Target("component", bills=rows) if rows.any() else None
         if part.vehicles is not None and whole.lanes is not None:
             lanes = whole.lanes & np.append(part.vehicles, False)[network.all_lane_terms.vehicle]
             return replace(whole, lanes=lanes) if lanes.any() else None
