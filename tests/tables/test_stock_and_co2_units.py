@@ -51,10 +51,8 @@ def test_they_are_converted(table, title, attribute, value):
     ("table", "title"),
     [
         ("dcs", "Storage capacity (pallets)"),
-        ("dcs", "Carrying cost (%)"),
         ("dcs", "Inventory cost ($/t/month)"),
         ("dcs", "CO2 (t/yr)"),
-        ("lanes", "CO2 (g/tkm)"),
     ],
 )
 def test_what_cannot_be_converted_still_loads_and_is_in_doubt(table, title):

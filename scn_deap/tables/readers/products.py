@@ -168,8 +168,8 @@ def _at_sites(
     listed = calendar.spread(np.zeros_like(anyway), at, np.ones(len(table)), period)
     handled = [np.where(rows.any(axis=1)[:, None], rows, anyway) for rows in listed]
     lost = np.asarray(np.any([anyway & ~it for it in handled], axis=(0, 2)))
-    narrowed = np.asarray(lost & ~listed[0].any(axis=1))
-    for row in np.flatnonzero(narrowed[site] & (keys >= 0))[:1].tolist():
+    narrowed = lost & ~listed[0].any(axis=1)
+    for row in np.flatnonzero(np.isin(site, np.flatnonzero(narrowed)) & (keys >= 0))[:1].tolist():
         table.reading.findings.warn(
             table.where("period", row),
             f"in a period with rows, {listing_of(nodes.names, narrowed)} handle only those "
