@@ -34,8 +34,6 @@ def plain_warnings() -> Iterator[None]:
         else:
             usual(message, *where, **more)
 
-    warnings.showwarning = show
-    try:
+    with warnings.catch_warnings():  # it also forgets what an earlier command has shown
+        warnings.showwarning = show
         yield
-    finally:
-        warnings.showwarning = usual

@@ -163,4 +163,7 @@ def _name(network: Network, rule: str) -> str:
         status = Status.CLOSED if rule == "closed_sites" else Status.OPEN
         sites = phrases.sites(network, network.status == status)
         return f"the status {status.name.lower()} of {sites}"
-    return _RULES.get(rule) or f"{rule} = {amount(getattr(network, rule))}"
+    value = getattr(network, rule, None)
+    return _RULES.get(rule) or (
+        f"{rule} = {amount(value)}" if isinstance(value, int | float) else rule
+    )

@@ -50,14 +50,14 @@ def damaged_views(folder: Path) -> Iterator[str]:
 
 
 def edits(folder: Path, info: dict[str, Any]) -> Iterator[str]:
-    """A user may edit run.json and network/, so a change that still loads is only a doubt."""
+    """A user may edit these files, so a change that still loads is only a doubt."""
     for name in info.get(digests.KEY, ()):
-        if name in (layout.INFO, *NETWORK_FILES) and not (
+        if name in (layout.INFO, layout.SWEEP, *NETWORK_FILES) and not (
             (folder / name).is_file() and not digests.has_changed(folder, name, info)
         ):
             yield (
-                f"{folder / name} has changed since the run wrote it. If you did not edit it, it "
-                "is damaged: restore it from a copy, or give the run's command again with --force."
+                f"{folder / name} has changed since it was written. If you did not edit it, it "
+                "is damaged: restore it from a copy, or give its command again with --force."
             )
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from scn_deap.atomic import upcoming
-from scn_deap.store.layout import INFO
+from scn_deap.store.layout import INFO, SWEEP
 
 KEY = "digests"
 """In run.json: the digest of each file, by its path within the folder."""
@@ -27,18 +27,19 @@ def digests_of(folder: Path, names: Iterable[str]) -> dict[str, str]:
     return {name: _digest(path) for name in names if (path := upcoming(folder / name))}
 
 
-def sealed(info: dict[str, Any]) -> dict[str, Any]:
-    """The content of run.json, with the digest of all the rest of it."""
-    others = {name: it for name, it in info.get(KEY, {}).items() if name != INFO}
-    text = json.dumps(info | {KEY: others}, sort_keys=True)
-    return info | {KEY: others | {INFO: hashlib.sha256(text.encode()).hexdigest()[:16]}}
+def sealed(content: dict[str, Any], name: str = INFO) -> dict[str, Any]:
+    """The content of a JSON file, with the digest of all the rest of it under the file's `name`."""
+    others = {other: it for other, it in content.get(KEY, {}).items() if other != name}
+    text = json.dumps(content | {KEY: others}, sort_keys=True)
+    return content | {KEY: others | {name: hashlib.sha256(text.encode()).hexdigest()[:16]}}
 
 
 def has_changed(folder: Path, name: str, info: dict[str, Any]) -> bool:
-    """False where run.json has no digest to tell by, as in a run of an earlier version."""
+    """False where `info` has no digest to tell by, as in a run of an earlier version."""
     if (written := info.get(KEY, {}).get(name)) is None:
         return False
-    return bool(written != (sealed(info)[KEY][INFO] if name == INFO else _digest(folder / name)))
+    now = sealed(info, name)[KEY][name] if name in (INFO, SWEEP) else _digest(folder / name)
+    return bool(written != now)
 
 
 def is_cut_short(path: Path) -> bool:

@@ -28,9 +28,9 @@ class Certified(TypedDict):
     interrupted: bool
 
 
-class Baseline(TypedDict):
-    total_cost: float
-    service_level: float
+class Baseline(TypedDict, total=False):
+    total_cost: Required[float]
+    service_level: Required[float]
     delivered: float
     proven: bool
     problems: list[str]

@@ -2,17 +2,19 @@
 
 import json
 import re
+import warnings
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import count
 from pathlib import Path
-from typing import Annotated, NamedTuple, TypedDict
+from typing import Annotated, NamedTuple, NotRequired, TypedDict
 
 from scn_deap.atomic import settle, write_text
-from scn_deap.errors import InputError
+from scn_deap.errors import InputError, InputWarning
 from scn_deap.settings import Settings
-from scn_deap.store import layout, schema
+from scn_deap.store import digests, layout, schema
+from scn_deap.store.damage import edits
 from scn_deap.store.folder import inspect_run
 from scn_deap.store.info import Damaged, as_json, read_info, settings_in
 from scn_deap.store.run import Run
@@ -65,6 +67,7 @@ class _Saved(TypedDict):
     changes: list[str]
     vary: Annotated[list[str], schema.NOT_EMPTY]
     warnings: list[str]
+    digests: NotRequired[dict[str, str]]
     scenarios: Annotated[list[_SavedScenario], schema.NOT_EMPTY]
 
 
@@ -114,6 +117,8 @@ def read_sweep(folder: Path) -> Sweep:
         if saved["format"] > FORMAT:
             raise InputError(f"{path} has the newer format {saved['format']}. Upgrade scn-deap.")
         schema.check(saved, _Saved)
+        for doubt in edits(folder, saved):
+            warnings.warn(doubt, InputWarning, stacklevel=1)
         source, mapping = (saved[name] and Path(saved[name]) for name in ("input", "mapping"))
         changes, vary = tuple(saved["changes"]), tuple(saved["vary"])
         scenarios = (
@@ -152,4 +157,7 @@ def write_sweep(sweep: Sweep, folder: Path) -> None:
         "warnings": sweep.warnings,
         "scenarios": [scenario._asdict() for scenario in sweep.scenarios],
     }
-    write_text(folder / layout.SWEEP, as_json(saved, indent=2))
+    write_text(
+        folder / layout.SWEEP,
+        as_json(digests.sealed(json.loads(as_json(saved)), layout.SWEEP), indent=2),
+    )

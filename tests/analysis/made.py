@@ -97,4 +97,5 @@ def against_today(names=("Old", "Spare", "New", "A", "B"), units=("year", "t", "
     )
     run = run_of(network, plans or [[0, 0, 10, 0], [0, 0, 10, 20]])
     baseline = Plan.from_flows(np.array([10.0, 20, 0, 0]))
-    return replace(run, baseline=baseline, info=run.info | {"baseline": {"total_cost": 390}})
+    figures = {"total_cost": 390, "service_level": 1.0}
+    return replace(run, baseline=baseline, info=run.info | {"baseline": figures})

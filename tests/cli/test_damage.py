@@ -9,6 +9,8 @@ import pytest
 
 from scn_analysis import load_run
 from scn_deap import InputError, InputWarning
+from scn_deap.store.checkpoint import read_checkpoint
+from scn_deap.store.fingerprint import fingerprint_of
 from tests.cli.commands import QUICK, advised, contents
 from tests.store.samples import without_digests
 
@@ -116,3 +118,34 @@ def test_line_ends_of_windows_are_no_damage(scn):
     for path in [*FOLDER.rglob("*.csv"), *FOLDER.glob("*.json")]:
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     assert scn("status r") == before
+
+
+def test_a_rule_that_does_not_exist_is_doubted_but_breaks_no_report(scn):
+    info = json.loads((path := FOLDER / "run.json").read_text())
+    info["bottleneck"]["causes"][0]["rules"] = ["nonsense"]
+    path.write_text(json.dumps(info))
+    status, said = scn("report r")
+    assert (status, "run.json has changed" in said) == (0, True)
+
+
+def test_no_field_of_sweep_json_is_damaged_in_silence(scn):
+    assert scn(f"sweep net --out s {QUICK} --vary days=1,2")[0] == 0
+    assert "warning" not in scn("status s")[1]
+    saved = json.loads((path := Path("s/sweep.json")).read_text())
+    for changed in [*variants(saved, None), saved | {"scenarios": saved["scenarios"][1:]}]:
+        path.write_text(json.dumps(changed))
+        said = scn("status s")[1]
+        assert ("sweep.json" in said, "--force" in said) == (True, True), said
+
+
+def test_a_wrong_byte_anywhere_in_the_checkpoint_is_named_or_harmless(scn):
+    run, whole = load_run(FOLDER), (path := FOLDER / "checkpoint.npz").read_bytes()
+    fingerprint, problems = fingerprint_of(run.network, run.settings), []
+    for at in [*range(0, 200, 13), len(whole) // 2, *range(len(whole) - 200, len(whole), 7)]:
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 0x55]) + whole[at + 1 :])
+        try:
+            assert len(read_checkpoint(FOLDER, fingerprint).records) == 2
+        except InputError as error:
+            problems.append(str(error))
+    assert problems
+    assert all("checkpoint.npz is damaged" in problem for problem in problems)
