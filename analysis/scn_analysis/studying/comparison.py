@@ -20,7 +20,7 @@ from scn_analysis.plots.style import (
     panels,
     short,
 )
-from scn_analysis.wording import ROUND_LEVELS, within_km
+from scn_analysis.wording import ROUND_LEVELS, amount, within_km
 from scn_deap.errors import InputError, listing
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching, fullest_of
 from scn_deap.model.network import Echelon
@@ -212,6 +212,8 @@ def service_meaning(run: Run) -> str:
     """What a run's service level is a share of."""
     if (km := run.network.service_km) is not None:
         return f"the share of demand {within_km(km)}"
+    if ends := run.network.co2_range:
+        return f"the share of the way from {amount(ends[0])} to {amount(ends[1])} of CO2"
     varies = run.settings.demand == "gaussian" and run.network.demand_sd.any()
     return (
         f"the share of {'varying demand (--demand gaussian)' if varies else 'demand'} that is met"
