@@ -40,6 +40,7 @@ class Model(Builder):
         self.cost, self.co2 = Linear.zeros(), Linear.zeros(network.period_count)
         self.refiners: list[Callable[[Floats], bool]] = []
         """Each looks at a solution, and tells whether that has refined the `approximations`."""
+        self.decision_count = 0
         self.lane, self.product, _ = network.arcs
         self.origin, self.end = network.lane_from[self.lane], network.lane_to[self.lane]
         self.size = network.all_products.size
@@ -63,7 +64,10 @@ class Model(Builder):
             assert plan is not None
             low = high = np.maximum(np.minimum(value(plan), high), low)
         integer = whole and self.form.is_mip
-        return self.variables(high, low, value=value, integer=integer, lasting=lasting)
+        before = self.column_count
+        decided = self.variables(high, low, value=value, integer=integer, lasting=lasting)
+        self.decision_count += self.column_count - before
+        return decided
 
     def pay(self, money: Linear) -> None:
         """Add each period's money to the cost, discounted."""
@@ -218,15 +222,17 @@ class Model(Builder):
         harmless = (network.stacked("min_throughput") == 0) & ~network.is_counted_by_limits
         harmless &= ~network.all_products.final_stock.any(axis=1)
         free, may_idle = echelon == Echelon.SUPPLIER, network.opening_cost < 0
+        ignores_cost = problem.level is None and problem.budget is None and not network.periods
+        costless = ignores_cost | (
+            network.fixed_cost + network.investment + network.has_options == 0
+        )
         for counted in COUNTED:
-            if problem.level is None and problem.budget is None and not network.periods:
-                free |= (echelon == counted) & (
-                    network.site_limit(counted) >= network.count(counted)
-                )
+            unlimited = network.site_limit(counted) >= network.count(counted)
+            free |= (echelon == counted) & costless & unlimited & (status == status[0]).all(axis=0)
             may_idle |= (echelon == counted) & (network.site_minimum(counted) > 0)
         may_idle |= (
             network.is_counted_by_limits | bool(network.periods) | (not network.passes_through)
         )
-        least = (status == Status.OPEN) | (usable & busy & harmless & free)
+        least = (status == Status.OPEN) | (usable & busy.any(axis=0) & harmless.all(axis=0) & free)
         least |= within.all_open & usable & (echelon != Echelon.SUPPLIER)
         return least, usable & (least | busy | may_idle)

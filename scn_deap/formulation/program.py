@@ -1,6 +1,6 @@
 """What a solver is given."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,3 +20,9 @@ class Program(NamedTuple):
     rows: NDArray[np.int32]
     entries: Floats
     integer: NDArray[np.int32]
+
+    def matrix(self) -> Any:
+        from scipy.sparse import csc_array  # slow to import
+
+        starts = np.append(self.starts, len(self.entries))
+        return csc_array((self.entries, self.rows, starts), (len(self.row_low), len(self.cost)))

@@ -1,15 +1,15 @@
 """The front: a bounded Hall of Fame, and its plans as a planner reads them."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import compress, pairwise
 
 import numpy as np
 from deap import tools
 
 from scn_deap.model.arrays import Floats
-from scn_deap.model.costs import CostParts, cost_parts, objectives
+from scn_deap.model.costs import CostParts, Ledger, co2_of, objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.individual import Individual
 from scn_deap.model.network import COUNTED, Network
@@ -139,6 +139,8 @@ class FrontPlan:
     """One row of front.csv. `fill_rate` is None where the network gives no `demand_sd`.
 
     `fitness` is what a run's own `evaluate` gave, if it had one. All else is the model's.
+    `costs` and `further_costs` add up to the total. `co2` is None where the network has no factors.
+    In a run against CO2, `co2_avoided` is the share of the way from the cheapest plan to the least.
     """
 
     plan: int
@@ -150,14 +152,22 @@ class FrontPlan:
     open_dcs: tuple[str, ...]
     flows: Plan
     fitness: tuple[float, ...] = ()
+    further_costs: Mapping[str, float] = field(default_factory=dict)
+    co2: float | None = None
+    co2_avoided: float | None = None
+
+    @property
+    def level(self) -> float:
+        """What the front trades against cost, and its bounds are stated for."""
+        return self.service_level if self.co2_avoided is None else self.co2_avoided
 
 
 def describe(
-    network: Network, members: Iterable[Individual], demand: Demand | None = None
+    network: Network, members: Iterable[Individual], demand: Demand, *, own_fitness: bool = False
 ) -> tuple[FrontPlan, ...]:
     """Number the plans of a Hall of Fame from 1, and work out their figures.
 
-    Give the run's `demand` where the members' fitness is a user's, and not the model's.
+    With `own_fitness`, the members' fitness is a user's, and not the model's.
     """
     gaussian = Demand.of(network, "gaussian")
     front = []
@@ -171,17 +181,20 @@ def describe(
         )
         fill = gaussian.service_level(plan.filled(network)) if gaussian.uncertain else None
         values = member.fitness.values
-        cost, service = objectives(network, demand, plan) if demand else values
-        own = values if demand else ()
-        parts = cost_parts(network, plan)
-        front.append(FrontPlan(number, cost, service, fill, parts, plants, dcs, plan, own))
+        cost, level = objectives(network, demand, plan) if own_fitness else values
+        service, avoided = (1.0, level) if network.co2_range else (level, None)
+        ledger, co2 = Ledger(network, plan), co2_of(network, plan) if network.has_co2 else None
+        head = number, cost, service, fill, ledger.parts(), plants, dcs, plan
+        front.append(
+            FrontPlan(*head, values * own_fitness, ledger.further_parts(demand), co2, avoided)
+        )
     return tuple(front)
 
 
 def fullest_of(front: Sequence[FrontPlan]) -> FrontPlan:
     """The plan of highest service. With a fitness of the user's, it need not be the last."""
-    return max(front, key=lambda plan: plan.service_level)
+    return max(front, key=lambda plan: plan.level)
 
 
 def cheapest_reaching(front: Sequence[FrontPlan], level: float) -> FrontPlan | None:
-    return next((plan for plan in front if plan.service_level >= level - SERVICE_SLACK), None)
+    return next((plan for plan in front if plan.level >= level - SERVICE_SLACK), None)

@@ -16,7 +16,7 @@ MAXIMISE = [False, True]
 def reference_point(network: Network) -> tuple[float, float]:
     """No service, at more than it costs to open every site and use each dearest route in full."""
     if network.additions:
-        return _dearest_plan(network) + 1.0, 0.0
+        return _dearest_plan(network) + _dearest_additions(network) + 1.0, 0.0
     dearest = np.zeros(len(network.names))
     for echelon in list(Echelon)[1:]:
         lanes = network.echelon[network.lane_to] == echelon
@@ -44,6 +44,19 @@ def _dearest_plan(network: Network) -> float:
     most = (goods.demand + MOST_DEVIATIONS * goods.demand_sd)[network.orders[:2]]
     freight = landed_costs(network, np.ones(len(ends), bool), np.maximum) @ most
     return float(fixed.sum() + charges[order[paid]].sum() + freight)
+
+
+def _dearest_additions(network: Network) -> float:
+    """Generous amounts for what `_dearest_plan` leaves out. They need not be bounds."""
+    products, horizon = network.all_products, network.horizon
+    units = network.bills.exploded((products.demand + MOST_DEVIATIONS * products.demand_sd).sum(0))
+    stock = (network.stock_rate * network.keeps).max(axis=0) * network.period_count
+    inventory = network.inventory_rate.max(axis=0) * (1 + network.lead_time.max())
+    co2 = network.work_co2.max(axis=0) + network.freight_co2.max(initial=0.0) * products.size
+    each = stock + inventory + network.co2_price * co2 * len(Echelon)
+    revenue = (network.order_price * products.demand).sum() * (network.objective == "profit")
+    changes = network.investment.sum() * network.period_count
+    return float(horizon * (units @ each + revenue + network.order_cost.sum()) + changes)
 
 
 def hypervolume(points: ArrayLike, reference: Sequence[float]) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from deap import base
 
 from scn_deap.model.arrays import Floats, Ints, totals
-from scn_deap.model.costs import objectives
+from scn_deap.model.costs import level_of, objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.plan import Plan
@@ -103,15 +103,17 @@ class Genome:
     """How a network's quantities map to genes. Gene `g` stands for node `first + g`.
 
     A site's gene is its load. A retailer's is what it gets; with service by distance, from nearby.
+    Both are means over the periods. Against CO2, each retailer's gene is the plan's level.
     """
 
     def __init__(self, network: Network, demand: Demand) -> None:
         self.network, self.demand = network, demand
         self.first = network.count(Echelon.SUPPLIER)
-        ceiling = demand.by_retailer(demand.ceiling)
-        most_load = network.all_products.usage[self.first :] @ totals(
-            network.orders.product, demand.ceiling, len(network.all_products.names)
-        )
+        products, periods = network.all_products, network.period_count
+        ceiling = demand.by_retailer(demand.ceiling).reshape(periods, -1).mean(axis=0)
+        most = demand.ceiling.reshape(periods, -1).mean(axis=0)
+        wanted = network.bills.exploded(totals(network.orders.product, most, len(products.names)))
+        most_load = products.usage[self.first :] @ wanted
         capacity = np.minimum(
             network.capacity[self.first :], most_load if network.products else ceiling.sum()
         )
@@ -122,11 +124,23 @@ class Genome:
         """The daily quantity of each plant, DC and retailer."""
         return np.asarray(individual.genes / FULL * self.scale)
 
+    def decode(self, individual: Individual) -> tuple[Floats, float]:
+        """All sites' loads, and the service that the retailers' genes ask for."""
+        network, demand = self.network, self.demand
+        quantities = np.append(np.full(self.first, np.inf), self.quantities(individual))
+        loads, retailers = np.split(quantities, [network.site_count])
+        if network.products or network.periods:  # each of its orders gets the same share
+            shares = retailers / self.scale[-len(retailers) :].clip(1e-300)
+            retailers = shares[demand.retailer % len(shares)] * demand.ceiling
+        return loads, float((demand.size * demand.sales(retailers)).sum())
+
     def write(self, individual: Individual, plan: Plan) -> None:
         """Make an individual stand for a plan. A node in use never rounds to zero."""
         load = plan.load(self.network)[self.first :]
         served = plan.delivered if self.network.service_km is None else plan.nearby
         amounts = np.concatenate([load, served(self.network)])
+        if self.network.co2_range:
+            amounts[len(load) :] *= level_of(self.network, self.demand, plan)
         genes = np.rint(FULL * amounts / np.where(self.scale > 0, self.scale, 1.0))
         individual.genes = np.clip(genes, amounts > 0, FULL).astype(np.int64)
         individual.plan = plan

@@ -28,7 +28,7 @@ def proven_gap(bounds: Iterable[tuple[float, float]], plan: FrontPlan) -> float 
 
     Zero proves it optimal. None: nothing is proven.
     """
-    return gap(plan.total_cost, lower_bound(bounds, plan.service_level))
+    return gap(plan.total_cost, lower_bound(bounds, plan.level))
 
 
 def gap(cost: float, bound: float | None) -> float | None:

@@ -31,6 +31,8 @@ _GRACE_SECONDS = 0.5
 """How long after the deadline the child may still answer."""
 _LONGEST_WAIT = 1e6
 """A wait of more seconds has no timeout, since a huge one would overflow."""
+_MIP_WORK = 8.0
+"""Cuts and heuristics make a MIP take so many times as long as its size and pivots would."""
 _Status = highspy.HighsModelStatus
 INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _GIVEN_UP = (_Status.kUnknown, _Status.kSolveError, _Status.kPostsolveError, _Status.kMemoryLimit)
@@ -41,12 +43,14 @@ class Answer(NamedTuple):
     """What is known so far. `bound` is infinite where there is no solution.
 
     `finished` is false if a limit ended the solve. `prices` are a solved LP's row duals.
+    `work` is the effort in about seconds, but counted, so that it is the same on any machine.
     """
 
     bound: float = -math.inf
     values: Floats | None = None
     finished: bool = False
     prices: Floats | None = None
+    work: float = 0.0
 
 
 def solve(
@@ -141,7 +145,9 @@ def _run(
             thread.submit(run, highs).result()
         finally:
             cancelled.set()
-    return _answer(highs, is_lp=not program.integer.any())
+    is_lp, pivots = not program.integer.any(), max(highs.getInfo().simplex_iteration_count, 0)
+    work = 5e-3 + 1e-6 * len(program.entries) + pivots * (1e-5 + 5e-9 * len(program.row_low))
+    return _answer(highs, is_lp)._replace(work=work if is_lp else _MIP_WORK * work)
 
 
 def load(program: Program, options: Options) -> Any:

@@ -37,7 +37,7 @@ class _Solution(NamedTuple):
         return deliveries(self.formulation.model, self.values)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Quantities:
     """Finds the quantities for a subproblem's decisions. Tangents that it refines stay refined."""
 
@@ -45,6 +45,7 @@ class Quantities:
     demand: Demand
     known: Approximations
     deadline: float
+    work: float = 0.0
 
     def plan(self, problem: Subproblem) -> Plan | None:
         """The best plan, if there is a feasible one."""
@@ -115,6 +116,7 @@ class Quantities:
         answer = scaling.solve(
             formulation, self.deadline, primal_feasibility_tolerance=LP_TOLERANCE
         )
+        self.work += answer.work
         return None if answer.values is None else _Solution(formulation, answer.values)
 
 

@@ -60,14 +60,20 @@ class StagedSolve:
         self._deadline, self._good_enough = deadline, good_enough
         self.known = Approximations(demand)
         self._quantities = Quantities(network, demand, self.known, deadline + _ROUNDING_SECONDS)
-        self._refined = False
+        self._refined, self._work = False, 0.0
+        self.cutoff = math.inf
+        """No dearer plan is sought."""
         self.gap = CLOSED_GAP if self.known.are_fine else _GAUSSIAN_GAP
 
     @property
     def is_solved(self) -> bool:
-        if self.plan is None:
-            return self.bound == math.inf
+        if self.plan is None or self.bound >= self.cutoff:
+            return self.bound >= self.cutoff
         return self.value <= max(self._good_enough, self.bound + self.gap * abs(self.bound))
+
+    @property
+    def work(self) -> float:
+        return self._work + self._quantities.work
 
     def start_from(self, plan: Plan) -> None:
         """Begin with a plan that solves the subproblem, and with the best flows for its design."""
@@ -106,7 +112,7 @@ class StagedSolve:
         for _ in range(_MOST_REFINEMENTS):
             linear = self._formulate(self._problem, Form.LINEAR)
             answer, before = scaling.solve(linear, self._deadline), self.bound
-            self.bound = max(self.bound, answer.bound)
+            self.bound, self._work = max(self.bound, answer.bound), self._work + answer.work
             stalled = self.bound <= before + _GAUSSIAN_GAP * abs(self.bound)
             if answer.values is None or not linear.refine(answer.values) or stalled:
                 break
@@ -172,11 +178,13 @@ class StagedSolve:
             now + share * (self._deadline - now),
             start,
             self._good_enough,
+            self.cutoff,
             mip_rel_gap=self.gap / 2,
             mip_abs_gap=0.0,
             mip_feasibility_tolerance=tolerance,
             **options,
         )
+        self._work += answer.work
         if answer.values is not None:
             self._refined |= formulation.refine(answer.values)
             problem = self._deciding_as(

@@ -48,5 +48,7 @@ class Result:
     @cached_property
     def front(self) -> tuple[FrontPlan, ...]:
         """The plans, from the cheapest to that of highest service."""
-        demand = Demand.of(self.network, self.settings.demand) if self.fitness_names else None
-        return describe(self.network, self.hall_of_fame, demand)
+        demand = Demand.of(self.network, self.settings.demand)
+        return describe(
+            self.network, self.hall_of_fame, demand, own_fitness=bool(self.fitness_names)
+        )

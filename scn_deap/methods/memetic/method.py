@@ -27,7 +27,6 @@ from scn_deap.methods.memetic.surcharged.probes import probing
 from scn_deap.methods.memetic.surcharged.search import SurchargedSearch
 from scn_deap.methods.memetic.surcharged.searches import SurchargedSearches
 from scn_deap.methods.own_fitness import even_out, first_generation, is_rejected
-from scn_deap.model.arrays import Floats
 from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import non_dominated
@@ -94,7 +93,7 @@ class Memetic:
         count = islands if islands > 1 else _BANDS_ON_ONE_ISLAND
         # Islands begin in turn. If time is short, the quickest band and the highest come first.
         bands = [-island.index] if islands > 1 else range(count)
-        offspring.sort(key=lambda individual: self._decode(individual)[1])
+        offspring.sort(key=lambda individual: self.genome.decode(individual)[1])
         cuts = np.linspace(0, size, len(bands) + 1).astype(int)
         parents = [one.plan for one in island.population if one.plan]
         batches = [
@@ -132,7 +131,7 @@ class Memetic:
 
     def improve(self, individual: Individual) -> tuple[Individual]:
         """Search from an individual's sites, and write the plan found back into its genes."""
-        loads, service = self._decode(individual)
+        loads, service = self.genome.decode(individual)
         band = _current_band.get(None)
         band = band or self.search.band(self.search.levels_for(service), {}, math.inf)
         self.genome.write(individual, band.improve(loads, service))
@@ -150,7 +149,7 @@ class Memetic:
 
     def plan_for(self, individual: Individual) -> Plan:
         if (plan := individual.plan) is None:
-            individual.plan = plan = self.search.plain_plan(*self._decode(individual))
+            individual.plan = plan = self.search.plain_plan(*self.genome.decode(individual))
         return plan
 
     @cached_property
@@ -160,18 +159,6 @@ class Memetic:
             seed_random(f"{self.settings.seed} probes")
             evaluate = self.toolbox.evaluate
             return SurchargedSearches(self.genome, self.settings, self.search, evaluate)
-
-    def _decode(self, individual: Individual) -> tuple[Floats, float]:
-        """The sites' loads, and the service that the retailers' genes ask for."""
-        demand = self.demand
-        quantities = np.append(
-            np.full(self.genome.first, np.inf), self.genome.quantities(individual)
-        )
-        loads, retailers = np.split(quantities, [self.network.site_count])
-        if self.network.products is not None:  # each of its orders gets the same share
-            shares = retailers / self.genome.scale[-len(retailers) :].clip(1e-300)
-            retailers = shares[demand.retailer] * demand.ceiling
-        return loads, float((demand.size * demand.sales(retailers)).sum())
 
     def _breed(self, parents: list[Individual], count: int) -> list[Individual]:
         toolbox = self.toolbox

@@ -1,0 +1,66 @@
+"""The general local search. It works on the formulation, and so takes every rule."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from scn_deap.formulation.approximations import Approximations
+from scn_deap.formulation.formulation import Formulation
+from scn_deap.formulation.subproblem import Form, Subproblem
+from scn_deap.islands.method import Memory
+from scn_deap.local_search.band import GeneralBand
+from scn_deap.local_search.levels import emphasis, wanted_shares
+from scn_deap.model.arrays import Floats, Records, record
+from scn_deap.model.demand import Demand
+from scn_deap.model.diagnosis import service_ceiling
+from scn_deap.model.front import SERVICE_SLACK
+from scn_deap.model.network import Network
+from scn_deap.model.plan import Plan
+from scn_deap.settings import Settings
+
+_LEVEL = record(share=np.float64, target=np.float64, emphasis=np.float64)
+
+
+class GeneralSearch:
+    regional = False
+
+    def __init__(self, network: Network, demand: Demand, settings: Settings) -> None:
+        self._network, self._demand, self._settings = network, demand, settings
+        program = self._formulation().program
+        self.big_m = 2 * float((program.cost * program.column_high).sum()) + 1.0
+
+    @cached_property
+    def levels(self) -> Records:
+        """Level zero is the cheapest plan that serves all demand, or the most profitable one."""
+        network, settings = self._network, self._settings
+        shares = wanted_shares(settings)
+        if (network.serves_all or network.objective == "profit") and not settings.wished_levels:
+            shares = [0.0, *shares]
+        top = service_ceiling(network, self._demand)
+        kept = np.unique([share if share <= top + SERVICE_SLACK else top for share in shares])
+        levels = np.zeros(len(kept), _LEVEL)
+        levels["share"], levels["target"] = kept, kept * self._demand.total
+        levels["emphasis"] = emphasis(levels["target"], settings)
+        return levels
+
+    def compile_steps(self) -> list[Callable[[], None]]:
+        return []
+
+    def band(
+        self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
+    ) -> GeneralBand:
+        return GeneralBand(self._formulation(), levels["share"], memory, deadline, parents)
+
+    def levels_for(self, service: float) -> Records:
+        return self.levels[[np.abs(self.levels["target"] - service).argmin()]]
+
+    def plain_plan(self, loads: Floats, service: float) -> Plan:
+        share = np.clip([service / self._demand.total], 0.0, self.levels["share"][-1])
+        return GeneralBand(self._formulation(), share, {}, math.inf, ()).plain_plan(loads, 0)
+
+    def _formulation(self) -> Formulation:
+        """A new one for each band, since its approximations grow finer as it is used."""
+        known = Approximations(self._demand)
+        return Formulation(self._network, self._demand, known, Subproblem(0.0), Form.STRONG)
