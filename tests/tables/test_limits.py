@@ -66,3 +66,8 @@ def test_a_sheet_of_other_limits_is_left_out(tmp_path):
     network, (warning,) = read_network(save_csv(tmp_path, wide_rows(limits="road,speed|A1,80")))
     assert network.limits is None
     assert "left out, as it lacks the columns name and counts" in warning
+
+
+def test_names_of_limits_that_look_alike_are_named(tmp_path):
+    (warning,) = read_network(with_limits(tmp_path, "oven,load,P,,,,,9|oven.,load,Q,,,,,9"))[1]
+    assert "'oven.' and 'oven' look alike" in warning

@@ -162,6 +162,7 @@ def test_names_of_periods_sort_by_the_calendar(names, length):
         "name,Year,demand|X,2019,5",
         "name,demand,Jan,Feb|X,5,2,3",
         "name,Demand 2026|X,5",
+        "name,Sales 2025,Demand 2026|X,4,5",
     ],
 )
 def test_what_only_describes_the_demand_makes_no_periods(tmp_path, retailers):

@@ -100,3 +100,10 @@ def test_vehicles_on_long_periods_are_said_to_be_full(tmp_path, period, count):
     tables = rows_of(**REST | {"dcs": "name|A", "vehicles": vehicles, "lanes": lanes})
     warnings = read_network(save_csv(tmp_path, tables), [f"period={period}"])[1]
     assert ["vehicles.csv" in text and "to be full" in text for text in warnings] == [True] * count
+
+
+def test_taking_an_option_from_a_site_of_today_is_said_to_change_the_baseline(tmp_path):
+    options = "site,option,capacity,fixed_cost|A,as is,5,1|A,large,9,4"
+    folder = save_csv(tmp_path, rows_of(**REST, dcs="name,status|A,existing", site_options=options))
+    (warning,) = read_network(folder, ["open A.large"])[1]
+    assert "today's network has only the options that are left" in warning

@@ -4,6 +4,7 @@ import dataclasses
 import math
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -12,6 +13,7 @@ from scn_deap.tables.checks.consistency import contradictions, unmade_products
 from scn_deap.tables.load import read_network
 from scn_deap.tables.writing.write import write_network
 from tests.builders import tiny_networks, tiny_wide_network
+from tests.tables.dated import dated_tables
 from tests.tables.forms import assert_same, save_csv, wide_rows
 
 AWKWARD = [
@@ -110,3 +112,18 @@ def test_files_are_plain_and_hold_no_formula(tmp_path, water):
     text = (tmp_path / "suppliers.csv").read_text()
     assert text == "name,capacity,unit_cost\n'=1+1,9000,0.4\nS2,8000,0.62\n"
     assert (tmp_path / "settings.csv").read_text() == "setting,value\ndays,7\nsourcing,single\n"
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_periods_and_limits_load_back(tmp_path, name):
+    network = read_network(dated_tables(0))[0]
+    renamed = network.edited(
+        lambda it: dataclasses.replace(it, limits=dataclasses.replace(it.limits, names=(name,)))
+    )
+    renamed = renamed.over((name, "Feb", "Mar"), renamed.timeline)
+    write_network(renamed, tmp_path)
+    loaded = read_network(tmp_path)[0]
+    assert (loaded.periods.names, loaded.limits.names) == (renamed.periods.names, (name,))
+    assert [it.demand.sum() for it in loaded.timeline] == [
+        it.demand.sum() for it in network.timeline
+    ]

@@ -32,6 +32,8 @@ def by_period(
         found = {at: it for at, it in split.items() if it and not sheet.meanings.ignores(texts[at])}
         if len(found) > 1 or header.columns.keys() & {"demand", "period"}:
             break
+    titled = {at: it for at, it in found.items() if at in header.found}
+    found = titled if titled and not known else found  # 'Sales 2025' is not like 'Demand 2026'
     others = [at for at, it in header.found.items() if it.name == "demand" and at not in found]
     mapped = any(it.means for at in found for it in sheet.meanings.of(texts[at]))
     numeric = any(

@@ -12,6 +12,7 @@ from scn_deap.tables.cells.table import Table
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.readers.periods import UNDATED, Calendar, has_undated
 from scn_deap.tables.schema import plain_columns
+from scn_deap.tables.vocabulary import key
 
 _COUNTS = {word: at for at, name in enumerate(COUNTS) for word in (name, f"{name}s")}
 
@@ -25,8 +26,15 @@ def read_limits(
     table.reject(
         "counts", table.blank("counts"), lambda _: "blank. Type flow, load, stock or open."
     )
+    table.reject(
+        "name", table.blank("name"), lambda _: "blank. Name the limit in each of its rows."
+    )
+    alike: dict[str, str] = {}
+    for name in names:
+        if key(name) and (other := alike.setdefault(key(name), name)) != name:
+            findings.warn(table.label, f"'{name}' and '{other}' look alike, but are two limits.")
     keys = {
-        "limit": look_up(table, "name", names),
+        "limit": look_up(table, "name", names, needed=False),
         "counts": table.choices("counts", _COUNTS, -1, "thing that a limit counts"),
         "site": nodes.named_in(table, complete),
         "to": nodes.named_in(table, complete, "to", Echelon.RETAILER),

@@ -10,7 +10,7 @@ import numpy as np
 from scn_deap.model.arrays import Flags
 from scn_deap.model.limits import Limits
 from scn_deap.model.network import Network
-from scn_deap.model.today import has_baseline, todays_status
+from scn_deap.model.today import has_baseline, todays_sites, todays_status
 from scn_deap.tables.cells.rows import grouped
 from scn_deap.tables.cells.table import Reading
 from scn_deap.tables.checks.consistency import contradictions, unmade_products
@@ -106,6 +106,13 @@ def _changed(network: Network, target: Target, change: Change, findings: Finding
     if target.lanes is not None:
         return change_lanes(network, target.lanes, target.products, change, findings)
     if target.options is not None and network.options:
+        today = todays_sites(network)[network.options.site[target.options]]
+        if change.field == "status" and has_baseline(network) and today.any():
+            findings.warn(
+                f"--set '{change.text}'",
+                "today's network has only the options that are left, too. For the saving "
+                "against today, compare with a run without this change.",
+            )
         return change_options(network, network.options, target.options, change)
     if target.limits is not None and network.limits:
         return _change_limits(network, network.limits, target.limits, change)
