@@ -64,7 +64,7 @@ def _places(network: Network) -> Iterator[_Fact]:
     yield (
         "retailers",
         len(network.demand),
-        f"demand {demand}{by_size}{' on average' * bool(network.periods)}",
+        f"demand {demand}{' on average' * bool(network.periods)}{by_size}",
     )
     if options:
         sizes = f"capacities {_span(options.capacity)}, fixed costs {_span(options.fixed_cost)}"

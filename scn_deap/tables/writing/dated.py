@@ -48,7 +48,11 @@ def dated_tables(network: Network) -> dict[str, Columns]:
     }
     usual = with_orders(network, **{n: it[0] * (it == it[0]).all(0) for n, it in each.items()})
     tables = {name: _over_time(name, build, usual, network) for name, build in builders.items()}
-    return {"periods": {"name": network.periods.names}} | {n: it for n, it in tables.items() if it}
+    # A table of names alone would not show its separator.
+    names = network.periods.names
+    return {"periods": {"no": [*range(1, len(names) + 1)], "name": names}} | {
+        n: it for n, it in tables.items() if it
+    }
 
 
 def sites_with_rows(network: Network) -> Flags:
