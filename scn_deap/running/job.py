@@ -61,7 +61,7 @@ def new_job(
     _check_compiler(network, settings)
     operators = changed_entries(toolbox)
     placement = _placed(placement, settings, operators)
-    return Job(network, settings, placement, info | notes_on(operators), operators)
+    return Job(network, settings, placement, info | notes_on(operators, network), operators)
 
 
 def resumed_job(
@@ -104,7 +104,7 @@ def resumed_job(
     kept = {key: value for key, value in info.items() if key not in _OUTDATED}
     if "warnings" not in kept:  # format 1
         kept["warnings"] = _warnings(network)
-    placement, kept = _placed(placement, settings, operators), kept | notes_on(operators)
+    placement, kept = _placed(placement, settings, operators), kept | notes_on(operators, network)
     saved = _saved_run(folder)
     return Job(network, settings, placement, kept, operators, checkpoint, saved, is_resumed=True)
 

@@ -13,21 +13,23 @@ from scn_deap.model.individual import Individual
 from scn_deap.model.network import Network
 from scn_deap.settings import Settings
 from scn_deap.store.checkpoint import Checkpoint
-from scn_deap.store.columns import FRONT_COLUMNS
+from scn_deap.store.columns import front_names
 from scn_deap.store.individuals import is_as_saved
+from scn_deap.store.result import FITNESS
 
 TRIES = 20
 """An `evaluate` that gives the same with so many seeds is not random."""
 _PLAIN = (bool, int, float, str, type(None))
 
 
-def notes_on(entries: Entries) -> dict[str, Any]:
+def notes_on(entries: Entries, network: Network) -> dict[str, Any]:
     """The keys of run.json."""
     if not entries:
         return {}
     notes: dict[str, Any] = {"changed_entries": sorted(entries), "entries": _signatures(entries)}
     if isinstance(evaluate := entries.get("evaluate"), OwnEvaluate):
-        if taken := [name for name in evaluate.further if name in FRONT_COLUMNS]:
+        columns = *front_names(network), *FITNESS
+        if taken := [name for name in evaluate.further if name in columns]:
             raise InputError(
                 f"toolbox.objectives: '{taken[0]}' is a column of front.csv already. Name only the "
                 "objectives after cost and service, with other names."

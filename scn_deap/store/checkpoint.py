@@ -1,7 +1,9 @@
 """The state of a search between two epochs, as one file of plain arrays and JSON."""
 
+import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,12 +13,11 @@ from numpy.typing import NDArray
 from scn_deap.atomic import replacing
 from scn_deap.errors import InputError
 from scn_deap.model.individual import Individual, unpack
+from scn_deap.model.packing import Arrays, packed, unpacked
 from scn_deap.model.plan import Plan
 from scn_deap.store.info import FORMAT, as_json
 from scn_deap.store.layout import CHECKPOINT
 from scn_deap.version import __version__
-
-Arrays = dict[str, NDArray[Any]]
 
 
 class Checkpoint(NamedTuple):
@@ -43,11 +44,8 @@ def write_checkpoint(checkpoint: Checkpoint, folder: Path, fingerprint: str) -> 
     arrays: dict[str, Any] = {
         "json": np.frombuffer(as_json(head).encode(), np.uint8),
         "bits": np.frombuffer(b"".join(member.packed() for member in members), np.uint8),
-        "lanes": np.concatenate([np.zeros(0, np.int64), *(plan.lanes for plan in plans)]),
-        "quantity": np.concatenate([np.zeros(0), *(plan.quantity for plan in plans)]),
+        **packed(plans),
     }
-    if products := [plan.products for plan in plans if plan.products is not None]:
-        arrays["products"] = np.concatenate(products)
     for index, (_, memory) in enumerate(checkpoint.islands):
         arrays |= {f"memory/{index}/{name}": array for name, array in memory.items()}
     with replacing(folder / CHECKPOINT) as draft:
@@ -86,21 +84,23 @@ def _describe(member: Individual) -> list[Any]:
 
 
 def _groups(described: Sequence[Sequence[Any]], arrays: Arrays) -> list[list[Individual]]:
-    taken = dict.fromkeys(arrays, 0)
+    counts = [lanes for group in described for _, _, lanes in group if lanes is not None]
+    plans = iter(unpacked(arrays) if "lengths" in arrays else _former_plans(arrays, counts))
+    bits = io.BytesIO(arrays["bits"].tobytes())
 
-    def take(name: str, count: int) -> NDArray[Any]:
-        taken[name] += count
-        return arrays[name][taken[name] - count : taken[name]].copy()
-
-    def plan_of(count: int) -> Plan:
-        products = take("products", count) if "products" in arrays else None
-        return Plan(take("lanes", count), take("quantity", count), products)
-
-    def individual(bits: int, values: list[float], lanes: int | None) -> Individual:
-        plan = None if lanes is None else plan_of(lanes)
-        return unpack(take("bits", (bits + 7) // 8).tobytes(), bits, tuple(values), plan)
+    def individual(length: int, values: list[float], lanes: int | None) -> Individual:
+        plan = None if lanes is None else next(plans)
+        return unpack(bits.read((length + 7) // 8), length, tuple(values), plan)
 
     return [[individual(*entry) for entry in group] for group in described]
+
+
+def _former_plans(arrays: Arrays, counts: list[int]) -> Iterator[Plan]:
+    """Those of formats 1 and 2, which are only flows."""
+    columns = [arrays[name] for name in ("lanes", "quantity", "products") if name in arrays]
+    for start, end in pairwise(accumulate(counts, initial=0)):
+        flows: list[Any] = [column[start:end].copy() for column in columns]
+        yield Plan(*flows)
 
 
 def _memory(arrays: Mapping[str, NDArray[Any]], index: int) -> Arrays:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from scn_deap.store import digests, layout
-from scn_deap.store.exports import has_foreign_sites
+from scn_deap.store.exports import users_tables
 from scn_deap.store.info import Damaged, reading
 from scn_deap.store.saving import NETWORK_FILES
 from scn_deap.text import command
@@ -28,8 +28,9 @@ def refuse_damaged(folder: Path, name: str, info: dict[str, Any]) -> None:
 
 def damaged_exports(folder: Path, info: dict[str, Any]) -> Iterator[str]:
     """No command reads these tables, but people and other programs do."""
+    users = users_tables(folder)
     for name in layout.EXPORTS:
-        if name != layout.SITES or not has_foreign_sites(folder):
+        if name not in users:
             try:
                 refuse_damaged(folder, name, info)
             except Damaged as error:

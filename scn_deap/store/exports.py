@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -18,32 +19,42 @@ from scn_deap.model.proof import gap
 from scn_deap.store import digests, layout
 from scn_deap.store.columns import (
     MAY_BE_BLANK,
-    MONEY,
-    SHARES,
-    SITES,
     Columns,
+    amount_names,
     flow_columns,
     front_columns,
+    share_names,
     site_columns,
+    stock_columns,
 )
 from scn_deap.store.individuals import plain
 from scn_deap.store.info import read_info
 from scn_deap.store.result import Bound, Result
 from scn_deap.text import to_cell
 
+_HEADERS = {
+    layout.SITES: rb"plan,site,(period,)?option,load(,type)?\n",
+    layout.STOCK: rb"plan,site,product,period,quantity(,type)?\n",
+}
+
 
 def write_exports(run: Result, folder: Path) -> None:
     write_csv(folder / layout.FRONT, _front_rows(run))
     _write_parts(folder / layout.FLOWS, flow_columns(run, _quoted))
-    if has_foreign_sites(folder):
-        warnings.warn(
-            f"{folder / layout.SITES} is not a run's table, so it stays, and this run has no "
-            f"{layout.SITES}. Rename it before the next run or resume.",
-            InputWarning,
-            stacklevel=2,
-        )
-    else:
-        _write_parts(folder / layout.SITES, site_columns(run, _quoted))
+    users = users_tables(folder)
+    for name, columns in {layout.SITES: site_columns, layout.STOCK: stock_columns}.items():
+        needed = name == layout.SITES or run.network.keeps.any()
+        if name not in users and needed:
+            _write_parts(folder / name, columns(run, _quoted))
+        elif name not in users:
+            remove(folder / name)
+        elif needed:
+            warnings.warn(
+                f"{folder / name} is not a run's table, so it stays, and this run has no "
+                f"{name}. Rename it before the next run or resume.",
+                InputWarning,
+                stacklevel=2,
+            )
     objectives = "total_cost", "service_level", *map(to_cell, run.fitness_names[2:])
     optional: dict[str, Sequence[dict[str, object]] | Sequence[dict[str, float]]] = {
         layout.POPULATION: [dict(zip(objectives, row, strict=False)) for row in run.population],
@@ -57,16 +68,19 @@ def write_exports(run: Result, folder: Path) -> None:
             remove(folder / name)
 
 
-def has_foreign_sites(folder: Path) -> bool:
-    """Format 1 left the name sites.csv to the user. Its digest or its header tell a run's own."""
-    path, header = folder / layout.SITES, ",".join(SITES).encode()
-    if not path.is_file():
-        return path.exists()
-    with suppress(InputError):
-        if layout.SITES in read_info(folder).get(digests.KEY, ()):
-            return False
-    with path.open("rb") as file:
-        return file.readline() not in (header + b"\n", header + b",type\n")
+def users_tables(folder: Path) -> list[str]:
+    """Earlier formats left these names to the user. Its digest or its header tell a run's own."""
+
+    def is_users(path: Path) -> bool:
+        if not path.is_file():
+            return path.exists()
+        with suppress(InputError):
+            if path.name in read_info(folder).get(digests.KEY, ()):
+                return False
+        with path.open("rb") as file:
+            return not re.fullmatch(_HEADERS[path.name], file.readline())
+
+    return [name for name in _HEADERS if is_users(folder / name)]
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
@@ -88,7 +102,8 @@ def read_rows(path: Path) -> list[dict[str, str]]:
 
 def _front_rows(run: Result) -> Iterable[Sequence[object]]:
     columns = front_columns(run, to_cell)
-    formats = dict.fromkeys(MONEY, _money) | dict.fromkeys(SHARES, "{:.12f}".format)
+    formats = dict.fromkeys(amount_names(run.network), _amount)
+    formats |= dict.fromkeys(share_names(run.network), "{:.12f}".format)
     cells = [map(formats.get(name, str), values) for name, values in columns.items()]
     return [list(columns), *zip(*cells, strict=True)]
 
@@ -113,12 +128,12 @@ def _bound_row(bound: Bound, front: Sequence[FrontPlan]) -> dict[str, object]:
     return {
         **bound._asdict(),
         "plan": plan and plan.plan,
-        "total_cost": plan and _money(plan.total_cost),
+        "total_cost": plan and _amount(plan.total_cost),
         "gap": plan and gap(plan.total_cost, bound.lower_bound),
     }
 
 
-def _money(amount: float) -> str:
+def _amount(amount: float) -> str:
     return np.format_float_positional(amount, precision=12, fractional=False, trim="-")
 
 

@@ -13,13 +13,12 @@ from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import HallOfFame
 from scn_deap.model.network import Network
-from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
 from scn_deap.store import digests, layout, schema
 from scn_deap.store.baseline import read_baseline
 from scn_deap.store.damage import damaged_exports, edits, refuse_damaged
 from scn_deap.store.exports import read_rows
-from scn_deap.store.individuals import from_json, is_as_saved
+from scn_deap.store.individuals import fits, from_json, is_as_saved
 from scn_deap.store.info import (
     FORMAT,
     read_info,
@@ -103,7 +102,7 @@ def _read_run(folder: Path, info: dict[str, Any]) -> Run:
         cases = tuple({key: float(cell) for key, cell in row.items()} for row in read_rows(path))
     apart = "format", "seed", "settings", digests.KEY
     rest = {key: value for key, value in info.items() if key not in apart}
-    baseline = read_baseline(folder, network, info)
+    baseline = read_baseline(folder, network, settings, info)
     return Run(network, settings, hall_of_fame, logbook, rest, population, bounds, cases, baseline)
 
 
@@ -124,7 +123,7 @@ def _read_hall_of_fame(path: Path, network: Network, settings: Settings) -> Hall
         plan = member.plan
         if plan is None:
             raise ValueError(f"plan {number} has no flows")
-        if not _is_of(network, plan) or not all(
+        if not fits(network, plan) or not all(
             is_as_saved(found, saved)
             for found, saved in zip(objectives(network, demand, plan), data["fitness"], strict=True)
         ):
@@ -136,15 +135,6 @@ def _read_hall_of_fame(path: Path, network: Network, settings: Settings) -> Hall
     hall_of_fame = HallOfFame(settings.wished_levels)
     hall_of_fame.hold(members)
     return hall_of_fame
-
-
-def _is_of(network: Network, plan: Plan) -> bool:
-    """Whether the network has the plan's lanes and products."""
-    return bool(
-        (plan.products is None) == (network.products is None)
-        and plan.lanes.max(initial=0) < len(network.lane_to)
-        and plan.product_index.max(initial=0) < len(network.all_products.names)
-    )
 
 
 def _logbook_from_json(data: dict[str, Any]) -> tools.Logbook:

@@ -29,7 +29,7 @@ from scn_deap.store.lock import is_live_elsewhere
 from scn_deap.text import command
 from scn_deap.version import __version__
 
-FORMAT = 2
+FORMAT = 3
 _PACKAGES = ("deap", "numpy", "numba", "scoop", "highspy", "moocore", "scikit-fuzzy")
 _START_AGAIN = "Restore the folder from a copy, or give the run's command again with --force."
 _MISREADINGS = (

@@ -13,6 +13,7 @@ LOGBOOK = "logbook.json"
 FRONT = "front.csv"
 FLOWS = "flows.csv"
 SITES = "sites.csv"
+STOCK = "stock.csv"
 POPULATION = "population.csv"
 BOUNDS = "bounds.csv"
 CASES = "cases.csv"
@@ -31,19 +32,24 @@ PLOT_NAMES = (
     *("map", "today", "objectives"),
 )
 PLOT_FORMATS = ("png", "svg")
-FORMAT_1_TABLES = ("suppliers", "plants", "dcs", "retailers", "lanes", "settings", "demand_history")
+_FIRST_TABLES = ("suppliers", "plants", "dcs", "retailers", "lanes", "settings", "demand_history")
+FORMER_TABLES = {
+    1: _FIRST_TABLES,
+    2: (*_FIRST_TABLES, "products", "demand", "site_products", "site_options", "vehicles"),
+}
+"""Those that network/ could hold in each earlier format."""
 
-# Patterns for `Path.glob`. SITES is not among them, since a file of that name may be the user's.
+# Patterns for `Path.glob`. SITES and STOCK are not among them, since such a file may be the user's.
 RESULT_FILES = (
     *(INFO, HALL_OF_FAME, LOGBOOK, FRONT, FLOWS, POPULATION, BOUNDS, CASES, CHECKPOINT, BASELINE),
     MAPPING,
 )
-EXPORTS = (FRONT, FLOWS, SITES)
+EXPORTS = (FRONT, FLOWS, SITES, STOCK)
 LOADED = (HALL_OF_FAME, LOGBOOK, POPULATION, BOUNDS, CASES, BASELINE)
 REPORT_FILES = (SELECTION, "front.png", "map.png", PAGE, "plans.xlsx")
 PLOT_FILES = tuple(f"{PLOTS}/{name}.{suffix}" for name in PLOT_NAMES for suffix in PLOT_FORMATS)
 VIEW_FILES = (*REPORT_FILES, OUTAGES, OUTAGES_PLOT, *PLOT_FILES)
-RUN_FILES = (*RESULT_FILES, SITES, *VIEW_FILES)
+RUN_FILES = (*RESULT_FILES, SITES, STOCK, *VIEW_FILES)
 
 
 def present(folder: Path, patterns: Iterable[str]) -> list[Path]:

@@ -21,7 +21,7 @@ class Run(Result):
     `cases` holds the table of the `weighted` method, one row for each pair of weights.
     """
 
-    def table(self, name: Literal["front", "flows", "sites"]) -> dict[str, list[Any]]:
+    def table(self, name: Literal["front", "flows", "sites", "stock"]) -> dict[str, list[Any]]:
         """The columns of that CSV file, as `pandas.DataFrame` and `polars.DataFrame` take them.
 
         Names are as the network has them, and a blank is None.

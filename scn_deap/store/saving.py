@@ -15,7 +15,7 @@ from scn_deap.errors import InputError, InputWarning
 from scn_deap.model.network import Network
 from scn_deap.store import digests, layout
 from scn_deap.store.baseline import write_baseline
-from scn_deap.store.exports import has_foreign_sites, write_exports
+from scn_deap.store.exports import users_tables, write_exports
 from scn_deap.store.individuals import to_json
 from scn_deap.store.info import as_json, holds_run, read_info, write_info
 from scn_deap.store.lock import holding, is_live
@@ -128,7 +128,7 @@ def claim(folder: Path, *, force: bool = False, network: Network | None = None) 
 
 
 def _results(folder: Path) -> list[str]:
-    users = [layout.SITES] if has_foreign_sites(folder) else []
+    users = users_tables(folder)
     return [name for name in layout.RUN_FILES if name not in users]
 
 
@@ -163,7 +163,7 @@ def _spare_users_files(folder: Path, force: bool) -> None:
 def replace_network(network: Network, folder: Path) -> None:
     """All tables or none. Those that the network was read from stay, with all the user added."""
     if _is_read_from(folder, network):
-        _copy_users_tables(folder)  # format 2 takes them for the run's own
+        _copy_users_tables(folder)  # the new format takes them for the run's own
     else:
         write_network(network, folder / layout.NETWORK)
     if network.mapping:
@@ -171,12 +171,12 @@ def replace_network(network: Network, folder: Path) -> None:
 
 
 def _copy_users_tables(folder: Path) -> None:
-    """Format 1 had fewer tables, so a file in network/ with a newer one's name is the user's."""
+    """Earlier formats had fewer tables. A file in network/ with a newer one's name is a user's."""
     with suppress(InputError):
-        if read_info(folder)["format"] > 1:
+        if not (own := layout.FORMER_TABLES.get(read_info(folder)["format"])):
             return
         for path in layout.present(folder, NETWORK_FILES):
-            if path.stem not in layout.FORMAT_1_TABLES:
+            if path.stem not in own:
                 copy = shutil.copy2(path, f"{path}.bak")
                 message = f"{path} has the name of one of the run's tables. It is kept as {copy}."
                 warnings.warn(message, InputWarning, stacklevel=2)

@@ -87,12 +87,22 @@ class Logbook(TypedDict):
     chapters: dict[str, dict[str, Any]]
 
 
+class Stock(TypedDict):
+    periods: list[Count]
+    sites: list[Count]
+    products: list[Count]
+    quantity: list[float]
+
+
 class Flows(TypedDict, total=False):
     """A plan in hall_of_fame.json, and baseline_plan.json."""
 
     lanes: Required[list[Count]]
     products: list[Count]
+    periods: list[Count]
     quantity: Required[list[float]]
+    design: list[list[Annotated[int, msgspec.Meta(ge=-1)]]]
+    stock: Stock
 
 
 class SecondOpinion(TypedDict):

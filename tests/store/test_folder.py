@@ -215,7 +215,7 @@ print(is_live(pathlib.Path(sys.argv[1])), len(load_run(sys.argv[1]).front))
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("run.json", '"format": 2', '"format": 3', "format 3.*Upgrade"),
+        ("run.json", '"format": 3', '"format": 4', "format 4.*Upgrade"),
         ("run.json", '"migrants"', '"nomads"', "'nomads'. Upgrade"),
         ("run.json", '"format"', '"form"', "run.json is damaged.*--force"),
         ("run.json", '"memetic"', '"magic"', "run.json is damaged.*--force"),

@@ -77,7 +77,7 @@ def test_the_checkpoint_alone_continues_a_killed_run(folder, capsys):
     for percent in range(int(100 * before.front[-1].service_level) + 1):
         earlier, later = (cheapest_reaching(run.front, percent / 100) for run in (before, after))
         assert later.total_cost <= earlier.total_cost
-    assert (info(folder)["format"], (folder / "sites.csv").exists()) == (2, True)
+    assert (info(folder)["format"], (folder / "sites.csv").exists()) == (3, True)
 
 
 def test_a_users_sites_csv_outlasts_a_resume_and_a_new_run(format_1, water, capsys, monkeypatch):
