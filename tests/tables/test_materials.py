@@ -74,3 +74,8 @@ def test_a_component_that_nobody_supplies_is_named_in_its_bill(tmp_path):
     tables = {"products": "name|bike|wheel|spoke|oil", "site_products": "site,product|S,oil"}
     (error,) = errors_of(saved(tmp_path, **tables))
     assert "bom.csv, row 3, column 'component': nobody supplies 'spoke', which 'wheel'" in error
+
+
+def test_a_bill_of_a_product_that_nobody_wants_is_named(tmp_path):
+    (warning,) = read_network(saved(tmp_path, bom=f"{BASE['bom']}|bikes,spoke,1"))[1]
+    assert "bom.csv, row 4, column 'product': not used for bikes" in warning

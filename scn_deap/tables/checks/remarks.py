@@ -26,6 +26,7 @@ def profit_faults(network: Network) -> Iterator[Contradiction]:
 def remarks(network: Network) -> Iterator[Contradiction]:
     yield from _inventory(network)
     yield from _settings(network)
+    yield from _bills(network)
     yield from _peak(network)
     period = network.units.period
     if period in _LONG_PERIODS and np.isfinite(network.vehicle_capacity).any():
@@ -87,6 +88,16 @@ def _settings(network: Network) -> Iterator[Contradiction]:
         unpriced = listing_of(network.all_products.names, free)
         text = f"no price for {unpriced}: that demand earns nothing."
         yield Contradiction("setting", 0, "objective", text)
+
+
+def _bills(network: Network) -> Iterator[Contradiction]:
+    products, bills = network.all_products, network.bills
+    wanted = np.vstack([products.demand, products.demand_sd, products.final_stock]).sum(axis=0) > 0
+    wanted[bills.component] = True
+    if (unused := ~wanted[bills.product]).any():
+        built = np.isin(np.arange(len(wanted)), bills.product[unused])
+        text = f"not used for {listing_of(products.names, built)}, which no demand or bill names."
+        yield Contradiction("bill", int(unused.argmax()), "product", text)
 
 
 def _peak(network: Network) -> Iterator[Contradiction]:

@@ -166,7 +166,7 @@ def _at_sites(
         for it in plain_columns("site_products").values()
     }
     listed = calendar.spread(np.zeros_like(anyway), at, np.ones(len(table)), period)
-    handled = [np.where(rows.any(axis=1)[:, None], rows, anyway) for rows in listed]
+    handled = [np.where(rows.any(axis=1, keepdims=True), rows, anyway) for rows in listed]
     lost = np.asarray(np.any([anyway & ~it for it in handled], axis=(0, 2)))
     narrowed = lost & ~listed[0].any(axis=1)
     for row in np.flatnonzero(np.isin(site, np.flatnonzero(narrowed)) & (keys >= 0))[:1].tolist():
