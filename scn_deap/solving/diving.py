@@ -1,12 +1,13 @@
 """From a design to a plan: a dive in the linear program gives each customer one source."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from scn_deap.formulation.arcs import Sources
-from scn_deap.formulation.subproblem import Restriction, Subproblem
+from scn_deap.formulation.subproblem import Restriction
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
 from scn_deap.model.plan import Plan
 from scn_deap.solving.benders import Solution, Subprogram
@@ -37,10 +38,19 @@ class Router:
         """Whether a design and its sources leave nothing to decide but quantities."""
 
     def dive(
-        self, choices: Floats, level: float, nodes: int = 0, cutoff: float = math.inf
+        self,
+        choices: Floats,
+        level: float,
+        nodes: int = 0,
+        cutoff: float = math.inf,
+        arcs: Flags | None = None,
     ) -> Plan | None:
-        """Depth first, with so many nodes after the first plan, for flows below `cutoff`."""
-        stack, best = [_Node(np.zeros(len(self._customer), np.bool_), -math.inf)], None
+        """Depth first, with so many nodes after the first plan, for flows below `cutoff`.
+
+        Sources are chosen among `arcs`, which are by period.
+        """
+        barred = np.zeros(len(self._customer), np.bool_) if arcs is None else self._barred(arcs)
+        stack, best = [_Node(barred, -math.inf)], None
         has_ended = False
         while stack and (nodes > 0 or not has_ended):
             barred, bound = stack.pop()
@@ -61,13 +71,16 @@ class Router:
         network, within = self._network, Restriction.to_decisions(self._network, plan)
         if not self.is_linear:
             return self._exactly(within, level)
-        barred = np.ones(len(self._customer), np.bool_)
-        usable = within.usable_arcs(network)[self._sources.period, self._sources.arc]
-        barred[self._sources.link[usable]] = False
         master = self.program.master
         choices = np.clip(master.choices(plan.options(network)), master.low, master.high)
-        solution = self._solve(choices, level, barred)
+        solution = self._solve(choices, level, self._barred(within.usable_arcs(network)))
         return solution and self._plan(solution, level)
+
+    def _barred(self, arcs: Flags) -> Flags:
+        """The links that have none of these arcs."""
+        barred = np.ones(len(self._customer), np.bool_)
+        barred[self._sources.link[arcs[self._sources.period, self._sources.arc]]] = False
+        return barred
 
     def _solve(self, choices: Floats, level: float, barred: Flags) -> Solution | None:
         return self.program.solve(
@@ -112,6 +125,6 @@ class Router:
 
     def _exactly(self, within: Restriction, level: float | None) -> Plan | None:
         before = self._quantities.work
-        plan = self._quantities.plan(Subproblem(level, within=within))
+        plan = self._quantities.plan(replace(self._model.problem, level=level, within=within))
         self.program.work += self._quantities.work - before
         return plan

@@ -89,7 +89,7 @@ class Quantities:
             )
         elif demand.whole:
             level = math.floor(level * demand.total + 1e-6) / demand.total
-        return self.plan(Subproblem(level, within=problem.within))
+        return self.plan(replace(problem, level=level, budget=None))
 
     def _refined(self, problem: Subproblem) -> _Solution | None:
         """Solve, and refine the tangents at the solution, until they no longer overstate it."""

@@ -29,9 +29,9 @@ def deliveries(model: Model, values: Floats) -> Floats:
 
 
 def min_service(model: Model) -> None:
-    """Over all of a retailer's products. Given deliveries take its place."""
+    """Over all of a retailer's products. Fixed deliveries take its place."""
     demand, least = model.demand, model.demand.shared_floor
-    if not least.any() or model.problem.deliveries is not None:
+    if not least.any() or np.all(model.least_order >= model.most_order):
         return
     if demand.uncertain and model.form == Form.FLOWS:
         margin = GAUSSIAN_MARGIN * demand.by_retailer(demand.expected) * (least > 0)
