@@ -1,9 +1,16 @@
 """Compiles kernels with Numba, and caches them so that only the first run compiles."""
 
+import ctypes
+import math
+import time
 from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
 from typing import Any, NoReturn, TypeVar, cast
 
 import numba
+from llvmlite import binding
+from numba.core import event
+from numba.extending import overload
 
 from scn_deap.errors import InputError
 from scn_deap.kernel_cache import KernelCache, is_cached
@@ -11,6 +18,27 @@ from scn_deap.kernel_cache import KernelCache, is_cached
 Function = TypeVar("Function", bound=Callable[..., object])
 _UNWRAPPED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _INNER = {"_nrt": False, **_UNWRAPPED}
+GRACE = 0.5
+"""The seconds past a deadline for which a step that has begun may still run to its end."""
+# Kernels call the clock by name, because code that holds an address cannot be cached.
+_CLOCK = ctypes.CFUNCTYPE(ctypes.c_double)(time.time)
+binding.add_symbol("scn_deap_clock", ctypes.cast(_CLOCK, ctypes.c_void_p).value)
+_now = numba.types.ExternalFunction("scn_deap_clock", numba.float64())
+
+
+def overdue(deadline: float) -> bool:
+    """Whether a step must break off. Kernels can ask too."""
+    return time.time() > deadline + GRACE
+
+
+@overload(overdue, strict=False, jit_options={"_nrt": False})  # type: ignore[untyped-decorator]
+def _overdue(deadline: object) -> Callable[[float], bool]:
+    return lambda deadline: deadline < math.inf and _now() > deadline + GRACE
+
+
+def timing_compiler(report: Callable[[float], None]) -> AbstractContextManager[None]:
+    """Reports the seconds that were spent on compiling within it, if any."""
+    return cast(AbstractContextManager[None], event.install_timer("numba:compile", report))
 
 
 def first_compile(packages: Collection[str]) -> bool:

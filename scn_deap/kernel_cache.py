@@ -24,7 +24,7 @@ from scn_deap.errors import InputWarning
 
 _CALLS = {
     "facility_location": ("min_cost_flow", "lagrangian_bounds"),
-    "single_sourcing": ("facility_location", "min_cost_flow", "lagrangian_bounds"),
+    "single_sourcing": ("min_cost_flow", "lagrangian_bounds"),
 }
 """The other packages whose kernels those of a package call."""
 _SUFFIX, _DIGEST_BYTES = ".kernel", 32

@@ -24,8 +24,6 @@ from scn_deap.store.run import Bound, Run
 BIG_NETWORK = 2000
 """From this many lanes up, or with charges on lanes, the pool starts at once."""
 JOINING_SECONDS = 20.0
-LOADING_SECONDS = 5.0
-"""A method that takes longer than this to get ready has been compiling."""
 
 
 def pool_for(
@@ -99,16 +97,16 @@ def _get_ready(
     initializer: Initializer, pool: WorkerPool, history: History, on_compile: Callable[[], None]
 ) -> Method:
     """Build the method everywhere. Compiling is done here first, and while the clock stands."""
-    from scn_deap.jit import first_compile
+    from scn_deap.jit import first_compile, timing_compiler
 
     if compiling := first_compile(kernel_packages(history.network, history.settings)):
         on_compile()
     else:
         pool.share(initializer)
-    began = time.monotonic()
-    method: Method = initializer.build()
-    if (took := time.monotonic() - began) > LOADING_SECONDS or compiling:
-        history.began += took
+    began, compiled = time.monotonic(), list[float]()
+    with timing_compiler(compiled.append):
+        method: Method = initializer.build()
+    history.began += time.monotonic() - began if compiling else sum(compiled)
     if compiling:
         pool.share(initializer)
     if isinstance(pool.link, Cluster):
@@ -126,12 +124,14 @@ def _evolve(
     watch: Callable[[History], None],
 ) -> str:
     """Several islands go to the workers whole. A single one stays, and sends out its batches."""
+    is_proven = getattr(method, "is_proven", lambda _: False)
     if len(history.islands) > 1:
         workers = Mapped(own_map, initializer) if own_map else pool
-        return evolve_islands(history, workers, Call(initializer.key, evolve), watch)
+        return evolve_islands(history, workers, Call(initializer.key, evolve), watch, is_proven)
     method.toolbox.register("map", own_map or pool.map)
     batches = partial(map_over, method.toolbox.map, initializer)
-    return evolve_islands(history, WorkerPool(), partial(evolve, method, map_over=batches), watch)
+    here = partial(evolve, method, map_over=batches)
+    return evolve_islands(history, WorkerPool(), here, watch, is_proven)
 
 
 def _cases(method: Any, history: History) -> tuple[dict[str, float], ...]:

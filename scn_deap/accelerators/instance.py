@@ -8,36 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from scn_deap.model.arrays import Flags, Floats, Ints, Records, record, rounded_up, totals
+from scn_deap.accelerators.prohibitive import first_gap, marginal_rate
+from scn_deap.accelerators.records import ECHELON, lanes_and_costs, site_options
+from scn_deap.model.arrays import Flags, Floats, Ints, Records, rounded_up, totals
 from scn_deap.model.chords import chords
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.plan import LEAST_QUANTITY, Plan, without_noise
 from scn_deap.model.transport import trips_for
 
-# `number` is the lane's place in the network; `vehicle` is the load of one trip, at `trip_cost`.
-LANE = record(
-    capacity=np.float64,
-    min_load=np.float64,
-    fixed_cost=np.float64,
-    vehicle=np.float64,
-    trip_cost=np.float64,
-    origin=np.int32,
-    end=np.int32,
-    number=np.int32,
-    near=np.bool_,
-    charged=np.bool_,  # its cost or feasibility jumps with its load
-)
-# A site's first option is to be closed, at its closing cost. The network's options follow.
-# `capacity` and `unit_cost` count its load, and `max_volume` is the most volume that can pass.
-OPTION = record(
-    capacity=np.float64,
-    max_volume=np.float64,
-    fixed_cost=np.float64,
-    unit_cost=np.float64,
-    site=np.int32,
-    open=np.bool_,
-)
 _FEW_LANES = 100
 """Up to so many, `charge_rates` makes no guess: all designs can be tried, and it could rule out
 the best."""
@@ -65,8 +44,8 @@ class Instance:
         self.by_distance = network.service_km is not None
         self.has_charges = network.has_lane_charges
         self.tolerance = 1e-11 * demand.total
-        self.lanes, self.cost = self._lanes_and_costs()
-        self.options = self._options()
+        self.lanes, self.cost = lanes_and_costs(network, self.limit, self.ceiling)
+        self.options = site_options(network, self.lanes, self.limit, self.usage, self.ceiling)
         self.first_option = np.searchsorted(self.options["site"], np.arange(self.site_count + 1))
 
     @cached_property
@@ -75,9 +54,56 @@ class Instance:
 
     @cached_property
     def dearest_unit(self) -> float:
-        """No unit costs more on its way, fixed costs and trips aside."""
-        dearest = self.cost.max(initial=0.0, where=np.isfinite(self.cost))
-        return 3 * float(dearest + self.options["unit_cost"].max() * self.usage.max()) or 1.0
+        """No unit costs more on its way, fixed costs, trips and prohibitive costs aside."""
+        return self._dearest_way(self.prohibitive) or self.prohibitive or 1.0
+
+    def _dearest_way(self, limit: float) -> float:
+        legs = self.cost, self._handling_rates
+        return 3 * float(sum(rates.max(initial=0.0, where=rates < limit) for rates in legs))
+
+    @cached_property
+    def prohibitive(self) -> float:
+        """From this cost for a unit on, a planner means "never". It must set no scale."""
+        options, opened = self.options, self.options["open"] & self.allowed
+        spread = options["fixed_cost"] / self._spread_over
+        by_site = np.where(opened, spread + self._handling_rates, np.inf)
+        by_site = np.minimum.reduceat(by_site, self.first_option[:-1])
+        cheapest = self.landed(by_site[:, None], self.cost + self.least_rates[:, None])
+        paid = [np.median(cheapest[cheapest < np.inf])] if (cheapest < np.inf).any() else []
+        least = np.minimum.reduceat(np.where(self.allowed, spread, np.inf), self.first_option[:-1])
+        paid.append(least.max(initial=0.0, where=least < np.inf))  # whether it is open or not
+        for tier in self.unavoidable:
+            own = opened & (self.network.echelon[options["site"]] == tier)
+            paid.append(marginal_rate(spread[own], options["max_volume"][own], self.demand.total))
+        rates = self.cost.ravel(), self.least_rates, self._handling_rates, spread
+        return first_gap(np.concatenate(rates), float(max(paid, default=0.0)))
+
+    @cached_property
+    def ordinary_fixed_costs(self) -> Floats:
+        """Of each option, and zero in place of one that is prohibitive."""
+        fixed = self.options["fixed_cost"]
+        return np.asarray(fixed * (fixed < self.prohibitive * self._spread_over))
+
+    @cached_property
+    def _spread_over(self) -> Floats:
+        volume = self.options["max_volume"]
+        return np.where(volume > 0, volume, self.demand.total)
+
+    @cached_property
+    def _handling_rates(self) -> Floats:
+        return np.asarray(self.options["unit_cost"] * self.usage.max(axis=1)[self.options["site"]])
+
+    def landed(self, at_sites: Floats, on_lanes: Floats) -> Floats:
+        """Each order's cheapest way, given what a unit of each product costs at each step."""
+        network, origin, end = self.network, self.lanes["origin"], self.lanes["end"]
+        price = np.full((len(network.names), self.product_count), np.inf)
+        price[: self.site_count][network.is_source] = 0.0
+        for tier in Echelon:
+            lanes = np.flatnonzero(network.echelon[end] == tier)
+            ends, starts = np.unique(end[lanes], return_index=True)
+            arriving = (price[: self.site_count] + at_sites)[origin[lanes]] + on_lanes[lanes]
+            price[ends] = np.minimum.reduceat(arriving, starts)
+        return np.asarray(price[self.site_count + network.orders.retailer, network.orders.product])
 
     @cached_property
     def allowed(self) -> Flags:
@@ -128,7 +154,8 @@ class Instance:
     @cached_property
     def dearest_charge(self) -> float:
         """About the most that the charges of a lane come to for a unit."""
-        return float(np.quantile(self.charge_rates, _DEAR_QUANTILE)) if len(self.lanes) else 0.0
+        rates = self.charge_rates[self.least_rates < self.prohibitive]
+        return float(np.quantile(rates, _DEAR_QUANTILE)) if len(rates) else 0.0
 
     @cached_property
     def estimate_error(self) -> float:
@@ -138,11 +165,18 @@ class Instance:
     @cached_property
     def big_m(self) -> float:
         """No plan costs as much."""
+        return self._dearest_plan(self.options["fixed_cost"], np.inf)
+
+    @cached_property
+    def ordinary_big_m(self) -> float:
+        """No plan costs as much, unless it pays a prohibitive cost."""
+        return self._dearest_plan(self.ordinary_fixed_costs, self.prohibitive)
+
+    def _dearest_plan(self, fixed: Floats, limit: float) -> float:
         lanes, volume = self.lanes, float(self.ceiling.sum())
         charges = lanes["fixed_cost"] + lanes["trip_cost"] * (1 + self.most_load / lanes["vehicle"])
-        return 1 + float(
-            self.options["fixed_cost"].sum() + charges.sum() + volume * self.dearest_unit
-        )
+        charges = charges[self.least_rates < limit]
+        return 1 + float(fixed.sum() + charges.sum() + volume * self._dearest_way(limit))
 
     @cached_property
     def most_service(self) -> float:
@@ -197,6 +231,22 @@ class Instance:
         tiers = list(Echelon)[: Echelon.RETAILER]
         return [tier for tier in tiers if network.count(tier) and np.all(last >= tier)]
 
+    @cached_property
+    def echelons(self) -> Records:
+        network, unavoidable = self.network, self.unavoidable
+        rows = [
+            (
+                nodes.start,
+                nodes.stop,
+                network.site_minimum(tier),
+                network.site_limit(tier),
+                tier in unavoidable,
+            )
+            for tier in list(Echelon)[: Echelon.RETAILER]
+            if (nodes := network.nodes(tier)).stop > nodes.start
+        ]
+        return np.array(rows, ECHELON)
+
     def orders_at(self, ends: Ints, products: Ints) -> Ints:
         """The order of a product at a node; -1 at a site."""
         retailers = ends - self.site_count
@@ -231,45 +281,3 @@ class Instance:
         places = np.zeros(len(self.network.lane_to), np.int64)
         places[self.lanes["number"]] = np.arange(len(self.lanes))
         return places
-
-    def _lanes_and_costs(self) -> tuple[Records, Floats]:
-        """The lanes that can carry something, by end and origin; infinite costs bar a product."""
-        network, terms, arcs = self.network, self.network.all_lane_terms, self.network.arcs
-        takes = np.zeros((len(network.names), self.product_count), np.bool_)
-        takes[: self.site_count] = (self.limit > 0) & (network.status != Status.CLOSED)[:, None]
-        takes[self.site_count + network.orders.retailer, network.orders.product] = self.ceiling > 0
-        cost = np.full((len(network.lane_to), self.product_count), np.inf)
-        cost[arcs.lane, arcs.product] = arcs.cost / network.all_products.size[arcs.product]
-        cost[~(takes[network.lane_from] & takes[network.lane_to])] = np.inf
-        order = np.lexsort((network.lane_from, network.lane_to))
-        order = order[(np.isfinite(cost).any(axis=1) & (terms.capacity > 0))[order]]
-        lanes = np.zeros(len(order), LANE)
-        lanes["number"], lanes["near"] = order, network.is_near[order]
-        lanes["origin"], lanes["end"] = network.lane_from[order], network.lane_to[order]
-        lanes["capacity"], lanes["min_load"] = terms.capacity[order], terms.min_load[order]
-        lanes["fixed_cost"], lanes["trip_cost"] = terms.fixed_cost[order], network.trip_cost[order]
-        lanes["vehicle"] = np.where(lanes["trip_cost"] > 0, network.vehicle_capacity[order], np.inf)
-        lanes["trip_cost"] *= np.isfinite(lanes["vehicle"])
-        lanes["charged"] = lanes["min_load"] + lanes["fixed_cost"] + lanes["trip_cost"] > 0
-        return lanes, cost[order]
-
-    def _options(self) -> Records:
-        network, given = self.network, self.network.all_options
-        wanted = totals(network.orders.product, self.ceiling, self.product_count)
-        most = np.minimum(self.limit, wanted)
-        most[np.bincount(self.lanes["origin"], minlength=self.site_count) == 0] = 0.0
-        lightest = self.usage.min(axis=1, initial=np.inf, where=most > 0)[given.site]
-        capacity = np.minimum(given.capacity, (most * self.usage).sum(axis=1)[given.site])
-        max_volume = np.divide(
-            capacity, lightest, np.full(len(capacity), np.inf), where=lightest > 0
-        )
-
-        options = np.zeros(len(given.site) + self.site_count, OPTION)
-        opened = np.arange(len(given.site)) + given.site + 1
-        options["open"][opened], options["capacity"][opened] = True, capacity
-        options["max_volume"][opened] = np.minimum(max_volume, most.sum(axis=1)[given.site])
-        options["fixed_cost"][opened] = given.fixed_cost
-        options["fixed_cost"][~options["open"]] = network.cost_if_closed
-        options["unit_cost"][opened] = network.horizon * given.unit_cost
-        options["site"] = np.cumsum(~options["open"]) - 1
-        return options

@@ -94,6 +94,7 @@ def _describe(history: History) -> tuple[str, float]:
 def _ending(run: Run) -> str:
     why = {
         "stalled": ": the front no longer improves",
+        "proof": ": every level is proven optimal",
         "time limit": ": the time is up",
     }.get(run.info["stopped_by"], "")
     generations = counted(run.info["generations"], "generation")

@@ -8,7 +8,7 @@ from deap import tools
 
 from scn_deap.islands.epoch import Outcome, extremes
 from scn_deap.islands.method import Island
-from scn_deap.islands.stopping import Stall, StallParameters
+from scn_deap.islands.stopping import Stall, StallParameters, gain
 from scn_deap.model.front import SERVICE_SLACK, HallOfFame
 from scn_deap.model.indicators import hypervolume, reference_point
 from scn_deap.model.individual import Individual
@@ -46,6 +46,7 @@ class History:
         stated = [record["reference"] for record in start.records if "reference" in record]
         self._reference: Sequence[float] = stated[0] if stated else reference_point(network)
         self._repeatable: Checkpoint | None = None
+        self._points = [one.fitness.values for one in front_of(self.hall_of_fame, settings).items]
 
     @property
     def seconds(self) -> float:
@@ -76,10 +77,17 @@ class History:
         front = front_of(self.hall_of_fame, self.settings).items
         points = [one.fitness.values for one in front]
         stated = self._extend_reference(points)
+        volume = hypervolume(points, self._reference)
+        if len(self._reference) > 2:
+            gained = max(1 - hypervolume(self._points, self._reference) / (volume or 1.0), 0.0)
+        else:
+            gained = gain(self._points, points, self.settings.service)
+        self._points = points
         self.logbook.record(
             generation=len(self.logbook) + 1,
             evaluations=sum(figures["evaluations"] for figures in islands),
-            hypervolume=hypervolume(points, self._reference),
+            hypervolume=volume,
+            gain=gained,
             front_size=len(front),
             **extremes(front),
             seconds=round(self.seconds, 3),

@@ -50,7 +50,8 @@ class Method(Protocol):
 
     A method may also have a `warm_up()` that compiles or loads its kernels. It is called before
     the first step; compiling there is done once for all workers and is not held against the clock.
-    One that proves lower bounds has a `bounds(islands)`, which maps service levels to them.
+    One that proves lower bounds has a `bounds(islands)`, which maps service levels to them, and
+    an `is_proven(history)`, which ends the search.
     """
 
     toolbox: base.Toolbox

@@ -2,7 +2,7 @@
 
 There is no barrier: an island begins its next epoch as soon as it and the islands that send it
 migrants have ended their last. The history takes in whole epochs in order, and only it decides
-when the front has stalled, so the result is that of islands that go in lockstep.
+when the front is done, so the result is that of islands that go in lockstep.
 """
 
 import math
@@ -51,18 +51,30 @@ def evolve_islands(
     workers: Workers,
     evolve: Callable[[Epoch], Outcome],
     watch: Callable[[History], None],
+    is_proven: Callable[[History], bool] = lambda _: False,
 ) -> str:
-    """Extend the history, and return what stopped the search."""
+    """Extend the history, and return what stopped the search.
+
+    A proof that the front is optimal ends it, unless a number of generations is set.
+    """
+
+    def is_done() -> str | None:
+        if history.settings.generations is None and history.logbook and is_proven(history):
+            return "proof"
+        return "stalled" if history.stall.reached else None
+
     limit = history.settings.time_limit or math.inf
     end = Instant(time.time() + limit - history.seconds)
     schedule = _Schedule(history)
-    while not (reason := _reason_to_stop(history, schedule, end)):
+    done = is_done()
+    while not (reason := _reason_to_stop(done, schedule, end)):
         for epoch in schedule.ready(end, workers.size):
             key = epoch.generations, epoch.island.index
             workers.submit(key, evolve, epoch, epoch.generations.start)
         schedule.file(workers.collect(working=True))
-        while not history.stall.reached and schedule.pass_on(whole=True):
+        while not done and schedule.pass_on(whole=True):
             watch(history)
+            done = is_done()
     if reason in ("time limit", "signal"):
         last_call = end + max(GRACE_SECONDS, GRACE_SHARE * limit)
         workers.forget(begun=False)
@@ -75,14 +87,12 @@ def evolve_islands(
     return reason
 
 
-def _reason_to_stop(history: History, schedule: "_Schedule", end: float) -> str | None:
+def _reason_to_stop(done: str | None, schedule: "_Schedule", end: float) -> str | None:
     if schedule.has_answers and interrupted.is_set():
         return "signal"
     if not schedule.rounds:
         return "generations"
-    if history.stall.reached:
-        return "stalled"
-    return "time limit" if schedule.has_answers and time.time() >= end else None
+    return done or ("time limit" if schedule.has_answers and time.time() >= end else None)
 
 
 class _Schedule:

@@ -1,22 +1,28 @@
 """The default stop: the front has not improved for a while."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from scn_deap.model.front import SERVICE_SLACK
+import numpy as np
+
+from scn_deap.model.arrays import Floats
+from scn_deap.model.front import SERVICE_SLACK, WHOLE_PERCENTS
 from scn_deap.settings import Settings
+
+Points = Sequence[tuple[float, ...]]
+"""The costs and service levels of a front, cheapest first."""
 
 
 class StallParameters(NamedTuple):
     """The wait is `least` generations, more for each site, and a share of those before."""
 
-    least_gain: float = 1e-5
-    """The relative gain that counts as an improvement."""
-    least_further_gain: float = 1e-4
-    """The same with further objectives, where there is always one more trade-off to find."""
+    least_gain: float = 1e-4
+    """The gains since the last improvement must add up to this for the next."""
+    least_gain_alone: float = 1e-5
+    """The same where a single level is searched."""
     least_saving: float = 0.0
-    """If set, one generation must save this share of the dearest plan's cost, on average."""
+    """If set, one generation alone must gain this much."""
     least: int = 8
     per_site: float = 0.3
     most_sites: float = math.inf
@@ -25,27 +31,42 @@ class StallParameters(NamedTuple):
     """Who gives a time limit is this many times as patient."""
 
 
+def gain(before: Points, after: Points, level: float | None) -> float:
+    """The rise in service, plus the mean share saved at one level or else at each whole percent.
+
+    Each level counts against its own cost, so one that is very dear does not drown the others.
+    """
+    if not (before and after):
+        return float(bool(after))
+    highest = before[-1][1]
+    levels = np.array([level] if level else [*WHOLE_PERCENTS, highest])
+    levels = levels[levels <= highest + SERVICE_SLACK]
+    old, new = _costs_at(before, levels), _costs_at(after, levels)
+    saved = ((old - new) / np.where(old, abs(old), np.inf)).clip(0)
+    rise = min(after[-1][1], level or 1.0) - highest
+    return max(rise, 0.0) + float(saved.sum()) / max(len(levels), 1)
+
+
+def _costs_at(points: Points, levels: Floats) -> Floats:
+    costs, services = np.array(points).T
+    return np.asarray(costs[np.searchsorted(services[:-1], levels - SERVICE_SLACK)])
+
+
 class Stall:
     """Follows a logbook, record by record."""
 
     def __init__(self, settings: Settings, site_count: int, rule: StallParameters) -> None:
         self.settings, self.site_count, self.rule = settings, min(site_count, rule.most_sites), rule
         self.generation = self.improved_at = 0
-        self._best = (0.0, -math.inf)
-        self._further_objectives = False
+        self._gained = 0.0
 
     def see(self, record: Mapping[str, Any]) -> None:
-        self.generation = record["generation"]
-        self._further_objectives |= "reference" in record
-        if not record["front_size"]:
-            return
-        (reach, worth), (best_reach, best_worth) = self._score(record), self._best
-        gain = self.rule.least_further_gain if self._further_objectives else self.rule.least_gain
-        margin = max(gain * abs(worth), self.rule.least_saving * record["max_cost"])
-        if reach > best_reach or (reach == best_reach and worth - margin > best_worth):
-            self.improved_at, self._best = self.generation, (reach, worth)
-        elif self.rule.least_saving:
-            self._best = max(self._best, (reach, worth))
+        """A record that states no gain starts the wait anew."""
+        rule, self.generation = self.rule, record["generation"]
+        self._gained = record.get("gain", 1.0) + (0.0 if rule.least_saving else self._gained)
+        least = rule.least_gain_alone if self.settings.service else rule.least_gain
+        if self._gained > max(least, rule.least_saving):
+            self.improved_at, self._gained = self.generation, 0.0
 
     @property
     def patience(self) -> int:
@@ -59,12 +80,3 @@ class Stall:
         """A run with a set number of generations never stalls."""
         idle = self.generation - self.improved_at
         return self.settings.generations is None and idle >= self.patience
-
-    def _score(self, record: Mapping[str, Any]) -> tuple[float, float]:
-        """With one level to reach, getting nearer to it counts first, and then the cost there."""
-        level = self.settings.service
-        if level is None:
-            return 0.0, record["hypervolume"]
-        if record["max_service"] < level - SERVICE_SLACK:
-            return round(record["max_service"], 6) - 1e-6, 0.0
-        return level, record["hypervolume"] if self._further_objectives else -record["min_cost"]

@@ -31,7 +31,7 @@ def by_flows(
     from scn_deap.accelerators.kernels.single_sourcing.single import single_source
     from scn_deap.accelerators.single_product.levels import most_sales
 
-    graph = build_graph(network, demand)
+    graph = build_graph(Instance(network, demand))
     target = min(target, most_sales(graph)[0])
     seed(random.getrandbits(32))
     plans = []

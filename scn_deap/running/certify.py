@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from scn_deap.accelerators.kernels.lagrangian_bounds.proof import Claim, Prover
+from scn_deap.accelerators.proof import Claim, Prover
 from scn_deap.errors import RunError, is_interrupt
 from scn_deap.exact.certify import Certification, refuse_own_fitness
 from scn_deap.exact.failure import SolverFailure

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 
 from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Relaxation
-from scn_deap.accelerators.kernels.lagrangian_bounds.proof import Claim, Prover
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import TREE, Brancher, OpenNodes
+from scn_deap.accelerators.proof import Claim, Prover
 from scn_deap.model.demand import Demand
 from tests.builders import tiny_networks, tiny_wide_networks
 from tests.oracles import brute_force
@@ -30,7 +30,7 @@ def bounds(network, level):
     nodes = OpenNodes(np.zeros(9), np.zeros((8, (len(instance.options) + 7) // 8), np.uint8))
     nodes.restart(instance.allowed)
     while nodes.lowest_waiting < instance.big_m:
-        brancher.plunge(nodes, goal, first, instance.big_m, lambda _: False, lambda: False)
+        brancher.plunge(nodes, goal, first, instance.big_m, lambda _: False)
     yield nodes.bound
     yield Prover(network, "mean").prove(Claim(level, instance.big_m, math.inf, math.inf))
 

@@ -57,7 +57,7 @@ def laid_out(network):
 def test_no_add_drop_or_swap_improves_on_the_interchange(seed, most):
     network = location(seed, 7, 12, max_dcs=most)
     problem, price = laid_out(network)
-    chosen, _ = interchange(problem, np.random.default_rng(seed).random(7) < 0.5)
+    chosen, _ = interchange(problem, np.random.default_rng(seed).random(7) < 0.5, math.inf)
     costs = network.lane_cost.reshape(7, 12) * network.demand
     opened = {0, *chosen.tolist()}
     for added, dropped in itertools.product([None, *range(7)], [None, *range(1, 7)]):
@@ -73,7 +73,7 @@ def test_the_exchange_reaches_the_optimum_of_brute_force(seed, most):
     problem, price = laid_out(network)
     nothing, trials = np.zeros(0, np.int64), Trials(3000, 2.0, 3.0, 20.0)
     start = np.zeros(4, bool), np.full(5, -1)
-    chosen, _ = exchange(problem, *start, nothing, np.zeros(4), trials, seed)
+    chosen, _ = exchange(problem, *start, nothing, np.zeros(4), trials, seed, math.inf)
     assert price(chosen) == pytest.approx(brute_force(network, [1.0]).costs[0])
 
 

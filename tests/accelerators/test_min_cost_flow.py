@@ -6,20 +6,30 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.min_cost_flow.graph import build_graph, to_plan
 from scn_deap.accelerators.kernels.min_cost_flow.residual import lanes_in_use
 from scn_deap.accelerators.kernels.min_cost_flow.route import route, trace
 from scn_deap.accelerators.single_product.levels import sales_for
 from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
+from scn_deap.model.network import Status
 from tests.builders import tiny_networks
 from tests.oracles import routing_lp
 
 LEVELS = [0.1, 0.35, 0.6, 0.85, 1.0]
 
 
+def graph_of(network, demand):
+    """Sites cost nothing, as in the programs that it is held against."""
+    graph = build_graph(Instance(network, demand))
+    graph.sites["fixed_cost"] = 0.0
+    return graph
+
+
 def some_sites(network, seed):
-    return np.random.default_rng(seed).random(network.site_count) < 0.8
+    drawn = np.random.default_rng(seed).random(network.site_count) < 0.8
+    return drawn & (network.status != Status.CLOSED)
 
 
 def routed(graph, opened, target):
@@ -28,7 +38,7 @@ def routed(graph, opened, target):
 
 
 def check_against_lp(network, opened):
-    graph = build_graph(network, Demand.of(network, "mean"))
+    graph = graph_of(network, Demand.of(network, "mean"))
     targets = np.array([sales_for(graph, level) for level in LEVELS])
     values, _ = trace(graph, opened, targets, np.full(len(targets), np.inf))
     for level, target, value in zip(LEVELS, targets, values, strict=True):
@@ -54,7 +64,7 @@ def test_long_chains_of_moves_agree_with_an_lp(small, seed):
 
 
 def test_a_trace_above_its_cutoffs_stops_early_with_lower_bounds(small):
-    graph, opened = build_graph(small, Demand.of(small, "mean")), np.ones(small.site_count, bool)
+    graph, opened = graph_of(small, Demand.of(small, "mean")), np.ones(small.site_count, bool)
     targets = np.array([sales_for(graph, level) for level in LEVELS])
     values, work = trace(graph, opened, targets, np.full(len(targets), np.inf))
     bounds, less_work = trace(graph, opened, targets, values / 2)
@@ -89,8 +99,8 @@ def gaussian_lp(network, demand, opened, level):
 
 @given(tiny_networks(uncertain=True, rules=True), st.sampled_from([0.2, 0.5, 0.8, 0.95]))
 def test_gaussian_routing_agrees_with_an_lp(network, level):
-    demand, opened = Demand.of(network, "gaussian"), np.ones(network.site_count, bool)
-    graph = build_graph(network, demand)
+    demand, opened = Demand.of(network, "gaussian"), network.status != Status.CLOSED
+    graph = graph_of(network, demand)
     totals, plan = routed(graph, opened, level * demand.total)
     optimum = gaussian_lp(network, demand, opened, level)
     if optimum is None:
@@ -104,7 +114,7 @@ def test_gaussian_routing_agrees_with_an_lp(network, level):
 def test_sites_that_run_full_shift_goods_to_where_they_sell(water):
     demand = Demand.of(water, "gaussian")
     opened = np.isin(water.names[: water.site_count], ["S1", "P1", "DC1"])
-    _, plan = routed(build_graph(water, demand), opened, math.inf)
+    _, plan = routed(graph_of(water, demand), opened, math.inf)
     # With equal deviations, the most is sold when each retailer is equally far below its mean.
     below = water.demand - plan.delivered(water)
     assert below == pytest.approx(np.full(4, (17000 - 6500) / 4), abs=80)

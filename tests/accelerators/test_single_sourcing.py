@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.facility_location.descent import seed
 from scn_deap.accelerators.kernels.min_cost_flow.graph import build_graph, to_plan
 from scn_deap.accelerators.kernels.single_sourcing.single import single_source
@@ -21,7 +22,7 @@ def test_a_packing_with_next_to_no_room_to_spare_is_found(number):
         lanes={(f"D{dc}", f"R{r}"): 5 + rng.random() for dc in range(12) for r in range(150)},
     )
     demand = Demand.of(network, "mean")
-    graph = build_graph(network, demand)
+    graph = build_graph(Instance(network, demand))
     seed(0)
     sourced = single_source(graph, np.ones(12, bool), demand.total, np.inf, 16.0)
     plan = to_plan(graph, sourced.lanes, sourced.quantity)

@@ -15,7 +15,7 @@ from scn_deap.islands.epoch import Epoch, evolve, interrupted
 from scn_deap.islands.history import History
 from scn_deap.islands.method import Generation, Island
 from scn_deap.islands.schedule import evolve_islands
-from scn_deap.islands.stopping import Stall, StallParameters
+from scn_deap.islands.stopping import Stall, StallParameters, gain
 from scn_deap.model.individual import Individual
 from scn_deap.parallel.pool import WorkerPool
 from scn_deap.store.checkpoint import read_checkpoint, write_checkpoint
@@ -154,20 +154,35 @@ def test_a_search_that_finds_nothing_ends(water):
     assert (reason, history.logbook[-1]["min_cost"]) == ("stalled", None)
 
 
+def improvements(fronts, rule, level=None):
+    stall, marks = Stall(Settings(service=level), 5, rule), []
+    for generation, pair in enumerate(itertools.pairwise([[], *fronts]), 1):
+        stall.see({"generation": generation, "gain": gain(*pair, level)})
+        marks.append(stall.improved_at)
+    return marks
+
+
 def test_with_one_level_nearing_it_and_then_saving_cost_count_as_progress():
-    stall, gains = Stall(Settings(service=0.9), 5, StallParameters()), []
-    course = [(0.7, 50), (0.8, 90), (0.8, 80), (0.9, 100), (0.9, 99), (0.95, 99), (0.9, 98.9999999)]
-    for generation, (service, cost) in enumerate(course, 1):
-        record = {"generation": generation, "front_size": 1, "hypervolume": 1.0, "max_cost": cost}
-        stall.see(record | {"max_service": service, "min_cost": cost})
-        gains.append(stall.improved_at)
-    assert gains == [1, 2, 2, 4, 5, 5, 5]
+    course = [(50, 0.7), (90, 0.8), (80, 0.8), (100, 0.9), (99, 0.9), (99, 0.95), (98.9999999, 0.9)]
+    assert improvements([[it] for it in course], StallParameters(), 0.9) == [1, 2, 2, 4, 5, 5, 5]
 
 
-def test_small_savings_do_not_add_up_to_the_least_saving():
-    stall, gains = Stall(Settings(), 5, StallParameters(least_saving=0.01)), []
-    for generation, volume in enumerate([500, 500.6, 501.2, 501.8, 503], 1):
-        record = {"generation": generation, "front_size": 1, "max_cost": 100}
-        stall.see(record | {"hypervolume": volume})
-        gains.append(stall.improved_at)
-    assert gains == [1, 1, 1, 1, 5]
+def test_small_savings_add_up_but_not_to_the_least_saving():
+    fronts = [[(cost, 1.0)] for cost in (100, 99.4, 98.8, 98.2, 97)]
+    assert improvements(fronts, StallParameters(least_gain=0.01)) == [1, 1, 3, 3, 5]
+    assert improvements(fronts, StallParameters(least_saving=0.01)) == [1, 1, 1, 1, 5]
+
+
+@pytest.mark.parametrize("dearest", [200, 1e12])
+def test_a_saving_counts_however_dear_the_other_levels_are(dearest):
+    before, after = ([(cost, 0.5), (dearest, 1.0)] for cost in (100, 90))
+    assert gain(before, after, None) == pytest.approx(0.05, rel=0.02)
+
+
+@pytest.mark.parametrize(("generations", "end"), [(None, ("proof", 3)), (7, ("generations", 7))])
+def test_a_proof_ends_the_search_unless_its_generations_are_set(water, generations, end):
+    history = History(water, Settings(generations=generations, islands=1).resolved(), None)
+    reason = evolve_islands(
+        history, WorkerPool(), partial(evolve, Toy()), bool, lambda it: len(it.logbook) >= 3
+    )
+    assert (reason, len(history.logbook)) == end

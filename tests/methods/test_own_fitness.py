@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scn_analysis
-from scn_deap import InputError, Settings, make_toolbox, optimize
+from scn_deap import InputError, InputWarning, Settings, make_toolbox, optimize
 from scn_deap.methods.memetic.surcharged import surcharges
 from scn_deap.methods.toolbox import changed_entries, method_with
 from scn_deap.model.front import WHOLE_PERCENTS, HallOfFame, cheapest_reaching
@@ -172,11 +172,13 @@ def test_lanes_beyond_those_probed_are_estimated_from_their_cost(small, monkeypa
     assert method.surcharged.surcharges.rate[:, 0] == pytest.approx(rate, rel=1e-5)
 
 
-def test_an_evaluate_that_fails_on_a_probe_still_binds(towns):
+def test_an_evaluate_that_fails_on_a_probe_is_told_so_and_still_binds(towns):
     def charge(plan):
         return 1e3 * plan.open_sites(towns)[0] + 0 / len(plan.lanes)
 
-    assert front_of(towns, adding(towns, charge), **BRIEFLY)[-1].total_cost == 60
+    with pytest.warns(InputWarning, match="ZeroDivisionError.* on a probe"):
+        run = optimize(towns, toolbox=adding(towns, charge), **BRIEFLY)
+    assert run.front[-1].total_cost == 60
 
 
 def test_the_files_and_the_choice_have_both_costs(towns, tmp_path):

@@ -6,29 +6,19 @@ from zlib import crc32
 import numpy as np
 
 from scn_deap.accelerators.instance import Design, Instance
-from scn_deap.accelerators.trees import tree_arrays
+from scn_deap.accelerators.trees import Trees, restore
 from scn_deap.islands.method import Memory
-from scn_deap.local_search.levels import memory_fits
 from scn_deap.model.arrays import Floats, Ints, Records, record
 from scn_deap.model.plan import NO_PLAN, Plan
 
-# Those of `TREE_LEVEL`, and `base`: the estimate of the best plan's design. Stored checkpoints
-# fix the order of the fields.
-LEVEL = record(
-    **dict.fromkeys(("target", "emphasis", "cost", "shortfall", "base", "bound"), np.float64),
-    **dict.fromkeys(("work", "tree_service"), np.float64),
-    refined=np.int32,
-    planted=np.bool_,
-)
 # `estimate` is the cost with sources split and charges spread, `cost` that of the best plan.
 # `sites` and `size` are its places among the markups.
 CANDIDATE = record(
     estimate=np.float64, cost=np.float64, tries=np.int32, sites=np.int16, size=np.int16
 )
 # For a set of sites, by its hash: the least ratio of a plan's cost to its estimate, at any level.
-# That plan did without the link of the lane `dropped`, if that is not negative.
-MARKUP = record(ratio=np.float32, tries=np.float32, dropped=np.int32)
-UNKNOWN = -2
+MARKUP = record(ratio=np.float32, tries=np.float32)
+_MARKUPS = 4093
 
 
 class PoolParameters(NamedTuple):
@@ -42,8 +32,6 @@ class PoolParameters(NamedTuple):
     """Two tries of one design differ by about this share of the level's gap."""
     fatigue: float = 1.3
     """The power of its tries by which a candidate's promise falls."""
-    seen: int = 1 << 14
-    markups: int = 4093
     doubt: float = 0.45
     """A markup that rests on one try may be too high by this share of the level's gap."""
 
@@ -51,36 +39,27 @@ class PoolParameters(NamedTuple):
 POOL = PoolParameters()
 
 
-def new_levels(targets: Floats) -> Records:
-    levels = np.zeros(len(targets), LEVEL)
-    levels["target"], levels["emphasis"] = targets, 1.0
-    levels["cost"] = levels["shortfall"] = np.inf
-    return levels
-
-
 class DesignArchive:
-    def __init__(self, instance: Instance, levels: Records, rows: int, memory: Memory) -> None:
-        count = len(levels)
+    """`base` holds the estimate of the design of each level's best plan."""
+
+    def __init__(self, trees: Trees, memory: Memory) -> None:
+        instance, count = trees.instance, len(trees.levels)
         places = min(max(POOL.candidates // count, POOL.fewest), POOL.most)
-        arrays: Memory = {
-            "levels": levels.copy(),
-            **tree_arrays(instance, count, rows),
-            "candidates": np.zeros((count, places), CANDIDATE),
-            "designs": np.zeros((count, places, instance.site_count), np.uint8),
-            "seen": np.zeros(POOL.seen, np.uint32),
-            "markups": np.zeros(POOL.markups + instance.site_count + 1, MARKUP),
-            "budget": np.zeros(2),
+        self.levels, self.is_new, self.base = trees.levels, trees.is_new, np.zeros(count)
+        self.candidates, self.budget = np.zeros((count, places), CANDIDATE), np.zeros(2)
+        self.candidates["estimate"] = np.inf
+        self._designs = np.zeros((count, places, instance.site_count), np.uint8)
+        self._markups = np.zeros(_MARKUPS + instance.site_count + 1, MARKUP)
+        self._arrays = trees.arrays | {
+            "base": self.base,
+            "candidates": self.candidates,
+            "designs": self._designs,
+            "markups": self._markups,
+            "budget": self.budget,
         }
-        arrays["candidates"]["estimate"] = np.inf
-        self.plans: list[Plan | None] = [None] * count
-        if memory_fits(memory, arrays):
-            arrays = {name: memory[name].copy() for name in arrays}
-            self.plans = _unpacked(instance, memory)
-        self._arrays, self._closed = arrays, instance.first_option[:-1]
-        self._slack = instance.estimate_error
-        self.levels, self.prices, self.budget = (arrays[n] for n in ("levels", "prices", "budget"))
-        self.node_bounds, self.node_options = arrays["node_bounds"], arrays["node_options"]
-        self.candidates, self.damping = arrays["candidates"], arrays["damping"]
+        fits = restore(self._arrays, memory)
+        self.plans: list[Plan | None] = _unpacked(instance, memory) if fits else [None] * count
+        self._closed, self._slack = instance.first_option[:-1], instance.estimate_error
 
     def memory(self) -> Memory:
         plans = [plan or NO_PLAN for plan in self.plans]
@@ -98,75 +77,58 @@ class DesignArchive:
         level = self.levels[at]
         return float(level["cost"] * (1 + self._slack)) if level["shortfall"] == 0 else np.inf
 
-    def is_new(self, at: int, design: Design) -> bool:
-        """Note a design at a level. A new fingerprint may push out an old one."""
-        code = hash((at, *design.tolist())) * 0x9E3779B97F4A7C15
-        seen, place, fingerprint = (
-            self._arrays["seen"],
-            (code >> 50) % POOL.seen,
-            code >> 16 & 2**32 - 1,
-        )
-        new, seen[place] = seen[place] != fingerprint, fingerprint
-        return bool(new)
-
     def design(self, at: int, place: int) -> Design:
-        return np.asarray(self._closed + self._arrays["designs"][at, place])
+        return np.asarray(self._closed + self._designs[at, place])
 
     def offer(self, at: int, design: Design, estimate: float) -> int:
         """A design's place in the level's pool, if it has or deserves one; else -1."""
-        pool, designs = self.candidates[at], self._arrays["designs"][at]
+        pool, designs = self.candidates[at], self._designs[at]
         known = (designs == design - self._closed).all(axis=1) & (pool["estimate"] < np.inf)
         if known.any():
             return int(known.argmax())
         new = estimate, np.inf, 0, *self._keys(design)
         entries = np.append(pool, np.array(new, CANDIDATE))[None]
         entries["tries"] = entries["tries"].clip(max=1)
-        place = int(self._promise(self.levels[at : at + 1], entries)[0, ::-1].argmin())
+        place = int(self._promise(slice(at, at + 1), entries)[0, ::-1].argmin())
         if place == 0:
             return -1
         pool[-place], designs[-place] = new, design - self._closed
         return len(pool) - place
 
-    def note(self, at: int, design: Design, estimate: float, cost: float, dropped: int) -> None:
+    def note(self, at: int, design: Design, estimate: float, cost: float) -> None:
         """A design has given a plan of this cost at a level."""
         ratio = cost / max(estimate, 1e-300)
         for key in self._keys(design):
-            markup = self._arrays["markups"][key]
-            if not markup["tries"]:
-                markup["ratio"], markup["dropped"] = 2.0, UNKNOWN
-            if ratio < markup["ratio"]:
-                markup["ratio"], markup["dropped"] = ratio, dropped
+            markup = self._markups[key]
+            markup["ratio"] = min(markup["ratio"] if markup["tries"] else 2.0, ratio)
             markup["tries"] += 1
         if (place := self.offer(at, design, estimate)) >= 0:
             entry = self.candidates[at, place]
             entry["cost"], entry["tries"] = min(entry["cost"], cost), max(entry["tries"], 1)
 
-    def best_dropped(self, design: Design) -> int:
-        markup = self._arrays["markups"][self._keys(design)[0]]
-        return int(markup["dropped"]) if markup["tries"] else UNKNOWN
-
     def next_candidate(self, weights: Floats) -> tuple[int, int, float]:
         """The level and the place in its pool to route next, and their promise."""
-        promise = self._promise(self.levels, self.candidates) * weights[:, None]
+        promise = self._promise(slice(None), self.candidates) * weights[:, None]
         at, place = np.unravel_index(promise.argmax(), promise.shape)
         return int(at), int(place), float(promise[at, place])
 
     def _keys(self, design: Design) -> tuple[int, int]:
         """The places among the markups of its set of sites, and of all sets as large."""
         opened = design != self._closed
-        return crc32(opened.tobytes()) % POOL.markups, POOL.markups + int(opened.sum())
+        return crc32(opened.tobytes()) % _MARKUPS, _MARKUPS + int(opened.sum())
 
-    def _promise(self, levels: Records, entries: Records) -> Floats:
+    def _promise(self, rows: slice, entries: Records) -> Floats:
         """The share that routing might save, less for each try and for a dear outlook."""
+        levels = self.levels[rows]
         solved = (levels["shortfall"] == 0)[:, None]
         best = np.where(solved, levels["cost"][:, None], 1.0).clip(1e-300)
         listed = entries["estimate"] < np.inf
         estimate = np.where(listed, entries["estimate"], 0.0)
-        gap = (1 + self._slack - levels["base"][:, None] / best).clip(1e-6, 1.0)
+        gap = (1 + self._slack - self.base[rows, None] / best).clip(1e-6, 1.0)
         saving = (1 + self._slack - estimate / best) * (levels["cost"] > 0)[:, None]
-        markups = self._arrays["markups"][entries["sites"]]
+        markups = self._markups[entries["sites"]]
         doubt = POOL.doubt * gap / np.sqrt(markups["tries"].clip(1))
-        markups = np.where(markups["tries"] > 0, markups, self._arrays["markups"][entries["size"]])
+        markups = np.where(markups["tries"] > 0, markups, self._markups[entries["size"]])
         known = (markups["tries"] > 0) & (self._slack > 0)
         outlook = np.where(known, estimate * markups["ratio"] / best - 1 - doubt, gap - saving)
         own = np.where(entries["cost"] < np.inf, entries["cost"] / best - 1, gap)

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -15,9 +15,9 @@ from scn_deap.accelerators.kernels.lagrangian_bounds.tree import Leaf
 from scn_deap.accelerators.multi_product.archive import DesignArchive
 from scn_deap.accelerators.multi_product.covering import improved_cover
 from scn_deap.accelerators.multi_product.full_service import FullService
-from scn_deap.accelerators.multi_product.neighbours import pruned_union, swapped
 from scn_deap.accelerators.multi_product.planner import Planner, Routed
-from scn_deap.accelerators.trees import Trees
+from scn_deap.accelerators.multi_product.pruning import pruned_union
+from scn_deap.accelerators.trees import TOP_EMPHASIS, Trees
 from scn_deap.islands.method import Memory
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.plan import NO_PLAN, Plan
@@ -42,16 +42,12 @@ class EffortParameters(NamedTuple):
     """At the start, one level in so many gets a dive: enough for a fair plan at each."""
     freed: tuple[float, float] = (0.15, 0.6)
     """The range of the share of an offspring's sites that its dive may change."""
-    full_service: float = 3.0
-    """The factor on the weight of that level, whose plan every report shows."""
     rest: int = 2
     most_rest: int = 30
     """With a single level, a try that finds a design's best plan once more suggests that there is
     no better. Its work counts `rest` times for each try so far, up to this."""
     diversity: float = 0.005
     """With a single level, offspring may cost this share more than the best plan."""
-    swaps: int = 2
-    """With lane charges, the neighbours of its level's best design that an offspring proposes."""
     pruning: float = 0.15
     """The share of offspring that are crossed with the best design of a level out of reach."""
     spare_capacity: float = 0.03
@@ -60,8 +56,6 @@ class EffortParameters(NamedTuple):
     the dives asks for up to the first share more capacity."""
     settled_weight: float = 0.01
     """The factor on the weight of a level that is proven, or out of reach."""
-    shared_weight: float = 0.2
-    """For one that has the same plan as the level below."""
 
 
 EFFORT = EffortParameters()
@@ -78,15 +72,16 @@ class RelaxationBand:
     def __init__(
         self,
         trees: Trees,
-        archive: DesignArchive,
+        emphasis: Floats,
+        memory: Memory,
         full_service: FullService | None,
         parents: Sequence[Plan],
         unit: float,
-        deadline: float,
     ) -> None:
-        self.instance, self.archive, self.levels = trees.instance, archive, archive.levels
+        self.instance, self.levels, self.emphasis = trees.instance, trees.levels, emphasis
         self.trees, self.brancher, self.unit = trees, trees.brancher, unit
-        self.planner = Planner(self.instance, self.archive, deadline)
+        self.archive = DesignArchive(trees, memory)
+        self.planner = Planner(self.instance, self.archive, self.brancher.deadline)
         at_top = self.instance.serves_all(self.levels["target"][-1])
         self.full_service, self.parents = full_service if at_top else None, parents
         cover = ProductCover(self.instance) if at_top and not self.instance.by_distance else None
@@ -124,8 +119,6 @@ class RelaxationBand:
         elif hopeful and not self.trees.is_exhausted(at):
             routed = self._dived(at, self.instance.design_for(loads))
         self.archive.budget[:] = self.archive.budget.clip(max=0.0) + shares
-        if hopeful and self.instance.has_charges:
-            self._propose_swaps(at)
         self._prune_at_the_limit(loads)
         self._branch(EFFORT.visit * shares[_BRANCHING])
         self._route_candidates()
@@ -153,20 +146,28 @@ class RelaxationBand:
         """Give every level a first plan, from the top down."""
         if self.levels["planted"].any():
             return
-        top, allowed = len(self.levels) - 1, self.instance.allowed
+        top = len(self.levels) - 1
         if self.full_service:
             self._exchanged(self.full_service, None)
         for at in dict.fromkeys([*range(top, -1, -EFFORT.first_stride), 0]):
-            if self.late and self.planner.found:
-                break
-            if at < top or self.levels["shortfall"][at]:
-                for spare in (0.0, EFFORT.spare_capacity):
-                    if leaf := self._dive(at, self._goal(at, spare=spare), allowed):
-                        self._route(at, leaf.design)
-                    if not self.levels["shortfall"][at]:
-                        break
-            if at == top and self.levels["shortfall"][at]:
-                self._route(at, self.instance.largest_design)
+            for design in self._first_designs(at):
+                if self.late and self.planner.found:
+                    return
+                self._route(at, design)
+                if not self.levels["shortfall"][at]:
+                    break
+            if self.late:
+                return
+
+    def _first_designs(self, at: int) -> Iterator[Design]:
+        is_top = at == len(self.levels) - 1
+        for spare in (0.0, EFFORT.spare_capacity):
+            if is_top and not self.levels["shortfall"][at]:
+                return
+            if leaf := self._dive(at, self._goal(at, spare=spare), self.instance.allowed):
+                yield leaf.design
+        if is_top:
+            yield self.instance.largest_design
 
     def _level_for(self, service: float) -> int:
         """The level nearest to an offspring's own, as often as it deserves; else any."""
@@ -184,19 +185,22 @@ class RelaxationBand:
         )
 
     def _weights(self) -> Floats:
-        """A level gets little if it is proven, reached by the plan below, or out of reach."""
+        """By the square root of each level's gap, since much of a gap is the bound's fault."""
         cost, shortfall = self.levels["cost"], self.levels["shortfall"]
-        same = np.append(False, cost[1:] == cost[:-1]) & (shortfall == 0)
-        beyond = np.append(False, shortfall[:-1] > 0) & (shortfall < np.inf)
-        top = self.instance.serves_all(self.levels["target"])
-        weights = self.levels["emphasis"] * np.where(top, EFFORT.full_service, 1.0)
-        factor = np.where(same, EFFORT.shared_weight, 1.0)
-        return np.asarray(
-            weights * np.where(beyond | self._proven(), EFFORT.settled_weight, factor)
-        )
+        open_gap = (shortfall == 0) & ~self._proven()
+        factor = np.where(shortfall > 0, 1.0, EFFORT.settled_weight)
+        if open_gap.any():
+            gaps = np.sqrt(1 - self.levels["bound"][open_gap] / cost[open_gap])
+            factor[open_gap] = (gaps / gaps.mean()).clip(EFFORT.settled_weight)
+        top = min(int((shortfall == 0).sum()), len(cost) - 1)
+        if 0 < shortfall[top] < np.inf:
+            factor[top + 1 :] = EFFORT.settled_weight
+        if shortfall[top] or self.instance.serves_all(self.levels["target"][top]):
+            factor[top] *= TOP_EMPHASIS
+        return np.asarray(self.emphasis * factor)
 
     def _goal(self, at: int, shortfall: float = 0.0, spare: float = 0.0) -> Goal:
-        goal = self.trees.approximate.goal(float(self.levels["target"][at] - shortfall))
+        goal = self.trees.relaxation.goal(float(self.levels["target"][at] - shortfall))
         return goal._replace(least_volume=goal.least_volume * (1 + spare))
 
     def _cutoff(self, at: int) -> float:
@@ -218,12 +222,6 @@ class RelaxationBand:
         if leaf is None or not (self.archive.is_new(at, leaf.design) or shortfall):
             return None
         return self._route(at, leaf.design, self._cutoff(at))
-
-    def _propose_swaps(self, at: int) -> None:
-        if plan := self.archive.plans[at]:
-            for _ in range(EFFORT.swaps):
-                if self.archive.is_new(at, design := swapped(self.instance, plan)):
-                    self.planner.propose(at, design, partial(self._prices_out, at, design))
 
     def _prune_at_the_limit(self, loads: Floats) -> None:
         """Let an offspring's sites stand in for those of the plan with the highest service."""
@@ -255,9 +253,13 @@ class RelaxationBand:
             if leaf := self.brancher.dive(goal, instance.allowed, prices, instance.big_m, 1.0):
                 loads = np.where(instance.options["open"][leaf.design], np.inf, 0.0)
         plan, work = search.improve(
-            loads, self._parent_sources, reduced[instance.first_option[:-1] + 1], bound
+            loads,
+            self._parent_sources,
+            reduced[instance.first_option[:-1] + 1],
+            bound,
+            self.brancher.deadline,
         )
-        if search.crossing:
+        if search.capacitated:
             # A search gains in some regions and loses in others. This keeps just the gains.
             plan = search.crossed(plan, self._parent_sources)
             if best := self.archive.plans[at]:
@@ -296,7 +298,7 @@ class RelaxationBand:
         budget, brancher = self.archive.budget, self.brancher
         while budget[_BRANCHING] > 0 and not self.late:
             began = brancher.work
-            if not self.trees.grow(self._weights(), visit, lambda: self.late, self.archive.offer):
+            if not self.trees.grow(self._weights(), visit, self.archive.offer):
                 return
             budget[_BRANCHING] -= brancher.work - began + _LEAST_WORK
 

@@ -41,7 +41,7 @@ def improved_cover(
     open. So the reduced costs come from a mixture.
     """
     instance, chance = cover.instance, np.random.default_rng(random.getrandbits(64))
-    fixed, own = instance.options["fixed_cost"], root.astype(np.float64)
+    fixed, own = instance.ordinary_fixed_costs, root.astype(np.float64)
     best: Leaf | None = None
     for _ in range(COVERING.rounds):
         share, (low, high) = random.uniform(*COVERING.toward_root), COVERING.inertia

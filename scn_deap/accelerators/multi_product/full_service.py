@@ -39,23 +39,20 @@ EXCHANGE = ExchangeParameters()
 
 
 class FullService:
-    """If `crossing`, improved offspring are to be `crossed` once more."""
-
-    def __init__(self, instance: Instance, *, capacitated: bool, crossover: bool) -> None:
+    def __init__(self, instance: Instance, *, capacitated: bool) -> None:
         self.instance, self.capacitated = instance, capacitated
-        self.crossing = capacitated and crossover
         self.problem, self._lanes = build_problem(instance)
 
     def compile(self) -> None:
         flags, numbers = np.zeros(0, np.bool_), np.zeros(0, np.int64)
         if self.capacitated:
             trials = Trials(0, 0.0, 0.0, 0.0)
-            ready(exchange, self.problem, flags, numbers, numbers, np.zeros(0), trials, 0)
+            ready(exchange, self.problem, flags, numbers, numbers, np.zeros(0), trials, 0, 0.0)
         else:
-            ready(interchange, self.problem, flags)
+            ready(interchange, self.problem, flags, 0.0)
 
     def improve(
-        self, loads: Floats, parents: list[Ints], reduced: Floats, bound: float
+        self, loads: Floats, parents: list[Ints], reduced: Floats, bound: float, deadline: float
     ) -> tuple[Plan, float]:
         """A plan near the sites of these loads, and the work. It may break a rule.
 
@@ -79,10 +76,10 @@ class FullService:
                     count, heat = min(count, boundary), EXCHANGE.boundary_heat
             trials = Trials(count, unit_cost, heat * cost, EXCHANGE.tolerated * cost)
             chosen, work = exchange(
-                problem, loads > 0, start, focus, reduced, trials, random.getrandbits(32)
+                problem, loads > 0, start, focus, reduced, trials, random.getrandbits(32), deadline
             )
         else:
-            chosen, work = interchange(problem, loads > 0)
+            chosen, work = interchange(problem, loads > 0, deadline)
         return self._plan(chosen), work
 
     def crossed(self, plan: Plan, mates: list[Ints]) -> Plan:

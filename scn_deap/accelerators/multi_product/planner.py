@@ -10,8 +10,8 @@ import numpy as np
 
 from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowProgram
-from scn_deap.accelerators.kernels.multicommodity_flow.router import NO_LINK, Router
-from scn_deap.accelerators.multi_product.archive import CANDIDATE, UNKNOWN, DesignArchive
+from scn_deap.accelerators.kernels.multicommodity_flow.router import Router
+from scn_deap.accelerators.multi_product.archive import CANDIDATE, DesignArchive
 from scn_deap.formulation.subproblem import Restriction, Subproblem
 from scn_deap.model.arrays import Floats
 from scn_deap.model.costs import objectives
@@ -28,14 +28,10 @@ class PlanningParameters(NamedTuple):
     growth: float = 1.15
     """Each try at a design anneals this many times as long, up to `most_effort`."""
     most_effort: float = 6.0
-    warm_starts: tuple[float, float] = (0.0, 0.35)
-    """With lane charges, how often a first try and a later one start from a level's best plan."""
+    warm_starts: float = 0.35
+    """With lane charges, how often a later try starts from a level's best plan."""
     warm_reach: float = 1.5
     """About how many levels away that is."""
-    dropped_links: float = 0.55
-    """How often a try does without a link between sites."""
-    other_variants: float = 0.5
-    """How often a try does not repeat the link that the design's best try did without."""
     polished: float = 0.006
     """An annealed plan that costs this share more than the best is not polished."""
     missed: float = 1.2
@@ -69,11 +65,11 @@ class Planner:
 
     def __init__(self, instance: Instance, archive: DesignArchive, deadline: float) -> None:
         self.instance, self.archive, self.deadline = instance, archive, deadline
-        self.levels, self.router = archive.levels, Router(instance)
+        self.levels, self.router = archive.levels, Router(instance, deadline)
         self.found: dict[int, Plan] = {}
         self.corners: dict[int, Routed] = {}
         self._work = 0.0
-        self._programs: dict[tuple[bytes, int], FlowProgram] = {}
+        self._programs: dict[bytes, FlowProgram] = {}
 
     @property
     def work(self) -> float:
@@ -97,20 +93,20 @@ class Planner:
             return None
         if tries == 0 and not priced.shortfall:
             self._offer_nearby(at, design, priced)
-        exact = self.router.is_plan(priced)
-        if exact or (tries and self.router.decisions(design) <= PLANNING.few_decisions):
-            entry["estimate"] = math.inf  # nothing is left to try
-            routed = self._checked(priced) if exact else self._solved(at, design)
+        if self.router.is_plan(priced):
+            entry["estimate"], routed = math.inf, self._checked(priced)  # nothing is left to try
             self._keep_if_best(at, routed, priced, program)
             return routed
-        start = (
-            self._start(at, design) if random.random() < PLANNING.warm_starts[tries > 0] else None
-        )
-        link = self._link_to_drop(design, priced, start)
-        effort = min(PLANNING.growth**tries, PLANNING.most_effort)
-        routed, is_best = self._annealed(at, design, link, effort, start)
+        if tries and self.router.decisions(design) <= PLANNING.few_decisions:
+            entry["estimate"], routed = math.inf, self._solved(at, design)
+            is_best = self._keep_if_best(at, routed, priced, program)
+        else:
+            warm = tries and random.random() < PLANNING.warm_starts
+            effort = min(PLANNING.growth**tries, PLANNING.most_effort)
+            start = self._start(at, design) if warm else None
+            routed, is_best = self._annealed(at, design, effort, start)
         if routed and is_best and self.instance.has_charges:
-            self._spread(at, design, link, routed.plan)
+            self._spread(at, design, routed.plan)
         elif is_best and len(self.levels) > 1 and self.instance.serves_all(level["target"]):
             self._reanneal(at, design)
         return routed
@@ -118,14 +114,6 @@ class Planner:
     def estimate(self, at: int, design: Design, price_out: PriceEstimate) -> float:
         """By the first program. Infinite if a design gives less service than the level's plan."""
         return math.inf if self.late else self._priced(at, design, price_out)[2]
-
-    def propose(self, at: int, design: Design, price_out: PriceEstimate) -> None:
-        """Offer a design to the pools around a level, if it could improve on its plan."""
-        _, priced, estimate = self._priced(at, design, price_out)
-        if priced and estimate < self.archive.cutoff(at):
-            self.archive.offer(at, design, estimate)
-            if not priced.shortfall:
-                self._offer_nearby(at, design, priced)
 
     def adopt(self, plan: Plan) -> Routed | None:
         """Take a plan that was found otherwise, if it breaks no rule."""
@@ -137,37 +125,28 @@ class Planner:
         self, at: int, design: Design, price_out: PriceEstimate
     ) -> tuple[FlowProgram, Flow | None, float]:
         level = self.levels[at]
-        program = self._kept(design, NO_LINK, lambda: self.router.relaxed(design, price_out()))
+        program = self._kept(design, price_out)
         priced = self._solve(program, float(level["target"]))
         useless = priced is None or priced.shortfall > level["shortfall"] + self.instance.tolerance
         return program, priced, math.inf if priced is None or useless else priced.cost
 
     def _annealed(
-        self, at: int, design: Design, link: int, effort: float, start: Plan | None
+        self, at: int, design: Design, effort: float, start: Plan | None
     ) -> tuple[Routed | None, bool]:
-        """A plan that does without a link, if it can; and whether it is the level's best."""
+        """A plan, and whether it is the level's best."""
         level, target = self.levels[at], float(self.levels["target"][at])
-        whole = self._kept(design, NO_LINK, lambda: self.router.relaxed(design, None))
-        if (priced := self._solve(whole, target)) is None:
+        if (priced := self._solve(self._kept(design, lambda: None), target)) is None:
             return None, False
-        basis = priced
-        if link != NO_LINK:
-            fewer = self._kept(design, link, lambda: self.router.without_link(design, priced, link))
-            flow = self._solve(fewer, target)
-            fair = flow and flow.cost < (1 + self.instance.estimate_error) * priced.cost
-            basis, link = (
-                (flow, link) if flow and fair and not flow.shortfall else (priced, NO_LINK)
-            )
-        settled = self.router.settled(design, basis, target, effort, start)
+        settled = self.router.settled(design, priced, target, effort, start)
         dear = settled.cost > level["cost"] * (1 + PLANNING.polished)
-        missed = settled.cost > PLANNING.missed * basis.cost
+        missed = settled.cost > PLANNING.missed * priced.cost
         if dear and not (missed or level["shortfall"]):
-            self.archive.note(at, design, priced.cost, settled.cost, link)
+            self.archive.note(at, design, priced.cost, settled.cost)
             return None, False
         flow = self._solve(program := settled.program(), target)
         routed = flow and self._checked(flow)
         if routed and not self._shortfall(at, routed):
-            self.archive.note(at, design, priced.cost, routed.cost, link)
+            self.archive.note(at, design, priced.cost, routed.cost)
         return routed, self._keep_if_best(at, routed, priced, program)
 
     def _keep_if_best(
@@ -178,10 +157,10 @@ class Planner:
             self._sweep(at, program, ratio)
         return is_best
 
-    def _kept(self, design: Design, link: int, make: Callable[[], FlowProgram]) -> FlowProgram:
+    def _kept(self, design: Design, price_out: PriceEstimate) -> FlowProgram:
         """A first program. The last few are kept, since solving one again is quick."""
-        key = design.tobytes(), link
-        program = self._programs.pop(key) if key in self._programs else make()
+        key = design.tobytes()
+        program = self._programs.pop(key, None) or self.router.relaxed(design, price_out())
         self._programs[key] = program
         while (
             sum(kept.size for kept in self._programs.values()) - program.size > PLANNING.kept_arcs
@@ -193,31 +172,19 @@ class Planner:
         """Many short tries beat a long one, and are cheap while the first program is at hand."""
         for turn in range(PLANNING.full_service_tries):
             if not self.late:
-                self._annealed(
-                    at, design, NO_LINK, 1.0, self.archive.plans[at] if turn % 2 else None
-                )
+                self._annealed(at, design, 1.0, self.archive.plans[at] if turn % 2 else None)
 
-    def _spread(self, at: int, design: Design, link: int, plan: Plan) -> None:
+    def _spread(self, at: int, design: Design, plan: Plan) -> None:
         """Anneal a level's new best plan towards the levels on both sides, while it is the best."""
         for step in (1, -1):
             other, start = at + step, plan
             while 0 <= other < len(self.levels) and not self.late:
                 if self.levels["target"][other] > self.instance.max_volume_of(design):
                     break
-                routed, is_best = self._annealed(other, design, link, 1.0, start)
+                routed, is_best = self._annealed(other, design, 1.0, start)
                 if not (routed and is_best):
                     break
                 other, start = other + step, routed.plan
-
-    def _link_to_drop(self, design: Design, priced: Flow, start: Plan | None) -> int:
-        """A lane of a link between sites to do without. The annealing would hardly give one up."""
-        link = self.archive.best_dropped(design)
-        if start:
-            return link if link >= 0 and not self.router.uses_link(start, link) else NO_LINK
-        if link == UNKNOWN or random.random() < PLANNING.other_variants:
-            drops = random.random() < PLANNING.dropped_links
-            return self.router.light_link(priced) if drops else NO_LINK
-        return link
 
     def _solved(self, at: int, design: Design) -> Routed | None:
         from scn_deap.solving.stages import best_within  # slow to import
@@ -268,7 +235,8 @@ class Planner:
                 other += step
 
     def _solve(self, program: FlowProgram, target: float) -> Flow | None:
-        flow = program.solve(target)
+        """The first plan is awaited, however late it is."""
+        flow = program.solve(target, self.deadline if any(self.archive.plans) else math.inf)
         self._work, program.work = self._work + program.work, 0.0
         return flow
 
@@ -302,7 +270,7 @@ class Planner:
         )
         better = nearer | (as_near & (routed.cost < levels["cost"] * (1 - 1e-10)))
         levels["cost"][better], levels["shortfall"][better] = routed.cost, shortfall[better]
-        levels["base"][better] = min(ratio, 1.0) * routed.cost
+        self.archive.base[better] = min(ratio, 1.0) * routed.cost
         for at in np.flatnonzero(better).tolist():
             self.archive.plans[at] = self.found[at] = routed.plan
         return np.asarray(better)

@@ -1,22 +1,22 @@
 """The search in one band of service levels: which set to improve or single-source next."""
 
 import random
-import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from scn_deap.accelerators.instance import Design
-from scn_deap.accelerators.kernels.facility_location.archive import next_candidate
-from scn_deap.accelerators.kernels.facility_location.descent import Effort, descend, repair, seed
+from scn_deap.accelerators.kernels.facility_location.archive import SetArchive, next_candidate
+from scn_deap.accelerators.kernels.facility_location.descent import Effort, descend, seed
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph, to_plan
+from scn_deap.accelerators.kernels.min_cost_flow.route import route
 from scn_deap.accelerators.kernels.single_sourcing.single import SourcedPlan
-from scn_deap.accelerators.single_product.leaves import Leaves
 from scn_deap.accelerators.single_product.levels import sales_for
-from scn_deap.accelerators.trees import Trees
+from scn_deap.accelerators.single_product.repair import repaired
+from scn_deap.accelerators.trees import Trees, restore
 from scn_deap.islands.method import Memory
-from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.arrays import Flags, Floats, record
 from scn_deap.model.plan import Plan
 
 
@@ -31,8 +31,6 @@ class EffortParameters(NamedTuple):
     """Fewer, because Gaussian demand multiplies the work of a solve."""
     branching: float = 0.8
     """The trees' share of that work, with the pricing of their leaves, while any has nodes left."""
-    full_service: float = 8.0
-    """The factor on the weight of the highest level in reach. No retailer can be left out there."""
     sourcing: float = 0.7
     """Units for each offspring, spent on single sourcing of the pools' sets."""
     most_sourcing: float = 0.85
@@ -43,16 +41,13 @@ class EffortParameters(NamedTuple):
     """No level counts with more."""
     most_sourcing_doublings: int = 6
     patience: int = 6
-    """Failed moves in a row that end an offspring's descent."""
-    incumbent_patience: int = 12
-    incumbent_descent: int = 2
-    """Units for a descent from an incumbent."""
+    """Failed moves in a row that end a descent."""
+    descent: int = 2
+    """Units for a descent."""
     tree_visit: float = 3.0
     """Units for one level's tree at a time."""
     leaf_slack: float = 1.005
     """A leaf is improved if its value is within this factor of the incumbent's."""
-    leaf_descent: int = 2
-    leaf_patience: int = 4
     first_stride: int = 8
     """At the start, one level in so many gets a dive: enough for a fair plan at each."""
     gaussian_headroom: float = 1.2
@@ -60,6 +55,8 @@ class EffortParameters(NamedTuple):
 
 
 EFFORT = EffortParameters()
+# The work that each phase may still do; negative after a long job.
+_BUDGET = record(intensification=np.float64, sourcing=np.float64)
 
 
 class Routing(NamedTuple):
@@ -75,17 +72,20 @@ class Routing(NamedTuple):
 class FlowBand:
     """Works on an archive in place. Effort is counted in `work_unit`s, never in seconds."""
 
-    def __init__(self, routing: Routing, trees: Trees, leaves: Leaves, deadline: float) -> None:
+    def __init__(self, routing: Routing, trees: Trees, archive: SetArchive, memory: Memory) -> None:
         self.graph, self.source, self.most_sales, self.sunk, self.work_unit = routing
-        self.archive, self.levels = leaves.archive, leaves.archive.levels
-        self.trees, self.leaves, self.deadline = trees, leaves, deadline
+        self.trees, self.archive, self.levels = trees, archive, archive.levels
+        self._budget, self._told = np.zeros(1, _BUDGET), np.full(len(self.levels), np.inf)
+        self._arrays = archive._asdict() | {"budget": self._budget}
+        self._arrays |= {f"tree_{name}": array for name, array in trees.arrays.items()}
+        restore(self._arrays, memory)
         self._leaf_work, self._descents = 0.0, 0.0
         self._best_plans: dict[int, tuple[Flags, SourcedPlan]] = {}
         seed(random.getrandbits(32))
 
     @property
     def late(self) -> bool:
-        return time.time() > self.deadline
+        return self.trees.brancher.late
 
     def improve(self, loads: Floats, service: float) -> Plan:
         """One turn: descend from an offspring's sites, intensify, and single-source candidates."""
@@ -94,7 +94,7 @@ class FlowBand:
             _, sourced = self._best_plans[max(self._best_plans)]
             return to_plan(self.graph, sourced.lanes, sourced.quantity)
         at = self._level_for(min(service, self.most_sales))
-        opened, _ = self._descend(self._repaired(at, loads > 0), at, 1, EFFORT.patience)
+        opened, _ = self._descend(self._repaired(at, loads > 0), at)
         sourced = self._single_source(at, opened, -1)  # a good set gets more from its level's pool
         units = EFFORT.gaussian_intensification if self.graph.uncertain else EFFORT.intensification
         share = self._sourcing_share()
@@ -118,16 +118,16 @@ class FlowBand:
 
     def memory(self) -> Memory:
         bounds = self.trees.bounds() + np.array([0.0, self.sunk])
-        return self.archive._asdict() | self.leaves.memory() | {"bounds": bounds}
+        return self._arrays | {"bounds": bounds}
 
     def _begin(self) -> None:
         """Solve the roots from the top down, and give some levels a first set."""
-        top, unplanted = len(self.levels) - 1, np.flatnonzero(~self.leaves.levels["planted"])
+        top, unplanted = len(self.levels) - 1, np.flatnonzero(~self.trees.levels["planted"])
         for at in unplanted[::-1].tolist():
             reduced, self.levels["offset"][at] = self.trees.solve_root(at, from_above=at < top)
             self.archive.reduced_cost[at] = reduced[self.trees.instance.first_option[:-1] + 1]
             if (top - at) % EFFORT.first_stride == 0:
-                self._descend(self._dive(at), at, EFFORT.leaf_descent, EFFORT.leaf_patience)
+                self._descend(self._dive(at), at)
             if at == top and self.levels["incumbent"][at] < np.inf:
                 # One plan, however short the time.
                 self._single_source(at, self.archive.incumbents[at].copy(), 0)
@@ -139,35 +139,47 @@ class FlowBand:
     def _dive(self, at: int) -> Flags:
         """Where the relaxation proves a level out of reach, as many sites as the rules allow."""
         trees, instance = self.trees, self.trees.instance
-        goal, prices = (
-            trees.approximate.goal(float(self.levels["target"][at])),
-            trees.root_prices(at),
-        )
+        goal, prices = trees.goal(at), trees.root_prices(at)
         if leaf := trees.brancher.dive(goal, instance.allowed, prices, instance.big_m):
             return np.asarray(instance.options["open"][leaf.design])
         return self._repaired(at, ~self.graph.sites["never"])
 
     def _repaired(self, at: int, opened: Flags) -> Flags:
-        return repair(self.graph, opened, self.archive.reduced_cost[at], self.levels["volume"][at])
+        return repaired(
+            self.graph, opened, self.archive.reduced_cost[at], self.levels["volume"][at]
+        )
 
     def _grow(self) -> float:
         """Gives the work done: none if no tree has a node left that could matter."""
         began, self._leaf_work = self.trees.brancher.work, 0.0
-        self.leaves.update()
+        self._tell_trees()
         visit = EFFORT.tree_visit * self.work_unit
-        self.trees.grow(self.levels["emphasis"], visit, lambda: self.late, self._price_leaf)
+        self.trees.grow(self.levels["emphasis"], visit, self._price_leaf)
         return self.trees.brancher.work - began + self._leaf_work
+
+    def _tell_trees(self) -> None:
+        """Each level's cost to beat, and what its incumbent misses of the target."""
+        graph, found, levels = self.graph, self.levels, self.trees.levels
+        reached = found["incumbent"] < graph.big_m
+        cost = np.where(found["best"] < np.inf, found["best"], found["incumbent"])
+        levels["cost"][reached] = cost[reached].clip(max=graph.big_m)
+        levels["shortfall"][reached] = 0.0
+        for at in np.flatnonzero(~reached & (found["incumbent"] < self._told)):
+            self._told[at], opened = found["incumbent"][at], self.archive.incumbents[at]
+            unbanned, target = np.zeros(len(graph.lanes), np.bool_), levels["target"][at]
+            totals = route(graph, opened, unbanned, target).totals[0]
+            if not totals["missing"]:
+                levels["cost"][at] = totals["cost"]
+                levels["shortfall"][at] = target - totals["sales"]
 
     def _price_leaf(self, at: int, design: Design, _bound: float) -> None:
         opened = self.trees.instance.options["open"][design]
         to_beat = min(EFFORT.leaf_slack * self.levels["incumbent"][at], 1e300)
-        _, work = self._descend(opened, at, EFFORT.leaf_descent, EFFORT.leaf_patience, to_beat)
+        _, work = self._descend(opened, at, to_beat)
         self._leaf_work += work
 
-    def _descend(
-        self, start: Flags, at: int, units: float, patience: int, to_beat: float = np.inf
-    ) -> tuple[Flags, float]:
-        effort = Effort(units * self.work_unit, patience, float(to_beat))
+    def _descend(self, start: Flags, at: int, to_beat: float = np.inf) -> tuple[Flags, float]:
+        effort = Effort(EFFORT.descent * self.work_unit, EFFORT.patience, float(to_beat))
         return descend(self.graph, self.archive, start, at, effort)
 
     def _level_for(self, sales: float) -> int:
@@ -182,14 +194,14 @@ class FlowBand:
         split, best = self.levels["incumbent"], self.levels["best"]
         known = (split > 0) & (split < self.graph.big_m)
         by_sources = (best[known] / split[known] - 1).clip(0, EFFORT.widest_gap).sum()
-        waiting = self.leaves.node_bounds[:, :-1].min(axis=1).clip(self.leaves.levels["bound"])
+        waiting = self.trees.lowest_waiting.clip(self.trees.levels["bound"])
         by_sets = (1 - waiting[known] / split[known]).clip(0, EFFORT.widest_gap).sum()
         share = by_sources / (by_sources + EFFORT.tree_yield * by_sets + 1e-9)
         return min(float(share), EFFORT.most_sourcing)
 
     def _intensify(self, units: float) -> None:
         """Grow the trees, and descend from the levels' incumbents in turn."""
-        budget = self.archive.budget[0]
+        budget = self._budget[0]
         budget["intensification"] += self.work_unit * units
         while budget["intensification"] > 0 and not self.late:
             grown = self._grow()
@@ -199,12 +211,11 @@ class FlowBand:
             while self._descents > 0 and not self.late:
                 at = int(((self.levels["visits"] + 1) / self.levels["emphasis"]).argmin())
                 self.levels["visits"][at] += 1
-                effort = EFFORT.incumbent_descent, EFFORT.incumbent_patience
-                self._descents -= self._descend(self.archive.incumbents[at], at, *effort)[1]
+                self._descents -= self._descend(self.archive.incumbents[at], at)[1]
 
     def _source_candidates(self, units: float) -> None:
         """Single-source the pools' best sets, each with twice the effort of its last try."""
-        budget = self.archive.budget[0]
+        budget = self._budget[0]
         budget["sourcing"] = min(budget["sourcing"], 0.0) + units * self.work_unit
         while not self.late:
             at, place, priority = next_candidate(self.archive, self.graph.big_m)

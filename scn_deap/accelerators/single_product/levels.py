@@ -50,14 +50,14 @@ def levels_at(graph: Graph, targets: Floats) -> Records:
 
 def _affordable(graph: Graph, targets: Floats, budget: float) -> int:
     """How many targets might be within budget, by a bound that spreads fixed costs over units."""
-    sites, lanes = graph.sites, graph.lanes.copy()
+    sites, lanes = graph.sites.copy(), graph.lanes.copy()
     capacity = np.clip(
         sites["capacity"], graph.tolerance, graph.segments["end"].sum() + graph.total_sales
     )
     origins = np.repeat(np.arange(len(sites)), sites["end_lane"] - sites["first_lane"])
     lanes["cost"] += (sites["fixed_cost"] / capacity)[origins]
-    cutoffs = np.full(len(targets), np.inf)
-    bounds, _ = trace(graph._replace(lanes=lanes), ~sites["never"], targets, cutoffs)
+    sites["fixed_cost"], cutoffs = 0.0, np.full(len(targets), np.inf)
+    bounds, _ = trace(graph._replace(sites=sites, lanes=lanes), ~sites["never"], targets, cutoffs)
     return int(
         np.count_nonzero(
             bounds <= budget * (_GAUSSIAN_BUDGET_SLACK if graph.uncertain else 1 + 1e-9)

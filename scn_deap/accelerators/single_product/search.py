@@ -1,6 +1,7 @@
 """The local search by flows, as the memetic method sees it."""
 
 import math
+import random
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -13,16 +14,15 @@ from scn_deap.accelerators.kernels.facility_location.archive import (
     new_archive,
     next_candidate,
 )
-from scn_deap.accelerators.kernels.facility_location.descent import Effort, descend, repair, seed
-from scn_deap.accelerators.kernels.lagrangian_bounds.problem import Relaxation
+from scn_deap.accelerators.kernels.facility_location.descent import Effort, descend, seed
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import Brancher
 from scn_deap.accelerators.kernels.min_cost_flow.graph import build_graph, to_plan
 from scn_deap.accelerators.kernels.single_sourcing.single import single_source, split_plan
 from scn_deap.accelerators.single_product.band import EFFORT, FlowBand, Routing
-from scn_deap.accelerators.single_product.leaves import Leaves
 from scn_deap.accelerators.single_product.levels import levels_at, most_sales, wanted_levels
-from scn_deap.accelerators.single_product.memory import from_memory
-from scn_deap.accelerators.trees import Trees
+from scn_deap.accelerators.single_product.repair import repaired
+from scn_deap.accelerators.trees import TOP_EMPHASIS, Relaxations, Trees
+from scn_deap.islands.epoch import keeping_random
 from scn_deap.islands.method import Memory
 from scn_deap.jit import ready
 from scn_deap.model.arrays import Floats, Records
@@ -39,12 +39,8 @@ class FlowSearch:
         network, self.sunk = _without_closing_costs(network)
         if settings.budget is not None:
             settings = replace(settings, budget=max(settings.budget - self.sunk, 0.0))
-        self.graph = build_graph(network, demand)
-        self.instance = Instance(network, demand)
-        self.approximate = Relaxation(self.instance, valid=False)
-        self.valid = (
-            self.approximate if self.approximate.valid else Relaxation(self.instance, valid=True)
-        )
+        instance = Instance(network, demand)
+        self.graph, self.relaxations = build_graph(instance), Relaxations.of(instance)
         self.big_m = self.graph.big_m + self.sunk
         self.settings = settings
         self.source = split_plan if self.graph.split else single_source
@@ -64,25 +60,19 @@ class FlowSearch:
             partial(ready, self.source, graph, sites, 0.0, 0.0, 0.0),
             partial(ready, descend, graph, archive, sites, 0, Effort(0.0, 0)),
             partial(ready, next_candidate, archive, 0.0),
-            partial(ready, repair, graph, sites, np.zeros(0), 0.0),
-            Brancher(self.approximate).compile,
+            Brancher(self.relaxations.valid).compile,
         ]
 
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
     ) -> FlowBand:
         levels = levels.copy()
-        levels["emphasis"][levels["target"] >= self._full_flow[0]] *= EFFORT.full_service
-        archive = from_memory(memory, levels, len(self.graph.sites))
-        leaves = Leaves(
-            self.instance, self.graph, archive, len(self.approximate.problem.rows), memory
-        )
+        levels["emphasis"][levels["target"] >= self._full_flow[0]] *= TOP_EMPHASIS
         most, solve = self._full_flow
         unit = float(np.clip(EFFORT.solves_per_unit * solve, *EFFORT.unit_range))
-        trees = Trees(self.approximate, self.valid, leaves, diving=True)
-        return FlowBand(
-            Routing(self.graph, self.source, most, self.sunk, unit), trees, leaves, deadline
-        )
+        routing = Routing(self.graph, self.source, most, self.sunk, unit)
+        trees = Trees(self.relaxations, levels["target"], deadline, diving=True)
+        return FlowBand(routing, trees, new_archive(levels, len(self.graph.sites)), memory)
 
     def levels_for(self, service: float) -> Records:
         return levels_at(self.graph, np.array([min(service, self._full_flow[0])]))
@@ -90,7 +80,9 @@ class FlowSearch:
     def plain_plan(self, loads: Floats, service: float) -> Plan:
         seed(0)
         level = self.levels_for(service)[0]
-        opened = repair(self.graph, loads > 0, np.zeros(len(loads)), level["volume"])
+        with keeping_random():
+            random.seed(0)
+            opened = repaired(self.graph, loads > 0, np.zeros(len(loads)), level["volume"])
         sourced = self.source(self.graph, opened, level["target"], math.inf, 1.0)
         return to_plan(self.graph, sourced.lanes, sourced.quantity)
 
@@ -103,4 +95,4 @@ def _without_closing_costs(network: Network) -> tuple[Network, float]:
     kept = (cost < 0) & (network.status != Status.CLOSED)
     status = np.where(kept, Status.OPEN, network.status)
     plain = replace(network, fixed_cost=cost.clip(0), status=status, closing_cost=None)
-    return plain, float(network.cost_if_closed.sum() + cost[kept].sum())
+    return plain, float(np.where(kept, network.fixed_cost, network.cost_if_closed).sum())

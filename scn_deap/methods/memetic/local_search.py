@@ -34,7 +34,7 @@ def stall_rule(network: Network, settings: Settings) -> StallParameters:
     if (settings.service and hard) or suits_flows(network, settings):
         return StallParameters()
     if network.has_lane_charges:
-        return StallParameters(least_saving=1e-2, least=6, per_site=0.1, most_sites=30, per_age=0.1)
+        return StallParameters(least_saving=2e-2, least=6, per_site=0.1, most_sites=30, per_age=0.1)
     return StallParameters(least=6, most_sites=12)
 
 

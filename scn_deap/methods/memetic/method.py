@@ -17,22 +17,24 @@ import numpy as np
 from deap import base, tools
 
 from scn_deap.islands.epoch import keeping_random, seed_random
+from scn_deap.islands.history import History
 from scn_deap.islands.method import Generation, Island, Memory, Spread
 from scn_deap.local_search.levels import split_into_bands
 from scn_deap.local_search.protocol import Band, LocalSearch
 from scn_deap.methods.memetic import variation
 from scn_deap.methods.memetic.compiling import compile_search
 from scn_deap.methods.memetic.local_search import local_search_for
-from scn_deap.methods.memetic.surcharged.probes import probing
+from scn_deap.methods.memetic.surcharged.probes import Probe
 from scn_deap.methods.memetic.surcharged.search import SurchargedSearch
 from scn_deap.methods.memetic.surcharged.searches import SurchargedSearches
 from scn_deap.methods.own_fitness import even_out, first_generation, is_rejected
 from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
-from scn_deap.model.front import non_dominated
+from scn_deap.model.front import SERVICE_SLACK, non_dominated
 from scn_deap.model.individual import Genome, Individual
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
+from scn_deap.model.proof import gap, lower_bound
 from scn_deap.model.violations import violations
 from scn_deap.settings import Settings
 
@@ -129,6 +131,18 @@ class Memetic:
         bounds = accumulate((bound for _, bound in rows), max)
         return {level: bound for (level, _), bound in zip(rows, bounds, strict=True) if bound > 0}
 
+    def is_proven(self, history: History) -> bool:
+        """Whether the bounds show that the front is optimal at every level that is searched."""
+        if self.toolbox.evaluate.func != self.evaluate:
+            return False
+        bounds = self.bounds(history.islands).items()
+        points = [one.fitness.values for one in history.hall_of_fame]
+        for level in self.search.levels["target"][::-1] / self.demand.total:
+            cost = next((it for it, service in points if service >= level - SERVICE_SLACK), None)
+            if cost is None or gap(cost, lower_bound(bounds, level) or 0.0) != 0:
+                return False
+        return True
+
     def improve(self, individual: Individual) -> tuple[Individual]:
         """Search from an individual's sites, and write the plan found back into its genes."""
         loads, service = self.genome.decode(individual)
@@ -141,7 +155,7 @@ class Memetic:
     def evaluate(self, individual: Individual) -> tuple[float, float]:
         """Total cost and service level. An individual without a plan is first given one."""
         plan = self.plan_for(individual)
-        if probing.get():
+        if isinstance(individual, Probe):
             return objectives(self.network, self.demand, plan)[0], 1.0
         if violations(self.network, self.demand, plan):
             return self.search.big_m, 0.0
@@ -212,9 +226,9 @@ def _improve_for_own_fitness(method: Memetic, batch: Batch) -> tuple[Batch, list
         return [(one, model) for one, model in figures if model[0] < big_m]
 
     judged = feasible(done)
-    surprises = [one for one, model in judged if surcharged.surprises(one, model)]
-    if surprises and time.time() < batch.deadline:
-        pair = random.choice(surprises), random.choice(batch.individuals)
+    mispredicted = [one for one, model in judged if surcharged.mispredicts(one, model)]
+    if mispredicted and time.time() < batch.deadline:
+        pair = random.choice(mispredicted), random.choice(batch.individuals)
         if narrow := surcharged.avoiding(*pair):
             more = _search_band(method, narrow, batch._replace(memory={}, individuals=halves[0]))
             done += more.individuals

@@ -6,7 +6,8 @@ methods for constrained optimization with genetic algorithms, Mathematical and C
 Applications 10, 2005).
 """
 
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -94,6 +95,17 @@ class Decoder:
 
     def __call__(self, genes: Ints) -> Decoded:
         return Decoded(*_decode(self._layout, genes))
+
+    def repriced(self, rate: float, volume: float, share: float) -> Self:
+        """A cost that comes to `rate` for a unit, even at this volume, becomes a share of that."""
+        layout, other = self._layout, copy(self)
+        most = rate * np.minimum(layout.capacity, volume)
+        limits = {"price": rate, "holding_cost": rate, "fixed_cost": most, "closing_cost": most}
+        for name, limit in limits.items():
+            cost = getattr(layout, name)
+            changed = np.where((cost < limit) | (limit == 0), cost, share * limit)
+            other._layout = other._layout._replace(**{name: changed})
+        return other
 
 
 def _usable_nodes(network: Network) -> Flags:

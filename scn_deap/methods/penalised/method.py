@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from deap import base, tools
 
+from scn_deap.accelerators.instance import Instance
 from scn_deap.islands.method import Generation, Island, Spread
 from scn_deap.methods.own_fitness import even_out, first_generation
 from scn_deap.methods.penalised import operators
@@ -46,6 +47,8 @@ class PenalisedSearch(ABC):
         self.demand = Demand.of(network, settings.demand)
         self.genome = Genome(network, self.demand)
         self.decode = Decoder(self.genome)
+        self._prohibitive = Instance(network, self.demand).prohibitive, self.demand.total
+        self._decode_capped = self.decode.repriced(*self._prohibitive, share=1.0)
         self.size = self.settings.population or 0
         self._floor = max(settings.wished_levels, default=0.0)
         self.toolbox = self._make_toolbox()
@@ -64,12 +67,16 @@ class PenalisedSearch(ABC):
 
     @cached_property
     def typical(self) -> tuple[float, float]:
-        """The scales of cost and service: their values with every gene at half."""
-        decoded = self.decode(np.full(len(self.genome.scale), FULL // 2))
+        """The scales of cost and service: their values with every gene at half.
+
+        Prohibitive costs are left out.
+        """
+        decode = self.decode.repriced(*self._prohibitive, share=0.0)
+        decoded = decode(np.full(len(self.genome.scale), FULL // 2))
         return decoded.cost or 1.0, self.demand.service_level(decoded.delivered) or 1.0
 
-    def assess(self, genes: Ints) -> Assessment:
-        _, delivered, cost, broken = self.decode(genes)
+    def assess(self, genes: Ints, decode: Decoder | None = None) -> Assessment:
+        _, delivered, cost, broken = (decode or self.decode)(genes)
         service = self.demand.service_level(delivered)
         violation = sum(broken.tolist()) / self.demand.total
         violation += max(self._floor - SERVICE_SLACK - service, 0.0)
@@ -85,10 +92,14 @@ class PenalisedSearch(ABC):
         return bool(self.toolbox.evaluate.func != self.evaluate)
 
     def fitness(self, individual: Individual) -> tuple[float, ...]:
-        """What the toolbox gives. A user's `evaluate` sees the plan too, feasible or not."""
-        if self.has_own_fitness:
-            individual = individual.clone()
-            individual.plan = Plan.from_flows(self.decode(individual.genes).flows)
+        """What the toolbox gives. A user's `evaluate` sees the plan too, feasible or not.
+
+        Otherwise prohibitive costs are capped, so that their size does not vie with the penalties.
+        """
+        if not self.has_own_fitness:
+            return self.penalised(self.assess(individual.genes, self._decode_capped))
+        individual = individual.clone()
+        individual.plan = Plan.from_flows(self.decode(individual.genes).flows)
         return tuple(self.toolbox.evaluate(individual))
 
     def penalised(self, assessment: Assessment) -> tuple[float, float]:

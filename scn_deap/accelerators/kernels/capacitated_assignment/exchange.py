@@ -21,7 +21,7 @@ from scn_deap.accelerators.kernels.capacitated_assignment.assignment import (
     toggle,
 )
 from scn_deap.accelerators.kernels.capacitated_assignment.problem import NONE, LocationProblem
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import inner, kernel, overdue
 from scn_deap.model.arrays import Flags, Floats, Ints
 
 
@@ -77,6 +77,7 @@ def exchange(
     reduced: Floats,
     trials: Trials,
     seed: int,
+    deadline: float,
 ) -> tuple[Ints, float]:
     """Each customer's site in the best state found, one without overload if any; and the work."""
     np.random.seed(seed)
@@ -101,6 +102,8 @@ def exchange(
             best = value
             for c in range(count):
                 chosen[c] = state.customers[c].site
+        if trial % 64 == 0 and overdue(deadline):
+            break
         allowed = totals.cost + weight * totals.overload
         allowed -= trials.temperature * trials.cooling**done * np.log(np.random.random())
         c = _seed(state, focus, trials)

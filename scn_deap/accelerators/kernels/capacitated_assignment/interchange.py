@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_deap.accelerators.kernels.capacitated_assignment.problem import NONE, LocationProblem
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import inner, kernel, overdue
 from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
 
 _CUSTOMER = record(cost=np.float64, fallback=np.float64, first=np.int32, second=np.int32)
@@ -26,7 +26,7 @@ class _Tables(NamedTuple):
 
 
 @kernel
-def interchange(problem: LocationProblem, start: Flags) -> tuple[Ints, float]:
+def interchange(problem: LocationProblem, start: Flags, deadline: float) -> tuple[Ints, float]:
     """Each customer's site at a local optimum near `start`, and the work."""
     sites, count = problem.sites, len(start)
     customers = np.zeros(len(problem.size), _CUSTOMER)
@@ -41,7 +41,7 @@ def interchange(problem: LocationProblem, start: Flags) -> tuple[Ints, float]:
         total += problem.cost[c, problem.nearest[c, 0]] + sites[problem.nearest[c, 0]].fixed_cost
     for _ in range(10 * count + 100):
         added, dropped, steps = _best_move(problem, tables, 1e-12 * (total + problem.unserved))
-        if added == NONE and dropped == NONE:
+        if (added == NONE and dropped == NONE) or overdue(deadline):
             break
         for s in (added, dropped):
             if s != NONE:

@@ -31,14 +31,20 @@ def build_problem(instance: Instance) -> tuple[LocationProblem, NDArray[np.int32
     network, closed, lanes = instance.network, instance.first_option[:-1], instance.lanes
     built, tier = instance.options[closed + 1], instance.unavoidable[0]
     sites = np.zeros(instance.site_count, SITE)
-    sites["capacity"], sites["fixed_cost"] = built["capacity"], network.opening_cost
+    sites["capacity"] = built["capacity"]
     sites["forced"], sites["usable"] = ~instance.allowed[closed], instance.allowed[closed + 1]
 
     retailers = np.flatnonzero(instance.ceiling)
     size, origin = instance.ceiling[retailers], lanes["origin"]
     customer = np.searchsorted(retailers, lanes["end"] - instance.site_count)
-    costs = size[customer] * (instance.cost[:, 0] + built["unit_cost"][origin])
-    unserved = 1 + 10 * float(costs.max() + abs(network.opening_cost).max())
+    rates = instance.cost[:, 0] + built["unit_cost"][origin]
+    costs, cheapest = size[customer] * rates, np.full(len(size), np.inf)
+    np.minimum.at(cheapest, customer, costs)
+    paid = (rates < instance.prohibitive) | (costs == cheapest[customer])
+    unserved = 1 + 10 * float(costs[paid].max() + instance.ordinary_fixed_costs.max())
+    # The kernels keep running sums, in which a prohibitive cost would swallow all others.
+    costs, most = costs.clip(max=unserved / 2), unserved * len(size)
+    sites["fixed_cost"] = network.opening_cost.clip(-most, most)
     fits = sites["usable"][origin] & (size[customer] <= built["capacity"][origin])
     cost, lane = np.full((len(size), len(sites)), unserved), np.full((len(size), len(sites)), -1)
     cost[customer[fits], origin[fits]] = costs[fits]

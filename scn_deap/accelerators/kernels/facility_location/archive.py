@@ -28,8 +28,6 @@ LEVEL = record(
     tries=np.int64,  # at single sourcing the sets of its pool
 )
 ENTRY = record(bound=np.float64, value=np.float64, tries=np.int64)
-# The work that each phase may still do; negative after a long job.
-BUDGET = record(intensification=np.float64, sourcing=np.float64)
 PRICED = -1
 """The purpose of a first look at a set. Any other purpose is a level to single-source it at."""
 _SEEN = 1 << 15
@@ -66,7 +64,6 @@ class SetArchive(NamedTuple):
     pool_sets: Flags
     seen: NDArray[np.uint32]
     """Fingerprints of what was tried. A new one may push out an old one."""
-    budget: Records
 
 
 def new_archive(levels: Records, site_count: int) -> SetArchive:
@@ -80,7 +77,6 @@ def new_archive(levels: Records, site_count: int) -> SetArchive:
         pool,
         np.zeros((*shape, site_count), np.bool_),
         np.zeros(_SEEN, np.uint32),
-        np.zeros(1, BUDGET),
     )
 
 
@@ -103,25 +99,17 @@ def price_set(
     graph: Graph, archive: SetArchive, opened: Flags, focus: int, to_beat: float
 ) -> tuple[float, float]:
     """Value a set at every level where it could matter. Gives that at `focus`, and the work."""
-    fixed, capacity = fixed_cost(graph, opened), least_capacity(graph, opened)
+    capacity = least_capacity(graph, opened)
     targets, cutoffs = np.empty(len(archive.levels)), np.empty(len(archive.levels))
     for at, level in enumerate(archive.levels):
         cutoff = max(level.best, level.incumbent, to_beat if at == focus else 0.0)
         too_small = capacity < level.volume - graph.tolerance and cutoff < graph.big_m
-        targets[at], cutoffs[at] = level.target, -np.inf if too_small else cutoff - fixed
+        targets[at], cutoffs[at] = level.target, -np.inf if too_small else cutoff
     values, work = trace(graph, opened, targets, cutoffs)
     for at in range(len(values)):
         if values[at] < cutoffs[at]:
-            _insert(archive, at, opened, values[at] + fixed)
-    return values[focus] + fixed if values[focus] < cutoffs[focus] else np.inf, work
-
-
-@inner
-def fixed_cost(graph: Graph, opened: Flags) -> float:
-    total = 0.0
-    for s, site in enumerate(graph.sites):
-        total += opened[s] * site.fixed_cost
-    return total
+            _insert(archive, at, opened, values[at])
+    return values[focus] if values[focus] < cutoffs[focus] else np.inf, work
 
 
 @inner

@@ -16,7 +16,6 @@ from scn_deap.accelerators.kernels.facility_location.archive import (
     first_time,
     price_set,
 )
-from scn_deap.accelerators.kernels.facility_location.knapsack import cover
 from scn_deap.accelerators.kernels.facility_location.moves import Limits, rank_moves
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
 from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE
@@ -26,12 +25,6 @@ from scn_deap.model.arrays import Flags, Floats, Records
 
 
 class DescentParameters(NamedTuple):
-    keep_probability: float = 0.7
-    """That the repair keeps a requested site although its reduced cost is positive."""
-    fixed_cost_weight: float = 0.1
-    """In the repair a site costs its absolute reduced cost and this share of its fixed cost."""
-    requested_weight: float = 1e-3
-    """The factor on that for a requested site that is not simply kept."""
     fewest_failures: int = 2
     """So many moves are tried even when the budget is spent."""
     failure_penalty: float = 0.1
@@ -57,22 +50,6 @@ class Effort(NamedTuple):
 @kernel
 def seed(number: int) -> None:
     np.random.seed(number)
-
-
-@kernel
-def repair(graph: Graph, requested: Flags, estimates: Floats, volume: float) -> Flags:
-    """A set near `requested` that obeys the rules and can carry `volume`.
-
-    `estimates` are the sites' reduced costs, as far as they are known.
-    """
-    reduced_cost = np.empty(len(requested))
-    for s, site in enumerate(graph.sites):
-        usual = abs(estimates[s]) + DESCENT.fixed_cost_weight * site.fixed_cost + 1e-9
-        weight = DESCENT.requested_weight if requested[s] else 1.0
-        reduced_cost[s] = usual * (0.5 + np.random.random()) * weight
-        if requested[s] and (estimates[s] <= 0 or np.random.random() < DESCENT.keep_probability):
-            reduced_cost[s] = -np.random.random() * min(site.capacity, volume)
-    return cover(graph, reduced_cost, volume)
 
 
 @kernel

@@ -52,7 +52,7 @@ def rank_moves(graph: Graph, flow: Residual, opened: Flags, limits: Limits) -> R
     simple = _simple_moves(graph, multipliers, customers, price_out, opened)
     capacity, places = np.empty(len(graph.echelons)), np.empty(len(graph.echelons), np.int64)
     for at, echelon in enumerate(graph.echelons):
-        capacity[at], places[at] = -limits.volume, echelon.limit
+        capacity[at], places[at] = -limits.volume, echelon.most
         for s in range(echelon.first, echelon.end):
             capacity[at] += opened[s] * min(graph.sites[s].capacity, limits.volume)
             places[at] -= opened[s]

@@ -43,7 +43,7 @@ def evaluate(
     for s, site in enumerate(problem.sites):
         depot = space.depots[s]
         depot.usable, depot.packed = False, -1
-        base += problem.options[site.first_option].fixed_cost
+        base += problem.options[site.first_option].fixed_cost * allowed[site.first_option]
         for at in range(site.first_option, site.end_option):
             offer = space.offers[at]
             offer.cost = 0.0 if allowed[at] else np.inf
@@ -57,7 +57,7 @@ def evaluate(
         if depot.usable:
             work += _land(problem, space, s, prices)
             work += _list_items(problem, space, s, prices, full)
-            work += _make_offers(problem, space, goal, s, prices)
+            work += _make_offers(problem, space, goal, s, prices, allowed[site.first_option])
     bound = linear = base
     for echelon in problem.echelons:
         volume = goal.least_volume * echelon.unavoidable
@@ -129,11 +129,11 @@ def _list_items(
 
 @inner
 def _make_offers(
-    problem: RelaxedProblem, space: Workspace, goal: Goal, s: int, prices: Floats
+    problem: RelaxedProblem, space: Workspace, goal: Goal, s: int, prices: Floats, may_close: bool
 ) -> float:
-    """The reduced cost of each of a site's options, against closing it."""
+    """The reduced cost of each of a site's options, against closing it if it may close."""
     site, depot, work, earned = problem.sites[s], space.depots[s], 0.0, 0.0
-    closing = problem.options[site.first_option].fixed_cost
+    closing = problem.options[site.first_option].fixed_cost * may_close
     for k in range(space.products.shape[1] if site.row != NO_ROW else 0):
         handling = problem.handling[s, k]
         earned += prices[handling.row] * handling.limit if handling.row != NO_ROW else 0.0

@@ -15,7 +15,6 @@ import numpy as np
 from scn_deap.accelerators.instance import Instance
 from scn_deap.model.arrays import Floats, Ints, Records, record, totals
 from scn_deap.model.chords import chord_errors
-from scn_deap.model.network import Echelon
 
 # Its arcs lead to retailers, and its lanes come from other sites. `unit_cost` is its least.
 SITE = record(
@@ -36,8 +35,6 @@ SUPPLY_LANE = record(capacity=np.float64, origin=np.int32, row=np.int32)
 # No lane brings an order more than the larger of `usual` and what it buys.
 ORDER = record(floor=np.float64, usual=np.float64, first_segment=np.int32, end_segment=np.int32)
 SHARED_FLOOR = record(sales=np.float64, first_segment=np.int32, end_segment=np.int32)
-# All volume passes through an echelon that is `unavoidable`, so its capacity must cover them.
-ECHELON = record(first=np.int32, end=np.int32, fewest=np.int32, most=np.int32, unavoidable=np.bool_)
 # A row's `scale` is a usual size of its subgradient; its multiplier is at least `least`.
 ROW = record(scale=np.float64, least=np.float64)
 NO_ROW = -1
@@ -90,6 +87,8 @@ class Relaxation:
         self._rows: list[tuple[Floats, Floats]] = []
         self._add_rows(np.maximum(demand.expected * demand.size, instance.floor), 0.0)
         cost = instance.cost + (instance.least_rates if valid else instance.charge_rates)[:, None]
+        self._cost, self.error = cost, 0.0 if self.valid else instance.estimate_error
+        """The share by which a bound may be too high."""
         inner = int(np.searchsorted(instance.lanes["end"], instance.site_count))
         arcs, first_arc = self._arcs(cost, inner)
         sites, handling = self._sites(instance.lanes[:inner], first_arc)
@@ -107,7 +106,7 @@ class Relaxation:
             self._orders(),
             instance.segments,
             self._shared_floors(),
-            self._echelons(),
+            instance.echelons,
             rows,
             instance.by_distance,
         )
@@ -147,30 +146,24 @@ class Relaxation:
     def first_multipliers(self, goal: Goal) -> Floats:
         """Prices as if each site's fixed cost were spread over its capacity."""
         problem, instance = self.problem, self.instance
-        options, sites = problem.options, problem.sites
+        options, sites, arcs = problem.options, problem.sites, problem.arcs
         load = np.minimum(
             options["capacity"], goal.most_volume * sites["heaviest"][options["site"]]
         )
-        rate = options["unit_cost"] + options["fixed_cost"] / np.where(load > 0, load, np.inf)
+        spread = options["fixed_cost"] / np.where(load > 0, load, np.inf)
+        ordinary = instance.ordinary_fixed_costs == options["fixed_cost"]
+        rate = options["unit_cost"] + spread.clip(max=spread.max(initial=0.0, where=ordinary))
         rate = np.where(options["open"] & instance.allowed, rate, np.inf)
         rate = np.minimum.reduceat(rate, sites["first_option"])
-        price_out = rate[:, None] * problem.handling["usage"]
-        for s in np.flatnonzero(~sites["source"]):
-            lanes = slice(sites["first_lane"][s], sites["end_lane"][s])
-            landed = price_out[problem.supply_lanes["origin"][lanes]] + problem.supply_cost[lanes]
-            price_out[s] += landed.min(axis=0, initial=np.inf)
-        origin = np.repeat(np.arange(len(sites)), sites["end_arc"] - sites["first_arc"])
-        arcs, prices = problem.arcs, np.full(len(problem.orders), np.inf)
-        np.minimum.at(prices, arcs["order"], price_out[origin, arcs["product"]] + arcs["cost"])
-        last = problem.echelons[-1]
+        prices = instance.landed(rate[:, None] * problem.handling["usage"], self._cost)
+        last, arcs = problem.echelons[-1], arcs[arcs["cost"] < instance.prohibitive]
         if 0 < last["most"] < last["end"] - last["first"]:  # not every order gets its nearest site
             counts = np.bincount(arcs["order"], minlength=len(prices)).clip(1)
             mean = totals(arcs["order"], arcs["cost"], len(prices)) / counts
-            prices += (mean - arcs["cost"].min(initial=np.inf)).clip(0) / (
-                1 + np.sqrt(last["most"])
-            )
+            above = (mean - arcs["cost"].min(initial=np.inf)).clip(0)
+            prices += above / (1 + np.sqrt(last["most"]))
         multipliers = problem.rows["least"].copy()
-        dearest = prices.max(initial=0.0, where=np.isfinite(prices))
+        dearest = prices.max(initial=0.0, where=prices < np.inf)
         multipliers[: len(prices)] = np.minimum(prices, 2 * dearest + instance.dearest_unit)
         relaxed = (sites["row"] != NO_ROW) & np.isfinite(rate)
         multipliers[sites["row"][relaxed]] = rate[relaxed]
@@ -254,18 +247,3 @@ class Relaxation:
         for name, ends in (("first_segment", retailers), ("end_segment", retailers + 1)):
             floors[name] = instance.first_segment[np.searchsorted(demand.retailer, ends)]
         return floors
-
-    def _echelons(self) -> Records:
-        network, unavoidable = self.instance.network, self.instance.unavoidable
-        rows = [
-            (
-                nodes.start,
-                nodes.stop,
-                network.site_minimum(tier),
-                network.site_limit(tier),
-                tier in unavoidable,
-            )
-            for tier in list(Echelon)[: Echelon.RETAILER]
-            if (nodes := network.nodes(tier)).stop > nodes.start
-        ]
-        return np.array(rows, ECHELON)

@@ -53,7 +53,9 @@ class ProductCover:
         site, opened = options["site"] - first, options["open"].astype(np.int64)
         usable = np.flatnonzero((site >= 0) & (site < len(start)) & (costs < np.inf))
         now, best, lowest, free_at = start.copy(), start, np.inf, np.zeros(len(start))
-        weight = 1e-9 + 0.2 * options["fixed_cost"][start].sum() + abs(costs[usable]).mean()
+        fixed = self.instance.ordinary_fixed_costs
+        ordinary = usable[fixed[usable] == options["fixed_cost"][usable]]
+        weight = 1e-9 + 0.2 * fixed[start].sum() + abs(costs[ordinary]).sum() / len(usable)
         tenure = min(TABU.tenure, 2 + len(start) // 8)
         for step in range(TABU.steps):
             missing, count = 1 - capacity[now].sum(axis=0), opened[now].sum()

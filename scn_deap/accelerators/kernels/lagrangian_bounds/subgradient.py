@@ -11,7 +11,7 @@ import numpy as np
 from scn_deap.accelerators.kernels.lagrangian_bounds.dual import evaluate
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import FAR_ROW, Goal, RelaxedProblem
 from scn_deap.accelerators.kernels.lagrangian_bounds.workspace import Workspace
-from scn_deap.jit import inner, kernel
+from scn_deap.jit import inner, kernel, overdue
 from scn_deap.model.arrays import Flags, Floats
 
 
@@ -45,6 +45,7 @@ def ascend(
     prices: Floats,
     schedule: Schedule,
     cutoff: float,
+    deadline: float,
 ) -> tuple[float, float, float]:
     """Improve `prices`. Gives what `evaluate` does at the new ones, and all the work."""
     fresh = schedule.fresh
@@ -83,6 +84,8 @@ def ascend(
             most = _OWN_SHARE * prices[at] + _MEAN_SHARE * worth + 1e-9
             change = min(max(step * space.direction[at], -most), most)
             prices[at] = max(prices[at] + change, row.least)
+        if full and overdue(deadline):
+            break
     bound = linear = -np.inf
     for attempt in range(2):
         _blend(prices, space.best if attempt else space.mean, 1.0 if schedule.rounds else 0.0)

@@ -4,17 +4,20 @@ It takes the node of least bound and plunges from there to a leaf. What it finds
 worth routing. The least bound of all that is not ruled out bounds every plan.
 """
 
+import math
 import random
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from scn_deap.accelerators.instance import Design
+from scn_deap.accelerators.kernels.lagrangian_bounds.coverage import Coverage
 from scn_deap.accelerators.kernels.lagrangian_bounds.problem import NO_ROW, Goal, Relaxation
 from scn_deap.accelerators.kernels.lagrangian_bounds.subgradient import Schedule, ascend
 from scn_deap.accelerators.kernels.lagrangian_bounds.workspace import new_workspace
-from scn_deap.jit import ready
+from scn_deap.jit import overdue, ready
 from scn_deap.model.arrays import Flags, Floats
 
 
@@ -104,28 +107,34 @@ class OpenNodes:
 class Brancher:
     """Solves the nodes of any level's tree. `work` counts what it has done."""
 
-    def __init__(self, relaxation: Relaxation, damping: Floats | None = None) -> None:
-        """`damping` holds the factor on the steps below a root, and is adapted in place."""
-        self.damping = np.ones(1) if damping is None else damping
+    def __init__(self, relaxation: Relaxation, deadline: float = math.inf) -> None:
+        self.deadline, self.damping = deadline, np.ones(1)
+        """The factor on the steps below a root. It is adapted in place."""
         self.relaxation, self.problem = relaxation, relaxation.problem
         self.space, self.work = new_workspace(self.problem), 0.0
         instance = relaxation.instance
         self._closed, self._site = instance.first_option[:-1], instance.options["site"].copy()
         self._open = instance.options["open"].copy()
-        fixed = np.maximum.reduceat(instance.options["fixed_cost"], self._closed)
+        fixed = np.maximum.reduceat(instance.ordinary_fixed_costs, self._closed)
         self._stake = (fixed + TREE.least_stake * fixed.mean() + 1e-300) / (fixed.mean() or 1e-300)
-
+        self._coverage = Coverage(instance, self.problem)
         self._upstream = self.problem.sites["row"] != NO_ROW
+
+    @property
+    def late(self) -> bool:
+        return time.time() > self.deadline
 
     def compile(self) -> None:
         goal, allowed = self.relaxation.goal(0.0), self.relaxation.instance.allowed
-        ready(ascend, self.problem, self.space, goal, allowed, self.space.best, TREE.root, 0.0)
+        ready(ascend, self.problem, self.space, goal, allowed, self.space.best, TREE.root, 0.0, 0.0)
 
     def prices_out(self, goal: Goal, design: Design, prices: Floats) -> Floats | None:
         """About what each product costs as it leaves each site of a design; None if few arcs do."""
         if len(self.problem.arcs) < TREE.few_arcs:
             return None
         allowed = np.isin(np.arange(len(self._site)), design)
+        if not self._coverage.is_possible(goal, allowed):
+            goal = self.relaxation.goal(0.0)
         self.solve(goal, allowed, prices.astype(np.float64), TREE.restart, np.inf, 0.0)
         return np.asarray(self.space.products["price"] + self.space.products["rent"])
 
@@ -142,11 +151,14 @@ class Brancher:
 
         Ending below the bound of the `parent` node shows that the steps are too long.
         """
+        if not self._coverage.is_possible(goal, allowed):
+            self.work += 1e5
+            return np.inf, np.full(len(allowed), np.inf)
         if parent > -np.inf:
             first, last = (self.damping[0] * aim for aim in (schedule.first, schedule.last))
             schedule = schedule._replace(first=float(first), last=float(last))
         bound, linear, work = ascend(
-            self.problem, self.space, goal, allowed, prices, schedule, cutoff
+            self.problem, self.space, goal, allowed, prices, schedule, cutoff, self.deadline
         )
         self.work += work + 1e5
         if parent > 0 and bound < cutoff:
@@ -163,7 +175,6 @@ class Brancher:
         root_prices: Floats,
         cutoff: float,
         is_new: Callable[[Design], bool],
-        late: Callable[[], bool],
         *,
         diving: bool = False,
     ) -> Leaf | None:
@@ -190,9 +201,11 @@ class Brancher:
             if not free.any():
                 nodes.close(bound)
                 return Leaf(design, bound) if is_new(design) else None
-            if (late() or not fractional.any()) and is_new(design):
-                nodes.push(bound, allowed, prices)
-                return Leaf(design, bound)
+            if self.late or not fractional.any():
+                leaf = Leaf(self._coverage.completed(goal, design, allowed), bound)
+                if self.late or is_new(leaf.design):
+                    nodes.push(bound, allowed, prices)
+                    return leaf
             if diving and branched and not first.any():
                 nodes.push(bound, allowed, prices)
                 leaf = self.dive(goal, allowed, prices, cutoff, schedule=TREE.child)
@@ -232,9 +245,10 @@ class Brancher:
             parent = bound
             shares, _ = self._shares(allowed)
             design, fractional = self._rounded(shares), np.flatnonzero(self._fractional(shares))
-            if not len(fractional):
-                return Leaf(design, bound)
+            if not len(fractional) or overdue(self.deadline):
+                return Leaf(self._coverage.completed(goal, design, allowed), bound)
             design = self._rounded(shares * (1 + noise * chance.random(len(shares))))
+            design = self._coverage.completed(goal, design, allowed)
             sureness = shares[design] + TREE.for_opening * self._open[design]
             sureness += TREE.for_stake * np.log(self._stake)
             sureness = sureness[fractional] + noise * chance.random(len(fractional))

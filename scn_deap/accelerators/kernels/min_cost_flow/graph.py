@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.model.arrays import Flags, Floats, Ints, Records, record
-from scn_deap.model.chords import chords
-from scn_deap.model.demand import Demand
-from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.accelerators.instance import Instance
+from scn_deap.model.arrays import Floats, Ints, Records, record
 from scn_deap.model.plan import Plan
 
 # A site's lanes run from `first_lane` to `end_lane`: those to sites, then from `first_delivery`
@@ -32,8 +30,6 @@ LANE = record(cost=np.float64, end=np.int32, number=np.int32)
 # Above its `floor` a retailer's sales are piecewise linear: a unit on a segment sells `slope`.
 # `usual` is about what it takes if it is served at all.
 RETAILER = record(floor=np.float64, usual=np.float64, first_segment=np.int32, end_segment=np.int32)
-# All volume passes through an echelon that is `unavoidable`, so its capacity must cover them.
-ECHELON = record(first=np.int32, end=np.int32, limit=np.int32, unavoidable=np.bool_)
 
 
 class Graph(NamedTuple):
@@ -44,10 +40,13 @@ class Graph(NamedTuple):
     echelons: Records
     floor_sales: float
     total_sales: float
+    dearest_unit: float
     big_m: float
     """No plan costs as much. A value above it holds a penalty."""
     penalty: float
-    """For each unit of sales that is missed: high enough that service always comes first."""
+    """For each unit of sales that is missed: far above all costs that are not prohibitive."""
+    stretch: float
+    """The factor that lifts a value with a penalty above those with prohibitive costs too."""
     tolerance: float
     """A quantity this small is rounding error."""
     whole: bool
@@ -55,21 +54,23 @@ class Graph(NamedTuple):
     uncertain: bool
 
 
-def build_graph(network: Network, demand: Demand) -> Graph:
-    sites, lanes = _sites_and_lanes(network)
-    retailers, segments = _retailers_and_segments(demand)
-    volume = float(demand.ceiling.sum())
-    big_m = 1 + float(network.fixed_cost.sum() + 3 * volume * lanes["cost"].max(initial=0))
+def build_graph(instance: Instance) -> Graph:
+    network, demand, volume = instance.network, instance.demand, float(instance.ceiling.sum())
+    retailers = np.zeros(len(demand.mean), RETAILER)
+    retailers["floor"], retailers["usual"] = demand.floor, demand.usual
+    retailers["first_segment"] = instance.first_segment[:-1]
+    retailers["end_segment"] = instance.first_segment[1:]
     return Graph(
-        sites,
-        lanes,
+        *_sites_and_lanes(instance),
         retailers,
-        segments,
-        _echelons(network),
-        floor_sales=float(demand.sales(demand.floor).sum()),
+        instance.segments,
+        instance.echelons,
+        floor_sales=instance.floor_sales,
         total_sales=demand.total,
-        big_m=big_m,
-        penalty=1e6 * big_m / demand.total,
+        dearest_unit=instance.dearest_unit,
+        big_m=instance.big_m,
+        penalty=1e6 * instance.ordinary_big_m / demand.total,
+        stretch=instance.big_m / instance.ordinary_big_m,
         tolerance=max(1e-10 * network.small_amount, 1e-15 * volume),
         whole=network.whole,
         split=bool(network.split_sourcing),
@@ -84,47 +85,19 @@ def to_plan(graph: Graph, lanes: Ints, quantity: Floats) -> Plan:
     return Plan(numbers[order], quantity[order])
 
 
-def _sites_and_lanes(network: Network) -> tuple[Records, Records]:
-    count = network.site_count
-    group = 2 * network.lane_from + (network.lane_to >= count)
-    order = np.lexsort((network.shipping_cost, group))
+def _sites_and_lanes(instance: Instance) -> tuple[Records, Records]:
+    network, given, closed = instance.network, instance.lanes, instance.first_option[:-1]
+    cost = network.shipping_cost[given["number"]]
+    group = 2 * given["origin"] + (given["end"] >= len(closed))
+    order = np.lexsort((cost, group))
     lanes = np.zeros(len(order), LANE)
-    lanes["cost"], lanes["end"] = network.shipping_cost[order], network.lane_to[order]
-    lanes["number"] = order
-    starts = np.searchsorted(group[order], np.arange(2 * count + 1))
-    sites = np.zeros(count, SITE)
+    lanes["cost"], lanes["end"] = cost[order], given["end"][order]
+    lanes["number"] = given["number"][order]
+    starts = np.searchsorted(group[order], np.arange(2 * len(closed) + 1))
+    sites = np.zeros(len(closed), SITE)
     sites["capacity"], sites["fixed_cost"] = network.capacity, network.fixed_cost
-    sites["echelon"], sites["source"] = network.echelon[:count], network.is_source
+    sites["echelon"], sites["source"] = network.site_echelon, network.is_source
     sites["first_lane"], sites["first_delivery"] = starts[:-1:2], starts[1::2]
     sites["end_lane"] = starts[2::2]
-    sites["always"], sites["never"] = _fixed_sites(network, starts[2::2] > starts[:-1:2])
+    sites["always"], sites["never"] = ~instance.allowed[closed], ~instance.allowed[closed + 1]
     return sites, lanes
-
-
-def _fixed_sites(network: Network, has_lanes: Flags) -> tuple[Flags, Flags]:
-    """The sites that the search may always take as open, and those that it never opens."""
-    forced = network.status == Status.OPEN
-    useless = (network.capacity == 0) | ~has_lanes
-    never = (network.status == Status.CLOSED) | (useless & ~forced)
-    unlimited = np.array([network.site_limit(tier) >= network.count(tier) for tier in Echelon])
-    free = (network.fixed_cost == 0) & unlimited[network.echelon[: network.site_count]]
-    return forced | (free & ~never), never
-
-
-def _echelons(network: Network) -> Records:
-    to_retailers = network.lane_to >= network.site_count
-    direct = np.any(network.echelon[network.lane_from[to_retailers]] == Echelon.PLANT)
-    rows = [
-        (nodes.start, nodes.stop, network.site_limit(tier), not (tier == Echelon.DC and direct))
-        for tier in list(Echelon)[:3]
-        if (nodes := network.nodes(tier)).stop > nodes.start
-    ]
-    return np.array(rows, ECHELON)
-
-
-def _retailers_and_segments(demand: Demand) -> tuple[Records, Records]:
-    first, segments = chords(demand)
-    retailers = np.zeros(len(demand.mean), RETAILER)
-    retailers["floor"], retailers["usual"] = demand.floor, demand.usual
-    retailers["first_segment"], retailers["end_segment"] = first[:-1], first[1:]
-    return retailers, segments

@@ -57,7 +57,7 @@ SINK = record(
     end_slot=np.int32,
 )
 TOTALS = record(
-    cost=np.float64,
+    cost=np.float64,  # with the sites' fixed costs
     sales=np.float64,
     missing=np.float64,  # of retailers' floors
     sales_price=np.float64,  # dual price of the sales target: the marginal cost of sales
@@ -117,6 +117,8 @@ def empty_flow(graph: Graph, opened: Flags, banned: Flags) -> Residual:
     _lay_edges(graph, flow, in_node, out_node)
     totals = flow.totals[0]
     totals.reachable, totals.cut = count, True
+    for s, site in enumerate(graph.sites):
+        totals.cost += opened[s] * site.fixed_cost
     totals.work = 8000 + 8 * len(slots) + count * count
     return flow
 

@@ -2,7 +2,7 @@
 
 The cost is convex in the sales, and successive shortest paths pass through every service level
 on their way (Ahuja, Magnanti and Orlin, Network Flows, 1993). The *value* of a flow is its
-cost, without fixed costs, plus a penalty for what it misses.
+cost, plus a penalty for what it misses.
 """
 
 from typing import NamedTuple
@@ -97,9 +97,10 @@ def shortfall(graph: Graph, flow: Residual, target: float) -> float:
 def value(graph: Graph, flow: Residual, target: float) -> float:
     """Missing a retailer's floor is worse than missing any amount of sales."""
     totals = flow.totals[0]
+    missed = shortfall(graph, flow, target)
     if totals.missing > 0:
-        return float(totals.cost + graph.penalty * (graph.total_sales + totals.missing))
-    return float(totals.cost + graph.penalty * shortfall(graph, flow, target))
+        missed = graph.total_sales + totals.missing
+    return float((totals.cost + graph.penalty * missed) * (graph.stretch if missed else 1.0))
 
 
 @inner

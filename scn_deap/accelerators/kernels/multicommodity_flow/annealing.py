@@ -24,7 +24,7 @@ from scn_deap.accelerators.kernels.multicommodity_flow.state import (
     undo,
 )
 from scn_deap.accelerators.kernels.multicommodity_flow.supply import rebalance, supply_estimate
-from scn_deap.jit import inline, inner, kernel
+from scn_deap.jit import inline, inner, kernel, overdue
 from scn_deap.model.arrays import Floats, Ints
 
 
@@ -64,7 +64,13 @@ _LEAST_WEIGHT, _MOST_WEIGHT = 1e-3, 1e7
 
 @kernel
 def anneal(
-    state: State, start: Floats, deliveries: Ints, reroutable: Ints, cooling: Cooling, seed: int
+    state: State,
+    start: Floats,
+    deliveries: Ints,
+    reroutable: Ints,
+    cooling: Cooling,
+    seed: int,
+    deadline: float,
 ) -> tuple[Saved, float]:
     """Gives the best flows that break no rule, or else the last; and their cost, as judged.
 
@@ -100,6 +106,8 @@ def anneal(
                     best = value
                     save(state, saved)
         totals.price -= cooling.learning * totals.stiffness * distance
+        if overdue(deadline):
+            break
     if best == np.inf:
         save(state, saved)
     return saved, best

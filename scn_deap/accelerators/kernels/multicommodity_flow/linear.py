@@ -4,12 +4,15 @@ HiGHS solves it by sifting: it starts with the likeliest arcs, and those with a 
 cost join until there is none.
 """
 
+import math
+import time
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
 from scn_deap.accelerators.instance import Design, Instance
+from scn_deap.jit import GRACE
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.solving.highs import new_solver, run
 
@@ -17,6 +20,8 @@ _NONE = -1
 _FIRST_ARCS_A_HEAD, _FEW_ARCS = 2.0, 500
 _SHORTFALL_PENALTY = 1e3
 """A unit of service that is missed costs this many times as much as the dearest one."""
+_MOST_COST = 1e14
+"""HiGHS is told of no higher one, so that a penalty above it still counts as finite."""
 _OPTIONS: dict[str, Any] = {
     "presolve": "off",
     "primal_feasibility_tolerance": 1e-9,
@@ -77,17 +82,32 @@ class FlowProgram:
         self.work = 4e5 + 400.0 * len(self._lane)
         self._add_arcs(np.flatnonzero(self._regret <= 0))
 
-    def solve(self, target: float) -> Flow | None:
-        """The flow that reaches this much service, or as much as it can; None if there is none."""
+    def solve(self, target: float, deadline: float = math.inf) -> Flow | None:
+        """The flow that reaches this much service, or as much as it can.
+
+        None if there is none, or if the time runs out.
+        """
         if target not in self._solved:
-            self._solved[target] = self._solve(target)
+            flow = self._solve(target, deadline)
+            dearest = min(self._cost.max(initial=0.0), _MOST_COST)
+            if flow and flow.shortfall and dearest * self._money >= self._instance.prohibitive:
+                # The usual penalty keeps the duals precise, but does not pay for such an arc.
+                self._highs.changeColCost(0, _SHORTFALL_PENALTY * 3 * dearest)
+                fuller = self._solve(target, deadline)
+                self._highs.changeColCost(0, self._penalty / self._money)
+                if fuller and fuller.shortfall < flow.shortfall - self._instance.tolerance:
+                    flow = fuller
+            self._solved[target] = flow
         return self._solved[target]
 
-    def _solve(self, target: float) -> Flow | None:
+    def _solve(self, target: float, deadline: float) -> Flow | None:
         highs, instance = self._highs, self._instance
         given = instance.floor_sales * instance.demand.uncertain
         highs.changeRowBounds(self._level_row, (target - given) / self._unit, np.inf)
         while True:
+            if (left := deadline + GRACE - time.time()) <= 0:
+                return None
+            highs.setOptionValue("time_limit", highs.getRunTime() + left)
             status = run(highs)
             size = highs.getNumRow() + len(self._columns) / 8
             self.work += (
@@ -210,7 +230,8 @@ class FlowProgram:
         instance, order, alone = self._instance, self._order[arcs], self._alone[arcs]
         low = np.where(alone, instance.floor[order], 0.0)
         high = np.where(order >= 0, instance.ceiling[order], np.inf)
-        self._add_columns(self._cost[arcs], (low, high), self._rows[arcs], self._entries[arcs])
+        cost = self._cost[arcs].clip(max=_MOST_COST)
+        self._add_columns(cost, (low, high), self._rows[arcs], self._entries[arcs])
         self._columns, self._regret[arcs] = np.append(self._columns, arcs), np.inf
 
     def _add_columns(

@@ -6,12 +6,13 @@ changes a quantity up to one of those.
 
 import numpy as np
 
-from scn_deap.accelerators.kernels.multicommodity_flow.chances import CHANCE
 from scn_deap.accelerators.kernels.multicommodity_flow.state import NONE, State, lane_value, ship
 from scn_deap.jit import inline, inner
 
 _LANES_SCANNED = 64
 """In search of one that is in use."""
+_SELDOM = 0.25
+"""How often a move takes the less promising of two variants. Others have equal chances."""
 
 
 @inner
@@ -19,23 +20,23 @@ def reassign(state: State, lane: int) -> None:
     """Serve a retailer by this lane. Another may give way, and best take the first one's place."""
     old = _used_lane_into(state, state.lanes[lane].end)
     if old != NONE and state.lanes[old].origin == state.lanes[lane].origin:
-        if np.random.random() < CHANCE.other_mode:
+        if _seldom():
             _serve(state, lane, _some_product(state, old), np.random.random() < 0.5)
         return
     product = _some_product(state, old)
-    _serve(state, lane, product, old == NONE or np.random.random() < CHANCE.refill)
+    _serve(state, lane, product, old == NONE or _seldom())
     for _ in range(2):
         origin = state.nodes[state.lanes[lane].origin]
         is_full = origin.load > origin.capacity
-        if np.random.random() > (CHANCE.eject_if_full if is_full else CHANCE.eject):
+        if _seldom() == is_full:
             return
         rival = _used_lane_from(state, state.lanes[lane].origin, state.lanes[lane].end)
         if rival == NONE or state.lanes[rival].end < state.totals[0].first_retailer:
             return
-        end, chance = state.lanes[rival].end, np.random.random()
-        if (old == NONE or chance < CHANCE.drop_rival) and shrink(state, rival, np.inf) > 0:
+        end = state.lanes[rival].end
+        if (old == NONE or _seldom()) and shrink(state, rival, np.inf) > 0:
             return
-        swaps = old != NONE and chance <= CHANCE.swap_rival
+        swaps = old != NONE and not _seldom()
         lane = _lane_from(state, state.lanes[old].origin, end) if swaps else NONE
         lane = _any_lane_into(state, end) if lane == NONE else lane
         _serve(state, lane, _some_product(state, rival), False)
@@ -43,19 +44,19 @@ def reassign(state: State, lane: int) -> None:
 
 @inner
 def resize(state: State, lane: int) -> None:
-    """Deliver more to a lane's retailer, less to another, or both."""
-    totals, chance, amount = state.totals[0], np.random.random(), np.inf
+    """Deliver less, or more, or more here and less elsewhere: from this origin, or from any."""
+    totals, variant, amount = state.totals[0], _below(4), np.inf
     used = _used_lane_into(state, state.lanes[lane].end)
-    if chance < CHANCE.only_less:
+    if variant == 0:
         if used != NONE:
             shrink(state, used, _too_much(state, used))
         return
-    lane = used if used != NONE and np.random.random() < CHANCE.own_lane else lane
-    if chance < CHANCE.only_more:
+    lane = used if used != NONE and not _seldom() else lane
+    if variant == 1:
         amount = totals.target - totals.service if np.random.random() < 0.5 else np.inf
     amount = grow(state, lane, min(_slack(state, lane), amount if amount > 0 else np.inf))
-    if chance >= CHANCE.only_more and amount > 0:
-        beside = lane if chance < CHANCE.same_origin else _below(len(state.lanes))
+    if variant > 1 and amount > 0:
+        beside = lane if variant == 2 else _below(len(state.lanes))
         other = _used_lane_from(state, state.lanes[beside].origin, state.lanes[lane].end)
         if other != NONE and state.lanes[other].end >= totals.first_retailer:
             shrink(state, other, amount)
@@ -65,28 +66,28 @@ def resize(state: State, lane: int) -> None:
 def reroute(state: State, lane: int) -> None:
     """Bring a node's volume by this lane instead. The two origins may trade another node back."""
     new, totals = state.lanes[lane], state.totals[0]
-    old, chance = _used_lane_into(state, new.end), np.random.random()
+    old = _used_lane_into(state, new.end)
     if old in (NONE, lane):
         return
     left = state.lanes[old].origin
     if new.end >= totals.first_retailer and not totals.split and left != new.origin:
         return
     amount = np.inf
-    if chance >= CHANCE.all_volume:
-        amount = _too_much(state, old) if chance < CHANCE.excess_volume else _slack(state, lane)
+    if not _seldom():
+        amount = _too_much(state, old) if _below(2) else _slack(state, lane)
     amount = _transfer(state, old, lane, amount)
     if amount == 0 or np.random.random() < 0.5:
         return
-    if np.random.random() < CHANCE.trade_products:
+    if _seldom():
         _transfer(state, lane, old, amount)  # of other products, with luck
         return
     old = _used_lane_from(state, new.origin, new.end)
     if old != NONE and (totals.split or state.lanes[old].end < totals.first_retailer):
         end = state.lanes[old].end
-        back = np.random.random() < CHANCE.trade_back
+        back = not _seldom()
         lane = _lane_from(state, left, end) if back else _any_lane_into(state, end)
         if lane not in (NONE, old):
-            amount = amount if np.random.random() < CHANCE.same_amount else np.inf
+            amount = amount if not _seldom() else np.inf
             _transfer(state, old, lane, amount)
 
 
@@ -96,7 +97,7 @@ def _serve(state: State, lane: int, product: int, in_full: bool) -> None:
     link, volume = state.lanes[lane], 0.0
     first, end = (0, state.products.shape[1]) if product == NONE else (product, product + 1)
     node, stocked = state.nodes[link.end], _keeps_to_stock(state, link.origin)
-    if link.end_mode > link.first_mode + 1 and np.random.random() < CHANCE.cheapest_mode:
+    if link.end_mode > link.first_mode + 1 and not _seldom():
         for k in range(first, end):
             volume += (
                 state.products[link.end, k].usual if in_full else state.products[link.end, k].amount
@@ -151,7 +152,7 @@ def shrink(state: State, lane: int, amount: float) -> float:
     """Deliver up to this much less, but not below a floor. Gives the amount."""
     count, done = state.products.shape[1], 0.0
     start = _below(count)
-    for k in range(start - (1 if np.random.random() < CHANCE.one_product else count), start):
+    for k in range(start - (1 if _seldom() else count), start):
         order, flow = state.products[state.lanes[lane].end, k], state.arcs[lane, k].flow
         less = min(amount - done, flow, order.amount - order.least if order.least > 0 else flow)
         if less > state.totals[0].tolerance:
@@ -193,7 +194,7 @@ def _slack(state: State, lane: int) -> float:
         if lack > tolerance and np.random.random() < 0.5:
             return float(lack)
         for spare in (paid - link.load, (origin.capacity - origin.load) / origin.usage):
-            if tolerance < spare < slack and np.random.random() < CHANCE.heed_slack:
+            if tolerance < spare < slack and not _seldom():
                 slack = spare
         lane = _used_lane_into(state, link.origin)
         if lane == NONE:
@@ -206,7 +207,7 @@ def _too_much(state: State, lane: int) -> float:
     """What a lane should lose: the surplus of service, an overload, or the load of a last trip."""
     totals = state.totals[0]
     has_surplus = totals.service > totals.target + totals.tolerance
-    if has_surplus and np.random.random() < CHANCE.heed_surplus:
+    if has_surplus and _seldom():
         return float(totals.service - totals.target)
     for _ in range(2):
         link = state.lanes[lane]
@@ -216,15 +217,15 @@ def _too_much(state: State, lane: int) -> float:
             over = max(
                 over, state.products[link.origin, k].amount - state.products[link.origin, k].most
             )
-        if over > totals.tolerance and np.random.random() < CHANCE.heed_overload:
+        if over > totals.tolerance and not _seldom():
             return float(over)
-        if link.load > link.vehicle + totals.tolerance and np.random.random() < CHANCE.heed_trip:
+        if link.load > link.vehicle + totals.tolerance and not _seldom():
             trips = np.ceil((link.load - totals.tolerance) / link.vehicle)
             return float(link.load - (trips - 1) * link.vehicle)
-        if link.load > link.min_load > 0 and np.random.random() < CHANCE.heed_minimum:
+        if link.load > link.min_load > 0 and _seldom():
             return float(link.load - link.min_load)
         lane = _used_lane_into(state, link.origin)
-        if lane == NONE or np.random.random() < CHANCE.stop_downstream:
+        if lane == NONE or _seldom():
             break
     return np.inf
 
@@ -234,13 +235,13 @@ def _keeps_to_stock(state: State, n: int) -> bool:
     """Whether a move keeps to the products that a site sends already: others may need a lane."""
     several = state.products.shape[1] > 1 and state.nodes[n].depth > 0
     sends = state.nodes[n].load > state.totals[0].tolerance
-    return bool(several and sends and np.random.random() < CHANCE.keep_to_stock)
+    return bool(several and sends and not _seldom())
 
 
 @inline
 def _some_product(state: State, lane: int) -> int:
     """One that a lane carries, where a retailer's products may part ways; NONE stands for all."""
-    if state.totals[0].single or np.random.random() < CHANCE.all_products:
+    if state.totals[0].single or _seldom():
         return NONE
     count = state.products.shape[1]
     start = _below(count)
@@ -291,6 +292,11 @@ def _lane_from(state: State, origin: int, end: int) -> int:
 def _any_lane_into(state: State, n: int) -> int:
     node = state.nodes[n]
     return int(node.first_lane + _below(node.end_lane - node.first_lane))
+
+
+@inline
+def _seldom() -> bool:
+    return np.random.random() < _SELDOM
 
 
 @inner

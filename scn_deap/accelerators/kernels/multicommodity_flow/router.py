@@ -4,6 +4,7 @@ The first program lets retailers have several sources, and spreads lanes' charge
 loads. The annealing settles the sources, lanes and trips. The second finds their best quantities.
 """
 
+import math
 import random
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from scn_deap.accelerators.kernels.multicommodity_flow.layout import (
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowProgram, Routes
 from scn_deap.accelerators.kernels.multicommodity_flow.state import Saved
 from scn_deap.jit import ready
-from scn_deap.model.arrays import Flags, Floats, Ints, totals
+from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.plan import Plan
 from scn_deap.model.transport import trips_for
 
@@ -53,7 +54,6 @@ class RoutingParameters(NamedTuple):
 
 
 ROUTING = RoutingParameters()
-NO_LINK = -1
 
 
 class Settled(NamedTuple):
@@ -66,8 +66,8 @@ class Settled(NamedTuple):
 class Router:
     """`work` counts what it has done."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.work = instance, 0.0
+    def __init__(self, instance: Instance, deadline: float = math.inf) -> None:
+        self.instance, self.deadline, self.work = instance, deadline, 0.0
         self._candidates = lanes = CandidateLanes(instance)
         self._origin, self._end, self._inner = lanes.origin, lanes.end, lanes.inner
         self._bundled = lanes.bundled
@@ -80,33 +80,11 @@ class Router:
             priced = Flow(none, flow, 0.0, 0.0, prices, prices, 0.0)
             state = new_state(instance, instance.first_option[:-1], none, priced, 0.0, 0.0)
             cooling = Cooling._make([1, *[1.0] * 8, True, *Cooling._field_defaults.values()])
-            ready(anneal, state, flow, none, none, cooling, 0)
+            ready(anneal, state, flow, none, none, cooling, 0, 0.0)
 
     def relaxed(self, design: Design, price_out: Floats | None) -> FlowProgram:
         """The first program. `price_out` estimates the prices at the sites."""
-        return self._relaxed(design, self._lanes_within(design), price_out)
-
-    def light_link(self, priced: Flow) -> int:
-        """A charged lane between sites that a flow uses, the likelier the less it does."""
-        lanes, load = priced.lanes, priced.volume.sum(axis=1)
-        link = np.unique(self._candidates.links(lanes), return_inverse=True)[1]
-        load = (load > 0) * totals(link, load, len(lanes))[link]
-        used = self.instance.lanes["charged"][lanes] & self._inner[lanes] & (load > 0)
-        return int(random.choices(lanes[used], load[used] ** -3.0)[0]) if used.any() else NO_LINK
-
-    def uses_link(self, plan: Plan, lane: int) -> bool:
-        network = self.instance.network
-        origins, ends = network.lane_from[plan.lanes], network.lane_to[plan.lanes]
-        return bool(((origins == self._origin[lane]) & (ends == self._end[lane])).any())
-
-    def without_link(self, design: Design, priced: Flow, lane: int) -> FlowProgram:
-        """The first program, less a lane and the modes beside it."""
-        lanes = priced.lanes
-        other = (self._origin[lanes] != self._origin[lane]) | (self._end[lanes] != self._end[lane])
-        return self._relaxed(design, lanes[other], priced.price_out)
-
-    def _relaxed(self, design: Design, lanes: Ints, price_out: Floats | None) -> FlowProgram:
-        instance = self.instance
+        instance, lanes = self.instance, self._lanes_within(design)
         cost = instance.cost[lanes] + instance.charge_rates[lanes, None]
         routes = Routes(lanes, cost, np.zeros(len(lanes)), instance.lanes["capacity"][lanes])
         return FlowProgram(instance, design, routes, price_out)
@@ -181,7 +159,9 @@ class Router:
         state = new_state(instance, design, lanes, priced, target, 2 * heat * unit_cost)
         flow[state.arcs["cost"] == np.inf] = 0.0
 
+        paid = instance.cost[priced.lanes] + instance.least_rates[priced.lanes, None]
         dearest = instance.dearest_unit + instance.dearest_charge
+        dearest = float(paid.max(initial=dearest, where=priced.volume > 0))
         price = min(priced.service_price, dearest)
         state.totals["weight" if at_top else "price"] = price + at_top * 2 * heat * unit_cost
         fixed = (
@@ -224,7 +204,8 @@ class Router:
                 charged and elastic and (not instance.floor.any() or random.random() < 0.5)
             ),
         )
-        result = anneal(state, flow, deliveries, reroutable, cooling, random.getrandbits(32))
+        seed = random.getrandbits(32)
+        result = anneal(state, flow, deliveries, reroutable, cooling, seed, self.deadline)
         self.work += 1.2e6 + 500 * flow.size + ROUTING.work_a_move * cooling.moves
         self.work += ROUTING.work_a_shipment * state.totals["shipments"][0]
         return result

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from scn_deap.accelerators.kernels.lagrangian_bounds.knapsack import ITEM, sort
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
 from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Residual
 from scn_deap.accelerators.kernels.single_sourcing.parameters import ANNEALING
@@ -130,7 +131,12 @@ def _packing(
         for candidate in range(item.first, item.end if item.end > item.first + 1 else 0):
             movable[listed] = candidate
             listed += 1
-    _sort_by_regret(candidates, movable[:listed])
+    ranked = np.empty(listed, ITEM)
+    for at in range(listed):
+        ranked[at].margin, ranked[at].key = -candidates[movable[at]].regret, movable[at]
+    sort(ranked, 0, listed)
+    for at in range(listed):
+        movable[at] = ranked[at].key
     return Packing(bins, items, candidates, movable[:listed])
 
 
@@ -152,28 +158,18 @@ def _cutoff(regrets: Floats, most: float, count: int) -> float:
 
 
 @inner
-def _sort_by_regret(candidates: Records, order: Ints) -> None:
-    """Shell's sort, which compiles in a fraction of the time of Numba's own."""
-    gap = len(order) // 3 + 1
-    while gap:
-        for at in range(gap, len(order)):
-            candidate, to = order[at], at
-            while to >= gap and candidates[order[to - gap]].regret > candidates[candidate].regret:
-                order[to] = order[to - gap]
-                to -= gap
-            order[to] = candidate
-        gap = 0 if gap == 1 else gap // 3 + 1
-
-
-@inner
 def _anneal(graph: Graph, packing: Packing, moves: int, chosen: Ints) -> None:
     bins, candidates, order = packing.bins, packing.candidates, packing.by_regret
-    size = temperature = 0.0
+    size = regrets = counted = 0.0
     for candidate in order:
-        size += packing.items[candidates[candidate].item].size / len(order)
-        temperature += candidates[candidate].regret / len(order)
+        own, regret = packing.items[candidates[candidate].item].size, candidates[candidate].regret
+        size += own / len(order)
+        if regret <= graph.dearest_unit * own:
+            regrets, counted = regrets + regret, counted + 1
+    temperature = regrets / max(counted, 1.0)
     for bin_ in bins:
-        temperature += ANNEALING.dual_share * bin_.dual_price * size / len(bins)
+        price = min(bin_.dual_price, graph.dearest_unit)
+        temperature += ANNEALING.dual_share * price * size / len(bins)
     start = ANNEALING.least_start + ANNEALING.start_range * np.random.random()
     temperature = max(temperature, 1e-9) * start
     for bin_ in bins:

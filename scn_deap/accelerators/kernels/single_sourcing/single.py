@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.accelerators.kernels.facility_location.archive import fixed_cost
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
 from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE, Residual, lanes_in_use
 from scn_deap.accelerators.kernels.min_cost_flow.route import route, value
@@ -39,7 +38,7 @@ def split_plan(
     """Stands in for `single_source` where retailers may be split, and compiles far sooner."""
     flow = route(graph, opened, np.zeros(len(graph.lanes), np.bool_), target)
     lanes, quantity = lanes_in_use(graph, flow)
-    cost = fixed_cost(graph, opened) + value(graph, flow, target)
+    cost = value(graph, flow, target)
     return SourcedPlan(lanes, quantity, cost, cost, True, flow.totals[0].work)
 
 
@@ -47,24 +46,21 @@ def split_plan(
 def single_source(
     graph: Graph, opened: Flags, target: float, cutoff: float, effort: float
 ) -> SourcedPlan:
-    """The best plan found for a set of sites. Values here include the fixed costs."""
-    fixed = fixed_cost(graph, opened)
+    """The best plan found for a set of sites."""
     banned = np.zeros(len(graph.lanes), np.bool_)
     split = route(graph, opened, banned, target)
     bound = value(graph, split, target)
     best, final, work = split, True, 0.0
     if not graph.split and _most_split(split) != NONE:
-        most_regret = np.inf if effort == 1 else cutoff - fixed - bound
+        most_regret = np.inf if effort == 1 else cutoff - bound
         solves = int(effort * BRANCHING.work / split.totals[0].work)
         chosen = assign(graph, split, most_regret, effort)
         best, work = _route_assignment(graph, opened, split, chosen, target)
-        best, final, more = _branch(graph, opened, target, split, best, cutoff - fixed, solves)
+        best, final, more = _branch(graph, opened, target, split, best, cutoff, solves)
         work += more
     lanes, quantity = lanes_in_use(graph, best)
     work += split.totals[0].work
-    return SourcedPlan(
-        lanes, quantity, fixed + value(graph, best, target), fixed + bound, final, work
-    )
+    return SourcedPlan(lanes, quantity, value(graph, best, target), bound, final, work)
 
 
 @allocating

@@ -3,10 +3,10 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from contextvars import ContextVar
 
 import numpy as np
 
+from scn_deap.errors import InputWarning
 from scn_deap.methods.own_fitness import is_rejected
 from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.costs import objectives
@@ -14,13 +14,15 @@ from scn_deap.model.indicators import reference_point
 from scn_deap.model.individual import Genome, Individual
 from scn_deap.model.plan import Plan
 
-probing: ContextVar[bool] = ContextVar("probing", default=False)
-"""While it is set, the default `evaluate` checks no rule and gives full service."""
 NOISE = 1e-11
 """A difference of this share of the values is rounding."""
 
 Volumes = Mapping[int, float]
 """By lane, and by size."""
+
+
+class Probe(Individual):
+    """Stands for a part of a plan. The default `evaluate` checks no rule and gives full service."""
 
 
 class Prober:
@@ -44,6 +46,7 @@ class Prober:
         usable = usable[np.lexsort((network.lane_cost[usable], network.lane_from[usable]))]
         cuts = np.searchsorted(network.lane_from[usable], np.arange(1, network.site_count))
         self._lanes_from = np.split(usable, cuts)
+        self._has_failed = False
         idle = self._ask({})
         self.idle = None if idle is None else idle[0]
         """The excess of a plan without flows."""
@@ -104,17 +107,27 @@ class Prober:
 
     def _judge(self, plan: Plan) -> tuple[Floats, Floats] | None:
         """The excess, and the size of the values that it comes from."""
-        individual = Individual()
+        individual = Probe()
         self.genome.write(individual, plan)
-        token = probing.set(True)
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with np.errstate(all="ignore"):
                 fitness = self._evaluate(individual)
-        except Exception:  # it need not cope with a part of a plan
+        except Exception as error:  # an error on a real plan ends the run
+            self._report(error, plan)
             return None
-        finally:
-            probing.reset(token)
         cost, service = objectives(self.network, self.genome.demand, plan)
         if is_rejected(fitness, service, self.prohibitive):
             return None
         return np.array([fitness[0] - cost, *fitness[2:]]), np.abs([fitness[0], *fitness[2:]])
+
+    def _report(self, error: Exception, plan: Plan) -> None:
+        """Once, since the same error may come for each lane."""
+        if not self._has_failed:
+            self._has_failed = True
+            warnings.warn(
+                f"evaluate raised {error!r} on a probe, a part of a plan with {len(plan.lanes)} "
+                "lanes. Such probes count as rejected, so the search may avoid their sites and "
+                "lanes. Let evaluate take any part of a plan, even an empty one.",
+                InputWarning,
+                stacklevel=1,
+            )

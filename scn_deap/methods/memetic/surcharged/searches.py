@@ -18,7 +18,7 @@ from scn_deap.settings import Settings
 
 PRICES = (0.25, 1.0, 4.0, 25.0)
 """A further objective is priced at these multiples of a typical plan's cost for its value."""
-SURPRISE = 1e-3
+TOLERANCE = 1e-3
 """A plan is dearer than expected if it is so by this share of its cost."""
 
 
@@ -41,23 +41,23 @@ class SurchargedSearches:
         self.surcharges = learn(self.prober)
         self.fixed = [search for it in self._charges(plain) if (search := self._search(it))]
 
-    def surprises(self, individual: Individual, model: Sequence[float]) -> bool:
+    def mispredicts(self, individual: Individual, model: Sequence[float]) -> bool:
         """Whether a feasible plan is rejected, or is dearer, for a reason that no probe showed."""
         fitness, plan = individual.fitness.values, individual.plan
         assert plan is not None, "an individual is given its plan before it is evaluated"
         rejected = is_rejected(fitness, model[1], self.prober.prohibitive)
         return self._unexpected(plan, np.inf if rejected else fitness[0] - model[0], model[0])
 
-    def avoiding(self, surprise: Individual, offspring: Individual) -> SurchargedSearch | None:
+    def avoiding(self, mispredicted: Individual, offspring: Individual) -> SurchargedSearch | None:
         """A search among as many sites as `evaluate` accepts together.
 
         That serves rules on sets of sites, such as that two of them exclude each other. The sites
         of one of the two individuals come first. If all sites are accepted together, the search
-        does without a random one of the plan that surprised.
+        does without a random one of the plan whose cost was mispredicted.
         """
-        if not (used := self._sites_of(surprise)):
+        if not (used := self._sites_of(mispredicted)):
             return None
-        refused = self._refused(self._sites_of(random.choice([surprise, offspring])))
+        refused = self._refused(self._sites_of(random.choice([mispredicted, offspring])))
         charges = self._priced()
         charges.site[refused or [random.choice(used)]] = np.inf
         return self._search(charges)
@@ -68,7 +68,7 @@ class SurchargedSearches:
         return list((first + np.flatnonzero(genes)).tolist())
 
     def _refused(self, preferred: Collection[int]) -> list[int]:
-        """Adds the sites to a probe one by one, and gives those with which it surprises."""
+        """Adds the sites to a probe one by one, and gives those that make it unexpectedly dear."""
         network, prober = self.network, self.prober
         sites = [
             it
@@ -94,7 +94,7 @@ class SurchargedSearches:
     def _unexpected(self, plan: Plan, excess: float, cost: float) -> bool:
         expected = self.surcharges.of(self.network, plan)[0]
         expected += 0.0 if self.prober.idle is None else self.prober.idle[0]
-        margin = SURPRISE * max(cost, abs(expected))
+        margin = TOLERANCE * max(cost, abs(expected))
         return bool(expected < self.prober.prohibitive and excess > expected + margin)
 
     def _charges(self, plain: LocalSearch) -> Iterator[Charges]:

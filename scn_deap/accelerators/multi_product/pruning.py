@@ -1,7 +1,6 @@
-"""Designs near a level's best, for the cases in which the relaxation proposes poor ones.
+"""Finds cheaper designs for a level that is out of reach.
 
-It takes lanes' charges for less than they come to, and so favours too many sites. And where a
-level is out of reach, its designs nearly all fall short of the most that can be reached.
+The relaxation's own designs there nearly all fall short of the most that can be reached.
 """
 
 import math
@@ -12,19 +11,6 @@ import numpy as np
 
 from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.model.network import COUNTED_TABLES
-from scn_deap.model.plan import Plan
-
-
-def swapped(instance: Instance, plan: Plan) -> Design:
-    """The plan's design with a random site's load at an idle one, if the rules allow that."""
-    loads, echelon = plan.load(instance.network), instance.network.site_echelon
-    options = instance.options
-    may_open = np.isin(np.arange(len(loads)), options["site"][options["open"] & instance.allowed])
-    old = random.choice(np.flatnonzero(plan.shipped(instance.network)).tolist())
-    if idle := np.flatnonzero((echelon == echelon[old]) & (loads == 0) & may_open).tolist():
-        loads[[old, random.choice(idle)]] = 0.0, loads[old]
-    design = instance.design_for(loads)
-    return design if _within_counts(instance, design) else instance.design_of(plan)
 
 
 def pruned_union(
