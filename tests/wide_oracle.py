@@ -31,6 +31,28 @@ class Lane(NamedTuple):
     trip_cost: float = 0.0
 
 
+def options_of(network, site):
+    options = network.options
+    own = network.unit_cost[site]
+    listed = [
+        Option(options.capacity[at], options.fixed_cost[at], own if math.isnan(rate) else rate)
+        for at, rate in enumerate(options.unit_cost if options else [])
+        if options.site[at] == site
+    ]
+    return listed or [Option(network.capacity[site], network.fixed_cost[site], own)]
+
+
+def lane_of(network, lane):
+    terms, fleet = network.lane_terms, network.vehicles
+    if terms is None:
+        return Lane()
+    limits = terms.capacity[lane], terms.fixed_cost[lane], terms.min_load[lane]
+    if (vehicle := terms.vehicle[lane]) < 0 or math.isinf(fleet.capacity[vehicle]):
+        return Lane(*limits)
+    trip = fleet.cost_per_trip[vehicle] + fleet.cost_per_km[vehicle] * network.listed_km[lane]
+    return Lane(*limits, fleet.capacity[vehicle], network.horizon * trip)
+
+
 def wide_brute_force(network, levels):
     """The least cost at each level, and the highest service. A plan may deliver nothing."""
     case = _Case(network)
@@ -60,35 +82,15 @@ class _Case:
                 self.price[(self.lane == lane) & (self.product == product)] = cost
             self.barred = np.isnan(self.price) | ~products.handled[at]
             self.price = np.nan_to_num(self.price) + products.unit_cost[at]
-        self.options = [self._options(site) for site in range(sites)]
+        self.options = [options_of(network, site) for site in range(sites)]
         self.closing = np.zeros(sites)
         if network.closing_cost is not None:
             self.closing = network.closing_cost * network.existing
-        self.lanes = [self._lane(lane) for lane in range(len(network.lane_to))]
+        self.lanes = [lane_of(network, lane) for lane in range(len(network.lane_to))]
         self.served = self.size * (self.end >= sites)
         if network.service_km is not None:
             self.served = self.served * (network.listed_km[self.lane] <= network.service_km)
         self.rules = list(self._rules(size, demand))
-
-    def _options(self, site):
-        network, options = self.network, self.network.options
-        own = network.unit_cost[site]
-        listed = [
-            Option(options.capacity[at], options.fixed_cost[at], own if math.isnan(rate) else rate)
-            for at, rate in enumerate(options.unit_cost if options else [])
-            if options.site[at] == site
-        ]
-        return listed or [Option(network.capacity[site], network.fixed_cost[site], own)]
-
-    def _lane(self, lane):
-        network, terms, fleet = self.network, self.network.lane_terms, self.network.vehicles
-        if terms is None:
-            return Lane()
-        limits = terms.capacity[lane], terms.fixed_cost[lane], terms.min_load[lane]
-        if (vehicle := terms.vehicle[lane]) < 0 or math.isinf(fleet.capacity[vehicle]):
-            return Lane(*limits)
-        trip = fleet.cost_per_trip[vehicle] + fleet.cost_per_km[vehicle] * network.listed_km[lane]
-        return Lane(*limits, fleet.capacity[vehicle], network.horizon * trip)
 
     def _rules(self, size, demand):
         """Those that no choice changes, as (row, least, most)."""
