@@ -1,6 +1,7 @@
 """Tells a preference that is impossible from one that the search has not met."""
 
 import math
+from dataclasses import replace
 
 from scn_deap.errors import InputError, listing
 from scn_deap.model.bottleneck import limit_text, unfinished_text
@@ -26,6 +27,8 @@ _ANY_SERVICE = 1e-6
 def refuse_impossible(network: Network, settings: Settings) -> None:
     """Raise an InputError for rules or a service level that provably no plan meets."""
     _refuse_unsupported(network, settings)
+    if settings.against == "co2":  # any range makes all demand a duty
+        network = replace(network, co2_range=(1.0, 0.0))
     demand = Demand.of(network, settings.demand)
     if conflicts := rule_conflicts(network, demand):
         raise InputError(*(f"impossible: {conflict}" for conflict in conflicts))
@@ -61,6 +64,26 @@ def _refuse_unsupported(network: Network, settings: Settings) -> None:
             "serves all demand, and uncertain demand is never filled in full. Use --demand mean, "
             "or remove service_km."
         )
+    if settings.demand == "gaussian" and _has_safety_stock(network):
+        raise InputError(
+            "--demand gaussian cannot be used with safety stock (a DC's lead_time): that stock "
+            "covers uncertain demand already. Use --demand mean, or remove the lead_time."
+        )
+    if settings.against == "co2" and network.service_km is not None:
+        raise InputError(
+            "--against co2 cannot be used with service_km (--within): a front trades cost against "
+            "either distance or CO2. Remove service_km, or leave out --against."
+        )
+    if settings.against == "co2" and not network.has_co2:
+        raise InputError(
+            "--against co2 needs emission factors, and nothing in this network emits any CO2. Add "
+            "a column co2 to the sites or the lanes, co2_per_km to the vehicles, or the setting "
+            "co2_per_unit_km."
+        )
+
+
+def _has_safety_stock(network: Network) -> bool:
+    return any(one.inventory_rate[one.lead_time > 0].any() for one in network.timeline)
 
 
 def unmet_preference(run: Run) -> str | None:
@@ -74,13 +97,13 @@ def unmet_preference(run: Run) -> str | None:
         verdict, advice = _verdict(run, level, None)
         return (
             f"{verdict} reaches a service level of {_percent(level)}. The nearest found is "
-            f"{_percent(best.service_level)}, at a cost of {_money(run, best.total_cost)}. "
+            f"{_percent(best.service_level)}, at a cost of {_cost(run, best.total_cost)}. "
             f"{_limits(run, level, advice)}"
         ).strip()
     if budget is None or cheapest.total_cost <= budget:
         return None
     verdict, advice = _verdict(run, level, budget)
-    nearest = f"The nearest found costs {_money(run, cheapest.total_cost)}"
+    nearest = f"The nearest found costs {_cost(run, cheapest.total_cost)}"
     if within := [plan for plan in run.front if plan.total_cost <= budget]:
         most = fullest_of(within).service_level
         nearest += f"; within the budget, service reaches {_percent(most)}"
@@ -92,10 +115,13 @@ def _why_empty(run: Run) -> str:
     why, level = "", _ANY_SERVICE
     if run.network.service_km is not None:
         why, level = " With service_km, all demand must be served.", 0.0
+    if run.settings.against == "co2":
+        why, level = " Against CO2, all demand must be served.", 1.0
     if run.fitness_names:
         why += " The toolbox's evaluate may have rejected every plan."
     if _is_disproven(run, level, None):
-        verdict, advice = "impossible: no plan delivers anything within the rules", ""
+        does = "serves all demand" if level == 1 else "delivers anything"
+        verdict, advice = f"impossible: no plan {does} within the rules", ""
     else:
         verdict, advice = "not found: the search ended without any feasible plan", _SEARCH_ON
     return f"{verdict}.{why} {_limits(run, level, advice)}".strip()
@@ -116,7 +142,9 @@ def _is_disproven(run: Run, level: float, budget: float | None) -> bool:
         at_most = finding["at_most"]
         if at_most is None or level > at_most + CLOSED_GAP / 2:
             return True
-    return is_disproven(run.network, demand, run.bounds, level, budget)
+    # Against CO2, a bound says nothing of a plan that emits more than the range.
+    bounds = run.bounds if run.info.get("co2_range", {}).get("proven", True) else ()
+    return is_disproven(run.network, demand, bounds, level, budget)
 
 
 def _verdict(run: Run, level: float, budget: float | None) -> tuple[str, str]:
@@ -125,6 +153,11 @@ def _verdict(run: Run, level: float, budget: float | None) -> tuple[str, str]:
         return "impossible: no plan", ""
     advice = "" if run.settings.method == "exact" else _SEARCH_ON
     return "not found: the search met no plan that", advice
+
+
+def _cost(run: Run, total: float) -> str:
+    lost = ", with the revenue of unmet demand" * (run.network.objective == "profit")
+    return _money(run, total) + lost
 
 
 def _money(run: Run, cost: float) -> str:

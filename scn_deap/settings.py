@@ -1,7 +1,7 @@
 """What a run is asked to do."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from numbers import Integral
 from typing import Any, Literal, Self
@@ -40,6 +40,8 @@ class Settings:
     crossover_index: float = 10.0
     mutation_index: float = 50.0
     weight_pairs: tuple[tuple[float, float], ...] = ((0.5, 0.5), (0.8, 0.2), (0.2, 0.8))
+
+    against: Literal["service", "co2"] = "service"
 
     def __post_init__(self) -> None:
         problems = []
@@ -85,6 +87,8 @@ def combine(base: Settings, given: Mapping[str, Any]) -> Settings:
     if base.weight_pairs != Settings.weight_pairs:
         chosen.add("weight_pairs")
     _refuse_unused(settings, chosen | {name for name in given if given[name] is not None})
+    if settings.against == "co2" and (clashes := list(_clashes_with_co2(settings))):
+        raise InputError(*(f"--against co2 cannot be used with {clash}" for clash in clashes))
     return settings
 
 
@@ -192,6 +196,25 @@ def _refuse_unused(settings: Settings, chosen: set[str]) -> None:
         raise InputError(*problems)
 
 
+def _clashes_with_co2(settings: Settings) -> Iterator[str]:
+    if settings.method in ("paper", "weighted"):
+        yield (
+            f"--method {settings.method}, which knows only cost and service. Leave out --method, "
+            "or use --method exact."
+        )
+    if settings.demand == "gaussian":
+        yield (
+            "--demand gaussian: all demand is served, and uncertain demand is never filled in "
+            "full. Use --demand mean."
+        )
+    for name in ("service", "min_service"):
+        if getattr(settings, name):
+            yield (
+                f"{flag_of(name)}: all demand is served. Leave out one of the two. To cap CO2 at "
+                'some level of service, use --set "max_co2=AMOUNT".'
+            )
+
+
 _CHANCE = _number("a probability from 0 to 1", lambda number: 0 <= number <= 1)
 _NOT_NEGATIVE = _number("a number from 0 up", lambda number: number >= 0)
 _READERS: dict[str, Callable[[Any], Any]] = {
@@ -215,6 +238,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "crossover_index": _NOT_NEGATIVE,
     "mutation_index": _NOT_NEGATIVE,
     "weight_pairs": _weight_pairs,
+    "against": _one_of("service", "co2"),
 }
 _ONLY_FOR = {
     **dict.fromkeys(

@@ -44,7 +44,7 @@ def certify(
         saved_plan(before, run)  # refuses a choice that is not of this front
         preferences, recommended = saved_preferences(run), None
         with suppress(InputError):
-            recommended = select(before, **preferences).service_level
+            recommended = before.front[select(before, **preferences).plan - 1].level
         with on_signals(), progress() as show:
             try:
                 after = prove(before, seconds, recommended, workers, Terminal(show))
@@ -91,7 +91,7 @@ def _findings(before: "Run", after: "Run") -> str:
         )
     if len(proven) < len(gaps):
         lines.append(f"Without a bound: {len(gaps) - len(proven)}. Give a longer --time-limit.")
-    known = {(plan.total_cost, plan.service_level) for plan in before.front}
-    if new := sum((plan.total_cost, plan.service_level) not in known for plan in after.front):
+    known = {(plan.total_cost, plan.level) for plan in before.front}
+    if new := sum((plan.total_cost, plan.level) not in known for plan in after.front):
         lines.append(f"Cheaper plans found and kept: {new}.")
     return "\n".join(lines) + "\n"

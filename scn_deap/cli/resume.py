@@ -39,6 +39,8 @@ def resume(
         job = resumed_job(run, generations, time_limit, placement)
         if job is None:
             note("The run is complete. --generations or --time-limit extends it.")
+        elif job.checkpoint and not job.checkpoint.records:
+            note("Going on with the range of CO2 that was found.")
         elif job.checkpoint:
             note(f"Going on after generation {len(job.checkpoint.records)}.")
         else:

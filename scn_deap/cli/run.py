@@ -36,6 +36,7 @@ def run(
     generations: Annotated[Text, flag("N", "Default: until the front stops improving.")] = None,
     time_limit: Annotated[Text, flag("SECONDS", "Search for this long at most.")] = None,
     demand: Annotated[Text, flag("MODEL", "mean (default) or gaussian.")] = None,
+    against: Annotated[Text, flag("WHAT", "Trade cost against service (default) or co2.")] = None,
     service: Annotated[Text, flag("LEVEL", "Spend the whole search on one level, as 95%.")] = None,
     min_service: Annotated[Text, flag("LEVEL", "Search and choose from this level up.")] = None,
     budget: Annotated[Text, flag("COST", "Search and choose up to this total cost.")] = None,

@@ -37,6 +37,9 @@ class Terminal(Observer):
     def compiling(self) -> None:
         note("Compiling the search. Only the first run does this.")
 
+    def co2_range(self) -> None:
+        self.show("finding the cheapest plan and the least CO2", 0.0)
+
     def epoch(self, history: History) -> None:
         self.searching = True
         if history.logbook:
@@ -83,9 +86,10 @@ def _describe(history: History) -> tuple[str, float]:
     record, settings, stall = history.logbook[-1], history.settings, history.stall
     text = f"generation {record['generation']}: no feasible plan yet"
     if record["front_size"]:
+        level = "of the CO2 range avoided" if history.network.co2_range else "service"
         text = (
             f"generation {record['generation']}: {counted(record['front_size'], 'plan')}, "
-            f"up to {record['max_service']:.1%} service at {record['max_cost']:,.0f}"
+            f"up to {record['max_service']:.1%} {level} at {record['max_cost']:,.0f}"
         )
     done = stall.generation / (settings.generations or stall.improved_at + stall.patience)
     return text, max(done, history.seconds / settings.time_limit if settings.time_limit else 0.0)

@@ -33,7 +33,8 @@ def with_bottleneck(run: Run, seconds: float | None = None) -> Run:
     failure of HiGHS leaves the finding unsettled.
     """
     info = {key: value for key, value in run.info.items() if key != "bottleneck"}
-    if run.fitness_names:  # the user's own `evaluate` has rules that the solver does not know
+    # A user's `evaluate` has rules that the solver does not know. Against CO2, all is served.
+    if run.fitness_names or run.network.co2_range:
         return replace(run, info=info)
     analysis = _Analysis(run, _seconds_for(run) if seconds is None else seconds)
     if analysis.reached < analysis.full:

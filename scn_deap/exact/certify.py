@@ -131,7 +131,7 @@ class Certification:
 
 def _asked_levels(run: Run, first: float | None) -> list[float]:
     """After `first`, the levels that the run was asked for, up to the highest that it reached."""
-    top = max((plan.service_level for plan in run.front), default=1.0)
+    top = max((plan.level for plan in run.front), default=1.0)
     named = run.settings.wished_levels
     wanted = [
         level

@@ -14,12 +14,24 @@ from scn_deap.formulation.subproblem import Restriction
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
 from scn_deap.settings import Settings
+from scn_deap.store.checkpoint import Checkpoint
 from scn_deap.store.run import Run
 
 
-def solve_front(network: Network, settings: Settings, on_level: OnLevel | None = None) -> Run:
-    """Solve every level that the settings ask for. Ctrl-C keeps what is solved."""
-    began, solver = time.monotonic(), EpsilonConstraint(network, settings, settings.time_limit)
+def solve_front(
+    network: Network,
+    settings: Settings,
+    on_level: OnLevel | None = None,
+    start: Checkpoint | None = None,
+) -> Run:
+    """Solve every level that the settings ask for. Ctrl-C keeps what is solved.
+
+    `start` holds the plans that are known, and the time that they took.
+    """
+    start, limit = start or Checkpoint([], [], []), settings.time_limit
+    began = time.monotonic() - start.seconds
+    solver = EpsilonConstraint(network, settings, limit and limit - start.seconds)
+    solver.hall_of_fame.hold(start.hall_of_fame)
 
     def ended(**info: str) -> Run:
         seconds = {"seconds": round(time.monotonic() - began, 3)}

@@ -10,7 +10,7 @@ from scn_deap.exact.relaxations import largest_first
 from scn_deap.formulation.arcs import cheapest_arcs
 from scn_deap.formulation.subproblem import Restriction, Subproblem
 from scn_deap.model.bottleneck import NO_PLAN_SERVICE
-from scn_deap.model.costs import service_level
+from scn_deap.model.costs import level_of
 from scn_deap.model.demand import Demand, DemandModel
 from scn_deap.model.diagnosis import service_ceiling
 from scn_deap.model.network import Echelon, Network, Status
@@ -40,7 +40,7 @@ def highest_service(
     The effort is counted in nodes, so the answer repeats unless the deadline comes first.
     """
     demand = Demand.of(network, model)
-    found = NO_PLAN_SERVICE if known is None else service_level(network, demand, known)
+    found = NO_PLAN_SERVICE if known is None else level_of(network, demand, known)
     if time.time() >= deadline:
         return Highest(found, 1.0, known)
     at_most, plan = service_ceiling(network, demand), known

@@ -51,5 +51,19 @@ class BottleneckParameters:
     """More lanes or a longer reach nearly always help, so their gain counts less in the order."""
 
 
+@dataclass(frozen=True)
+class Co2EndsParameters:
+    few_arcs: int = 5_000
+    """A network with more gets its cheapest plan from the search."""
+    nodes: int = 500
+    """The most nodes of a program, unless the method is `exact`."""
+    generations: int = 3
+    same_cost: float = 1e-9
+    """Two plans are equally cheap if their costs differ by no more than this share."""
+    time_share: float = 0.15
+    """Of a time limit, what each step may take."""
+
+
+CO2_ENDS = Co2EndsParameters()
 BOTTLENECK = BottleneckParameters()
 PARAMETERS = ExactParameters()

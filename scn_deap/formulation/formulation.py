@@ -112,7 +112,7 @@ def _level(model: Model) -> tuple[Linear, float]:
     """An expression that grows by all demand from level zero to level one, and where it starts."""
     network = model.network
     if network.co2_range is not None:
-        most, least = network.co2_range
+        most, least = network.co2_at(0.0), network.co2_at(1.0)
         scale = model.demand.total / model.unit / (most - least)
         return model.co2.sum() * -scale, -most * scale
     if network.service_km is not None:

@@ -188,7 +188,7 @@ def level_of(network: Network, demand: Demand, plan: Plan) -> float:
     """What the front trades against cost: service, or the share of `co2_range` that is avoided."""
     if network.co2_range is None:
         return service_level(network, demand, plan)
-    most, least = network.co2_range
+    most, least = network.co2_at(0.0), network.co2_at(1.0)
     return float(np.clip((most - co2_of(network, plan)) / (most - least), 0.0, 1.0))
 
 

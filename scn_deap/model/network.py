@@ -457,6 +457,11 @@ class Network:
         """Whether all demand must be served, as the front is against distance or CO2."""
         return self.service_km is not None or self.co2_range is not None
 
+    def co2_at(self, level: float) -> float:
+        """The most that a plan of this level emits. A range without width has all at level one."""
+        most, least = self.co2_range or (0.0, 0.0)
+        return least * level + (most if most > least else 2 * least or 1.0) * (1 - level)
+
     @cached_property
     def is_near(self) -> Flags:
         """The lanes that reach a retailer within `service_km`."""

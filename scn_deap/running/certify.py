@@ -1,6 +1,7 @@
 """Bounds a run's plans on all workers: first by Lagrangian trees, and then by HiGHS.
 
-The trees come within a percent in a fraction of HiGHS's time. Only HiGHS closes the last of a gap.
+The trees come within a percent in a fraction of HiGHS's time. Only HiGHS closes the last of a gap,
+and only HiGHS knows every rule.
 """
 
 import time
@@ -9,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from scn_deap.accelerators.features import is_accelerated
 from scn_deap.accelerators.proof import Claim, Prover
 from scn_deap.errors import RunError, is_interrupt
 from scn_deap.exact.certify import Certification, refuse_own_fitness
@@ -55,7 +57,7 @@ def certify(
     refuse_own_fitness(run)
     observer = observer or Observer()
     provers = Initializer(partial(Prover, run.network, run.settings.demand))
-    costs = _costs_to_bound(run)
+    costs = _costs_to_bound(run) if is_accelerated(run.network) else {}
     prover = provers.build() if costs else None  # before the clock starts, as it may compile
     began, bounds, work = time.time(), list(run.bounds), None
     at_once = len(run.network.lane_to) >= BIG_NETWORK

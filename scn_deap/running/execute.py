@@ -6,6 +6,7 @@ from pathlib import Path
 from scn_deap.exact.bottleneck import with_bottleneck
 from scn_deap.exact.failure import SolverFailure
 from scn_deap.islands.history import History, front_of
+from scn_deap.model.front import HallOfFame
 from scn_deap.parallel.pool import WorkerPool
 from scn_deap.rerouting.baseline import with_baseline
 from scn_deap.running.job import Job
@@ -25,18 +26,32 @@ def execute(job: Job, folder: Path | None, observer: Observer) -> Run:
         ) as pool:
             run = _find_front(job, pool, recorder, observer)
             recorder.checkpoint(pool)
-        run = _with_saved(replace(run, info=recorder.info_of(run)), job.saved)
-        run = with_bottleneck(with_baseline(run, job.saved))
+        same = job.saved and job.saved.network.co2_range == run.network.co2_range
+        saved = job.saved if same else None
+        run = _with_saved(replace(run, info=recorder.info_of(run)), saved)
+        if run.settings.against == "service" or run.network.co2_range:
+            run = with_baseline(run, saved)
+        run = with_bottleneck(run)
         recorder.save(run)
     return run
 
 
 def _find_front(job: Job, pool: WorkerPool, recorder: Recorder, observer: Observer) -> Run:
+    if job.settings.against == "co2" and not job.network.co2_range:
+        from scn_deap.running.co2_range import RangeFinder
+
+        finder = RangeFinder(job, pool, observer)
+        if not (ranged := finder.ranged_job()):
+            logbook = History(job.network, job.settings, None).logbook
+            seconds = round(finder.seconds, 3)
+            info = {"status": "complete", "stopped_by": "no plan", "seconds": seconds}
+            return Run(job.network, job.settings, HallOfFame(), logbook, info)
+        recorder.go_on_with(job := ranged)
     if job.settings.method == "exact" and not job.operators:
         from scn_deap.exact.front import solve_front
 
         try:
-            return solve_front(job.network, job.settings, observer.level)
+            return solve_front(job.network, job.settings, observer.level, job.checkpoint)
         except SolverFailure as failure:
             if failure.run:  # keep the levels that were solved
                 recorder.save(replace(failure.run, info=recorder.info_of(failure.run)))

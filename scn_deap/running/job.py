@@ -54,6 +54,7 @@ def new_job(
     **info: Any,
 ) -> Job:
     """Refuse what cannot be done, before any file is touched."""
+    network = _without_range(network)
     info["warnings"] = _warnings(network)
     for warning in info["warnings"]:
         observer.input_warning(warning)
@@ -87,9 +88,10 @@ def resumed_job(
             return None
     operators = changed_entries(toolbox)
     check_entries(folder, info, operators)
-    network = saved_network(folder)
+    network = saved_network(folder, info)
     _check_compiler(network, settings)
     checkpoint = read_checkpoint(folder, fingerprint_of(network, settings))
+    network = network if checkpoint else _without_range(network)
     done, spent = (len(checkpoint.records), checkpoint.seconds) if checkpoint else (0, 0.0)
     if extended:  # new limits replace both old ones
         settings = combine(settings, {"generations": generations, "time_limit": time_limit})
@@ -107,6 +109,11 @@ def resumed_job(
     placement, kept = _placed(placement, settings, operators), kept | notes_on(operators, network)
     saved = _saved_run(folder)
     return Job(network, settings, placement, kept, operators, checkpoint, saved, is_resumed=True)
+
+
+def _without_range(network: Network) -> Network:
+    """That of an earlier run against CO2 has one. A search from the start finds its own."""
+    return replace(network, co2_range=None) if network.co2_range else network
 
 
 def _placed(placement: Placement, settings: Settings, operators: Entries) -> Placement:

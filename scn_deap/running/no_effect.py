@@ -27,7 +27,7 @@ _CAUSES = {
     **dict.fromkeys(("period", "unit", "currency"), _LABEL),
     "closing_cost": 'only an existing site has a closing cost. Add --set "existing SITE".',
     "demand_sd": "the search plans for the mean demand. Add --demand gaussian.",
-    "lost_sale_cost": "with service_km all demand is served, so no sale is lost.",
+    "lost_sale_cost": "with service_km or against CO2, all demand is served, so no sale is lost.",
     "sourcing": "with one product, per_product is the same as single.",
     "cost_per_unit_km": "every lane has a cost of its own. Vary lanes.unit_cost instead.",
     "max_delivery_km": "each of these distances leaves the same lanes.",
@@ -50,7 +50,8 @@ def effect_of(network: Network, settings: Settings) -> tuple[object, ...]:
         plain["demand_sd"] = np.zeros_like(network.demand_sd)
         plain["products"] = goods and replace(goods, demand_sd=np.zeros_like(goods.demand_sd))
     sources = None if network.current_source is None else network.current_source.tobytes()
-    lost_sale_cost = network.lost_sale_cost if network.service_km is None else None
+    serves_all = network.serves_all or settings.against == "co2"
+    lost_sale_cost = None if serves_all else network.lost_sale_cost
     fingerprint = fingerprint_of(replace(network, **plain), settings)
     return fingerprint, existing.tobytes(), sources, lost_sale_cost
 

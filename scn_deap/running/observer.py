@@ -20,6 +20,9 @@ class Observer:
     def compiling(self) -> None:
         """The kernels are about to be compiled."""
 
+    def co2_range(self) -> None:
+        """The two ends of the front against CO2 are about to be sought."""
+
     def epoch(self, history: History) -> None:
         """Called before the first epoch and after each."""
 

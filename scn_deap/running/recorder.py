@@ -60,6 +60,16 @@ class Recorder:
                 raise KeyboardInterrupt from None
             raise
 
+    def go_on_with(self, job: Job) -> None:
+        """The same job, once it has its range of CO2 and a first checkpoint."""
+        self._job = job
+        self.info |= job.info
+        if self._folder and job.checkpoint:
+            self._fingerprint = fingerprint_of(job.network, job.settings)
+            with together():
+                write_checkpoint(job.checkpoint, self._folder, self._fingerprint)
+                self._write_status("running")
+
     def epoch(self, history: History, pool: WorkerPool) -> None:
         self._history = history
         due = time.monotonic() >= self._checkpoint_due
@@ -82,7 +92,9 @@ class Recorder:
     def info_of(self, run: Run) -> dict[str, Any]:
         """The search's account, with the job's own and with the hosts' work before a resume."""
         hosts = {"hosts": self.info["hosts"]} if "hosts" in self.info else {}
-        return {key: it for key, it in (self.info | run.info | hosts).items() if key != digests.KEY}
+        outdated = {digests.KEY} if run.network.co2_range else {digests.KEY, "co2_range"}
+        info = self.info | run.info | hosts
+        return {key: it for key, it in info.items() if key not in outdated}
 
     def save(self, run: Run) -> None:
         if self._folder:

@@ -72,9 +72,10 @@ def _count(variations: Sequence[Variation]) -> int:
 
 def _fingerprint(network: Network, settings: Settings) -> str:
     """Unlike a checkpoint's, it changes with anything that the run's folder would show."""
-    return hashlib.sha256(
-        as_json([network_tables(network), asdict(settings)]).encode()
-    ).hexdigest()[:16]
+    stated = asdict(settings)
+    if settings.against == Settings.against:  # as in the sweeps that were saved without it
+        del stated["against"]
+    return hashlib.sha256(as_json([network_tables(network), stated]).encode()).hexdigest()[:16]
 
 
 def _why_impossible(network: Network, settings: Settings) -> str:

@@ -33,6 +33,11 @@ def table(run: Result, name: str) -> dict[str, list[Any]]:
     return {column: np.concatenate([it[column] for it in parts]).tolist() for column in parts[0]}
 
 
+def level_name(network: Network) -> str:
+    """The column for what the front trades against cost."""
+    return "co2_avoided" if network.co2_range else "service_level"
+
+
 def share_names(network: Network) -> list[str]:
     """The columns of front.csv that are fractions."""
     present = {"fill_rate": network.demand_sd.any(), "co2_avoided": network.co2_range}

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from scn_deap.atomic import remove, replacing, write_text
 from scn_deap.errors import InputError, InputWarning
-from scn_deap.model.front import FrontPlan, cheapest_reaching
+from scn_deap.model.front import cheapest_reaching
 from scn_deap.model.proof import gap
 from scn_deap.store import digests, layout
 from scn_deap.store.columns import (
@@ -23,6 +23,7 @@ from scn_deap.store.columns import (
     amount_names,
     flow_columns,
     front_columns,
+    level_name,
     share_names,
     site_columns,
     stock_columns,
@@ -55,10 +56,10 @@ def write_exports(run: Result, folder: Path) -> None:
                 InputWarning,
                 stacklevel=2,
             )
-    objectives = "total_cost", "service_level", *map(to_cell, run.fitness_names[2:])
+    objectives = "total_cost", level_name(run.network), *map(to_cell, run.fitness_names[2:])
     optional: dict[str, Sequence[dict[str, object]] | Sequence[dict[str, float]]] = {
         layout.POPULATION: [dict(zip(objectives, row, strict=False)) for row in run.population],
-        layout.BOUNDS: [_bound_row(bound, run.front) for bound in run.bounds],
+        layout.BOUNDS: [_bound_row(bound, run) for bound in run.bounds],
         layout.CASES: run.cases,
     }
     for name, rows in optional.items():
@@ -123,10 +124,13 @@ def _cells(name: str, column: NDArray[Any]) -> Iterable[str]:
     return column if column.dtype == object else map(str, plain(column))
 
 
-def _bound_row(bound: Bound, front: Sequence[FrontPlan]) -> dict[str, object]:
-    plan = cheapest_reaching(front, bound.service_level)
+def _bound_row(bound: Bound, run: Result) -> dict[str, object]:
+    network, level = run.network, bound.service_level
+    plan = cheapest_reaching(run.front, level)
     return {
-        **bound._asdict(),
+        level_name(network): level,
+        **({"max_co2": _amount(network.co2_at(level))} if network.co2_range else {}),
+        "lower_bound": bound.lower_bound,
         "plan": plan and plan.plan,
         "total_cost": plan and _amount(plan.total_cost),
         "gap": plan and gap(plan.total_cost, bound.lower_bound),

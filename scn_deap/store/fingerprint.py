@@ -39,6 +39,8 @@ def fingerprint_of(network: Network, settings: Settings) -> str:
             digest.update(part)
     if network.periods or network.discount_rate:
         digest.update(network.units.period.encode())
+    if network.co2_range:
+        digest.update(_as_bytes(network.co2_range))
     return digest.hexdigest()[:16]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from scn_deap.model.network import Network
 from scn_deap.settings import Settings
 from scn_deap.store import digests, layout, schema
 from scn_deap.store.baseline import read_baseline
+from scn_deap.store.columns import level_name
 from scn_deap.store.damage import damaged_exports, edits, refuse_damaged
 from scn_deap.store.exports import read_rows
 from scn_deap.store.individuals import fits, from_json, is_as_saved
@@ -86,17 +88,18 @@ def _read_run(folder: Path, info: dict[str, Any]) -> Run:
     with reading(folder / layout.LOGBOOK) as path:
         schema.check(records := json.loads(path.read_bytes()), schema.Logbook)
         logbook = _logbook_from_json(records)
-    network = saved_network(folder)
+    network = saved_network(folder, info)
     with reading(folder / layout.HALL_OF_FAME) as path:
         hall_of_fame = _read_hall_of_fame(path, network, settings)
+    level = level_name(network)
     with reading(folder / layout.POPULATION) as path:
         population = tuple(
-            tuple(map(float, (row.pop("total_cost"), row.pop("service_level"), *row.values())))
+            tuple(map(float, (row.pop("total_cost"), row.pop(level), *row.values())))
             for row in read_rows(path)
         )
     with reading(folder / layout.BOUNDS) as path:
         bounds = tuple(
-            Bound(float(row["service_level"]), float(row["lower_bound"])) for row in read_rows(path)
+            Bound(float(row[level]), float(row["lower_bound"])) for row in read_rows(path)
         )
     with reading(folder / layout.CASES) as path:
         cases = tuple({key: float(cell) for key, cell in row.items()} for row in read_rows(path))
@@ -106,12 +109,14 @@ def _read_run(folder: Path, info: dict[str, Any]) -> Run:
     return Run(network, settings, hall_of_fame, logbook, rest, population, bounds, cases, baseline)
 
 
-def saved_network(folder: Path) -> Network:
+def saved_network(folder: Path, info: dict[str, Any]) -> Network:
     try:
-        return read_network(folder / layout.NETWORK)[0]
+        network = read_network(folder / layout.NETWORK)[0]
     except InputError as error:
         summary = f"{folder / layout.NETWORK} is damaged. {remedy(folder / layout.NETWORK)}"
         raise InputError(*error.problems, summary) from None
+    ends = info.get("co2_range")
+    return replace(network, co2_range=(ends["most"], ends["least"])) if ends else network
 
 
 def _read_hall_of_fame(path: Path, network: Network, settings: Settings) -> HallOfFame:

@@ -16,7 +16,10 @@ FITNESS = ("fitness_cost", "fitness_service")
 
 
 class Bound(NamedTuple):
-    """Proof that no plan reaching `service_level` costs less. Infinity: no plan reaches it."""
+    """Proof that no plan reaching `service_level` costs less. Infinity: no plan reaches it.
+
+    Against CO2, the level is a plan's `co2_avoided`.
+    """
 
     service_level: float
     lower_bound: float

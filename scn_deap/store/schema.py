@@ -37,6 +37,12 @@ class Baseline(TypedDict, total=False):
     notes: list[str]
 
 
+class Co2Range(TypedDict):
+    most: Amount
+    least: Amount
+    proven: bool
+
+
 class Info(TypedDict, total=False):
     """run.json."""
 
@@ -55,6 +61,7 @@ class Info(TypedDict, total=False):
     hosts: dict[str, Work]
     baseline: Baseline
     bottleneck: Finding
+    co2_range: Co2Range
     certify: Certified
     process: Process
     error: str

@@ -221,10 +221,10 @@ def test_a_run_that_is_replaced_while_it_is_read_is_read_again(water, tmp_path, 
     sample_run(water).save(tmp_path)
     other, read = sample_run(nasty_network()), store.saved_network
 
-    def replace_first(folder):
+    def replace_first(folder, info):
         monkeypatch.undo()
         other.save(folder, force=True)
-        return read(folder)
+        return read(folder, info)
 
     monkeypatch.setattr(store, "saved_network", replace_first)
     loaded = load_run(tmp_path)
