@@ -18,6 +18,7 @@ from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
+from scn_deap.model.violations import violations
 from scn_deap.store.run import Run
 
 if TYPE_CHECKING:
@@ -47,7 +48,8 @@ def with_bottleneck(run: Run, seconds: float | None = None) -> Run:
 def _seconds_for(run: Run) -> float:
     if run.info.get("status") == "interrupted":
         return 0.0
-    least = BOTTLENECK.least_seconds + BOTTLENECK.seconds_per_lane * len(run.network.lane_to)
+    lanes = len(run.network.lane_to) * run.network.period_count
+    least = BOTTLENECK.least_seconds + BOTTLENECK.seconds_per_lane * lanes
     return max(least, BOTTLENECK.share_of_run * float(run.info.get("seconds", 0.0)))
 
 
@@ -56,7 +58,7 @@ class _Analysis:
 
     def __init__(self, run: Run, seconds: float) -> None:
         self._run, self._deadline = run, time.time() + seconds
-        demand = Demand.of(run.network, run.settings.demand)
+        self._demand = demand = Demand.of(run.network, run.settings.demand)
         self._gain = least_gain(demand.uncertain)
         self.full = demand.service_level(demand.ceiling) - self._gain
         self._top = max(run.hall_of_fame, key=lambda one: one.fitness.values[1], default=None)
@@ -89,7 +91,7 @@ class _Analysis:
             gain = cause["service"] - max(self._highest, 0.0)
             return round(gain * BOTTLENECK.usual_weight ** len(usual), 6)
 
-        return Finding(
+        finding = Finding(
             ended_by=self._ended_by(),
             go_on=self._go_on(),
             uncertain=self._gain > least_gain(False),
@@ -98,6 +100,30 @@ class _Analysis:
             causes=sorted(self._causes, key=weight, reverse=True),
             settled=self._settled,
         )
+        if short := self._short_periods():
+            finding["short_periods"] = short
+        return finding
+
+    def _short_periods(self) -> dict[str, float]:
+        """Those of the front's own plan, unless another serves more."""
+        network, demand = self._run.network, self._demand
+        is_top = self._top is not None and self._highest <= self.reached + self._gain
+        plan = self._top.plan if self._top is not None and is_top else self._plan
+        if plan is None or network.periods is None or network.serves_all:
+            return {}
+        sold, most, wanted = (
+            (demand.size * amounts).reshape(network.period_count, -1).sum(axis=1).tolist()
+            for amounts in (
+                demand.sales(plan.filled(network)),
+                demand.sales(demand.ceiling),
+                demand.expected,
+            )
+        )
+        return {
+            name: round(sold[at] / wanted[at], 9)
+            for at, name in enumerate(network.periods.names)
+            if sold[at] < most[at] - self._gain * wanted[at]
+        }
 
     def _ended_by(self) -> EndedBy:
         settings = self._run.settings
@@ -154,7 +180,9 @@ class _Analysis:
         network, above = self._run.network, max(self._highest, self._least) + self._gain
         for rule in rules:
             network = REMOVALS[rule](network) or network
-        found, at_most, _ = self._solve(network, self._plan, above)
+        demand, plan = Demand.of(network, self._run.settings.demand), self._plan
+        holds = plan is not None and not violations(network, demand, plan)
+        found, at_most, _ = self._solve(network, plan if holds else None, above)
         if "missing_lanes" in rules and not adds_all_lanes(self._run.network):
             at_most = 1.0
         if found > above:

@@ -11,11 +11,19 @@ import numpy as np
 
 from scn_deap.exact.parameters import BOTTLENECK
 from scn_deap.model.arrays import Ints
+from scn_deap.model.attributes import attributes
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.transport import LaneTerms
 
 Removal = Callable[[Network], Network | None]
 """None if the network does not have the rule. Lanes keep their numbers, so plans stay valid."""
+
+
+def in_every_period(remove: Removal, network: Network) -> Network | None:
+    """`remove` is one that knows nothing of periods."""
+    if not any(map(remove, network.timeline)):
+        return None
+    return network.edited(lambda period: remove(period) or period)
 
 
 def _setting(name: str, absent: Any, network: Network) -> Network | None:
@@ -32,6 +40,12 @@ def _status(status: Status, network: Network) -> Network | None:
     if not (given := network.status == status).any():
         return None
     return replace(network, status=np.where(given, Status.CONSIDER, network.status))
+
+
+def _open_sites(network: Network) -> Network | None:
+    """They are still open today, from which phasing counts."""
+    freed = in_every_period(partial(_status, Status.OPEN), network)
+    return freed and replace(freed, existing=network.open_today)
 
 
 def _capacity(echelon: Echelon, network: Network) -> Network | None:
@@ -53,9 +67,14 @@ def _product_capacity(network: Network) -> Network | None:
 
 
 def _product_range(network: Network) -> Network | None:
-    if (products := network.products) is None or products.handled.all():
+    """Suppliers do not begin to sell what has a bill, which would make all plants needless."""
+    if (products := network.products) is None:
         return None
-    return replace(network, products=replace(products, handled=np.ones_like(products.handled)))
+    has_bill = np.isin(np.arange(len(products.names)), network.bills.product)
+    handled = products.handled | ~np.outer(network.site_echelon == Echelon.SUPPLIER, has_bill)
+    if np.array_equal(handled, products.handled):
+        return None
+    return replace(network, products=replace(products, handled=handled))
 
 
 def _lane_capacity(network: Network) -> Network | None:
@@ -84,8 +103,12 @@ def _missing_lanes(network: Network) -> Network | None:
     """Lanes from each echelon to the next, and every product on every lane."""
     steps = [_absent_pairs(network, *step) for step in _steps(network)]
     origin, end = (np.concatenate(part) for part in zip(*steps, strict=True))
-    if not (len(origin) or np.isnan(network.lane_cost).any()):
+    if not (len(origin) or np.isnan(network.stacked("lane_cost")).any()):
         return None
+    return network.edited(partial(_with_free_lanes, origin, end))
+
+
+def _with_free_lanes(origin: Ints, end: Ints, network: Network) -> Network:
     terms, km = network.lane_terms, network.listed_km
     if terms is not None:
         columns = zip(vars(terms).values(), vars(LaneTerms.free(len(end))).values(), strict=True)
@@ -97,13 +120,18 @@ def _missing_lanes(network: Network) -> Network | None:
         lane_cost=np.concatenate([np.nan_to_num(network.lane_cost), np.zeros(len(end))]),
         lane_terms=terms,
         listed_km=None if km is None else np.concatenate([km, np.full(len(end), math.nan)]),
+        **{
+            name: np.append(getattr(network, name), np.full(len(end), blank))
+            for name, axes, blank in attributes(network)
+            if axes == ("lane",)
+        },
     )
 
 
 def adds_all_lanes(network: Network) -> bool:
     """Whether the removal `missing_lanes` is complete, so that its limit on service holds."""
     sizes = (network.count(start) * network.count(goal) for start, goal in _steps(network))
-    return max(sizes) <= BOTTLENECK.most_new_lanes
+    return max(sizes) * network.period_count <= BOTTLENECK.most_new_lanes
 
 
 def _steps(network: Network) -> Iterable[tuple[Echelon, Echelon]]:
@@ -113,7 +141,7 @@ def _steps(network: Network) -> Iterable[tuple[Echelon, Echelon]]:
 def _absent_pairs(network: Network, start: Echelon, goal: Echelon) -> tuple[Ints, Ints]:
     """Where there would be very many, only those from the largest sites."""
     sites, first = largest_first(network), network.nodes(goal).start
-    most = max(BOTTLENECK.most_new_lanes // network.count(goal), 1)
+    most = max(BOTTLENECK.most_new_lanes // (network.count(goal) * network.period_count), 1)
     chosen = np.sort(sites[network.echelon[sites] == start][:most])
     row = np.full(network.site_count, -1)
     row[chosen] = np.arange(len(chosen))
@@ -129,24 +157,28 @@ def largest_first(network: Network) -> Ints:
     return np.lexsort((-network.capacity, network.status == Status.CLOSED))
 
 
+def _each(remove: Callable[..., Network | None], *arguments: Any) -> Removal:
+    return partial(in_every_period, partial(remove, *arguments))
+
+
 REMOVALS: dict[str, Removal] = {
-    "max_dcs": partial(_setting, "max_dcs", None),
-    "max_plants": partial(_setting, "max_plants", None),
-    "single_sourcing": _single_sourcing,
-    "closed_sites": partial(_status, Status.CLOSED),
-    "open_sites": partial(_status, Status.OPEN),
-    "min_throughput": _min_throughput,
-    "min_load": _min_load,
-    "min_service": _min_service,
-    "min_dcs": partial(_setting, "min_dcs", 0),
-    "min_plants": partial(_setting, "min_plants", 0),
-    "product_capacity": _product_capacity,
-    "lane_capacity": _lane_capacity,
-    "supplier_capacity": partial(_capacity, Echelon.SUPPLIER),
-    "plant_capacity": partial(_capacity, Echelon.PLANT),
-    "dc_capacity": partial(_capacity, Echelon.DC),
-    "product_range": _product_range,
+    "max_dcs": _each(_setting, "max_dcs", None),
+    "max_plants": _each(_setting, "max_plants", None),
+    "single_sourcing": _each(_single_sourcing),
+    "closed_sites": _each(_status, Status.CLOSED),
+    "open_sites": _open_sites,
+    "min_throughput": _each(_min_throughput),
+    "min_load": _each(_min_load),
+    "min_service": _each(_min_service),
+    "min_dcs": _each(_setting, "min_dcs", 0),
+    "min_plants": _each(_setting, "min_plants", 0),
+    "product_capacity": _each(_product_capacity),
+    "lane_capacity": _each(_lane_capacity),
+    "supplier_capacity": _each(_capacity, Echelon.SUPPLIER),
+    "plant_capacity": _each(_capacity, Echelon.PLANT),
+    "dc_capacity": _each(_capacity, Echelon.DC),
+    "product_range": _each(_product_range),
     "missing_lanes": _missing_lanes,
-    "service_km": partial(_setting, "service_km", None),
+    "service_km": _each(_setting, "service_km", None),
 }
 """Of two rules that hold service back equally, the earlier is named first."""

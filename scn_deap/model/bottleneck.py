@@ -1,7 +1,7 @@
 """Why a front ends below full service: the finding that a run keeps, and words for it."""
 
 import math
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 from scn_deap.errors import listing
 from scn_deap.model import phrases
@@ -30,6 +30,7 @@ class Finding(TypedDict):
     Under all rules a plan reaches `highest`, and none exceeds `at_most`.
     The main cause comes first. `settled` is false if the effort ran out before all was decided.
     `uncertain` tells that the levels are those of Gaussian demand.
+    `short_periods` has the service of each period that the plan of `highest` leaves short.
     """
 
     ended_by: EndedBy
@@ -39,6 +40,7 @@ class Finding(TypedDict):
     at_most: float | None
     causes: list[Cause]
     settled: bool
+    short_periods: NotRequired[dict[str, float]]
 
 
 _MOST_CAUSES = 3
@@ -102,6 +104,12 @@ def limit_text(network: Network, finding: Finding | None, reached: float | None)
     )
     is_proven = at_most is None or (highest is not None and at_most <= highest + gain)
     sentences = [_ended_early(finding), _causes_text(network, finding, is_proven)]
+    if short := finding.get("short_periods"):
+        periods = [
+            f"{name} ({percent(short[name])})" for name in sorted(short, key=short.__getitem__)
+        ]
+        best = "of highest service" if is_proven else "of the highest service found"
+        sentences.append(f"The plan {best} falls short in {listing(periods)}.")
     if highest is not None and is_proven and not finding["uncertain"]:
         sentences.append(limit_at(network, highest + gain))
     return " ".join(filter(None, sentences))
@@ -161,7 +169,7 @@ def _limitless(network: Network, rule: str) -> str:
 def _name(network: Network, rule: str) -> str:
     if rule in ("closed_sites", "open_sites"):
         status = Status.CLOSED if rule == "closed_sites" else Status.OPEN
-        sites = phrases.sites(network, network.status == status)
+        sites = phrases.sites(network, (network.stacked("status") == status).any(axis=0))
         return f"the status {status.name.lower()} of {sites}"
     value = getattr(network, rule, None)
     return _RULES.get(rule) or (

@@ -1,0 +1,55 @@
+"""The bottleneck of networks with periods, stock, limits and CO2."""
+
+import pytest
+from deap import tools
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scn_deap import Settings
+from scn_deap.exact.highest import highest_service
+from scn_deap.exact.relaxations import REMOVALS
+from scn_deap.model.demand import Demand
+from scn_deap.model.front import HallOfFame
+from scn_deap.model.violations import violations
+from scn_deap.store.run import Run
+from tests.exact.test_bottleneck import at_its_top, explained
+from tests.general.draw import tiny_general_network
+from tests.general.oracle import general_brute_force
+from tests.seasons import seasonal
+
+NETWORKS = st.integers(0, 10**6).map(tiny_general_network)
+
+
+def causes_of(network):
+    finding, text, _ = explained(at_its_top(network))
+    return {tuple(cause["rules"]): cause["service"] for cause in finding["causes"]}, text
+
+
+def test_a_rule_of_one_period_is_found_and_the_period_is_named():
+    shut = [{"site": "Mill", "period": "May", "capacity": 0}]
+    causes, text = causes_of(seasonal(plant={"capacity": 99}, site_periods=shut))
+    assert causes == {("plant_capacity",): 1}
+    assert "at most 83.3% service. The cause is the plants' capacity" in text
+    assert "The plan of highest service falls short in May (0.0%)." in text
+
+
+@settings(max_examples=10)
+@given(NETWORKS)
+def test_a_plan_still_holds_without_any_rule(network):
+    plan = highest_service(network, "mean", None, float("inf")).plan
+    for rule, remove in REMOVALS.items() if plan else ():
+        if (relaxed := remove(network)) and not relaxed.whole:
+            assert violations(relaxed, Demand.of(relaxed, "mean"), plan) == [], rule
+
+
+@settings(max_examples=5)
+@given(NETWORKS)
+def test_the_main_cause_agrees_with_brute_force(network):
+    finding = explained(Run(network, Settings(), HallOfFame(), tools.Logbook()))[0]
+    best = general_brute_force(network, []).highest_service
+    assert finding["highest"] == pytest.approx(best, abs=2e-6)
+    for cause in finding["causes"][:1]:
+        for rule in cause["rules"]:
+            network = REMOVALS[rule](network) or network
+        most = general_brute_force(network, []).highest_service
+        assert cause["service"] == pytest.approx(most, abs=2e-6)
