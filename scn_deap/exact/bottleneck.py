@@ -7,12 +7,12 @@ import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import chain, combinations
 from typing import TYPE_CHECKING
 
 from scn_deap.errors import RunError
 from scn_deap.exact.parameters import BOTTLENECK
-from scn_deap.exact.relaxations import REMOVALS, adds_all_lanes
+from scn_deap.exact.relaxations import REMOVALS, adds_all_lanes, without
 from scn_deap.model.bottleneck import NO_PLAN_SERVICE, Cause, EndedBy, Finding, GoOn, least_gain
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
@@ -83,6 +83,7 @@ class _Analysis:
                 self._try_each(combinations(rules, 2))
             if not (self._causes or self._undecided) and len(rules) > 2:
                 self._narrow_down(rules)
+            self._causes = list(map(self._with_limits_named, self._causes))
         self._settled = not self._undecided and self._at_most <= self._highest + self._gain
 
     def finding(self) -> Finding:
@@ -172,23 +173,37 @@ class _Analysis:
                 cause = self._cause([one for one in cause["rules"] if one != rule]) or cause
         self._causes += [cause] if cause else []
 
+    def _with_limits_named(self, cause: Cause) -> Cause:
+        """The same filter among the planner's limits: each comes back if that costs no service."""
+        network, enough = self._run.network, cause["service"] - self._gain
+        if "limits" not in cause["rules"]:
+            return cause
+        stated = (one.limits.names for one in network.timeline if one.limits)
+        names = list(dict.fromkeys(chain.from_iterable(stated)))
+        for name in names[::-1]:
+            if (fewer := [one for one in names if one != name]) and time.time() < self._deadline:
+                found = self._solve_relaxed(without(network, cause["rules"], fewer), enough).found
+                names = fewer if found > enough else names
+        return {**cause, "limits": names}
+
     def _cause(self, rules: Sequence[str]) -> Cause | None:
         """These rules, if a plan without them serves more than any that is known with them."""
         if time.time() >= self._deadline:
             self._undecided = True
             return None
-        network, above = self._run.network, max(self._highest, self._least) + self._gain
-        for rule in rules:
-            network = REMOVALS[rule](network) or network
-        demand, plan = Demand.of(network, self._run.settings.demand), self._plan
-        holds = plan is not None and not violations(network, demand, plan)
-        found, at_most, _ = self._solve(network, plan if holds else None, above)
+        above = max(self._highest, self._least) + self._gain
+        found, at_most, _ = self._solve_relaxed(without(self._run.network, rules), above)
         if "missing_lanes" in rules and not adds_all_lanes(self._run.network):
             at_most = 1.0
         if found > above:
             return Cause(rules=list(rules), service=round(found, 9), at_most=round(at_most, 9))
         self._undecided |= at_most > above
         return None
+
+    def _solve_relaxed(self, network: Network, above: float) -> "Highest":
+        demand, plan = Demand.of(network, self._run.settings.demand), self._plan
+        holds = plan is not None and not violations(network, demand, plan)
+        return self._solve(network, plan if holds else None, above)
 
     def _solve(
         self,

@@ -1,7 +1,7 @@
 """Each rule that can hold service back, as a function that gives the network without it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -99,6 +99,24 @@ def _min_service(network: Network) -> Network | None:
     return replace(network, min_service=np.zeros_like(network.min_service))
 
 
+def _limits(names: Collection[str] | None, network: Network) -> Network | None:
+    if (limits := network.limits) is None:
+        return None
+    gone = np.array([names is None or name in names for name in limits.names])[limits.limit]
+    least, most = np.where(gone, -np.inf, limits.min), np.where(gone, np.inf, limits.max)
+    return replace(network, limits=replace(limits, min=least, max=most))
+
+
+def without(
+    network: Network, rules: Iterable[str], limits: Collection[str] | None = None
+) -> Network:
+    """Without these of `REMOVALS`. Of the planner's limits, all or only those with these names."""
+    for rule in rules:
+        remove = _each(_limits, limits) if rule == "limits" else REMOVALS[rule]
+        network = remove(network) or network
+    return network
+
+
 def _missing_lanes(network: Network) -> Network | None:
     """Lanes from each echelon to the next, and every product on every lane."""
     steps = [_absent_pairs(network, *step) for step in _steps(network)]
@@ -172,6 +190,7 @@ REMOVALS: dict[str, Removal] = {
     "min_service": _each(_min_service),
     "min_dcs": _each(_setting, "min_dcs", 0),
     "min_plants": _each(_setting, "min_plants", 0),
+    "limits": _each(_limits, None),
     "product_capacity": _each(_product_capacity),
     "lane_capacity": _each(_lane_capacity),
     "supplier_capacity": _each(_capacity, Echelon.SUPPLIER),

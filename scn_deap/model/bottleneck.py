@@ -17,11 +17,15 @@ NO_PLAN_SERVICE = -math.inf
 
 
 class Cause(TypedDict):
-    """Without all of these rules, a plan reaches `service`, and none exceeds `at_most`."""
+    """Without all of these rules, a plan reaches `service`, and none exceeds `at_most`.
+
+    Where "limits" is among them, `limits` names those of the planner's that have to go.
+    """
 
     rules: list[str]
     service: float
     at_most: float
+    limits: NotRequired[list[str]]
 
 
 class Finding(TypedDict):
@@ -141,7 +145,7 @@ def _causes_text(network: Network, finding: Finding, is_proven: bool) -> str:
         return f"{state}. The cause was not found in the time allowed."
     main, *others = causes[:_MOST_CAUSES]
     is_sure = at_most is None or main["service"] > at_most
-    blame = listing([_name(network, rule) for rule in main["rules"]])
+    blame = listing([_name(network, main, rule) for rule in main["rules"]])
     blame += ", only together" * (len(main["rules"]) > 1)
     text = f"{state}. {'The' if is_sure else 'A likely'} cause is {blame}: "
     text += f"{_outcome(network, main, named=True)}."
@@ -155,18 +159,20 @@ def _outcome(network: Network, cause: Cause, *, named: bool) -> str:
     """Such as 'without it, service reaches 99.0%'."""
     rules = cause["rules"]
     if named and not (len(rules) == 1 and rules[0] in _WITHOUT):
-        how = "without it" if len(rules) == 1 else "without them"
+        how = "without them" if len(rules) > 1 or cause.get("limits", [])[1:] else "without it"
     else:
-        how = " and ".join(_WITHOUT.get(rule) or _limitless(network, rule) for rule in rules)
+        how = " and ".join(_WITHOUT.get(rule) or _limitless(network, cause, rule) for rule in rules)
     more = "at least " * (cause["at_most"] > cause["service"] + least_gain(True))
     return f"{how}, service reaches {more}{percent(cause['service'])}"
 
 
-def _limitless(network: Network, rule: str) -> str:
-    return f"without {'a limit on ' * rule.endswith('capacity')}{_name(network, rule)}"
+def _limitless(network: Network, cause: Cause, rule: str) -> str:
+    return f"without {'a limit on ' * rule.endswith('capacity')}{_name(network, cause, rule)}"
 
 
-def _name(network: Network, rule: str) -> str:
+def _name(network: Network, cause: Cause, rule: str) -> str:
+    if rule == "limits" and (names := [f"'{name}'" for name in cause.get("limits", ())]):
+        return f"the limit{'s' * (len(names) > 1)} {listing(names)}"
     if rule in ("closed_sites", "open_sites"):
         status = Status.CLOSED if rule == "closed_sites" else Status.OPEN
         sites = phrases.sites(network, (network.stacked("status") == status).any(axis=0))

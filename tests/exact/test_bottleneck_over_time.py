@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from scn_deap import Settings
 from scn_deap.exact.highest import highest_service
-from scn_deap.exact.relaxations import REMOVALS
+from scn_deap.exact.relaxations import REMOVALS, without
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import HallOfFame
 from scn_deap.model.violations import violations
@@ -33,6 +33,24 @@ def test_a_rule_of_one_period_is_found_and_the_period_is_named():
     assert "The plan of highest service falls short in May (0.0%)." in text
 
 
+@pytest.mark.parametrize(
+    ("press", "words"),
+    [
+        (99, "the limit 'oven': without it, service reaches 100.0%"),
+        (35, "the limits 'oven' and 'press': without them, service reaches 100.0%"),
+    ],
+)
+def test_the_limits_that_are_to_blame_are_named(press, words):
+    limits = [
+        {"name": "oven", "counts": "load", "site": "Mill", "period": "June", "max": 25},
+        {"name": "press", "counts": "flow", "site": "Mill", "period": "July", "max": press},
+        {"name": "yard", "counts": "stock", "site": "Store", "max": 30},
+    ]
+    causes, text = causes_of(seasonal(limits=limits))
+    assert causes[("limits",)] == 1
+    assert f"The cause is {words}" in text
+
+
 @settings(max_examples=10)
 @given(NETWORKS)
 def test_a_plan_still_holds_without_any_rule(network):
@@ -49,7 +67,6 @@ def test_the_main_cause_agrees_with_brute_force(network):
     best = general_brute_force(network, []).highest_service
     assert finding["highest"] == pytest.approx(best, abs=2e-6)
     for cause in finding["causes"][:1]:
-        for rule in cause["rules"]:
-            network = REMOVALS[rule](network) or network
-        most = general_brute_force(network, []).highest_service
+        relaxed = without(network, cause["rules"], cause.get("limits"))
+        most = general_brute_force(relaxed, []).highest_service
         assert cause["service"] == pytest.approx(most, abs=2e-6)
