@@ -99,6 +99,24 @@ def _min_service(network: Network) -> Network | None:
     return replace(network, min_service=np.zeros_like(network.min_service))
 
 
+def _storage(network: Network) -> Network | None:
+    """Unlimited at every site."""
+    if network.periods is None or np.isinf(network.storage).all():
+        return None
+    return network.edited(lambda one: replace(one, storage=np.full(one.site_count, np.inf)))
+
+
+def _final_stock(network: Network) -> Network | None:
+    if not network.all_products.final_stock.any():
+        return None
+    products = network.products and replace(network.products, final_stock=np.zeros(0))
+    return replace(network, final_stock=np.zeros(0), products=products)
+
+
+def _phasing(network: Network) -> Network | None:
+    return _each(_setting, "phasing", "free")(network) if network.periods else None
+
+
 def _limits(names: Collection[str] | None, network: Network) -> Network | None:
     if (limits := network.limits) is None:
         return None
@@ -191,11 +209,15 @@ REMOVALS: dict[str, Removal] = {
     "min_dcs": _each(_setting, "min_dcs", 0),
     "min_plants": _each(_setting, "min_plants", 0),
     "limits": _each(_limits, None),
+    "max_co2": _each(_setting, "max_co2", None),
+    "final_stock": _each(_final_stock),
+    "phasing": _phasing,
     "product_capacity": _each(_product_capacity),
     "lane_capacity": _each(_lane_capacity),
     "supplier_capacity": _each(_capacity, Echelon.SUPPLIER),
     "plant_capacity": _each(_capacity, Echelon.PLANT),
     "dc_capacity": _each(_capacity, Echelon.DC),
+    "storage": _storage,
     "product_range": _each(_product_range),
     "missing_lanes": _missing_lanes,
     "service_km": _each(_setting, "service_km", None),

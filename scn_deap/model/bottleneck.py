@@ -58,6 +58,8 @@ _RULES = {
     "supplier_capacity": "the suppliers' capacity",
     "plant_capacity": "the plants' capacity",
     "dc_capacity": "the DCs' capacity",
+    "storage": "the sites' storage",
+    "final_stock": "the final_stock",
     "product_range": "the choice of products that each site handles",
     "missing_lanes": "the lack of lanes",
 }
@@ -65,6 +67,8 @@ _WITHOUT = {
     "single_sourcing": "with sourcing set to split",
     "missing_lanes": "with a lane from every site to every place of the next echelon",
     "product_range": "if every site handles every product",
+    "storage": "with unlimited storage at every site",
+    "phasing": "with phasing set to free",
     "service_km": "at any distance",
 }
 _ADVICE: dict[GoOn, str] = {
@@ -178,6 +182,6 @@ def _name(network: Network, cause: Cause, rule: str) -> str:
         sites = phrases.sites(network, (network.stacked("status") == status).any(axis=0))
         return f"the status {status.name.lower()} of {sites}"
     value = getattr(network, rule, None)
-    return _RULES.get(rule) or (
-        f"{rule} = {amount(value)}" if isinstance(value, int | float) else rule
-    )
+    if rule not in _RULES and isinstance(value, str | int | float):
+        return f"{rule} = {value if isinstance(value, str) else amount(value)}"
+    return _RULES.get(rule, rule)

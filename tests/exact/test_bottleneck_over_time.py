@@ -34,6 +34,27 @@ def test_a_rule_of_one_period_is_found_and_the_period_is_named():
 
 
 @pytest.mark.parametrize(
+    ("changes", "rule", "highest", "words"),
+    [
+        ({"dc": {"storage": 18}}, "storage", "90.0%", "with unlimited storage at every site"),
+        ({"dc": {"final_stock": 6}}, "final_stock", "95.0%", "the final_stock: without it"),
+        ({"settings": {"max_co2": 120}}, "max_co2", "50.0%", "max_co2 = 120: without it"),
+        (
+            {"dc": {"min_throughput": 25}, "plant": {"capacity": 99}},
+            "phasing",
+            "25.0%",
+            "with phasing set to free",
+        ),
+    ],
+)
+def test_each_rule_over_time_can_be_a_cause(changes, rule, highest, words):
+    causes, text = causes_of(seasonal(**changes))
+    assert (rule,) in causes
+    assert f"at most {highest} service" in text
+    assert words in text.lower()
+
+
+@pytest.mark.parametrize(
     ("press", "words"),
     [
         (99, "the limit 'oven': without it, service reaches 100.0%"),
