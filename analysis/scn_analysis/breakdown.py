@@ -1,19 +1,28 @@
 """One plan by site, order, product and vehicle. Every cost and trip comes from the model."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from scn_deap.model.arrays import Flags, Floats, Ints, totals
-from scn_deap.model.costs import cost_parts, lane_costs, site_costs
+from scn_deap.model.costs import FURTHER_COSTS, CostParts, Ledger, lane_costs, order_prices
 from scn_deap.model.demand import Demand
+from scn_deap.model.design import CLOSED, turns
+from scn_deap.model.inventory import inventory_of
 from scn_deap.model.network import COUNTED, Echelon, Network, Status
 from scn_deap.model.plan import Plan
 from scn_deap.model.units import Units
+from scn_deap.store.run import Run
+
+PART_NAMES = (*CostParts._fields, "closing_cost", *FURTHER_COSTS)
+"""Those of `shown_parts`, as files have them."""
 
 
 class ProductService(NamedTuple):
-    """Daily quantities in units of the product. `missed` is as in the function of that name."""
+    """For a mean period, in units of the product. `missed` is as in the function of that name."""
 
     name: str
     demand: float
@@ -41,17 +50,56 @@ class VehicleUse(NamedTuple):
     name: str
     lanes: int
     load: float
-    trips: int | None
+    trips: float | None
     fill: float | None
     cost: float
 
 
-def shown_parts(network: Network, plan: Plan) -> tuple[float, ...]:
-    """The model's cost parts, and then the closing costs, which the model counts as fixed."""
-    fixed, opened = site_costs(network, plan)[0], plan.open_sites(network)
-    paid = (np.where(opened, fixed, 0.0)[network.nodes(e)] for e in COUNTED)
-    parts = *(part.sum() for part in paid), *cost_parts(network, plan)[2:], fixed[~opened].sum()
+def shown_parts(network: Network, plan: Plan, further: Mapping[str, float]) -> tuple[float, ...]:
+    """The parts of the total, with the closing costs apart, which the model counts as fixed."""
+    ledger = Ledger(network, plan)
+    paid, closing = fixed_and_closing(ledger)
+    fixed = (paid[network.nodes(echelon)].sum() for echelon in COUNTED)
+    parts = *fixed, *ledger.parts()[2:], closing.sum(), *(further.get(n, 0) for n in FURTHER_COSTS)
     return tuple(map(float, parts))
+
+
+def fixed_and_closing(ledger: Ledger) -> tuple[Floats, Floats]:
+    """What each site costs over the horizon for being open, and for closing."""
+    fixed, closes = ledger.fixed(), turns(ledger.network, ledger.design != CLOSED)[1]
+    return ledger.present(fixed * ~closes), ledger.present(fixed * closes)
+
+
+def by_period(network: Network, amounts: Floats) -> Floats:
+    """Amounts that go period after period, as those of `Demand` do, with a row for each."""
+    return amounts.reshape(network.period_count, -1)
+
+
+def typical(network: Network, amounts: Floats) -> Floats:
+    """The mean of the rows of `by_period`."""
+    return np.asarray(by_period(network, amounts).mean(axis=0))
+
+
+def revenues(network: Network, sales: Floats) -> Floats:
+    """What each order's sales bring over the horizon. They go period after period."""
+    earned = network.repeats * by_period(network, sales) * order_prices(network)
+    return np.asarray(network.discount @ earned)
+
+
+def profits(run: Run) -> list[float] | None:
+    """Each plan's, if that is the objective: the revenue of all demand less its total cost."""
+    if run.network.objective != "profit":
+        return None
+    return [full_revenue(run) - plan.total_cost for plan in run.front]
+
+
+def full_revenue(run: Run) -> float:
+    return float(revenues(run.network, Demand.of(run.network, run.settings.demand).expected).sum())
+
+
+def inventory_by_site(network: Network, plan: Plan) -> Floats:
+    """The safety stock and the cycle stock of each site in a mean period, by size."""
+    return np.asarray(np.mean(inventory_of(network, plan), axis=1) @ network.all_products.size)
 
 
 def product_units(network: Network) -> Units:
@@ -61,13 +109,27 @@ def product_units(network: Network) -> Units:
     )
 
 
-def built_options(network: Network, plan: Plan) -> tuple[list[str], Floats]:
-    """Each site's option and its capacity. A closed site has no option, and its most capacity."""
-    if network.options is None:
-        return [""] * network.site_count, network.capacity
-    built, opened = plan.built(network), plan.open_sites(network)
-    names = [network.all_options.names[at] if opened[site] else "" for site, at in enumerate(built)]
-    return names, np.where(opened, network.all_options.capacity[built], network.capacity)
+def capacities(network: Network, design: Ints) -> Floats:
+    """By period and site, that of the option in which it is open, or else zero."""
+    built = np.take_along_axis(network.stacked("all_options.capacity"), design, axis=1)
+    return np.where(design == CLOSED, 0.0, built)
+
+
+def built_options(
+    network: Network, plan: Plan, period: int | None = None
+) -> tuple[list[str], Floats]:
+    """Each site's options in turn, and its capacity: in one period, or the mean of all.
+
+    A site that stays closed has no option, and its most capacity.
+    """
+    design, names = plan.options(network), network.all_options.names
+    when = slice(None) if period is None else slice(period, period + 1)
+    options = [
+        ", then ".join(names[at] for at, _ in groupby(it for it in column if it != CLOSED))
+        for column in design[when].T.tolist()
+    ]
+    opened, capacity = (design[when] != CLOSED).any(axis=0), capacities(network, design)[when]
+    return options, np.where(opened, capacity.mean(axis=0), network.capacity)
 
 
 def open_options(network: Network, plan: Plan, echelon: Echelon) -> dict[str, str]:
@@ -80,22 +142,26 @@ def open_options(network: Network, plan: Plan, echelon: Echelon) -> dict[str, st
 def idle_sites(network: Network, plan: Plan) -> Flags:
     """The sites that are paid for only to make up a least number, or as closing costs more."""
     unused = plan.shipped(network) + plan.received(network)[: network.site_count] == 0
-    return np.asarray(plan.open_sites(network) & unused & (network.status != Status.OPEN))
+    unused &= ~plan.held(network).any(axis=(0, 2))
+    forced = (network.stacked("status") == Status.OPEN).any(axis=0)
+    counted = (network.site_echelon != Echelon.SUPPLIER) | network.is_counted_by_limits
+    return np.asarray(plan.open_sites(network) & unused & ~forced & counted)
 
 
 def part_of(plan: Plan, kept: Flags) -> Plan:
     """Only some of a plan's entries."""
-    products = None if plan.products is None else plan.products[kept]
-    return Plan(plan.lanes[kept], plan.quantity[kept], products)
+    products, periods = (None if it is None else it[kept] for it in (plan.products, plan.periods))
+    lanes, quantity = plan.lanes[kept], plan.quantity[kept]
+    return replace(plan, lanes=lanes, quantity=quantity, products=products, periods=periods)
 
 
 def missed(network: Network, demand: Demand, plan: Plan) -> Floats:
-    """The daily demand of each order that does not count as service.
+    """The demand of each order that does not count as service, period after period.
 
     That is what stays unmet, or with service by distance, what comes from further away.
     """
     if network.service_km is not None:
-        plan = part_of(plan, network.is_near[plan.lanes])
+        plan = part_of(plan, network.stacked("is_near")[plan.period_index, plan.lanes])
     rest = demand.expected - demand.sales(plan.filled(network))
     return np.where(rest > 1e-9 * demand.expected, rest, 0.0)
 
@@ -106,7 +172,8 @@ def product_service(network: Network, demand: Demand, plan: Plan) -> list[Produc
         return []
     names = network.products.names
     by_order = demand.expected, plan.filled(network), missed(network, demand, plan)
-    columns = (totals(network.orders.product, each, len(names)).tolist() for each in by_order)
+    means = (typical(network, each) for each in by_order)
+    columns = (totals(network.orders.product, each, len(names)).tolist() for each in means)
     return [row for row in map(ProductService, names, *columns) if row.demand]
 
 
@@ -128,5 +195,5 @@ def vehicle_use(network: Network, plan: Plan) -> list[VehicleUse]:
         load, trips, cost = (float(each[own].sum()) for each in (use.load, use.trips, use.cost))
         fill = min(load / trips / float(network.vehicles.capacity[vehicle]), 1.0) if trips else None
         name = network.vehicles.names[vehicle]
-        found.append(VehicleUse(name, int(own.sum()), load, int(trips) or None, fill, cost))
+        found.append(VehicleUse(name, int(own.sum()), load, round(trips, 2) or None, fill, cost))
     return found

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from scn_analysis.wording import gap_text, percent
+from scn_analysis.wording import cost_text, gap_text, percent
 from scn_deap.errors import DOUBT
 from scn_deap.model.bottleneck import least_gain, limit_text, unfinished_text
 from scn_deap.model.demand import Demand
@@ -47,7 +47,13 @@ class Caveats:
         if gap is None:
             return ""
         if gap == 0:
-            return "Proven optimal: no plan with this much service costs less."
+            like = "this little CO2" if self.run.network.co2_range else "this much service"
+            better = "earns more" if self.run.network.objective == "profit" else "costs less"
+            return f"Proven optimal: no plan with {like} {better}."
+        if self.run.network.objective == "profit":
+            more = self.run.front[number - 1].total_cost * gap / (1 + gap)
+            most = cost_text(math.ceil(100 * more) / 100, self.run.network.units)
+            return f"It is proven that no plan at its level earns over {most} more."
         return f"Its cost is proven to be at most {gap_text(gap)} above optimal."
 
     def wide_gap(self, number: int, folder: str = "RUN") -> str:
@@ -77,9 +83,10 @@ class Caveats:
         elif finding is None and self._may_be_cut_short:
             text = f"The front may be unfinished: time ran out at {percent(self._reached)} service."
         if not text and (missing := self._missing_levels):
+            traded = "the CO2 cut" if self.run.network.co2_range else "service"
             text = (
                 f"The front is unfinished: time ran out at the start of the search, and {missing} "
-                "whole percents of service have no plan of their own."
+                f"whole percents of {traded} have no plan of their own."
             )
         return text and f"{text} To go on: {self._resume(folder)}."
 
@@ -153,7 +160,7 @@ class Caveats:
         early = info.get("generations", math.inf) <= (settings.migration_interval or 0)
         if info.get("stopped_by") != "time limit" or settings.service or not early:
             return 0
-        reached = {int(100 * (plan.service_level + SERVICE_SLACK)) for plan in self.run.front}
+        reached = {int(100 * (plan.level + SERVICE_SLACK)) for plan in self.run.front}
         spanned = max(reached) - min(reached) + 1
         return spanned - len(reached) if len(reached) < LEAST_COVERAGE * spanned else 0
 

@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import pairwise, zip_longest
+from typing import Protocol
 
 from scn_deap.model.units import Units
 
@@ -15,14 +16,31 @@ SHOWN_PARTS = (
     "Material and supply",
     "Production and its lanes",
     "Delivery from DCs",
-    "Holding",
+    "Handling",
     "Closing costs",
+    "Investment",
+    "Stock",
+    "Safety stock",
+    "Cycle stock and ordering",
+    "Price of CO2",
+    "Lost revenue",
 )
 """The titles of `breakdown.shown_parts`."""
+KG_A_TONNE = 1000
 NOISE = 1e-9
 """Costs that differ by no more than this share of the total are the same."""
 KINDS = ("supplier", "plant", "DC", "retailer")
 ROUND_LEVELS = (*(tenths / 10 for tenths in range(1, 10)), 0.95, 0.98)
+
+
+class Measure(Protocol):
+    """Tells what a front trades against cost. A network does, and so do a choice's preferences."""
+
+    @property
+    def service_km(self) -> float | None: ...
+
+    @property
+    def co2_range(self) -> tuple[float, float] | None: ...
 
 
 def amount(value: float) -> str:
@@ -69,7 +87,7 @@ def change(value: float, base: float) -> str:
     """Such as '+1,200 (+3.4%)'."""
     if not difference(value, base):
         return "0"
-    relative = f" ({value / base - 1:+.1%})" if base else ""
+    relative = f" ({(value - base) / abs(base):+.1%})" if base else ""
     return f"{'+' if value > base else '-'}{amount(abs(value - base))}{relative}"
 
 
@@ -117,6 +135,32 @@ def within_km(service_km: float) -> str:
 def service_title(service_km: float | None) -> str:
     """What the service level is called on an axis or above a column."""
     return "Service level" if service_km is None else f"Share {within_km(service_km)}"
+
+
+def level_title(measure: Measure) -> str:
+    """What a front's level is called on an axis or above a column."""
+    if measure.co2_range is None:
+        return service_title(measure.service_km)
+    return "Share of the possible CO2 cut, from {} to {}".format(*map(co2_text, measure.co2_range))
+
+
+def level_word(measure: Measure) -> str:
+    """What follows a level's percentage."""
+    return "service" if measure.co2_range is None else "of the possible CO2 cut"
+
+
+def level_text(level: float, measure: Measure) -> str:
+    """Such as '73% service'."""
+    return f"{percent(level)} {level_word(measure)}"
+
+
+def co2_text(kg: float) -> str:
+    return f"{amount(kg)} kg" if abs(kg) < 10 * KG_A_TONNE else f"{amount(kg / KG_A_TONNE)} t"
+
+
+def profit_text(profit: float, units: Units) -> str:
+    """Such as 'a profit of €1,200.50'."""
+    return f"a {'loss' if profit < 0 else 'profit'} of {units.money(money(abs(profit)))}"
 
 
 def with_option(site: str, option: str) -> str:

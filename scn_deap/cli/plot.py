@@ -45,6 +45,9 @@ def plot(
     product: Annotated[
         str | None, typer.Option(metavar="NAME", help="Draw the flows of this product alone.")
     ] = None,
+    period: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Draw this period's flows, not the mean.")
+    ] = None,
     min_service: MinService = None,
     budget: Budget = None,
     weights: Weights = None,
@@ -61,7 +64,7 @@ def plot(
     from scn_deap.store.saving import locked_for_views
 
     with locked_for_views(folder, out := out or folder / PLOTS):
-        figures = _figures(folder, names, plan, product, preferences)
+        figures = _figures(folder, names, plan, product, period, preferences)
         _save({out / f"{name}.{suffix}": figure for name, figure in figures.items()}, out)
 
 
@@ -70,6 +73,7 @@ def _figures(
     names: list[str] | None,
     plan: int | None,
     product: str | None,
+    period: str | None,
     preferences: dict[str, Any],
 ) -> dict[str, "Figure"]:
     from scn_analysis import Choice, load_run, plots, select
@@ -82,6 +86,9 @@ def _figures(
         note_disagreement(folder, chosen)
         return chosen
 
+    def shown() -> int:
+        return choice().plan if plan is None else plan
+
     drawers = {
         "front": lambda: plots.plot_front(run, choice()),
         "population": lambda: plots.plot_population(run),
@@ -90,9 +97,9 @@ def _figures(
         "objectives": lambda: plots.plot_objectives(run, choice()),
         "convergence": lambda: plots.plot_convergence(run),
         "costs": lambda: plots.plot_costs(run),
-        "map": lambda: plots.plot_map(run, choice().plan if plan is None else plan, product),
-        "today": lambda: plots.plot_map(run, "today", product),
-        "flows": lambda: plots.plot_flows(run, choice().plan if plan is None else plan, product),
+        "map": lambda: plots.plot_map(run, shown(), product, period),
+        "today": lambda: plots.plot_map(run, "today", product, period),
+        "flows": lambda: plots.plot_flows(run, shown(), product, period),
     }
     figures = {}
     for name in names or PLOT_NAMES:

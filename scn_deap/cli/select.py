@@ -76,7 +76,7 @@ def _lost_sales_table(lost_sales: "LostSales") -> str:
 
 
 def _figures(option: "Alternative") -> tuple[str, ...]:
-    return str(option.plan), f"{option.total_cost:,.2f}", f"{option.service_level:.2%}"
+    return str(option.plan), f"{option.total_cost:,.2f}", f"{option.level:.2%}"
 
 
 def _rule_table(choice: "Choice") -> str:
@@ -89,7 +89,8 @@ def _membership_table(choice: "Choice") -> str:
     ranking = choice.ranking
     inputs = "cost", "lack", *choice.objectives[2:]
     grades = (f"{objective}:{name}" for objective in inputs for name in ranking.names)
-    rows = [("plan", "total cost", "service", *grades, "OAS", "")]
+    level = "CO2 cut" if choice.preferences.co2_range else "service"
+    rows = [("plan", "total cost", level, *grades, "OAS", "")]
     scored = zip(choice.candidates, ranking.memberships, ranking.oas, strict=True)
     for option, memberships, oas in scored:
         scores = (f"{score:.3f}" for score in (*memberships.flat, oas))

@@ -82,12 +82,17 @@ def _overall(result: "Simulation", seed: int | None) -> list[str]:
             "The plan delivers all mean demand. What follows is the fill rate: the share of "
             "varying demand that these deliveries meet, from however far they come."
         )
+    stock = (
+        "Nothing is drawn from the DCs' safety stock, so this is the fill rate without it."
+    ) * result.safety_stock
+    steady = "are set for each" if result.periods else "stay the same every"
     return [
         f"Plan {plan.plan}: {share(plan.service_level)} {service} at a total cost of "
         f"{cost_text(plan.total_cost, result.units)}",
         paragraph(meaning, "  "),
+        paragraph(stock, "  "),
         f"  Replayed over {horizons}, {source}",
-        f"  With the plan's own quantities, which stay the same every {result.units.period}:",
+        f"  With the plan's own quantities, which {steady} {result.units.period}:",
         f"  Fill rate over all {result.units.period}s: {share(result.fill_rate)}{expected}",
         f"  Chance of missing {share(result.target)} in a horizon: "
         f"{share(result.chance_of_missing)} ({missed:,} of {count:,})",

@@ -60,7 +60,7 @@ def test_a_network_without_dcs_hears_nothing_of_them(sheets):
     text, book = words(run, min_service=1), sheets(run, min_service=1)
     assert "rail 1 20 - - 20 road 1 10 - - 20" in text
     assert "DC" not in text + str(book)
-    assert "Holding" not in str(book)
+    assert "Handling" not in str(book)
     assert book["Retailers"][1][:2] == ("Shop", "Works")
 
 
@@ -148,7 +148,9 @@ def test_compare_shows_a_change_of_option_and_of_what_service_means(tmp_path, mo
         "near": by_distance(100),
     }
     assert compare(runs, service=0.5).options["full"] == (("Hub", "small", "large"),)
-    assert compare(runs, service=1).options == {"full": (), "near": (("Hub", "large", "small"),)}
+    result = compare(runs, service=1)
+    assert result.options == {"full": (), "near": ()}
+    assert result.option_changes(result.highest)["near"] == (("Hub", "large", "small"),)
     monkeypatch.chdir(tmp_path)
     for name, run in runs.items():
         run.save(name)

@@ -20,8 +20,9 @@ approx = pytest.approx
 
 
 def step(run, before, after):
-    plans = [priced_baseline(run), *(PricedPlan.of(run.network, plan) for plan in run.front)]
-    return Step(plans[before], plans[after], Demand.of(run.network, "mean"))
+    demand = Demand.of(run.network, "mean")
+    plans = [priced_baseline(run), *(PricedPlan.of(run.network, demand, it) for it in run.front)]
+    return Step(plans[before], plans[after], demand)
 
 
 def test_costs_follow_each_product_through_trips_options_and_an_idle_site():
@@ -55,8 +56,8 @@ def test_closing_costs_are_spread_by_quantity_and_shown_apart():
     run = against_today()
     flows = run.front[1].flows
     assert cost_to_serve(run.network, flows).total == approx([20 + 60 / 3, 80 + 60 * 2 / 3])
-    assert shown_parts(run.network, flows) == (0, 40, 0, 0, 100, 0, 20)
-    assert priced_baseline(run).parts == (0, 130, 0, 0, 260, 0, 0)
+    assert shown_parts(run.network, flows, {}) == (0, 40, 0, 0, 100, 0, 20, *[0] * 6)
+    assert priced_baseline(run).parts == (0, 130, 0, 0, 260, *[0] * 8)
 
 
 @given(tiny_wide_networks() | tiny_networks_of_today())
@@ -66,7 +67,7 @@ def test_the_costs_to_serve_add_up_to_the_total_even_where_goods_are_left_lying(
     plan = Plan.from_arcs(network, np.arange(len(quantity)), quantity)
     costs, total = cost_to_serve(network, plan), sum(cost_parts(network, plan))
     assert costs.total.sum() == approx(total if costs.units.any() else 0)
-    assert sum(shown_parts(network, plan)) == approx(total)
+    assert sum(shown_parts(network, plan, {})) == approx(total)
     assert np.min(costs.parts) >= -1e-9
 
 

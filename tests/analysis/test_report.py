@@ -48,7 +48,7 @@ def test_clicking_a_point_of_the_front_shows_that_plan(show):
     assert [row[:2] for row in rows(page, "#parts")] == [
         ["DCs, fixed", "150"],
         ["Delivery from DCs", "180"],
-        ["Holding", "30"],
+        ["Handling", "30"],
     ]
     assert "Costs 235 more for 50 points more service. Opens West." in text(page, "#difference")
     assert "East 100% 60 of 60 West 50% 40 of 80" in text(page, "#sites")

@@ -27,7 +27,7 @@ def test_the_summary_holds_what_a_planner_acts_on():
         "Open DCs (1 of 2): East",
         "It leaves 40 a day unmet (not served: Far).",
         "at least 55% service",
-        "DCs, fixed 50 36% Delivery from DCs 60 43% Holding 30 21%",
+        "DCs, fixed 50 36% Delivery from DCs 60 43% Handling 30 21%",
         "1 50.00% 125 -15 (-10.7%) 1 2 60.00% 140 recommended 1 3 100.00% 360 +220 (+157.1%) 2",
         "Bottleneck: None, as the front reaches 100%.",
         "my run/report.html",

@@ -21,7 +21,7 @@ def test_the_workbook_holds_the_front_and_the_chosen_plan(tmp_path):
     assert front["Total cost"] == [125, 140, 360]
     assert front["Service level"] == [0.5, 0.6, 1]
     assert front["Recommended"] == ["yes", None, None]
-    assert front["Holding"] == [25, 30, 30]
+    assert front["Handling"] == [25, 30, 30]
     assert front["Open DCs"] == ["East", "East", "East; West"]
     assert not {"Open plants", "Proven gap", "Expected fill rate"} & set(front)
     east, west = book["Sites"][1:]

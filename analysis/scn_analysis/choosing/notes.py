@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from scn_analysis.choosing.alternatives import Alternative, non_dominated
 from scn_analysis.choosing.lost_sales import LostSales
 from scn_analysis.choosing.preferences import Preferences
-from scn_analysis.wording import cost_text, within_km
+from scn_analysis.wording import co2_text, cost_text, within_km
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats
 from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
-from scn_deap.model.plan import NO_PLAN
+from scn_deap.model.plan import Plan
 from scn_deap.model.violations import violations
 from scn_deap.store.run import Run
 
@@ -34,9 +34,14 @@ def score_notes(
 ) -> tuple[str, ...]:
     """`values` are the objectives of the candidates."""
     notes = []
-    empty = sum(option.service_level <= SERVICE_SLACK for option in allowed)
+    empty = sum(option.level <= SERVICE_SLACK for option in allowed)
     left_out = 0 < empty < len(allowed)
-    if preferences.service_km is not None:
+    if ends := preferences.co2_range:
+        notes.append(
+            f"Every plan serves all demand. The possible CO2 cut is from {co2_text(ends[0])}, that "
+            f"of the cheapest plan, to {co2_text(ends[1])}."
+        )
+    elif preferences.service_km is not None:
         near = within_km(preferences.service_km)
         notes.append(f"Every plan serves all demand, and service is the share delivered {near}.")
         if preferences.scale == "linear":
@@ -60,11 +65,18 @@ def lost_sale_notes(
     notes = []
     if further := lost_sales.objectives.further:
         notes.append(f"Only the second opinion takes account of {listing(further)}.")
-    idle = objectives(network, demand, NO_PLAN)[0] + lost_sales.value(0.0)
-    allowed = not preferences.floor and not violations(network, demand, NO_PLAN)
+    if network.objective == "profit":
+        notes.append("The cost of a lost sale counts on top of the revenue that is lost.")
+    if network.discount[-1] != 1:
+        notes.append("Lost sales are not discounted.")
+    nothing = Plan.empty(network)
+    idle = objectives(network, demand, nothing)[0] + lost_sales.value(0.0)
+    allowed = not preferences.floor and not violations(network, demand, nothing)
     if allowed and idle < lost_sales.totals.min():
         notes.append(
             f"No plan pays for itself: to deliver nothing costs {cost_text(idle, network.units)} "
-            "with the lost sales. The cost of a lost sale should include the revenue that is lost."
+            "with the lost sales."
+            + " The cost of a lost sale should include the revenue that is lost."
+            * (network.objective != "profit")
         )
     return tuple(notes)

@@ -29,7 +29,7 @@ class Objectives:
     def values(self, options: Sequence[Alternative]) -> Floats:
         """`[plan, objective]`: cost, service, and the further ones."""
         return np.array(
-            [self.fitness.get(one.plan, (one.total_cost, one.service_level)) for one in options]
+            [self.fitness.get(one.plan, (one.total_cost, one.level)) for one in options]
         )
 
     def describe(self, option: Alternative) -> str:

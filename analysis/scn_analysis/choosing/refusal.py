@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from scn_analysis.choosing.alternatives import Alternative
-from scn_analysis.wording import money, percent, within_km
+from scn_analysis.wording import level_word, money, percent, within_km
 from scn_deap.model.bottleneck import limit_text
 from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import service_ceiling
@@ -19,7 +19,8 @@ def why_unmet(
 ) -> list[str]:
     """The verdict, the nearest plans, and what limits the network."""
     units = run.network.units if run else DAILY
-    limits = [f"at least {100 * floor:.10g}% service"] if floor else []
+    word = level_word(run.network) if run else "service"
+    limits = [f"at least {100 * floor:.10g}% {word}"] if floor else []
     limits += [f"a cost of at most {units.money(money(budget))}"] if budget is not None else []
     asked = " and ".join(limits)
     if run is None:
@@ -41,12 +42,12 @@ def _nearest(
     options: Sequence[Alternative], floor: float, budget: float | None, units: Units
 ) -> list[str]:
     """The most service within the budget, and the least cost at the floor or else at the top."""
-    top = min(floor, max(one.service_level for one in options))
-    reaching = [one for one in options if one.service_level >= top - SERVICE_SLACK]
+    top = min(floor, max(one.level for one in options))
+    reaching = [one for one in options if one.level >= top - SERVICE_SLACK]
     affordable = [one for one in options if budget is None or one.total_cost <= budget]
-    nearest = [min(reaching, key=lambda one: (one.total_cost, -one.service_level))]
+    nearest = [min(reaching, key=lambda one: (one.total_cost, -one.level))]
     if affordable:
-        nearest.append(max(affordable, key=lambda one: (one.service_level, -one.total_cost)))
+        nearest.append(max(affordable, key=lambda one: (one.level, -one.total_cost)))
     return [
         f"Nearest: {one.describe(units)}. It takes {_flags(one, floor, budget)}"
         for one in dict.fromkeys(nearest)
@@ -56,10 +57,8 @@ def _nearest(
 def _flags(option: Alternative, floor: float, budget: float | None) -> str:
     """What to change so that a plan qualifies, rounded so that it can be typed as it stands."""
     flags = []
-    if option.service_level < floor - SERVICE_SLACK:
-        flags.append(
-            f"--min-service {percent(math.floor(option.service_level * 1e4 + 1e-7) / 1e4)}"
-        )
+    if option.level < floor - SERVICE_SLACK:
+        flags.append(f"--min-service {percent(math.floor(option.level * 1e4 + 1e-7) / 1e4)}")
     if budget is not None and option.total_cost > budget:
         flags.append(f"--budget {math.ceil(option.total_cost)}")
     return " ".join(flags)

@@ -8,7 +8,7 @@ from scn_analysis.choosing.fuzzy import Ranking, Rule
 from scn_analysis.choosing.lost_sales import LostSales
 from scn_analysis.choosing.objectives import Objectives
 from scn_analysis.choosing.preferences import Preferences
-from scn_analysis.wording import cost_text, money, percent
+from scn_analysis.wording import cost_text, level_text, money, percent
 from scn_deap.errors import listing
 from scn_deap.model.units import DAILY, Units
 
@@ -73,6 +73,17 @@ class Choice:
         return self.chosen.service_level
 
     @property
+    def level(self) -> float:
+        """The service level, or against CO2 the share of the possible cut."""
+        return self.chosen.level
+
+    @property
+    def by_profit(self) -> bool:
+        """Whether the plan is chosen as the most profitable."""
+        alone = self.preferences.is_for_cost_alone and not self.lost_sales
+        return alone and self.chosen.profit is not None
+
+    @property
     def oas(self) -> float:
         return float(self.ranking.oas[self.row])
 
@@ -80,6 +91,8 @@ class Choice:
     def objectives(self) -> tuple[str, ...]:
         """The names of the inputs of the score."""
         lack = "1 / service" if self.preferences.scale == "inverse" else "1 - service"
+        if self.preferences.co2_range:
+            lack = "1 / CO2 cut" if self.preferences.scale == "inverse" else "CO2 left to cut"
         return "total cost", lack, *self.scored_on.further
 
     @property
@@ -103,10 +116,12 @@ class Choice:
                 "default": f" (half of {best}; --min-service sets another floor)",
                 "service": " (the run's --service)",
             }.get(preferences.floor_reason, "")
-            limits.append(f"at least {percent(preferences.floor)} service{why}")
+            limits.append(f"at least {level_text(preferences.floor, preferences)}{why}")
         if preferences.budget is not None:
             limits.append(f"a cost of at most {self.units.money(money(preferences.budget))}")
         which = f" with {' and '.join(limits)}" if limits else ""
+        if self.by_profit:
+            return f"It is the most profitable plan found{which}."
         if preferences.floor_reason == "service" and len(self.candidates) == 1:
             return f"The only candidate is the cheapest plan{which}."
         count, total = len(self.candidates), len(self.options)
@@ -124,10 +139,10 @@ class Choice:
         )
         if self.holds:
             return f"The choice holds for all {tried}."
-        levels = [option.service_level for option in chosen]
+        levels = [option.level for option in chosen]
         return (
             f"The choice holds in {chosen.count(self.chosen)} of {len(chosen)} trials with "
-            f"{tried}; the chosen service ranges from {percent(min(levels))} to "
+            f"{tried}; the chosen {self._traded} ranges from {percent(min(levels))} to "
             f"{percent(max(levels))}."
         )
 
@@ -153,7 +168,7 @@ class Choice:
         if len(self.candidates) == 1:
             return self.scope, *self.notes
         weights, inputs = self.preferences.weights, ("cost", *self.objectives[1:])
-        names = "cost", "service", *self.scored_on.further
+        names = "cost", self._traded, *self.scored_on.further
         each = [f"{weight:g} on {name}" for weight, name in zip(weights, names, strict=True)]
         weighted = f", with weights {listing(each, len(each))}" if len(set(weights)) > 1 else ""
         rules = (
@@ -173,8 +188,8 @@ class Choice:
     def to_json(self) -> dict[str, Any]:
         """What selection.json holds."""
         preferences = dict(vars(self.preferences))
-        for optional in ("service_km", "lost_sale_cost"):
-            if preferences[optional] is None:
+        for optional in ("service_km", "lost_sale_cost", "co2_range", "objective"):
+            if preferences[optional] in (None, "cost"):
                 del preferences[optional]
         scored = zip(self.candidates, self.ranking.oas, self.ranking.memberships, strict=True)
         priced = self.lost_sales and {
@@ -188,7 +203,7 @@ class Choice:
         return {
             **self._to_json(self.chosen),
             "oas": self.oas,
-            "method": "lost_sales" if priced else "fuzzy",
+            "method": "lost_sales" if priced else "profit" if self.by_profit else "fuzzy",
             **preferences,
             "weights": list(self.preferences.weights),
             **(priced or {}),
@@ -212,6 +227,10 @@ class Choice:
         """A plan with its figures, in the network's units."""
         return option.describe(self.units) + self.scored_on.describe(option)
 
+    @property
+    def _traded(self) -> str:
+        return "CO2 cut" if self.preferences.co2_range else "service"
+
     def _to_json(self, option: Alternative) -> dict[str, Any]:
         fitness = self.scored_on.fitness.get(option.plan)
         return option.to_json() | ({"fitness": list(fitness)} if fitness else {})
@@ -221,4 +240,5 @@ class Choice:
 
     def __repr__(self) -> str:
         how = "by lost sales" if self.lost_sales else f"OAS {self.oas:.3f}"
+        how = "by profit" if self.by_profit else how
         return f"Choice({self.describe(self.chosen)}, {how})"

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import starmap, zip_longest
 from os import PathLike
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
+from scn_analysis.breakdown import profits
 from scn_analysis.choosing.alternatives import Alternative, lowest
 from scn_analysis.choosing.csv_plans import read_plans
 from scn_analysis.choosing.fuzzy import WIDTHS, Ranking, fuzzy_rank
@@ -59,8 +61,9 @@ def select(
     `min_service` (a fraction; 0 for no floor), `budget` (infinity for none) and `weights` (cost,
     service, and any further objectives) default to what the run was given. With no floor from
     either, a run's candidates are its plans with at least half of the best service within the
-    budget; with service by distance, all of them. `scale` is 'inverse', unless service is by
-    distance and a candidate has at most half of the best.
+    budget; with service by distance, against CO2 or for profit, all of them. `scale` is 'inverse',
+    unless in those cases a candidate has at most half of the best. Against CO2, the share of the
+    possible cut takes the place of service. For profit, the most profitable candidate is chosen.
 
     With a `lost_sale_cost` for each unit unmet, by default the network's, the choice is the least
     of cost plus lost sales, and has no default floor. 'none' leaves the choice to the score.
@@ -74,17 +77,22 @@ def select(
     settings = run.settings if run else Settings(min_service=0.0)
     budget = settings.budget if budget is None else budget
     budget = None if budget == math.inf else budget
-    service_km = run.network.service_km if run else None
-    by_distance = service_km is not None
-    floor, reason = service_floor(min_service, settings, within(options, 0.0, budget), by_distance)
-    scale = scale or default_scale(within(options, floor, budget), by_distance)
+    service_km, co2_range = (run.network.service_km, run.network.co2_range) if run else (None, None)
+    objective = run.network.objective if run else "cost"
+    all_count = bool(run and run.network.serves_all) or objective == "profit"
+    floor, reason = service_floor(min_service, settings, within(options, 0.0, budget), all_count)
+    scale = scale or (
+        "linear" if co2_range else default_scale(within(options, floor, budget), all_count)
+    )
     weights = _weights(settings.weights if weights is None else weights, objectives.further)
-    preferences = Preferences(floor, reason, budget, weights, scale, sets, width, service_km)
+    preferences = Preferences(
+        floor, reason, budget, weights, scale, sets, width, service_km, None, co2_range, objective
+    )
     if not candidates_among(options, preferences):
         raise InputError(*why_unmet(options, floor, budget, run))
     choice = _by_score(options, preferences, objectives, run.network.units if run else DAILY)
     if run and unit_cost is not None:
-        if by_distance:
+        if preferences.serves_all:
             remarks.append("The cost of a lost sale plays no part, since no sale is lost.")
         else:
             choice = _by_lost_sales(choice, run, unit_cost)
@@ -113,7 +121,7 @@ def _by_lost_sales(fuzzy: Choice, run: Run, unit_cost: float) -> Choice:
     candidates = within(fuzzy.options, preferences.floor, preferences.budget)
     demand = Demand.of(run.network, run.settings.demand)
     lost_sales = LostSales(
-        unit_cost, demand.total * run.network.horizon, candidates, fuzzy.scored_on
+        unit_cost, demand.total * run.network.repeats, candidates, fuzzy.scored_on
     )
     return replace(
         fuzzy,
@@ -177,7 +185,7 @@ def _alternatives(source: Source) -> tuple[Run | None, tuple[Alternative, ...], 
                 "`scn-deap resume` and a longer --time-limit; if not, see what `scn-deap check` "
                 "says of its network."
             )
-        options = tuple(Alternative(p.plan, p.total_cost, p.service_level) for p in source.front)
+        options = tuple(starmap(Alternative.of, zip_longest(source.front, profits(source) or ())))
         return source, options, run_notes(source)
     options = tuple(Alternative(plan, float(c), float(s)) for plan, (c, s) in enumerate(source, 1))
     if not options or not all(

@@ -30,7 +30,10 @@ class Distances(NamedTuple):
 
 
 class Deliveries(NamedTuple):
-    """A plan's entries that reach a retailer over a lane of known length."""
+    """A plan's entries that reach a retailer over a lane of known length.
+
+    Their volumes add up to those of a mean period.
+    """
 
     node: Ints
     km: Floats
@@ -40,7 +43,7 @@ class Deliveries(NamedTuple):
     def of(cls, network: Network, plan: Plan) -> "Deliveries":
         node, km = network.lane_to[plan.lanes], network.lane_km[plan.lanes]
         known = (node >= network.site_count) & np.isfinite(km)
-        return cls(node[known], km[known], plan.volume(network)[known])
+        return cls(node[known], km[known], plan.volume(network)[known] / network.period_count)
 
 
 def distances(network: Network, plan: Plan, edges: Floats) -> Distances | None:
@@ -52,7 +55,8 @@ def distances(network: Network, plan: Plan, edges: Floats) -> Distances | None:
     unmeasured = (network.lane_to[plan.lanes] >= network.site_count) & ~np.isfinite(
         network.lane_km[plan.lanes]
     )
-    mean, unknown = np.average(km, weights=volume), plan.volume(network)[unmeasured].sum()
+    mean = np.average(km, weights=volume)
+    unknown = plan.volume(network)[unmeasured].sum() / network.period_count
     return Distances(float(mean), float(km.max()), int(node[km.argmax()]), by_band, float(unknown))
 
 

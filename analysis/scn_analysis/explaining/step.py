@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_analysis.explaining.priced import PricedPlan
-from scn_analysis.wording import difference
+from scn_analysis.wording import KG_A_TONNE, difference
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Echelon
@@ -25,7 +25,7 @@ class Rebuilt(NamedTuple):
 class Move(NamedTuple):
     """A retailer whose deliveries change their source. One without any is not served.
 
-    `quantity` is what changes source in one period, by size: all of it, if a side has no source.
+    `quantity` is what changes source in a mean period, by size: all of it, if a side has no source.
     """
 
     retailer: str
@@ -47,9 +47,13 @@ class Step:
 
     @property
     def gain(self) -> float:
-        """How much more counts as service in one period, by size."""
+        """How much more counts as service in a mean period, by size."""
         rise = self.after.service_level - self.before.service_level
-        return rise * self.demand.total if abs(rise) > SERVICE_SLACK else 0.0
+        return (
+            rise * self.demand.total / self.after.network.period_count
+            if abs(rise) > SERVICE_SLACK
+            else 0.0
+        )
 
     @property
     def unit_cost(self) -> float:
@@ -57,12 +61,26 @@ class Step:
         return self.cost / (self.gain * self.after.network.horizon)
 
     @property
+    def avoided(self) -> float:
+        """How much less CO2 is emitted over the horizon."""
+        return difference(self.before.co2 or 0.0, self.after.co2 or 0.0)
+
+    @property
+    def tonne_cost(self) -> float | None:
+        """The cost for each tonne that is `avoided`, if any is. A price of CO2 does not count."""
+        if self.avoided <= 0:
+            return None
+        return (self.cost / self.avoided + self.after.network.co2_price) * KG_A_TONNE
+
+    @property
     def opens(self) -> list[int]:
         return [site for site in self._sites(self.after) if not self.before.opened[site]]
 
     @property
     def closes(self) -> list[int]:
-        return [site for site in self._sites(self.before) if not self.after.opened[site]]
+        """Those that are not open after the step: at all, or no longer at the horizon's end."""
+        gone = ~self.after.opened | (self.before.is_open[-1] & ~self.after.is_open[-1])
+        return [site for site in self._sites(self.before) if gone[site]]
 
     @property
     def rebuilds(self) -> list[Rebuilt]:
@@ -96,10 +114,11 @@ class Step:
 
 
 def sources(plan: PricedPlan) -> list[dict[int, float]]:
-    """What each retailer gets from each of its sources, by size."""
+    """What each retailer gets from each of its sources in a mean period, by size."""
     network, lanes, first = plan.network, plan.flows.lanes, plan.network.site_count
     found: list[dict[int, float]] = [{} for _ in network.demand]
-    entries = network.lane_from[lanes], network.lane_to[lanes], plan.flows.volume(network)
+    volumes = plan.flows.volume(network) / network.period_count
+    entries = network.lane_from[lanes], network.lane_to[lanes], volumes
     for origin, end, volume in zip(*(column.tolist() for column in entries), strict=True):
         if end >= first:
             found[end - first][origin] = found[end - first].get(origin, 0.0) + volume

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_analysis.breakdown import built_options
+from scn_analysis.breakdown import built_options, profits
+from scn_analysis.plots.style import short
+from scn_analysis.wording import cost_text, profit_text
 from scn_deap.errors import InputError, suggestion
-from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.arrays import Floats, Ints, totals
 from scn_deap.model.front import FrontPlan
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
@@ -31,31 +33,61 @@ def numbered_plan(run: Run, number: int) -> FrontPlan:
     return run.front[number - 1]
 
 
-def amounts_of(network: Network, plan: Plan, product: str | None) -> Amounts:
-    """Of one product, or of all by size."""
-    return _all_products(network, plan) if product is None else _one_product(network, plan, product)
-
-
-def _all_products(network: Network, plan: Plan) -> Amounts:
-    return Amounts(
-        _between_places(network, plan.lanes, plan.volume(network)),
-        np.concatenate([plan.load(network), plan.delivered(network)]),
-        np.concatenate([built_options(network, plan)[1], network.demand]),
+def worth_text(run: Run, plan: FrontPlan) -> str:
+    """Its total cost, or such as 'a profit of €1,200'."""
+    earned, units = profits(run), run.network.units
+    return (
+        profit_text(earned[plan.plan - 1], units) if earned else cost_text(plan.total_cost, units)
     )
 
 
-def _one_product(network: Network, plan: Plan, name: str) -> Amounts:
+def period_number(network: Network, name: str | None) -> int | None:
+    if name is None:
+        return None
+    if network.periods is None:
+        raise InputError("The run's network has no periods table. Leave out --period.")
+    if name not in network.periods.names:
+        raise InputError(f"There is no period '{name}'. {suggestion(name, network.periods.names)}")
+    return network.periods.names.index(name)
+
+
+def period_text(network: Network, period: int | None) -> str:
+    """Which period a picture shows; empty if they are all alike."""
+    if network.periods is None:
+        return ""
+    if period is None:
+        return f"the mean of {network.units.horizon(network.horizon)}"
+    return short(network.periods.names[period])
+
+
+def amounts_of(
+    network: Network, plan: Plan, product: str | None, period: int | None = None
+) -> Amounts:
+    """Of one product, or of all by size; in one period, or the mean of all."""
+    when = np.ones(network.period_count) if period is None else np.eye(network.period_count)[period]
+    when /= when.sum()
+    first, then = network.site_count, network if period is None else network.timeline[period]
+    weight = network.all_products.size
+    load, limit = when @ plan.loads(network), built_options(network, plan, period)[1]
+    if product is not None:
+        number = _product_number(network, product)
+        weight, limit = np.eye(len(weight))[number], then.all_products.capacity[:, number]
+        load = when @ plan.work(network).done[..., number]
+    quantity = plan.quantity * weight[plan.product_index] * when[plan.period_index]
+    got = totals(network.lane_to[plan.lanes], quantity, len(network.names))[first:]
+    return Amounts(
+        _between_places(network, plan.lanes[quantity > 0], quantity[quantity > 0]),
+        np.concatenate([load, got]),
+        np.concatenate([limit, then.all_products.demand @ weight]),
+    )
+
+
+def _product_number(network: Network, name: str) -> int:
     if (products := network.products) is None:
         raise InputError("The run's network has no products. Leave out --product.")
     if name not in products.names:
         raise InputError(f"There is no product '{name}'. {suggestion(name, products.names)}")
-    product = products.names.index(name)
-    own = plan.product_index == product
-    return Amounts(
-        _between_places(network, plan.lanes[own], plan.quantity[own]),
-        np.maximum(*plan.by_product(network))[:, product],
-        np.concatenate([products.capacity[:, product], products.demand[:, product]]),
-    )
+    return products.names.index(name)
 
 
 def _between_places(network: Network, lanes: Ints, quantities: Floats) -> Flows:

@@ -60,6 +60,8 @@ class Drawing:
                     lines.append(line)
                     colours.append(delivery if end >= first else (NEUTRAL, SUPPLY_ALPHA))
                     widths.append(width)
+                if self.network.echelon[end] <= self.network.echelon[origin]:
+                    self._arrow(*ends[:2])
         lanes = LineCollection(lines, colors=colours, linewidths=widths, capstyle="round")
         self.axes.add_collection(lanes, autolim=False)
 
@@ -127,6 +129,12 @@ class Drawing:
         if lacking := int(np.count_nonzero(~self.located)):
             note = f"Not drawn for lack of coordinates: {counted(lacking, 'place')}."
             self.axes.figure.text(0.5, 0.012, note, ha="center", size=8.5, color=NEUTRAL)
+
+    def _arrow(self, start: Floats, stop: Floats) -> None:
+        """On a lane whose direction does not follow from the kinds of its ends."""
+        tail, head = (tuple(start + along * (stop - start)) for along in (0.59, 0.6))
+        look = {"arrowstyle": "-|>", "color": NEUTRAL, "shrinkA": 0, "shrinkB": 0}
+        self.axes.annotate("", head, tail, arrowprops={**look, "mutation_scale": 14})
 
     def _scatter(
         self,

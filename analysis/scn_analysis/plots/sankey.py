@@ -8,12 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scn_analysis.breakdown import built_options, product_units
-from scn_analysis.plots.amounts import Amounts, Flows, amounts_of, numbered_plan
+from scn_analysis.plots.amounts import (
+    Amounts,
+    Flows,
+    amounts_of,
+    numbered_plan,
+    period_number,
+    period_text,
+    worth_text,
+)
 from scn_analysis.plots.style import COLOURS, NothingToPlotError, short
 from scn_analysis.wording import (
     KINDS,
     capitalised,
-    cost_text,
+    level_text,
     money,
     percent,
     with_option,
@@ -39,27 +47,33 @@ class Bar:
     label: str
 
 
-def plot_flows(run: Run, plan: int, product: str | None = None) -> Figure:
+def plot_flows(
+    run: Run, plan: int, product: str | None = None, period: str | None = None
+) -> Figure:
     """One period's flows of the plan with this number: of one product, or of all by size.
 
+    With periods they are those of the one with this name, or else the mean of all.
     Sites that ship nothing are left out, and lanes side by side are one ribbon.
     """
     network, shown = run.network, numbered_plan(run, plan)
-    amounts = amounts_of(network, shown.flows, product)
+    when = period_number(network, period)
+    amounts = amounts_of(network, shown.flows, product, when)
     if not amounts.flows:
-        raise NothingToPlotError(f"Plan {plan} ships nothing of '{product}'.")
-    bars, flows = _diagram(network, amounts, built_options(network, shown.flows)[0])
+        what = f" of '{product}'" * bool(product) + f" in {period}" * bool(period)
+        raise NothingToPlotError(f"Plan {plan} ships nothing{what}.")
+    bars, flows = _diagram(network, amounts, built_options(network, shown.flows, when)[0])
     columns = _columns(bars, flows)
     longest = max(map(len, columns))
-    scale = (FLOW_HEIGHT + FLOW_HEIGHT_A_BAR * longest) / sum(
-        bars[node].size for node in columns[-1]
+    scale = (FLOW_HEIGHT + FLOW_HEIGHT_A_BAR * longest) / max(
+        sum(bars[node].size for node in column) for column in columns
     )
     height = max(sum(bars[node].size * scale + LINE for node in column) for column in columns)
     figure = Figure(
         figsize=(COLUMN_WIDTH * max(len(columns), 3 * bool(network.additions)) + 0.5, height + 1.0),
         layout="constrained",
     )
-    figure.suptitle(_title(network, shown, amounts, product), parse_math=False)
+    lines = _title(run, shown, amounts, product), capitalised(period_text(network, when))
+    figure.suptitle("\n".join(filter(None, lines)), parse_math=False)
     axes = figure.subplots()
     axes.set(xlim=(-0.02, len(columns) - 0.15), ylim=(height, 0))
     axes.set_axis_off()
@@ -67,13 +81,15 @@ def plot_flows(run: Run, plan: int, product: str | None = None) -> Figure:
     return figure
 
 
-def _title(network: Network, plan: FrontPlan, amounts: Amounts, product: str | None) -> str:
+def _title(run: Run, plan: FrontPlan, amounts: Amounts, product: str | None) -> str:
+    network = run.network
     what = "" if product is None else f"{short(product)} in "
     units = network.units if product is None else product_units(network)
     flows = f"{units.adjective.capitalize()} flows" + f" ({short(units.unit)})" * bool(units.unit)
-    title = (
-        f"{flows} of {what}plan {plan.plan}: cost {printable(cost_text(plan.total_cost, units))}"
-    )
+    worth = "cost " * (network.objective == "cost") + printable(worth_text(run, plan))
+    title = f"{flows} of {what}plan {plan.plan}: {worth}"
+    if network.co2_range:
+        return f"{title}, {level_text(plan.level, network)}"
     if network.service_km is not None:
         return f"{title}, {percent(plan.service_level)} of demand {within_km(network.service_km)}"
     unserved = np.sum(((amounts.load == 0) & (amounts.limit > 0))[network.site_count :])
@@ -119,14 +135,31 @@ def _columns(bars: dict[int, Bar], flows: Flows) -> list[list[int]]:
     """Each node stands level with the mean of its sources, so that few ribbons cross."""
     columns: list[list[int]] = []
     place: dict[int, float] = {}
-    for echelon in sorted({bar.echelon for bar in bars.values()}):
+    stages = _stages(bars, flows)
+    for stage in sorted(set(stages.values())):
         pull: dict[int, float] = defaultdict(float)
         for (origin, end), quantity in flows.items():
             pull[end] += place.get(origin, 0.0) * quantity / bars[end].size
-        column = [node for node, bar in bars.items() if bar.echelon == echelon]
+        column = [node for node in bars if stages[node] == stage]
         columns.append(sorted(column, key=lambda node: round(pull[node], 9)))
         place |= {node: (at + 0.5) / len(column) for at, node in enumerate(columns[-1])}
     return columns
+
+
+def _stages(bars: dict[int, Bar], flows: Flows) -> dict[int, tuple[int, int]]:
+    """Each node's echelon, and how many sites of that echelon come before it on a route.
+
+    Products or periods together may form a circle. It is cut where the fewest lanes come in.
+    """
+    feeders: dict[int, set[int]] = {node: set() for node in bars}
+    for origin, end in flows:
+        if bars[origin].echelon == bars[end].echelon:
+            feeders[end].add(origin)
+    depth = {node: 0 for node in bars if not feeders[node]}
+    while left := [node for node in bars if node not in depth]:
+        node = min(left, key=lambda it: len(feeders[it].difference(depth)))
+        depth[node] = 1 + max(depth.get(feeder, -1) for feeder in feeders[node])
+    return {node: (bar.echelon, depth[node]) for node, bar in bars.items()}
 
 
 def _draw_bars(

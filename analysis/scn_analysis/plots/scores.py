@@ -18,7 +18,7 @@ from scn_analysis.plots.style import (
     panels,
     service_axis,
 )
-from scn_analysis.wording import service_title
+from scn_analysis.wording import level_title
 from scn_deap.text import printable
 
 
@@ -51,7 +51,7 @@ def plot_oas(choice: Choice) -> Figure:
     """Each candidate's score, beside what the knee and TOPSIS would choose."""
     label, choice = _label(choice), choice.fuzzy
     figure, (axes,) = panels("Overall activation score along the front: the lowest wins")
-    service = np.array([option.service_level for option in choice.candidates])
+    service = np.array([option.level for option in choice.candidates])
     order, oas = np.argsort(service), choice.ranking.oas
     axes.plot(
         service[order],
@@ -64,10 +64,10 @@ def plot_oas(choice: Choice) -> Figure:
     )
     others = (choice.knee, "Knee", "s", GREEN), (choice.topsis, "TOPSIS", "^", ORANGE)
     for option, name, marker, colour in others:
-        point = option.service_level, oas[choice.candidates.index(option)]
+        point = option.level, oas[choice.candidates.index(option)]
         axes.plot(*point, marker, ms=9, mfc="none", mec=colour, mew=1.5, label=name)
-    circle(axes, choice.service_level, choice.oas, label)
-    service_axis(axes.xaxis, service_title(choice.preferences.service_km))
+    circle(axes, choice.level, choice.oas, label)
+    service_axis(axes.xaxis, level_title(choice.preferences))
     axes.set_ylabel("OAS")
     _legend_below(figure, axes)
     return figure

@@ -18,7 +18,7 @@ from scn_analysis.plots.style import (
     panels,
     service_axis,
 )
-from scn_analysis.wording import service_title
+from scn_analysis.wording import level_title
 from scn_deap.model.indicators import MAXIMISE
 from scn_deap.store.run import Run
 from scn_deap.text import printable
@@ -42,12 +42,10 @@ def plot_population(run: Run) -> Figure:
         colour = GREY if later else COLOURS[rank]
         axes.plot(service, cost, "os^Dv."[rank], ms=5, color=colour, label=label, zorder=9 - rank)
     if run.front and not run.fitness_names[2:]:
-        cost, service = np.array(
-            [p.fitness or (p.total_cost, p.service_level) for p in run.front]
-        ).T
+        cost, service = np.array([p.fitness or (p.total_cost, p.level) for p in run.front]).T
         axes.plot(service, cost, color=GREY, linewidth=0.8, label="The run's front")
     cost_label = "Cost in the run's own fitness" if run.fitness_names else cost_title(run.network)
-    objective_axes(axes, run.network.service_km, cost_label)
+    objective_axes(axes, level_title(run.network), cost_label)
     legend(axes)
     return figure
 
@@ -76,7 +74,7 @@ def plot_convergence(run: Run) -> Figure:
     size.set_ylabel("Plans on the front")
     size.yaxis.set_major_locator(MaxNLocator(integer=True))
     cost_axis(cost.yaxis, printable(run.network.units.money_label("Total cost")))
-    service_axis(service.yaxis, service_title(run.network.service_km))
+    service_axis(service.yaxis, level_title(run.network))
     legend(cost)
     legend(service)
     return figure

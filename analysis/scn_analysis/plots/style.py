@@ -10,7 +10,6 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from scn_analysis.wording import service_title
 from scn_deap.atomic import replacing
 from scn_deap.errors import InputError
 from scn_deap.model.network import Network
@@ -21,7 +20,16 @@ from scn_deap.text import printable
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 BLUE, ORANGE, GREEN, *_, RED = COLOURS
 GREY, INK = "#9AA0A6", "#17222D"
-PART_COLOURS = (*COLOURS, "#6B7885")
+PART_COLOURS = (
+    *COLOURS,
+    "#6B7885",
+    "#332288",
+    "#8C5A2B",
+    "#8FA31E",
+    "#11606B",
+    "#882255",
+    "#C5CBD2",
+)
 LONGEST_NAME = 28
 POINTS_AN_INCH = 72
 
@@ -50,15 +58,15 @@ def service_axis(axis: Axis, label: str = "Service level") -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(100 * value, 9) + 0:g}%"))
 
 
-def objective_axes(axes: Axes, service_km: float | None, cost: str) -> None:
-    service_axis(axes.xaxis, service_title(service_km))
+def objective_axes(axes: Axes, level: str, cost: str) -> None:
+    service_axis(axes.xaxis, level)
     cost_axis(axes.yaxis, cost)
 
 
-def cost_title(network: Network) -> str:
+def cost_title(network: Network, what: str = "Total cost") -> str:
     """Such as 'Total cost over 1 year (€)'."""
     units = network.units
-    return printable(units.money_label(f"Total cost over {units.horizon(network.horizon)}"))
+    return printable(units.money_label(f"{what} over {units.horizon(network.horizon)}"))
 
 
 def circle(axes: Axes, x: float, y: float, label: str) -> None:

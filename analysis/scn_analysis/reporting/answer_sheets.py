@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from scn_analysis.explaining.cost_to_serve import cost_to_serve
 from scn_analysis.explaining.distances import distances, retailer_km
 from scn_analysis.explaining.priced import PricedPlan
 from scn_analysis.explaining.step import sources
@@ -23,7 +22,13 @@ from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import band_names, flow_title, per_unit
 from scn_deap.model.network import Echelon
 
-SERVING_PARTS = ("Last lane", "Supply and handling", "Sites, fixed", "Idle and closed sites")
+SERVING_PARTS = (
+    "Last lane",
+    "Supply and handling",
+    "Sites, fixed",
+    "Idle and closed sites",
+    "Stock",
+)
 
 
 def answer_sheets(recommendation: Recommendation) -> dict[str, list[Column]]:
@@ -96,6 +101,8 @@ def _cost_to_serve(recommendation: Recommendation) -> list[Column]:
     network, plan, units = recommendation.run.network, recommendation.chosen, recommendation.units
     costs, rate = recommendation.cost_to_serve, units.money_label(f"Cost {per_unit(units)}")
     served_from = [joined([network.names[site] for site in sites]) for sites in sources(plan)]
+    titles = list(SERVING_PARTS)
+    titles[3] += ", final stock" * ("stock" in network.additions and not network.cyclic)
     columns = [
         Column("Retailer", TEXT, network.names[network.site_count :]),
         Column("Served from", TEXT, served_from),
@@ -107,15 +114,13 @@ def _cost_to_serve(recommendation: Recommendation) -> list[Column]:
         ),
         *(
             Column(units.money_label(name), MONEY, part)
-            for name, part in zip(SERVING_PARTS, costs.parts, strict=True)
+            for name, part in zip(titles, costs.parts, strict=True)
             if part.any()
         ),
         Column(units.money_label("Cost to serve"), MONEY, costs.total),
         Column(rate, MONEY, costs.per_unit),
         *(
-            Column(
-                f"{other.title}: {rate}", MONEY, cost_to_serve(other.network, other.flows).per_unit
-            )
+            Column(f"{other.title}: {rate}", MONEY, other.cost_to_serve.per_unit)
             for other in key_plans(recommendation)
             if other is not plan
         ),

@@ -1,22 +1,22 @@
 """A manager's questions, answered in the same words in the summary, the page and the workbook."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
 
 from scn_analysis.explaining.distances import distances
 from scn_analysis.explaining.priced import PricedPlan
 from scn_analysis.explaining.step import Step
-from scn_analysis.reporting.comparisons import Table, moves_table, savings_table
+from scn_analysis.reporting.answer import Answer
+from scn_analysis.reporting.comparisons import moves_table, savings_table
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import (
     amount,
+    co2_text,
     cost_text,
     counted,
     difference,
     flow_text,
     km_text,
+    level_text,
     percent,
     price_text,
 )
@@ -30,19 +30,10 @@ SERVING_RULE = (
     "delivered. So the costs to serve add up to the total."
 )
 
-
-class Answer(NamedTuple):
-    """`headline` follows the question or the `topic`. `plan` is the one that it is about."""
-
-    question: str
-    topic: str
-    headline: str
-    details: Sequence[str] = ()
-    plan: int | None = None
-    sites: Sequence[tuple[str, Sequence[str]]] = ()
-    tables: Sequence[Table] = ()
-    """The summary has room for the first."""
-    problems: Sequence[str] = ()
+STOCK_RULE = (
+    "Stock carries its costs into the next period, and components into what is built from them. "
+    "Final stock is spread like an idle site."
+)
 
 
 def answers(recommendation: Recommendation) -> list[Answer]:
@@ -52,10 +43,21 @@ def answers(recommendation: Recommendation) -> list[Answer]:
     return [answer._replace(details=list(filter(None, answer.details))) for answer in found]
 
 
+def serving_rule(recommendation: Recommendation) -> str:
+    additions = recommendation.run.network.additions
+    return (
+        SERVING_RULE
+        + " Lost revenue is left out of both." * ("profit" in additions)
+        + f" {STOCK_RULE}" * bool({"stock", "bom"}.intersection(additions))
+    )
+
+
 def figures(recommendation: Recommendation, plan: PricedPlan) -> str:
     """Such as 'plan 9, 73% service at a total cost of €1,200'."""
-    cost = cost_text(plan.total_cost, recommendation.units)
-    return f"plan {plan.number}, {percent(plan.service_level)} service at a total cost of {cost}"
+    level = level_text(plan.level, plan.network)
+    if recommendation.against_co2:
+        level = f"{co2_text(plan.co2 or 0.0)} of CO2 ({percent(plan.level)} of the possible cut)"
+    return f"plan {plan.number}, {level} at {recommendation.worth(plan)}"
 
 
 def _highest_service(recommendation: Recommendation) -> Answer | None:
@@ -68,7 +70,12 @@ def _highest_service(recommendation: Recommendation) -> Answer | None:
         f"The step from plan {step.before.number} costs {cost_text(step.cost, units)} for {more}: "
         f"{price_text(step.unit_cost, units)}."
     ]
-    if step.cost <= 0:  # only a fitness of the user's keeps such a plan from being chosen
+    if fullest.profit is not None and step.cost > 0:
+        details = [
+            f"The step from plan {step.before.number} gives up {cost_text(step.cost, units)} of "
+            f"profit for {more}: {price_text(step.unit_cost, units)}."
+        ]
+    elif step.cost <= 0:  # only a fitness of the user's keeps such a plan from being chosen
         details = [f"It serves {more} than plan {step.before.number}, and costs no more."]
     elif not (nearby or recommendation.choice.lost_sales):
         details[0] += " It pays if a lost sale costs more than that."
@@ -100,13 +107,15 @@ def _lost_sales(recommendation: Recommendation) -> Answer | None:
 
 
 def _against_today(recommendation: Recommendation) -> Answer | None:
-    today, step, units = recommendation.today, recommendation.from_today, recommendation.units
+    today, step = recommendation.today, recommendation.from_today
     if today is None:
         return None
     info = recommendation.run.info.get("baseline", {})
     details = [
-        f"Today's network gives {percent(today.service_level)} service at a total cost of "
-        f"{cost_text(today.total_cost, units)}.",
+        f"Today's network gives {percent(today.service_level)} service at "
+        f"{recommendation.worth(today)}"
+        + f", and emits {co2_text(today.co2 or 0.0)} of CO2" * (today.co2 is not None)
+        + ".",
         *info.get("notes", ()),
     ]
     answer = Answer("What do we save against today?", "Against today", "", details)
@@ -114,16 +123,16 @@ def _against_today(recommendation: Recommendation) -> Answer | None:
     if not today.delivered:
         return answer._replace(headline="no saving can be stated, as today's sites deliver nothing")
     if recommendation.today_falls_short:
-        served = today.delivered / recommendation.demand.total
+        served = today.delivered / recommendation.mean_demand
         why = f"today's network delivers {percent(served)} of demand, and every plan all of it"
         return answer._replace(headline=f"the costs do not compare, as {why}")
     if step is None:
-        return answer._replace(headline="no plan found gives as much service as today's network")
+        like = "emits as little CO2" if recommendation.against_co2 else "gives as much service"
+        return answer._replace(headline=f"no plan found {like} as today's network")
     details += [_closing(step), _site_changes(step), _moves(step)]
-    if recommendation.plan.service_level < today.service_level - SERVICE_SLACK:
-        details.append(
-            f"The recommended plan {recommendation.plan.plan} gives less service than today."
-        )
+    if recommendation.plan.level < today.level - SERVICE_SLACK:
+        worse = "emits more CO2" if recommendation.against_co2 else "gives less service"
+        details.append(f"The recommended plan {recommendation.plan.plan} {worse} than today.")
     tables = list(filter(None, (savings_table(step), moves_table(step))))
     return answer._replace(headline=_saving(step), plan=step.after.number, tables=tables)
 
@@ -134,13 +143,18 @@ def _saving(step: Step) -> str:
     cost += f" ({abs(step.cost) / base:.1%})" if base else ""
     verdict = f"saves {cost}" if step.cost < 0 else f"costs {cost} more"
     verdict = verdict if step.cost else "costs the same"
+    if plan.profit is not None and step.cost:
+        change = cost_text(abs(step.cost), plan.network.units)
+        verdict = f"earns {change} {'more' if step.cost < 0 else 'less'}"
+    if plan.network.co2_range and step.avoided:
+        return f"plan {plan.number} {verdict}, with {co2_text(step.avoided)} less CO2"
     if step.gain:
         return f"plan {plan.number} {verdict}, with more service: {percent(plan.service_level)}"
     return f"plan {plan.number} {verdict} at the same service"
 
 
 def _closing(step: Step) -> str:
-    closing, units = step.after.parts[-1], step.after.network.units
+    closing, units = step.after.part("closing_cost"), step.after.network.units
     if not closing:
         return ""
     running = difference(closing, step.cost, step.before.total_cost)

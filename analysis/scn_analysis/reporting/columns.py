@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_deap.model.arrays import Floats
+from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.network import Network
 
 TEXT, COUNT, MONEY, SHARE, SCORE = "General", "0", "#,##0.00", "0.00%", "0.000"
 KM, FIGURE = "#,##0.0", "#,##0.00##"
@@ -28,6 +29,15 @@ def known(values: Floats) -> Sequence[float] | Floats:
 def quantity_style(recommendation: Recommendation) -> str:
     whole = recommendation.run.network.whole and not recommendation.demand.uncertain
     return "#,##0" if whole else MONEY
+
+
+def product_names(network: Network, products: Ints) -> Column:
+    return Column("Product", TEXT, [network.all_products.names[at] or None for at in products])
+
+
+def period_names(network: Network, periods: Ints) -> Column:
+    names = network.periods.names if network.periods else (None,)
+    return Column("Period", TEXT, [names[at] for at in periods])
 
 
 def joined(names: Sequence[str]) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from scn_analysis.explaining.distances import distances
@@ -19,8 +20,8 @@ from scn_analysis.wording import (
     flow_title,
     gap_text,
     km_text,
+    level_title,
     per_unit,
-    service_title,
     share,
 )
 from scn_deap.errors import listing
@@ -53,8 +54,8 @@ def key_plans(recommendation: Recommendation) -> dict[PricedPlan, str]:
         "baseline": recommendation.today,
         "recommended": recommendation.chosen,
         "second opinion": fuzzy and recommendation.priced[fuzzy.plan - 1],
-        "today's service": step and step.after,
-        "highest service": recommendation.fullest,
+        "today's CO2" if recommendation.against_co2 else "today's service": step and step.after,
+        "least CO2" if recommendation.against_co2 else "highest service": recommendation.fullest,
     }
     plans = sorted({plan for plan in roles.values() if plan}, key=lambda plan: plan.number or 0)
     return {plan: ", ".join(role for role in roles if roles[role] is plan) for plan in plans}
@@ -70,6 +71,12 @@ def side_by_side(recommendation: Recommendation) -> list[Row]:
         Row(flow_title("Delivered", units), "quantity", [plan.delivered for plan in plans]),
         Row(units.money_label("Total cost"), "cost", [plan.total_cost for plan in plans]),
         *(Row(name, "part", costs) for name, costs in parts),
+        *(
+            Row(units.money_label(name.title()), "cost", [getattr(plan, name) for plan in plans])
+            for name in ("revenue", "profit")
+            if network.objective == "profit"
+        ),
+        Row("CO2 (kg)", "quantity", [plan.co2 for plan in plans]),
         *_lost_sales(recommendation, plans),
         *(
             Row(name, "fitness", [recommendation.fitness(plan).get(name) for plan in plans])
@@ -83,7 +90,7 @@ def side_by_side(recommendation: Recommendation) -> list[Row]:
             for echelon in COUNTED
         ),
     ]
-    service = Row(service_title(network.service_km), "share", [p.service_level for p in plans])
+    service = Row(level_title(network), "share", [plan.level for plan in plans])
     return [service, *(row for row in rows if any(row.values) or row.kind in ("cost", "fitness"))]
 
 
@@ -135,16 +142,16 @@ def moves_table(step: Step) -> Table:
 def alternatives(recommendation: Recommendation) -> list[FrontPlan]:
     """The recommended plan among the cheapest for round levels: two below it, all above.
 
-    With service by distance the cheapest of all joins them, since it too serves everyone.
+    Where every plan serves everyone, the cheapest of all joins them.
     """
     front, chosen = recommendation.run.front, recommendation.plan.plan
     plans = (
-        cheapest_reaching(front, level)
-        for level in (*ROUND_LEVELS, recommendation.fullest.service_level)
+        cheapest_reaching(front, level) for level in (*ROUND_LEVELS, recommendation.fullest.level)
     )
     numbers = sorted({chosen, *(plan.plan for plan in plans if plan)})
     shown = numbers[max(numbers.index(chosen) - 2, 0) :]
-    return [front[n - 1] for n in (sorted({1, *shown}) if recommendation.nearby else shown)]
+    cheapest = [1] * recommendation.run.network.serves_all
+    return [front[number - 1] for number in sorted({*cheapest, *shown})]
 
 
 def alternatives_table(recommendation: Recommendation) -> Table:
@@ -152,15 +159,29 @@ def alternatives_table(recommendation: Recommendation) -> Table:
     run, chosen, plans = recommendation.run, recommendation.plan, alternatives(recommendation)
     if len(plans) < 2:
         return []
-    gaps = recommendation.caveats.gaps
+    gaps, label = recommendation.caveats.gaps, run.network.units.money_label
+    priced = [recommendation.priced[plan.plan - 1] for plan in plans]
+    worth = {
+        plan.number: plan.total_cost if plan.profit is None else plan.profit for plan in priced
+    }
+    tonnes = [Step(*pair, recommendation.demand).tonne_cost for pair in pairwise(priced)]
     columns = {
         "Plan": [str(plan.plan) for plan in plans],
-        "Service": [share(plan.service_level) for plan in plans],
+        "CO2 cut" if recommendation.against_co2 else "Service": [share(p.level) for p in plans],
         "Fill rate": [share(p.fill_rate or 0) for p in plans if recommendation.shows_fill_rate],
-        run.network.units.money_label("Total cost"): [amount(plan.total_cost) for plan in plans],
+        label("Revenue"): [amount(plan.revenue) for plan in priced if plan.revenue is not None],
+        label("Profit" if run.network.objective == "profit" else "Total cost"): [
+            amount(value) for value in worth.values()
+        ],
         "Difference": [
-            "recommended" if plan is chosen else change(plan.total_cost, chosen.total_cost)
-            for plan in plans
+            "recommended" if number == chosen.plan else change(value, worth[chosen.plan])
+            for number, value in worth.items()
+        ],
+        "CO2 (kg)": [amount(plan.co2) for plan in plans if plan.co2 is not None],
+        label("Step, a tonne"): [
+            "-" if cost is None else amount(cost)
+            for cost in (None, *tonnes)
+            if recommendation.against_co2
         ],
         **{
             name: [figure(plan.fitness[at]) for plan in plans]
@@ -168,9 +189,19 @@ def alternatives_table(recommendation: Recommendation) -> Table:
         },
         "Plants": [str(len(p.open_plants)) for p in plans if run.network.count(Echelon.PLANT)],
         "DCs": [str(len(plan.open_dcs)) for plan in plans if run.network.count(Echelon.DC)],
+        label("Inventory cost"): [
+            amount(plan.inventory_cost) for plan in priced if "inventory" in run.network.additions
+        ],
         "Proven gap": [gap_text(gaps[plan.plan - 1]) for plan in plans if set(gaps) != {None}],
     }
     return list(zip(*([name, *cells] for name, cells in columns.items() if cells), strict=True))
+
+
+def alternatives_title(recommendation: Recommendation) -> str:
+    if recommendation.against_co2:
+        return "What other cuts in CO2 cost"
+    earns = recommendation.run.network.objective == "profit"
+    return f"What other service levels {'earn' if earns else 'cost'}"
 
 
 def cases_table(recommendation: Recommendation) -> Table:

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from scn_analysis.reporting import comparisons
-from scn_analysis.reporting.answers import SERVING_RULE, answers
+from scn_analysis.reporting.answers import answers, serving_rule
 from scn_analysis.reporting.page_data import page_data
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.templating import page_template, template_text
@@ -12,10 +12,12 @@ from scn_analysis.wording import (
     KINDS,
     amount,
     capitalised,
+    co2_text,
     cost_text,
     counted,
     flow_text,
     gap_text,
+    money,
     per_unit,
     percent,
     share,
@@ -36,6 +38,7 @@ SCRIPTS = (
     "diagram.js",
     "plan.js",
     "tables.js",
+    "periods.js",
     "serving.js",
     "page.js",
 )
@@ -47,7 +50,9 @@ def write_page(recommendation: Recommendation, path: Path) -> None:
         "report.html",
         amount=amount,
         capitalised=capitalised,
+        co2=co2_text,
         counted=counted,
+        cents=lambda value: recommendation.units.money(money(value)),
         gap=gap_text,
         percent=percent,
         share=share,
@@ -64,10 +69,11 @@ def write_page(recommendation: Recommendation, path: Path) -> None:
         caveats=recommendation.caveats,
         gaps=[gap for gap in recommendation.caveats.gaps if gap is not None],
         answers=answers(recommendation),
-        serving_rule=SERVING_RULE,
+        serving_rule=serving_rule(recommendation),
         key_plans=comparisons.key_plans(recommendation),
         side_by_side=comparisons.side_by_side(recommendation),
         alternatives=comparisons.alternatives_table(recommendation),
+        alternatives_title=comparisons.alternatives_title(recommendation),
         cases=comparisons.cases_table(recommendation),
         about=_about(recommendation),
         data=page_data(recommendation),
@@ -83,6 +89,7 @@ def _about(recommendation: Recommendation) -> dict[str, str]:
     named = {
         "product": network.products.names if network.products else (),
         "vehicle": network.vehicles.names,
+        "period": network.periods.names if network.periods else (),
     }
     sizes += [counted(len(names), noun) for noun, names in named.items() if names]
     by_size = "sums over products count each unit by its size" * bool(
@@ -112,5 +119,7 @@ def _rules(network: Network) -> list[str]:
         f"{sources} for each retailer{' and product' if by_product else ''}",
         *(f"at least {counted(least, kind)}" for kind, least in minima.items() if least),
         *(f"at most {counted(most, kind)}" for kind, most in limits.items() if most is not None),
-        *([] if network.service_km is None else ["all demand is served"]),
+        *["all demand is served"] * network.serves_all,
+        *[f"phasing {network.phasing}"] * bool(network.periods),
+        *([] if network.max_co2 is None else [f"at most {co2_text(network.max_co2)} of CO2"]),
     ]

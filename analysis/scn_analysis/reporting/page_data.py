@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from scn_analysis.breakdown import idle_sites, product_units, vehicle_use
-from scn_analysis.explaining.cost_to_serve import cost_to_serve
+from scn_analysis.breakdown import full_revenue, idle_sites, product_units, vehicle_use
 from scn_analysis.explaining.distances import distances
+from scn_analysis.explaining.priced import PricedPlan
 from scn_analysis.plots.style import PART_COLOURS
 from scn_analysis.reporting.map_data import map_data
 from scn_analysis.reporting.recommendation import Recommendation
@@ -19,10 +19,11 @@ from scn_analysis.wording import (
     band_names,
     figure,
     gap_text,
+    level_title,
+    level_word,
     per_unit,
-    service_title,
 )
-from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.arrays import Floats, Ints, totals
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
 from scn_deap.store.run import Run
@@ -34,7 +35,10 @@ Change = tuple[list[int], list[float | None]]
 
 
 def page_data(recommendation: Recommendation) -> dict[str, Any]:
-    """Only lanes that some plan uses are listed. `demand` and `missed` are by order."""
+    """Only lanes that some plan uses are listed. `demand` and `missed` are by order.
+
+    What differs between periods comes period after period. A plan's `service` is its level.
+    """
     run, network, choice = recommendation.run, recommendation.run.network, recommendation.choice
     lanes = np.unique(np.concatenate([plan.flows.lanes for plan in run.front]))
     today, km = recommendation.today, network.lane_km[lanes].round(1)
@@ -45,7 +49,7 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
         "names": network.names,
         "echelon": network.echelon.tolist(),
         "map": map_data(run),
-        "capacity": _numbers(network.capacity),
+        "sites": network.site_count,
         "demand": _numbers(recommendation.demand.expected),
         "from": network.lane_from[lanes].tolist(),
         "to": network.lane_to[lanes].tolist(),
@@ -53,22 +57,29 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
         "recommended": choice.plan - 1,
         "lostTitle": choice.lost_sales and choice.lost_sales.title,
         "fuzzy": choice.fuzzy.plan - 1,
-        "today": today and (today.service_level, today.total_cost),
-        "periods": network.horizon,
-        "allDemand": recommendation.demand.total,
-        "load": _changes(plan.flows.load(network) for plan in run.front),
+        "today": today and (today.level, today.total_cost),
+        "horizon": network.horizon,
+        "periods": network.periods and network.periods.names,
+        "revenue": full_revenue(run) if network.objective == "profit" else None,
+        "co2Price": network.co2_price if network.co2_range else None,
+        "allDemand": recommendation.mean_demand,
+        "load": _changes(plan.ledger.load.ravel() for plan in recommendation.priced),
+        "stock": _changes(_stock(plan) for plan in recommendation.priced)
+        if network.keeps.any()
+        else None,
         "missed": _changes(map(recommendation.missed, run.front)),
         "bounds": [bound for bound in run.bounds if math.isfinite(bound.lower_bound)],
         "progress": _progress(run),
-        "service": service_title(network.service_km),
+        "service": level_title(network),
+        "levelWord": level_word(network),
         "nearby": recommendation.nearby,
         "km": _numbers(km) if np.isfinite(km).any() else None,
         "distances": _distances(recommendation),
-        "laneCapacity": _numbers(network.all_lane_terms.capacity[lanes])
+        "laneCapacity": _numbers(network.stacked("all_lane_terms.capacity")[:, lanes].ravel())
         if "lane capacity" in network.additions
         else None,
-        **_flows(run, lanes),
-        "options": _options(run),
+        **_flows(recommendation, lanes),
+        "options": _options(recommendation),
         "vehicles": _vehicles(run, lanes),
     }
 
@@ -80,7 +91,9 @@ def _plans(recommendation: Recommendation) -> list[dict[str, Any]]:
     return [
         {
             "cost": plan.total_cost,
-            "service": plan.service_level,
+            "service": plan.level,
+            "spent": priced.spent,
+            "co2": plan.co2,
             "fill": plan.fill_rate if recommendation.shows_fill_rate else None,
             "parts": priced.parts,
             "open": np.flatnonzero(priced.opened).tolist(),
@@ -108,9 +121,9 @@ def _units(network: Network) -> dict[str, Any]:
     return {**around, "per": units.per, "label": units.money_label("")}
 
 
-def _flows(run: Run, lanes: Ints) -> dict[str, Any]:
+def _flows(recommendation: Recommendation, lanes: Ints) -> dict[str, Any]:
     """`flows` has a quantity for each lane, or with products, for each of their `arcs`."""
-    network, plans = run.network, [plan.flows for plan in run.front]
+    network, plans = recommendation.run.network, [plan.flows for plan in recommendation.priced]
     count = len(network.all_products.names)
 
     def keys(plan: Plan) -> Ints:
@@ -123,28 +136,34 @@ def _flows(run: Run, lanes: Ints) -> dict[str, Any]:
         "arcs": [np.searchsorted(lanes, arcs // count).tolist(), (arcs % count).tolist()],
         "orders": [network.orders.retailer.tolist(), network.orders.product.tolist()],
     }
-    flows = _changes(_spread(arcs, keys(plan), plan.quantity) for plan in plans)
-    return {"flows": flows, "products": products, **_unit_costs(run, arcs)}
+    places = [it.period_index * len(arcs) + np.searchsorted(arcs, keys(it)) for it in plans]
+    length = network.period_count * len(arcs)
+    flows = (totals(at, plan.quantity, length) for at, plan in zip(places, plans, strict=True))
+    costs = _unit_costs(recommendation, places, length)
+    return {"flows": _changes(flows), "products": products, **costs}
 
 
-def _unit_costs(run: Run, arcs: Ints) -> dict[str, Any]:
+def _unit_costs(recommendation: Recommendation, places: list[Ints], length: int) -> dict[str, Any]:
     """What a delivered unit costs when it leaves its site, and on its last lane.
 
     Retailers share these, and a lane's seldom changes, so they take far less room than each
     retailer's cost to serve. The figure of what a plan does not use stays as it was.
     """
-    network, count = run.network, len(run.network.all_products.names)
-    at_site, on_lane = np.zeros(network.site_count * count), np.zeros(len(arcs))
+    network = recommendation.run.network
+    at_site, on_lane = np.zeros(network.period_count * network.keeps.size), np.zeros(length)
     changes: dict[str, list[Change]] = {"atSite": [], "onLane": []}
-    for plan in (plan.flows for plan in run.front):
-        costs = cost_to_serve(network, plan)
+    for priced, used in zip(recommendation.priced, places, strict=True):
+        plan, costs = priced.flows, priced.cost_to_serve
         last = network.lane_to[plan.lanes] >= network.site_count
-        lanes, goods = plan.lanes[last], plan.product_index[last]
-        sites = network.lane_from[lanes] * count + goods
-        used = np.searchsorted(arcs, lanes * count + goods)
+        pools = plan.period_index, network.lane_from[plan.lanes], plan.product_index
+        sites = np.ravel_multi_index(pools, costs.at_site.shape)[last]
         changes["atSite"].append(_update(at_site, sites, costs.at_site.ravel()[sites]))
-        changes["onLane"].append(_update(on_lane, used, costs.on_lane[last]))
+        changes["onLane"].append(_update(on_lane, used[last], costs.on_lane[last]))
     return changes
+
+
+def _stock(plan: PricedPlan) -> Floats:
+    return np.ravel(plan.flows.held(plan.network) @ plan.network.all_products.size)
 
 
 def _distances(recommendation: Recommendation) -> dict[str, Any] | None:
@@ -154,14 +173,15 @@ def _distances(recommendation: Recommendation) -> dict[str, Any] | None:
     return {"bands": band_names(edges.tolist()), "plans": plans} if any(plans) else None
 
 
-def _options(run: Run) -> dict[str, Any] | None:
-    network = run.network
-    if network.options is None:
-        return None
+def _options(recommendation: Recommendation) -> dict[str, Any]:
+    """`design` counts the options from 1, and has 0 for a closed site."""
+    network = recommendation.run.network
     return {
-        "names": network.all_options.names,
-        "capacity": _numbers(network.all_options.capacity),
-        "built": _changes(plan.flows.built(network).astype(np.float64) for plan in run.front),
+        "names": network.options and network.all_options.names,
+        "capacity": list(map(_numbers, network.stacked("all_options.capacity"))),
+        "design": _changes(
+            np.ravel(plan.ledger.design + 1).astype(float) for plan in recommendation.priced
+        ),
     }
 
 
@@ -169,21 +189,19 @@ def _vehicles(run: Run, lanes: Ints) -> dict[str, Any] | None:
     network = run.network
     if "vehicles" not in network.additions:
         return None
-    loads = (plan.flows.lane_loads(network) for plan in run.front)
+
+    def trips(plan: Plan) -> Floats:
+        (period, lane), *_, made = plan.lane_use(network)
+        at = period * len(lanes) + np.searchsorted(lanes, lane)
+        return totals(at, made, network.period_count * len(lanes))
+
     return {
         "names": network.vehicles.names,
         "capacity": _numbers(network.vehicles.capacity),
         "ofLane": network.all_lane_terms.vehicle[lanes].tolist(),
-        "trips": _changes(_spread(lanes, used, trips) for used, _, trips in loads),
+        "trips": _changes(trips(plan.flows) for plan in run.front),
         "use": [vehicle_use(network, plan.flows) for plan in run.front],
     }
-
-
-def _spread(every: Ints, some: Ints, values: Floats) -> Floats:
-    """The values of some of the sorted keys, with zero for the others."""
-    spread = np.zeros(len(every))
-    spread[np.searchsorted(every, some)] = values
-    return spread
 
 
 def _changes(rows: Iterable[Floats]) -> list[Change]:

@@ -9,18 +9,20 @@ import numpy as np
 from scn_analysis import breakdown
 from scn_analysis.caveats import Caveats
 from scn_analysis.choosing.result import Choice
-from scn_analysis.explaining.cost_to_serve import CostToServe, cost_to_serve
+from scn_analysis.explaining.cost_to_serve import CostToServe
 from scn_analysis.explaining.distances import band_edges
 from scn_analysis.explaining.priced import PricedPlan, priced_baseline
 from scn_analysis.explaining.step import Step
 from scn_analysis.wording import (
     KINDS,
     SHOWN_PARTS,
+    co2_text,
     cost_text,
     counted,
     figure,
     flow_text,
     percent,
+    profit_text,
     within_km,
 )
 from scn_deap.errors import listing
@@ -46,7 +48,7 @@ class Recommendation:
     @cached_property
     def priced(self) -> list[PricedPlan]:
         """Every plan of the front."""
-        return [PricedPlan.of(self.run.network, plan) for plan in self.run.front]
+        return [PricedPlan.of(self.run.network, self.demand, plan) for plan in self.run.front]
 
     @property
     def chosen(self) -> PricedPlan:
@@ -54,7 +56,7 @@ class Recommendation:
 
     @cached_property
     def fullest(self) -> PricedPlan:
-        """The plan of highest service."""
+        """The plan of highest service, or against CO2 the one that emits least."""
         return self.priced[fullest_of(self.run.front).plan - 1]
 
     @cached_property
@@ -63,21 +65,21 @@ class Recommendation:
 
     @property
     def today_falls_short(self) -> bool:
-        """With service by distance every plan serves all demand, which the baseline may not."""
-        least = self.demand.total * (1 - SERVICE_SLACK)
-        return bool(self.nearby and self.today and self.today.delivered < least)
+        """Where every plan must serve all demand, the baseline still may not."""
+        least = self.mean_demand * (1 - SERVICE_SLACK)
+        return bool(self.run.network.serves_all and self.today and self.today.delivered < least)
 
     @cached_property
     def from_today(self) -> Step | None:
-        """The step from the baseline to the cheapest plan with as much service, if there is one."""
+        """Where every plan must serve all demand, the baseline still may not."""
         if self.today is None or not self.today.delivered or self.today_falls_short:
             return None
-        match = cheapest_reaching(self.run.front, self.today.service_level)
+        match = cheapest_reaching(self.run.front, self.today.level)
         return Step(self.today, self.priced[match.plan - 1], self.demand) if match else None
 
-    @cached_property
+    @property
     def cost_to_serve(self) -> CostToServe:
-        return cost_to_serve(self.run.network, self.plan.flows)
+        return self.chosen.cost_to_serve
 
     @cached_property
     def band_edges(self) -> Floats:
@@ -111,6 +113,15 @@ class Recommendation:
         return Demand.of(self.run.network, self.run.settings.demand)
 
     @property
+    def mean_demand(self) -> float:
+        """That of a mean period, by size."""
+        return self.demand.total / self.run.network.period_count
+
+    @property
+    def against_co2(self) -> bool:
+        return self.run.network.co2_range is not None
+
+    @property
     def shows_fill_rate(self) -> bool:
         """Under Gaussian demand the service level is the fill rate, so it is shown only once."""
         return self.plan.fill_rate is not None and not self.demand.uncertain
@@ -127,7 +138,15 @@ class Recommendation:
 
     @property
     def time(self) -> str:
-        return time_as_read(self.run.network)
+        network = self.run.network
+        sentences = (
+            time_as_read(network),
+            f"A quantity {self.units.per} is the mean of the periods, unless one is named."
+            * bool(network.periods),
+            f"Money is discounted to the first {self.units.period}, at "
+            f"{percent(network.discount_rate)} a year." * bool(network.discount[-1] != 1),
+        )
+        return " ".join(filter(None, sentences))
 
     @property
     def headline(self) -> str:
@@ -137,8 +156,17 @@ class Recommendation:
         level = f"{percent(plan.service_level)} of demand"
         if self.nearby:
             level = f"all demand, {percent(plan.service_level)} of it {self.nearby},"
-        served = f"{level} at a cost of {cost_text(plan.total_cost, self.units)}"
+        if self.against_co2:
+            level = f"all demand with {co2_text(plan.co2 or 0.0)} of CO2"
+        served = f"{level} at {self.worth(self.chosen, 'cost')}"
+        sites += sites and " over time" * self.chosen.is_phased
         return f"Open {sites} to serve {served}" if sites else f"Serve {served}"
+
+    def worth(self, plan: PricedPlan, cost: str = "total cost") -> str:
+        """Such as 'a total cost of €1,200', or 'a profit of €300'."""
+        if plan.profit is not None:
+            return profit_text(plan.profit, self.units)
+        return f"a {cost} of {cost_text(plan.total_cost, self.units)}"
 
     def open_sites(self, plan: PricedPlan) -> list[tuple[str, list[str]]]:
         """A label and the open sites, for each echelon that the network has."""
@@ -156,7 +184,12 @@ class Recommendation:
         for site in np.flatnonzero(breakdown.idle_sites(network, self.plan.flows)):
             echelon = Echelon(network.echelon[site])
             why = f"min_{KINDS[echelon].lower()}s asks for {network.site_minimum(echelon):,}"
-            why = "closing costs more" if network.opening_cost[site] < 0 else why
+            if network.opening_cost[site] < 0:
+                why = "closing costs more"
+            elif network.is_counted_by_limits[site]:
+                why = "a limit counts it"
+            elif not network.site_minimum(echelon):
+                why = "the plan keeps it open"
             groups[why].append(network.names[site])
         return " ".join(
             f"Paid for but idle, as {why}: {listing(names)}." for why, names in groups.items()
@@ -172,7 +205,7 @@ class Recommendation:
     def fitness_places(self) -> dict[str, int]:
         """The values of the run's own `evaluate`, by name, but for those that are the model's."""
         front = self.run.front
-        model = [plan.total_cost for plan in front], [plan.service_level for plan in front]
+        model = [plan.total_cost for plan in front], [plan.level for plan in front]
         return {
             name: at
             for at, name in enumerate(self.run.fitness_names)
@@ -208,14 +241,14 @@ class Recommendation:
         return f"The expected fill rate is {percent(self.plan.fill_rate)} as demand {varies}."
 
     def missed(self, plan: FrontPlan) -> Floats:
-        """What each order lacks, or with service by distance, what it gets from further away."""
+        """What each order lacks or gets from further away, period after period."""
         return breakdown.missed(self.run.network, self.demand, plan.flows)
 
     @property
     def who_misses_out(self) -> str:
         """A sentence on who goes without, or on who is served from further away."""
         network, flows = self.run.network, self.plan.flows
-        missed = self.demand.by_retailer(self.missed(self.plan))
+        missed = breakdown.typical(network, self.demand.by_retailer(self.missed(self.plan)))
         if not missed.any():
             return f"Every retailer is served {self.nearby or 'in full'}."
         nothing = (flows.nearby if self.nearby else flows.delivered)(network) == 0

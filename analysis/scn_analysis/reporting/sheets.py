@@ -1,8 +1,17 @@
 """The tables of plans.xlsx. A column without cells is one that the network has no use for."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from scn_analysis.breakdown import built_options, idle_sites, lane_use, product_units
+from scn_analysis.breakdown import (
+    built_options,
+    fixed_and_closing,
+    idle_sites,
+    lane_use,
+    product_units,
+)
+from scn_analysis.explaining.step import Step
 from scn_analysis.reporting.columns import (
     COUNT,
     FIGURE,
@@ -14,12 +23,21 @@ from scn_analysis.reporting.columns import (
     Column,
     joined,
     known,
+    period_names,
+    product_names,
     quantity_style,
 )
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.wording import KINDS, SHOWN_PARTS, flow_title, per_unit, service_title
+from scn_analysis.wording import (
+    KINDS,
+    SHOWN_PARTS,
+    flow_title,
+    level_title,
+    per_unit,
+    service_title,
+)
 from scn_deap.model.arrays import Floats, Ints
-from scn_deap.model.costs import CostParts, site_costs
+from scn_deap.model.costs import CostParts, freight_rates
 from scn_deap.model.network import COUNTED, Echelon, Network
 
 DC_PARTS = ("dc_fixed_cost", "delivery_cost", "holding_cost")
@@ -29,14 +47,24 @@ def front_sheet(recommendation: Recommendation) -> list[Column]:
     network, front = recommendation.run.network, recommendation.run.front
     oas, lost_sales = recommendation.scores, recommendation.choice.lost_sales
     parts, units = np.array([plan.parts for plan in recommendation.priced]).T, network.units
-    *usual, closing = (
+    costs = [
         Column(units.money_label(name), MONEY, part)
         for name, part in zip(SHOWN_PARTS, parts, strict=True)
-    )
+    ]
+    usual, priced = len(CostParts._fields), recommendation.priced
+    steps = (Step(*pair, recommendation.demand) for pair in pairwise(priced))
     return [
         Column("Plan", COUNT, [plan.plan for plan in front]),
         Column(units.money_label("Total cost"), MONEY, [plan.total_cost for plan in front]),
-        Column(service_title(network.service_km), SHARE, [plan.service_level for plan in front]),
+        Column(level_title(network), SHARE, [plan.level for plan in front]),
+        Column(units.money_label("Revenue"), MONEY, [plan.revenue for plan in priced]),
+        Column(units.money_label("Profit"), MONEY, [plan.profit for plan in priced]),
+        Column("CO2 (kg)", MONEY, [plan.co2 for plan in front]),
+        Column(
+            units.money_label("Cost of the step, a tonne avoided"),
+            MONEY,
+            [None, *(step.tonne_cost for step in steps)] if network.co2_range else [],
+        ),
         Column("Expected fill rate", SHARE, [plan.fill_rate for plan in front]),
         Column(
             "Recommended", TEXT, ["yes" if plan is recommendation.plan else None for plan in front]
@@ -56,10 +84,10 @@ def front_sheet(recommendation: Recommendation) -> list[Column]:
         Column("Proven gap", "0.000%", recommendation.caveats.gaps),
         *(
             column
-            for column, field in zip(usual, CostParts._fields, strict=True)
+            for column, field in zip(costs[:usual], CostParts._fields, strict=True)
             if network.count(Echelon.DC) or field not in DC_PARTS
         ),
-        *([closing] if parts[-1].any() else []),
+        *(column for column in costs[usual:] if any(column.cells)),
         *(
             Column(
                 f"Open {KINDS[echelon]}s",
@@ -91,7 +119,8 @@ def _sites(recommendation: Recommendation) -> list[Column]:
     limited = np.isfinite(capacity) & (capacity > 0)
     note = "Idle: makes up the least number of sites, or is dearer to close"
     style, units = quantity_style(recommendation), network.units
-    fixed = site_costs(network, flows)[0]
+    ledger = recommendation.chosen.ledger
+    (fixed, closing), invested = fixed_and_closing(ledger), ledger.present(ledger.investment())
     return [
         Column("Site", TEXT, network.names[:count]),
         Column("Kind", TEXT, [KINDS[echelon] for echelon in network.echelon[:count]]),
@@ -105,8 +134,9 @@ def _sites(recommendation: Recommendation) -> list[Column]:
             style,
             [least or None for least in network.min_throughput],
         ),
-        Column(units.money_label("Fixed cost paid"), MONEY, fixed * opened),
-        Column(units.money_label("Closing cost paid"), MONEY, [c or None for c in fixed * ~opened]),
+        Column(units.money_label("Fixed cost paid"), MONEY, fixed),
+        Column(units.money_label("Closing cost paid"), MONEY, [c or None for c in closing]),
+        Column(units.money_label("Investment"), MONEY, [c or None for c in invested]),
         Column("Note", TEXT, [note if idle else None for idle in idle_sites(network, flows)]),
     ]
 
@@ -114,8 +144,9 @@ def _sites(recommendation: Recommendation) -> list[Column]:
 def _flows(recommendation: Recommendation) -> list[Column]:
     network, flows = recommendation.run.network, recommendation.plan.flows
     return [
+        period_names(network, flows.period_index),
         *_lane_names(network, flows.lanes),
-        _product_names(network, flows.product_index),
+        product_names(network, flows.product_index),
         Column(
             flow_title("Quantity", product_units(network)),
             quantity_style(recommendation),
@@ -124,7 +155,7 @@ def _flows(recommendation: Recommendation) -> list[Column]:
         Column(
             network.units.money_label(f"Lane cost {per_unit(product_units(network))}"),
             "0.00##",
-            network.freight(flows.lanes, flows.product_index),
+            freight_rates(network, flows),
         ),
     ]
 
@@ -149,7 +180,11 @@ def _lanes(recommendation: Recommendation) -> list[Column]:
             [least or None for least in terms.min_load[use.lanes]],
         ),
         Column(flow_title("Capacity", units), style, known(terms.capacity[use.lanes])),
-        Column(f"Trips {units.per}", COUNT, [trips or None for trips in use.trips]),
+        Column(
+            f"Trips {units.per}",
+            MONEY if network.periods else COUNT,
+            [trips or None for trips in use.trips],
+        ),
         Column("Fill", SHARE, known(use.fill)),
         Column(units.money_label(f"Cost over {recommendation.horizon}"), MONEY, use.cost),
     ]
@@ -159,12 +194,12 @@ def _vehicles(recommendation: Recommendation) -> list[Column]:
     if not (vehicles := recommendation.vehicles):
         return []
     names, lanes, load, trips, fill, cost = zip(*vehicles, strict=True)
-    units = recommendation.units
+    network, units = recommendation.run.network, recommendation.units
     return [
         Column("Vehicle", TEXT, names),
         Column("Lanes", COUNT, lanes),
         Column(flow_title("Load", units), quantity_style(recommendation), load),
-        Column(f"Trips {units.per}", COUNT, trips),
+        Column(f"Trips {units.per}", MONEY if network.periods else COUNT, trips),
         Column("Fill", SHARE, fill),
         Column(units.money_label(f"Cost of its lanes over {recommendation.horizon}"), MONEY, cost),
     ]
@@ -178,23 +213,30 @@ def _products(recommendation: Recommendation) -> list[Column]:
 
 
 def _retailers(recommendation: Recommendation) -> list[Column]:
-    """One row for each order."""
+    """One row for each order and period."""
     network, plan = recommendation.run.network, recommendation.plan
     orders, first, lanes = network.orders, network.site_count, plan.flows.lanes
-    sources: list[dict[int, str]] = [{} for _ in orders.retailer]
-    for origin, end, product in zip(
-        network.lane_from[lanes], network.lane_to[lanes], plan.flows.product_index, strict=True
+    period, order = np.indices((network.period_count, len(orders.retailer))).reshape(2, -1)
+    sources: list[dict[int, str]] = [{} for _ in order]
+    starts = plan.flows.period_index * len(orders.retailer)
+    for origin, end, product, start in zip(
+        network.lane_from[lanes],
+        network.lane_to[lanes],
+        plan.flows.product_index,
+        starts,
+        strict=True,
     ):
         if end >= first:
-            sources[orders.number[end - first, product]][origin] = network.names[origin]
+            sources[start + orders.number[end - first, product]][origin] = network.names[origin]
     figures = (
         recommendation.demand.expected,
         plan.flows.filled(network),
         recommendation.missed(plan),
     )
     return [
-        Column("Retailer", TEXT, [network.names[first + retailer] for retailer in orders.retailer]),
-        _product_names(network, orders.product),
+        Column("Retailer", TEXT, [network.names[first + it] for it in orders.retailer[order]]),
+        product_names(network, orders.product[order]),
+        period_names(network, period),
         Column("Served from", TEXT, [joined(list(names.values())) for names in sources]),
         *_service(recommendation, *figures),
     ]
@@ -232,9 +274,3 @@ def _lane_names(network: Network, lanes: Ints) -> list[Column]:
             [vehicles[vehicle] for vehicle in network.all_lane_terms.vehicle[lanes]],
         ),
     ]
-
-
-def _product_names(network: Network, products: Ints) -> Column:
-    return Column(
-        "Product", TEXT, [network.all_products.names[product] or None for product in products]
-    )

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from scn_analysis.breakdown import product_units
-from scn_analysis.reporting.answers import Answer, answers, figures
-from scn_analysis.reporting.comparisons import alternatives_table, cases_table
+from scn_analysis.reporting.answer import Answer
+from scn_analysis.reporting.answers import answers, figures
+from scn_analysis.reporting.comparisons import alternatives_table, alternatives_title, cases_table
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import amount, blocks, flow_title, paragraph, share, table
 from scn_deap.atomic import upcoming
@@ -46,7 +47,7 @@ def summarise(recommendation: Recommendation, folder: Path) -> str:
         _cost_parts(recommendation),
         _products(recommendation),
         _vehicles(recommendation),
-        _titled("What other service levels cost", alternatives_table(recommendation)),
+        _titled(alternatives_title(recommendation), alternatives_table(recommendation)),
         _titled("The best for each pair of weights", cases_table(recommendation)),
         map(paragraph, [f"Bottleneck: {caveats.bottleneck}", recommendation.time, *caveats.notes]),
         _warnings("Warning", [text for text in caveats.warnings if text not in caveats.bottleneck]),
@@ -61,7 +62,7 @@ def summarise(recommendation: Recommendation, folder: Path) -> str:
 def _next_steps(recommendation: Recommendation, folder: str) -> Iterator[str]:
     choice, caveats = recommendation.choice, recommendation.caveats
     short = choice.service_level < recommendation.fullest.service_level
-    if short and not (recommendation.nearby or choice.lost_sales):
+    if short and not (recommendation.nearby or choice.lost_sales or choice.by_profit):
         yield f"To choose by what a lost sale costs: scn-deap report {folder} --lost-sale-cost COST"
     if caveats.provable and not caveats.proof(choice.plan):
         yield f"To learn how much cheaper a plan could be at most: scn-deap certify {folder}"
@@ -124,7 +125,7 @@ def _vehicles(recommendation: Recommendation) -> list[str]:
             one.name,
             f"{one.lanes:,}",
             amount(one.load),
-            "-" if one.trips is None else f"{one.trips:,}",
+            "-" if one.trips is None else amount(one.trips),
             "-" if one.fill is None else share(one.fill),
             amount(one.cost),
         )

@@ -11,12 +11,12 @@ from xlsxwriter import Workbook
 
 from scn_analysis.plots.style import BLUE, INK, RED
 from scn_analysis.reporting.answer_sheets import answer_sheets
-from scn_analysis.reporting.answers import SERVING_RULE, answers
+from scn_analysis.reporting.answers import answers, serving_rule
 from scn_analysis.reporting.columns import COUNT, LONGEST_CELL, MONEY, SHARE, TEXT, Column, joined
 from scn_analysis.reporting.comparisons import side_by_side
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.sheets import front_sheet, plan_sheets
-from scn_analysis.wording import capitalised, service_title
+from scn_analysis.wording import capitalised, level_title
 from scn_deap.atomic import replacing
 from scn_deap.errors import listing
 from scn_deap.text import to_cell
@@ -51,7 +51,9 @@ def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
     yield from (("In doubt", TEXT, f"{caveats.in_doubt}. {doubt}") for doubt in caveats.doubts)
     yield "Unfinished", TEXT, caveats.unfinished()
     yield "Plan", COUNT, plan.plan
-    yield service_title(recommendation.run.network.service_km), SHARE, plan.service_level
+    yield level_title(recommendation.run.network), SHARE, plan.level
+    yield units.money_label("Profit"), MONEY, recommendation.chosen.profit
+    yield units.money_label("Revenue"), MONEY, recommendation.chosen.revenue
     yield "Expected fill rate", SHARE, plan.fill_rate
     yield units.money_label(f"Total cost over {recommendation.horizon}"), MONEY, plan.total_cost
     yield from ((f"    {name}", MONEY, cost) for name, cost in recommendation.cost_parts)
@@ -67,7 +69,7 @@ def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
         yield from ((f"    {label}", TEXT, joined(names)) for label, names in answer.sites)
         yield from (("", TEXT, detail) for detail in answer.details)
         yield from (("Problem", TEXT, problem) for problem in answer.problems)
-    yield "How costs are shared", TEXT, SERVING_RULE
+    yield "How costs are shared", TEXT, serving_rule(recommendation)
     yield "Bottleneck", TEXT, caveats.bottleneck
     yield (
         "Candidates" if recommendation.choice.lost_sales else "Why this plan",

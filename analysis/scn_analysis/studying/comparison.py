@@ -20,7 +20,7 @@ from scn_analysis.plots.style import (
     panels,
     short,
 )
-from scn_analysis.wording import ROUND_LEVELS, amount, within_km
+from scn_analysis.wording import ROUND_LEVELS, amount, level_title, within_km
 from scn_deap.errors import InputError, listing
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan, cheapest_reaching, fullest_of
 from scn_deap.model.network import Echelon
@@ -96,10 +96,10 @@ class Comparison:
     @property
     def costs(self) -> dict[float, dict[str, float | None]]:
         """The cost at round levels, at `service`, and at both ends of each run's front."""
-        highest = [whole_percent(plan.service_level) for plan in self.highest.values()]
+        highest = [whole_percent(plan.level) for plan in self.highest.values()]
         reached = [level for level in ROUND_LEVELS if level < max(highest)]
-        if all(run.network.service_km is not None for run in self.runs.values()):
-            least = min(plan.service_level for run in self.runs.values() for plan in run.front)
+        if all(run.network.serves_all for run in self.runs.values()):
+            least = min(plan.level for run in self.runs.values() for plan in run.front)
             reached = [whole_percent(least), *(level for level in reached if level > least)]
         lowest = filter(None, map(_lowest_searched, self.runs.values()))
         plans = {
@@ -148,21 +148,17 @@ class Comparison:
         alike = all(map(self.is_like_base, self.runs))
         for at, (name, run) in enumerate(self.runs.items()):
             colour, marker = COLOURS[at % len(COLOURS)], "os^Dv"[at % 5]
-            points = zip(
-                *((plan.service_level, plan.total_cost) for plan in run.front), strict=True
-            )
+            points = zip(*((plan.level, plan.total_cost) for plan in run.front), strict=True)
             label = short(name) + ("" if alike else f": {service_meaning(run)}")
             axes.plot(*points, marker=marker, ms=3, lw=0.9, ds="steps-pre", c=colour, label=label)
             if plan := self.recommended.get(name):
-                axes.plot(
-                    plan.service_level, plan.total_cost, "o", ms=14, mfc="none", mec=colour, mew=2
-                )
+                axes.plot(plan.level, plan.total_cost, "o", ms=14, mfc="none", mec=colour, mew=2)
         axes.axvline(self.service, color=GREY, lw=0.8, ls=":", label="Where sites are compared")
-        distances = {run.network.service_km for run in self.runs.values()}
+        levels = {level_title(run.network) for run in self.runs.values()}
         titles = {cost_title(run.network) for run in self.runs.values()}
         objective_axes(
             axes,
-            distances.pop() if len(distances) == 1 else None,
+            levels.pop() if len(levels) == 1 else "Service level",
             titles.pop() if len(titles) == 1 else "Total cost",
         )
         legend(axes)
@@ -195,9 +191,9 @@ def compare(
     _refuse_other_currencies(runs)
     base = next(iter(runs))
     alike = [run for run in runs.values() if service_meaning(run) == service_meaning(runs[base])]
-    highest = [fullest_of(run.front).service_level for run in alike]
+    highest = [fullest_of(run.front).level for run in alike]
     if service is None:
-        level = recommended[base].service_level if base in recommended else 1.0
+        level = recommended[base].level if base in recommended else 1.0
         asked = (at for at in map(_lowest_searched, alike) if at <= min(highest) + SERVICE_SLACK)
         service = max([whole_percent(min(*highest, level)), *asked])
     elif service > highest[0] + SERVICE_SLACK:
@@ -228,7 +224,7 @@ def site_changes(plans: Plans) -> dict[str, SiteChanges | None]:
 
 def _lowest_searched(run: Run) -> float:
     """The level that a run was asked for, or that of its first plan if that is less."""
-    return min(run.settings.service or run.settings.min_service or 0.0, run.front[0].service_level)
+    return min(run.settings.service or run.settings.min_service or 0.0, run.front[0].level)
 
 
 def _refuse_other_currencies(runs: dict[str, Run]) -> None:

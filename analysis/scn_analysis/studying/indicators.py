@@ -56,7 +56,7 @@ def best_front(fronts: Iterable[Run | ArrayLike]) -> Floats:
 
 def points(front: Run | ArrayLike) -> Floats:
     if isinstance(front, Run):
-        front = [(plan.total_cost, plan.service_level) for plan in front.front]
+        front = [(plan.total_cost, plan.level) for plan in front.front]
     pairs = np.array(front, dtype=np.float64)
     if pairs.size and (pairs.shape[1:] != (2,) or not np.isfinite(pairs).all()):
         raise InputError("A front is a run, or pairs of a finite cost and a service level.")

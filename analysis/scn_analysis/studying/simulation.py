@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scn_analysis.breakdown import by_period
 from scn_analysis.choosing.saved import open_run, recommended_plan
 from scn_analysis.studying.tally import OrderOutcome, RetailerOutcome, Tally
 from scn_deap.errors import InputError
@@ -43,7 +44,8 @@ class Simulation:
     `retailers` are those that had demand, the largest shortfall first, with their products summed
     by size. Where the network has products, `orders` lists each retailer and product likewise.
     `service_km` and `units` are the network's. All these figures are for the plan's own quantities,
-    which are the same in each period. A history also gives what the design's `capacity` allows.
+    which are the same in each period unless the network has `periods`. A history also gives what
+    the design's `capacity` allows. A DC's `safety_stock`, if it has any, is not drawn on.
     """
 
     plan: FrontPlan
@@ -56,6 +58,8 @@ class Simulation:
     service_km: float | None = None
     units: Units = DAILY
     capacity: CapacityOutcome | None = None
+    periods: tuple[str, ...] = ()
+    safety_stock: bool = False
 
     @property
     def chance_of_missing(self) -> float:
@@ -81,7 +85,7 @@ def simulate(
     Demand is Gaussian, independent between periods, retailers and products. With `history` it is
     the recorded demand instead, and each stretch of consecutive records is a horizon. By default
     `plan` is the recommended one, and `target` the service that the run asked for or else the
-    plan's own. With service by distance those are no fill rates, and the default target is 1.
+    plan's own. With service by distance or against CO2 those are no fill rates, and it is 1.
     """
     run, folder = open_run(source)
     network, settings = run.network, run.settings
@@ -100,7 +104,7 @@ def simulate(
         raise InputError("There was never any demand, so there is no fill rate.")
     if target is None:
         level = settings.service or settings.min_service or chosen.service_level
-        target = level if network.service_km is None else 1.0
+        target = 1.0 if network.serves_all else level
     rates = sold[ordered > 0] / ordered[ordered > 0]
     fill_rate = float((tally.sold * tally.size).sum() / (tally.ordered * tally.size).sum())
     return Simulation(
@@ -113,7 +117,9 @@ def simulate(
         tally.orders(),
         network.service_km,
         network.units,
-        _capacity(network, chosen) if history and network.periods is None else None,
+        _capacity(network, chosen) if history else None,
+        network.periods.names if network.periods else (),
+        bool(network.inventory_rate[network.lead_time > 0].any()),
     )
 
 
@@ -138,7 +144,7 @@ def _check(
         return number is None or (isinstance(number, Integral) and least <= number <= most)
 
     remedy = "Give its retailers a demand_sd, or add a demand_history table"
-    if run.network.products is not None:
+    if run.network.products is not None or run.network.periods:
         remedy = "Give its demand table a demand_sd"
     faults = [
         (
@@ -163,7 +169,12 @@ def _check(
             "The run's network has no demand_history table. Leave out --history to sample demand.",
         ),
         (
-            not history and not run.network.demand_sd.any(),
+            history and run.network.periods is not None,
+            "The plan's deliveries differ from period to period, and a history does not tell which "
+            "period a record is for. Leave out --history to sample demand.",
+        ),
+        (
+            not history and not run.network.stacked("demand_sd").any(),
             f"Demand never varies in the run's network. {remedy}, and run it again.",
         ),
     ]
@@ -182,9 +193,11 @@ def _block_days(network: Network) -> int:
 def _sampled(network: Network, days: int, seed: int) -> Iterator[Floats]:
     rng, step = np.random.default_rng(seed), _block_days(network)
     demand = Demand.of(network, "gaussian")
+    mean, sd = (by_period(network, it) for it in (demand.mean, demand.sd))
     for start in range(0, days, step):
-        noise = rng.standard_normal((min(step, days - start), len(demand.mean)))
-        yield np.maximum(demand.mean + demand.sd * noise, 0.0)
+        period = np.arange(start, min(start + step, days)) % len(mean)
+        noise = rng.standard_normal((len(period), mean.shape[1]))
+        yield np.maximum(mean[period] + sd[period] * noise, 0.0)
 
 
 def _recorded(network: Network) -> Iterator[Floats]:

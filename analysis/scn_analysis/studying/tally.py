@@ -35,7 +35,9 @@ class Tally:
     """Each order's totals over the periods seen so far."""
 
     def __init__(self, network: Network, delivered: Floats) -> None:
-        self.network, self.delivered = network, delivered
+        self.network, self.seen = network, 0
+        self.planned = delivered.reshape(network.period_count, -1)
+        self.delivered = delivered = self.planned.mean(axis=0)
         self.size = network.all_products.size[network.orders.product]
         self.buyers, self.starts = np.unique(network.orders.retailer, return_index=True)
         self.days, self.days_short, self.sold, self.ordered = np.zeros((4, len(delivered)))
@@ -45,7 +47,9 @@ class Tally:
         """Count `demand[day, order]`, NaN if unknown. Returns each day's sales and demand."""
         known = ~np.isnan(demand)
         ordered = np.where(known, demand, 0.0)
-        sold = np.minimum(ordered, self.delivered)
+        period = (self.seen + np.arange(len(demand))) % len(self.planned)
+        self.seen += len(demand)
+        sold = np.minimum(ordered, self.planned[period])
         short = ordered > sold * (1 + 1e-9)
         self.days += known.sum(axis=0)
         self.days_short += short.sum(axis=0)

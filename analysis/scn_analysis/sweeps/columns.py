@@ -19,20 +19,28 @@ class Column(NamedTuple):
 def columns_of(comparison: SweepComparison, view: View, *, brief: bool = False) -> list[Column]:
     """`brief` gives differences as percentages alone."""
     units, plans = comparison.units, view.plans.items()
-    levels = {one: share(plan.service_level) for one, plan in plans}
-    costs = {one: amount(plan.total_cost) for one, plan in plans}
+    levels = {one: share(plan.level) for one, plan in plans}
+    costs = {
+        one: amount(plan.profit or 0.0) if view.by_profit else amount(plan.total_cost)
+        for one, plan in plans
+    }
     columns = [
-        Column("Service", levels, minor=view.kind == "like"),
-        Column(units.money_label("Cost"), costs),
+        Column(
+            "CO2 cut" if comparison.against_co2 else "Service", levels, minor=view.kind == "like"
+        ),
+        Column(units.money_label("Profit" if view.by_profit else "Cost"), costs),
     ]
     if view.with_lost_sales:
-        columns.append(Column("With lost sales", {o: amount(view.cost(o)) for o in view.plans}))
+        columns.append(Column("With lost sales", {o: amount(view.worth(o)) for o in view.plans}))
     if view.reference:
         differences = {one: _difference(view, one, brief) for one in view.plans}
         columns.append(Column("Diff." if brief else "Difference", differences))
     per = capitalised(per_unit(units))
     unit_costs = {o: "-" if plan.unit_cost is None else amount(plan.unit_cost) for o, plan in plans}
     columns.append(Column(per if units.unit else "Per unit", unit_costs, minor=True))
+    if any(plan.co2 is not None for _, plan in plans):
+        emitted = {one: amount(plan.co2 or 0.0) for one, plan in plans}
+        columns.append(Column("CO2 (kg)", emitted, minor=not comparison.against_co2))
     for echelon in comparison.echelons:
         counts = {one: str(len(plan.open(echelon))) for one, plan in plans}
         minor = echelon != comparison.echelons[-1]
@@ -40,11 +48,20 @@ def columns_of(comparison: SweepComparison, view: View, *, brief: bool = False) 
     return columns
 
 
+def inventory_table(comparison: SweepComparison) -> list[tuple[str, ...]]:
+    """The scenarios' stock against their number of DCs: a header and rows, or nothing."""
+    rows = [
+        (one.name, str(dcs), *map(amount, inventory)) for dcs, inventory, one in comparison.pooling
+    ]
+    cost = comparison.units.money_label("Their cost")
+    return [("Scenario", "DCs", "Safety stock", "Cycle stock", cost), *rows] if rows else []
+
+
 def _difference(view: View, outcome: Outcome, brief: bool) -> str:
     if view.reference is None or (difference := view.difference(outcome)) is None:
         return ""
     if outcome is view.reference:
         return view.reference_word
-    base = view.cost(view.reference)
-    full = change(view.cost(outcome), base)
-    return f"{difference / base:+.1%}" if brief and base and difference else full
+    base = view.worth(view.reference)
+    full = change(view.worth(outcome), base)
+    return f"{difference / abs(base):+.1%}" if brief and base and difference else full

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scn_analysis.studying.comparison import whole_percent
-from scn_analysis.sweeps.outcome import Outcome
+from scn_analysis.sweeps.outcome import Inventory, Outcome
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import cost_text, gap_text, percent, within_km
 from scn_deap.errors import listing
@@ -39,10 +39,26 @@ class SweepComparison:
         first, *others = {one.units.horizon(one.periods) for one in self.solved}
         return "" if others else first
 
+    @property
+    def against_co2(self) -> bool:
+        return any(outcome.against_co2 for outcome in self.solved)
+
+    @cached_property
+    def pooling(self) -> list[tuple[int, Inventory, Outcome]]:
+        """The number of DCs and their inventory in the `leading` view, the fewest DCs first."""
+        plans = self.leading.plans.items() if self.solved else ()
+        found = ((len(p.open(Echelon.DC)), p.inventory, one) for one, p in plans if p.inventory)
+        return sorted(found, key=lambda row: row[0])
+
     @cached_property
     def level(self) -> float:
-        """The level of like service: --service, or else the highest that all scenarios reach."""
+        """The level of like service: --service, or else the highest that all scenarios reach.
+
+        Against CO2 it is the least cut that was asked for, since all plans serve everyone.
+        """
         settings = self.sweep.request.settings
+        if self.against_co2:
+            return settings.service or settings.min_service or 0.0
         tops = [outcome.plans[-1].service_level for outcome in self.solved]
         common = min(tops) if max(tops) - min(tops) <= SERVICE_SLACK else whole_percent(min(tops))
         return settings.service or max(common, settings.min_service or 0.0)
@@ -73,17 +89,20 @@ class SweepComparison:
     def headline(self) -> str:
         if not self.solved:
             return "No scenario has a plan"
-        view = self._leading
-        least, most = (pick(view.peers, key=view.cost) for pick in (min, max))
-        low, high = (cost_text(view.cost(one), self.units) for one in (least, most))
+        view = self.leading
+        least, most = (pick(view.peers, key=view.worth) for pick in (min, max))
+        low, high = (cost_text(view.worth(one), self.units) for one in (least, most))
         level = view.plans[least].service_level if view.kind == "highest" else self.level
         where = "With lost sales" if view.with_lost_sales else f"At {percent(level)} service"
-        cheapest, dearest = named([least]), named([most])
+        if not view.with_lost_sales and (self.against_co2 or view.kind == "recommended"):
+            where = view.title
+        figure, verb = ("profit", "earns") if view.by_profit else ("cost", "costs")
+        lowest, highest = named([least]), named([most])
         if len(view.peers) == 1:
-            return f"{where}, {cheapest} costs {low}"
+            return f"{where}, {lowest} {verb} {low}"
         if low == high:
-            return self._range_of_service or f"{where}, each scenario costs {low}"
-        return f"{where}, the cost runs from {low} with {cheapest} to {high} with {dearest}"
+            return self._range_of_service or f"{where}, each scenario {verb} {low}"
+        return f"{where}, the {figure} runs from {low} with {lowest} to {high} with {highest}"
 
     @property
     def findings(self) -> list[str]:
@@ -92,7 +111,7 @@ class SweepComparison:
         for one in self.outcomes:
             if not one.plans:
                 states[one.status.capitalize()].append(one)
-            elif one not in self._leading.peers:
+            elif one not in self.leading.peers:
                 states["Short of that service"].append(one)
         return [f"{state}: {named(group)}." for state, group in states.items()]
 
@@ -108,6 +127,10 @@ class SweepComparison:
             )
         elif first.service_km is not None:
             found.append(f"Service is the share of demand delivered {within_km(first.service_km)}.")
+        if self.against_co2:
+            found.append("All demand is served. Each scenario has its own possible CO2 cut.")
+        if self.leading.by_profit:
+            found.append("The cost by part includes the revenue of unmet demand.")
         gaps = [plan.gap for view in self.views for plan in view.plans.values()]
         if None not in gaps:
             widest = max(gap or 0.0 for gap in gaps)
@@ -140,14 +163,17 @@ class SweepComparison:
         return f"The highest service runs from {low} with {worst} to {high} with {best}"
 
     @property
-    def _leading(self) -> View:
+    def leading(self) -> View:
         """The view that the headline speaks of."""
-        priced = [view for view in self.views if view.with_lost_sales]
+        last = self.all_views[-1]
+        priced = [view for view in self.views[::-1] if last.peers and view.has_plans_of(last)]
         compared = [view for view in self.views if view.reference]
         return [*priced, *compared, *self.views][0]
 
     def _highest(self) -> View:
         plans = {outcome: outcome.plans[-1] for outcome in self.solved}
+        if self.against_co2:
+            return View("highest", "At the least CO2", "Each scenario's cleanest plan.", plans, ())
         top = max(plan.service_level for plan in plans.values())
         peers = tuple(one for one in plans if plans[one].service_level >= top - SERVICE_SLACK)
         within = "" if self.sweep.request.settings.budget is None else " within the budget"
@@ -156,6 +182,11 @@ class SweepComparison:
 
     def _like(self) -> View:
         plans = {outcome: outcome.cheapest_reaching(self.level) for outcome in self.solved}
+        if self.against_co2:
+            cut = f"{percent(self.level)} of the possible CO2 cut"
+            title = f"At {cut}" if self.level else "At the least cost"
+            rule = f"Each scenario's cheapest plan{f' with {cut}' * bool(self.level)}."
+            return View("like", title, rule, plans, self.solved)
         why = "" if self.sweep.request.settings.service else ", the most that they all reach"
         rule = f"Each scenario's cheapest plan with at least {percent(self.level)} service{why}."
         return View("like", f"At {percent(self.level)} service", rule, plans, self.solved)
@@ -165,6 +196,9 @@ class SweepComparison:
         if all(plan.lost_sales is not None for plan in plans.values()):
             rule = "Each scenario's plan with the least of cost plus lost sales."
             return View("recommended", "As recommended", rule, plans, self.solved, True)
+        if not self.against_co2 and all(plan.profit is not None for plan in plans.values()):
+            rule = "Each scenario's recommended plan: by default, its most profitable."
+            return View("recommended", "As recommended", rule, plans, self.solved)
         rule = "The plan that each scenario's own report recommends. Their service may differ."
         return View("recommended", "As recommended", rule, plans, ())
 

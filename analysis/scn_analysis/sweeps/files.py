@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from scn_analysis.breakdown import PART_NAMES
 from scn_analysis.choosing.select import select
 from scn_analysis.plots.style import save_figure
 from scn_analysis.reporting.files import holding_for
@@ -15,7 +16,7 @@ from scn_analysis.sweeps.plot import plot_sweep
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import KINDS, with_option
 from scn_deap.atomic import remove, together
-from scn_deap.model.costs import CostParts
+from scn_deap.model.costs import FURTHER_COSTS
 from scn_deap.model.network import Echelon
 from scn_deap.store.exports import write_csv
 from scn_deap.store.run import Run
@@ -68,11 +69,23 @@ def _cells(view: View, outcome: Outcome) -> Row:
         "difference": view.difference(outcome),
         "unit_cost": plan.unit_cost,
         "gap": plan.gap,
-        **dict(zip((*CostParts._fields, "closing_cost"), plan.parts, strict=True)),
+        **{
+            name: cost
+            for name, cost in zip(PART_NAMES, plan.parts, strict=True)
+            if name not in FURTHER_COSTS or name in outcome.further_costs
+        },
         **_sites(plan, Echelon.PLANT, "plants"),
         **_sites(plan, Echelon.DC, "dcs"),
     }
-    return cells if plan.lost_sales is None else cells | {"lost_sales": plan.lost_sales}
+    optional = {
+        "lost_sales": plan.lost_sales,
+        "profit": plan.profit,
+        "co2": plan.co2,
+        "co2_avoided": plan.level if outcome.against_co2 else None,
+        "safety_stock": plan.inventory.safety_stock if plan.inventory else None,
+        "cycle_stock": plan.inventory.cycle_stock if plan.inventory else None,
+    }
+    return cells | {name: value for name, value in optional.items() if value is not None}
 
 
 def _sites(plan: Figures, echelon: Echelon, title: str) -> Row:

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_analysis.breakdown import idle_sites
+from scn_analysis.breakdown import idle_sites, inventory_by_site
 from scn_analysis.choosing.lost_sales import LostSales
 from scn_analysis.choosing.select import select
 from scn_analysis.explaining.priced import PricedPlan
+from scn_deap.model.costs import further_names
+from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK, FrontPlan
 from scn_deap.model.network import COUNTED, Echelon
 from scn_deap.model.proof import proven_gap
@@ -23,6 +25,14 @@ class Site(NamedTuple):
     echelon: Echelon
 
 
+class Inventory(NamedTuple):
+    """All DCs' stock in a mean period, by size, and its cost over the horizon with ordering."""
+
+    safety_stock: float
+    cycle_stock: float
+    cost: float
+
+
 class Figures(NamedTuple):
     """One plan. `sites` has the option of each open plant and DC, or an empty text."""
 
@@ -35,6 +45,10 @@ class Figures(NamedTuple):
     idle: frozenset[Site]
     gap: float | None
     lost_sales: float | None
+    level: float
+    co2: float | None
+    profit: float | None
+    inventory: Inventory | None
 
     def open(self, echelon: Echelon) -> list[Site]:
         return [site for site in self.sites if site.echelon == echelon]
@@ -58,6 +72,8 @@ class Outcome:
     units: Units = DAILY
     periods: float = 1.0
     service_km: float | None = None
+    against_co2: bool = False
+    further_costs: tuple[str, ...] = ()
     out_of_time: bool = False
     warnings: tuple[str, ...] = ()
 
@@ -86,6 +102,8 @@ class Outcome:
             units=network.units,
             periods=network.horizon,
             service_km=network.service_km,
+            against_co2=network.co2_range is not None,
+            further_costs=tuple(further_names(network)),
             out_of_time=run.info.get("stopped_by") == "time limit",
             warnings=tuple(run.info.get("warnings", ())),
         )
@@ -95,11 +113,16 @@ class Outcome:
         return self.scenario.name
 
     def cheapest_reaching(self, level: float) -> Figures:
-        return next(plan for plan in self.plans if plan.service_level >= level - SERVICE_SLACK)
+        return next(plan for plan in self.plans if plan.level >= level - SERVICE_SLACK)
 
 
 def _figures(run: Run, plan: FrontPlan, sites: dict[int, Site], lost: LostSales | None) -> Figures:
-    priced, idle = PricedPlan.of(run.network, plan), idle_sites(run.network, plan.flows)
+    network = run.network
+    priced = PricedPlan.of(network, Demand.of(network, run.settings.demand), plan)
+    idle, inventory = idle_sites(network, plan.flows), None
+    if "inventory" in network.additions:
+        safety, cycle = inventory_by_site(network, plan.flows).sum(axis=1).tolist()
+        inventory = Inventory(safety, cycle, priced.inventory_cost)
     return Figures(
         plan.plan,
         plan.service_level,
@@ -110,4 +133,8 @@ def _figures(run: Run, plan: FrontPlan, sites: dict[int, Site], lost: LostSales 
         frozenset(site for number, site in sites.items() if idle[number]),
         proven_gap(run.bounds, plan),
         lost.value(plan.service_level) if lost else None,
+        plan.level,
+        plan.co2,
+        priced.profit,
+        inventory,
     )

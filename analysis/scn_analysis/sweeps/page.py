@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from scn_analysis.reporting.templating import page_template, template_text
-from scn_analysis.sweeps.columns import columns_of
+from scn_analysis.sweeps.columns import columns_of, inventory_table
 from scn_analysis.sweeps.comparison import SweepComparison, named
 from scn_analysis.sweeps.plot import COLOUR_OF, dearest, parts_of, used_parts
 from scn_analysis.wording import KINDS, amount, counted
@@ -24,7 +24,9 @@ def write_sweep_page(comparison: SweepComparison, path: Path) -> None:
         comparison=comparison,
         columns_of=columns_of,
         parts_of=parts_of,
+        inventory=inventory_table(comparison),
         named=named,
+        stock_colours=[COLOUR_OF["Safety stock"], COLOUR_OF["Cycle stock and ordering"]],
         colours={part: COLOUR_OF[part] for part in used_parts(comparison)},
         dearest=dearest(comparison) if comparison.views else None,
         today={site for outcome in comparison.solved for site in outcome.today},

@@ -9,11 +9,11 @@ from matplotlib.ticker import MaxNLocator
 from scn_analysis.plots.style import GREY, INK, PART_COLOURS, RED, cost_axis, panels, short
 from scn_analysis.sweeps.comparison import SweepComparison
 from scn_analysis.sweeps.view import View
-from scn_analysis.wording import SHOWN_PARTS, amount, percent
+from scn_analysis.wording import SHOWN_PARTS, amount, co2_text, percent
 from scn_deap.text import printable
 
 LOST_SALES = "Lost sales"
-COLOUR_OF = dict(zip((*SHOWN_PARTS, LOST_SALES), (*PART_COLOURS, "#D5D9DE"), strict=True))
+COLOUR_OF = dict(zip((*SHOWN_PARTS, LOST_SALES), (*PART_COLOURS, "#E3E6EA"), strict=True))
 PANEL_INCHES, ROW_INCHES, LETTER_INCHES, MARGIN_INCHES = 5.0, 0.3, 0.09, 2.1
 LABEL_ROOM = 1.7
 """The axis is this many times as long as the longest bar, to hold the figures beside it."""
@@ -66,7 +66,11 @@ def _draw(axes: Axes, comparison: SweepComparison, view: View) -> None:
         text, end, colour = outcome.status, 0.0, RED
         if plan := view.plans.get(outcome):
             end, colour = view.cost(outcome), INK
-            text = amount(end) + f" at {percent(plan.service_level)}" * (view.kind != "like")
+            text = f"profit {amount(view.worth(outcome))}" if view.by_profit else amount(end)
+            if comparison.against_co2:
+                text += f" at {co2_text(plan.co2 or 0.0)}"
+            elif view.kind != "like":
+                text += f" at {percent(plan.service_level)}"
         text += f" ({view.reference_word})" * (outcome is view.reference)
         axes.text(end, row, f" {text}", va="center", color=colour, size=9)
     axes.set_title(view.title, loc="left", size=11)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from scn_analysis.sweeps.columns import columns_of
+from scn_analysis.sweeps.columns import columns_of, inventory_table
 from scn_analysis.sweeps.comparison import SweepComparison, named
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import KINDS, WIDTH, blocks, counted, paragraph, table
@@ -20,11 +20,13 @@ def summarise_sweep(comparison: SweepComparison, folder: Path) -> str:
     titles = defaultdict(list)  # views that choose the same sites share their lines
     for view in comparison.views:
         titles[tuple(_sites(comparison, view))].append(view.title[0].lower() + view.title[1:])
+    stock = inventory_table(comparison)
     among = counted(len(comparison.solved), "scenario")
     return blocks(
         [paragraph(f"{comparison.headline}.")],
         _table(comparison),
         [paragraph(" ".join(comparison.basis))],
+        ["Stock against the number of DCs", table(stock, left=1)] if stock else [],
         *([f"Sites {listing(views)}, over {among}", *lines] for lines, views in titles.items()),
         [f"Open {folder / PAGE}", f"Beside it: {listing(files)}."],
     )

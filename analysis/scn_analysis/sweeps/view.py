@@ -25,25 +25,39 @@ class View:
     with_lost_sales: bool = False
 
     def cost(self, outcome: Outcome) -> float:
-        """The figure that is compared."""
+        """With lost sales if they count."""
         plan = self.plans[outcome]
         return plan.total_cost + (plan.lost_sales or 0.0) * self.with_lost_sales
 
+    @property
+    def by_profit(self) -> bool:
+        """Lost revenue is part of the cost, so with other prices or demand only profits compare."""
+        return all(plan.profit is not None for plan in self.plans.values())
+
+    def worth(self, outcome: Outcome) -> float:
+        """The figure that is compared: the cost, or else the profit, with any lost sales."""
+        plan = self.plans[outcome]
+        if self.by_profit:
+            return (plan.profit or 0.0) - (plan.lost_sales or 0.0) * self.with_lost_sales
+        return self.cost(outcome)
+
     @cached_property
     def reference(self) -> Outcome | None:
-        """The network as it stands if that is a peer, and else the cheapest of them."""
+        """The network as it stands if that is a peer, and else the best of them."""
         if len(self.peers) < 2:
             return None
-        return min(self.peers, key=lambda one: (not one.scenario.is_base, self.cost(one)))
+        sign = -1 if self.by_profit else 1
+        return min(self.peers, key=lambda one: (not one.scenario.is_base, sign * self.worth(one)))
 
     @property
     def reference_word(self) -> str:
-        return "base" if self.reference and self.reference.scenario.is_base else "least"
+        best = "most" if self.by_profit else "least"
+        return "base" if self.reference and self.reference.scenario.is_base else best
 
     def difference(self, outcome: Outcome) -> float | None:
         if self.reference is None or outcome not in self.peers:
             return None
-        return difference(self.cost(outcome), self.cost(self.reference))
+        return difference(self.worth(outcome), self.worth(self.reference))
 
     def has_plans_of(self, other: "View") -> bool:
         return all(plan is other.plans[outcome] for outcome, plan in self.plans.items())

@@ -1,7 +1,9 @@
 // Charts of the whole front. Each draws itself once, and may return a way to mark the shown plan.
 
 const shareTick = (value) => `${EXACT.format(100 * value)}%`;
-const SERVICE = { title: data.service, tick: shareTick };
+const SERVICE = { title: againstCo2 ? "Share of the possible CO2 cut" : data.service, tick: shareTick };
+const pointText = (level, cost) =>
+  `${percent(level)} ${data.levelWord}${forProfit ? `, ${profitText(cost)}` : ` for ${money(cost)}`}`;
 // With a fitness of the user's, a later plan need not serve more.
 const rising = plans.every((plan, at) => !at || plan.service > plans[at - 1].service);
 
@@ -40,7 +42,7 @@ function axes(box, height, points, across, up) {
 
 function drawToday([x, y], width) {
   const [service, cost] = data.today,
-    text = `Today: ${percent(service)} service for ${money(cost)}`;
+    text = `Today: ${pointText(service, cost)}`;
   const [side, anchor] = x > width / 2 ? [-12, "end"] : [12, "start"];
   return [
     svg("path", { class: "today", d: `M${x} ${y - 7}l7 7l-7 7l-7 -7z` }, tip(text)),
@@ -62,7 +64,7 @@ function drawPlans(box, height, value, up, choose, { bounds = [], today, ring = 
     bounds.map((bound) => svg("path", { class: "dash", d: `M${at(bound)}m-6 0h12` })),
     shown.map((index) => {
       const { service, cost, candidate } = plans[index];
-      const text = `Plan ${index + 1}: ${percent(service)} service for ${money(cost)}`;
+      const text = `Plan ${index + 1}: ${pointText(service, cost)}`;
       const look = candidate ? "dot" : "dot other";
       return circle(places.get(index), shown.length > 60 ? 2.5 : 3.5, look, tip(text));
     }),
@@ -83,8 +85,10 @@ function drawPlans(box, height, value, up, choose, { bounds = [], today, ring = 
 
 function drawFront(box, choose) {
   const height = Math.max(260, Math.min(360, 0.5 * box.clientWidth));
-  const up = { title: `Total cost${data.units.label}`, tick: EXACT.format };
-  return drawPlans(box, height, (plan) => plan.cost, up, choose, data);
+  const up = { title: `${forProfit ? "Profit" : "Total cost"}${data.units.label}`, tick: EXACT.format };
+  const placed = ([level, cost]) => [level, worth(cost)],
+    others = { bounds: data.bounds.map(placed), today: data.today && placed(data.today) };
+  return drawPlans(box, height, (plan) => worth(plan.cost), up, choose, others);
 }
 
 function drawScores(box, choose) {
@@ -110,8 +114,9 @@ function fullness() {
     NEARLY_FULL = 0.95;
   const grades = range(siteCount).map(() => new Uint8Array(plans.length));
   let index = 0;
-  replay(data.load, siteCount, plans.length - 1, (load) => {
-    const { capacity } = sitesAsBuilt(index);
+  replay(data.load, siteCount, plans.length - 1, (loads) => {
+    const { capacity } = sitesAsBuilt(index),
+      load = during(loads, null);
     for (const site of plans[index].open) {
       const used = load[site] / (capacity[site] || Infinity);
       grades[site][index] = 1 + (used >= BUSY) + (used >= NEARLY_FULL);
@@ -171,7 +176,7 @@ function drawAlong(box, choose) {
       svg("path", { class: "grid", d: `M${x(tick)} 17V${height}` }),
     ]);
     const strips = sites.map((site, at) => strip(site, 22 + row * at));
-    const drawn = canvas(width, height, "Open sites by service level", ticks, strips, marker);
+    const drawn = canvas(width, height, "Open sites along the front", ticks, strips, marker);
     drawn.onclick = (event) => {
       const place = pointer(event).x,
         index = plans.findIndex((_, at) => x(edges[at + 1]) >= place);

@@ -24,6 +24,7 @@ function blocksOf(plan) {
       target = block(end, echelon[to]);
     source.nodes.add(from);
     target.nodes.add(to);
+    if (source === target) continue;
     if (!links.has(`${start}>${end}`)) {
       const link = { source, target, units: 0 };
       links.set(`${start}>${end}`, link);
@@ -37,14 +38,33 @@ function blocksOf(plan) {
     const { size } = one.nodes;
     one.name = size > 1 ? counted(size, data.kinds[one.tier]) : names[[...one.nodes][0]];
   }
-  return { blocks: [...blocks.values()], links: [...links.values()] };
+  return { blocks: [...blocks.values()].filter((one) => one.units), links: [...links.values()] };
+}
+
+// An echelon takes more columns where its sites feed one another. Products or periods together
+// may form a circle, which is cut where the fewest lanes come in.
+function columnsOf(blocks) {
+  const depth = new Map();
+  const feeders = ({ into, tier }) => into.map((link) => link.source).filter((it) => it.tier === tier);
+  const waiting = (block) => feeders(block).filter((feeder) => !depth.has(feeder)).length;
+  while (depth.size < blocks.length) {
+    const left = blocks.filter((block) => !depth.has(block));
+    const next = left.reduce((best, block) => (waiting(block) < waiting(best) ? block : best));
+    depth.set(next, 1 + Math.max(-1, ...feeders(next).map((feeder) => depth.get(feeder) ?? -1)));
+  }
+  const deepest = extent(depth.values())[1];
+  return range(RETAILER + 1)
+    .flatMap((tier) =>
+      range(deepest + 1).map((at) => blocks.filter((it) => it.tier === tier && depth.get(it) === at)),
+    )
+    .filter((column) => column.length);
 }
 
 // Each block stands near the blocks that feed it, so that few links cross.
 function stack(columns, width, height, thickness) {
   const middle = (block) => block.y + block.height / 2;
   const pull = ({ into, units }) =>
-    sum(into.map((link) => middle(link.source) * link.units)) / units;
+    sum(into.map((link) => (middle(link.source) || 0) * link.units)) / units;
   columns.forEach((column, at) => {
     column.sort((a, b) => pull(a) - pull(b) || b.units - a.units);
     const gap = (height - 24 - thickness * sum(column.map((block) => block.units))) / column.length;
@@ -72,21 +92,19 @@ function stack(columns, width, height, thickness) {
 function drawDiagram(box, plan) {
   const width = box.clientWidth,
     { blocks, links } = blocksOf(plan);
-  const columns = range(RETAILER + 1)
-    .map((tier) => blocks.filter((block) => block.tier === tier))
-    .filter((column) => column.length);
+  const columns = columnsOf(blocks);
   const rows = Math.max(...columns.map((column) => column.length));
   const band = Math.min(170, width / 3),
     height = 24 + band + Math.max(13 * rows, 90);
-  const thickness = band / sum(columns[0].map((block) => block.units));
+  const thickness = band / Math.max(...columns.map((column) => sum(column.map((block) => block.units))));
   stack(columns, width, height, thickness);
 
   const room = (width - 10) / (columns.length - 1),
     roomy = room > 230;
   const bands = links.map(({ source, target, start, end, units }) => {
     const from = source.x + 10,
-      bend = (from + target.x) / 2;
-    const d = `M${from} ${start}C${bend} ${start} ${bend} ${end} ${target.x} ${end}`;
+      bend = Math.max((target.x - from) / 2, target.x < from ? 80 : 0);
+    const d = `M${from} ${start}C${from + bend} ${start} ${target.x - bend} ${end} ${target.x} ${end}`;
     const look = {
       d,
       class: `lane tier${source.tier}`,
@@ -101,14 +119,14 @@ function drawDiagram(box, plan) {
     const letters = Math.max(6, Math.floor((room - 20) / (shared ? 13 : 7)) - figure.length);
     const brief =
       nodes.size > 1 && name.length > letters ? `${nodes.size}×` : shorten(name, letters);
-    const [edge, anchor] = tier === RETAILER ? [x - 4, "end"] : [x + 14, "start"];
+    const [edge, anchor] = x > width - 11 ? [x - 4, "end"] : [x + 14, "start"];
     return [
       svg("rect", shape, tip(`${name}: ${flowText(units)}`)),
       label(edge, y + height / 2 + 4, brief + figure, anchor, "name"),
     ];
   });
   const titles = columns.map(([{ x, tier }]) => {
-    const [edge, anchor] = tier === RETAILER ? [x + 10, "end"] : [x, "start"];
+    const [edge, anchor] = x > width - 11 ? [x + 10, "end"] : [x, "start"];
     return label(edge, 12, plural(data.kinds[tier]), anchor);
   });
   put(box, canvas(width, height, "Flows from site to site", titles, bands, posts));

@@ -5,7 +5,7 @@ const { plans, names, echelon } = data;
 const PLANT = 1,
   DC = 2,
   RETAILER = 3;
-const siteCount = data.capacity.length;
+const siteCount = data.sites;
 const byId = (id) => document.getElementById(id);
 const range = (count) => Array.from({ length: count }, (_, at) => at);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -23,11 +23,17 @@ const TENTHS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 1 });
 const DIGITS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
 const EXACT = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 10 });
 // Figures come with seven digits, so a sum or a product may just miss a whole number.
-const isWhole = (value) => Math.abs(value - Math.round(value)) <= 1e-6 * value;
+const isWhole = (value) => Math.abs(value - Math.round(value)) <= 1e-6 * Math.abs(value);
 const amount = (value) =>
-  (value >= 1000 || isWhole(value) ? WHOLE : value >= 1 ? CENTS : DIGITS).format(value);
+  (Math.abs(value) >= 1000 || isWhole(value) ? WHOLE : Math.abs(value) >= 1 ? CENTS : DIGITS).format(value);
 const worded = ([before, after]) => (value) => before + amount(value) + after;
 const [money, perPeriod, perUnit] = ["money", "flow", "price"].map((of) => worded(data.units[of]));
+const co2Text = (kg) => (kg < 10000 ? `${amount(kg)} kg` : `${amount(kg / 1000)} t`);
+// Where profit is the objective, it is the revenue of all demand less the total cost.
+const forProfit = data.revenue !== null,
+  againstCo2 = data.co2Price !== null;
+const worth = (cost) => (forProfit ? data.revenue - cost : cost);
+const profitText = (cost) => `${worth(cost) < 0 ? "loss" : "profit"} ${money(Math.abs(worth(cost)))}`;
 const plural = (kind) => `${kind[0].toUpperCase()}${kind.slice(1)}s`;
 const counted = (count, noun) => `${WHOLE.format(count)} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -84,7 +90,7 @@ function extent(values) {
 // A linear scale onto pixels, widened to round ticks.
 function scale(values, start, end, pixelsPerTick, leastStep = 0) {
   let [low, high] = extent(values);
-  if (high - low <= 1e-9 * Math.abs(high)) [low, high] = high ? [high * 0.9, high] : [0, 1];
+  if (high - low <= 1e-9 * Math.abs(high)) [low, high] = high ? [high - 0.1 * Math.abs(high), high] : [0, 1];
   const rough = (high - low) / Math.max(2, Math.abs(end - start) / pixelsPerTick);
   const unit = 10 ** Math.floor(Math.log10(rough));
   const step = Math.max(

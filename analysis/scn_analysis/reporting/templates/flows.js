@@ -14,7 +14,8 @@ function sideBySideAsOne(flows) {
   return [...pairs.values()];
 }
 
-function drawNothing(box) {
+function drawNothing(box, plan) {
   put(box);
-  return { note: "This plan ships nothing of this product.", key: [] };
+  const what = plan.product === null ? "" : " of this product";
+  return { note: `This plan ships nothing${what}.`, key: [] };
 }

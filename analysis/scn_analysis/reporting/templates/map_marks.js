@@ -59,8 +59,20 @@ function laneMarks(flows, at, retailersInView) {
     const text = flowTip(names[flow.from], names[flow.to], flow.units);
     return svg("path", mark(flow, 1 + 6 * (flow.units / most)), text);
   }
+  // On a lane whose direction does not follow from the kinds of its ends.
+  function arrow({ from, to }) {
+    const side = data.map.crossings[`${from} ${to}`]?.[0];
+    const [[x, y], [toX, toY]] = [at[from], side ? mapView.pixels(side) : at[to]];
+    const turn = (Math.atan2(toY - y, toX - x) * 180) / Math.PI;
+    const transform = `translate(${x + 0.6 * (toX - x)} ${y + 0.6 * (toY - y)})rotate(${turn})`;
+    return svg("path", { class: "arrow", d: "M5 0L-5 5V-5z", fill: data.map.neutral, transform });
+  }
   const others = flows.filter((flow) => !isSingle(flow));
-  return [merged(others.map((flow) => mark(flow, hairline))), flows.filter(isSingle).map(single)];
+  return [
+    merged(others.map((flow) => mark(flow, hairline))),
+    flows.filter(isSingle).map(single),
+    flows.filter(({ from, to }) => echelon[to] <= echelon[from]).map(arrow),
+  ];
 }
 
 const serviceOf = (plan, node) =>
@@ -91,10 +103,11 @@ function siteMark(plan, site, at, r) {
     closing = closes(plan, site);
   const paint = open ? paints.open(data.map.colours[site]) : paints.shut();
   const state = open ? flowText(plan.passing[site]) : closing ? "closes" : "not used";
+  const stock = plan.stock[site] > 0 ? `, ${amount(plan.stock[site])} in stock` : "";
   return svg("g", { class: "site" }, [
     svg("path", { d: siteShape(at, r, echelon[site]), ...paint }),
     closing && svg("path", { d: cross(at, r + 2), ...paints.closed() }),
-    tip(`${names[site]}: ${state}`),
+    tip(`${names[site]}: ${state}${stock}`),
   ]);
 }
 

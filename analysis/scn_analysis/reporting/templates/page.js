@@ -10,7 +10,7 @@ const CHARTS = {
 const VIEWS = [
   ...[showTitle, showCosts, showDifference, showSites],
   ...[showProducts, showVehicles, showShort, showLanes],
-  ...[showCostToServe, showDistances],
+  ...[showCostToServe, showDistances, showPeriods],
 ];
 let shownPlan,
   markers = [],
@@ -20,15 +20,16 @@ let shownPlan,
 function showFlows() {
   const draw = !shownPlan.flows.length ? drawNothing : asMap ? drawMap : drawDiagram;
   const { note, key } = draw(byId("flows"), shownPlan);
-  byId("flows-note").textContent = note;
+  const when = data.periods && (shownPlan.period === null ? "The mean of all periods" : whenText(shownPlan));
+  byId("flows-note").textContent = when ? `${when}. ${note}` : note;
   put(byId("flows-key"), key);
   byId("view").textContent = asMap ? "Show as a diagram" : "Show on the map";
 }
 
 function choose(wanted) {
   const index = Math.min(Math.max(wanted, 0), plans.length - 1);
-  const product = byId("product")?.value;
-  shownPlan = unfold(index, product ? Number(product) : null);
+  const picked = (id) => (byId(id)?.value ? Number(byId(id).value) : null);
+  shownPlan = unfold(index, picked("product"), picked("period"));
   for (const show of VIEWS) show(shownPlan);
   showFlows();
   for (const mark of markers) mark?.(index);
@@ -65,7 +66,11 @@ byId("next").onclick = () => choose(shownPlan.index + 1);
 byId("reset").onclick = () => choose(data.recommended);
 byId("slider").oninput = (event) => choose(event.target.valueAsNumber - 1);
 byId("view").onclick = () => ((asMap = !asMap), showFlows());
-byId("product")?.addEventListener("change", () => choose(shownPlan.index));
+for (const id of ["product", "period"]) {
+  byId(id)?.addEventListener("change", () => choose(shownPlan.index));
+}
+byId("earlier")?.addEventListener("click", () => stepPeriod(-1));
+byId("later")?.addEventListener("click", () => stepPeriod(1));
 for (const button of document.querySelectorAll("button.link")) {
   button.onclick = () => (choose(button.value - 1), byId("explorer").scrollIntoView());
 }

@@ -15,12 +15,13 @@ function bar(share, colour) {
 function showTitle(plan) {
   const title = `Plan ${plan.index + 1}${plan.index === data.recommended ? ", recommended" : ""}`;
   const figures = [
-    `${percent(plan.service)} ${nearby || "service"}`,
-    `cost ${money(plan.cost)}`,
+    `${percent(plan.service)} ${nearby || data.levelWord}`,
+    forProfit ? profitText(plan.cost) : `cost ${money(plan.cost)}`,
+    plan.co2 !== null && `CO2 ${co2Text(plan.co2)}`,
     plan.lost?.[0] > 0 && `lost sales ${money(plan.lost[0])}`,
     ...plan.fitness,
     plan.fill !== null && `expected fill rate ${percent(plan.fill)}`,
-    plan.gap && (plan.gap === "0%" ? "proven optimal" : `at most ${plan.gap} above optimal`),
+    plan.gap && (plan.gap === "0%" ? "proven optimal" : `${forProfit ? "total cost " : ""}at most ${plan.gap} above optimal`),
   ];
   put(
     byId("shown"),
@@ -36,7 +37,12 @@ function showCosts(plan) {
     const occurs = plans.some((other) => other.parts[at]);
     return occurs && tableRow([[name, bar(share, colour)], amount(cost), percent(share, 0)]);
   });
-  const total = html("tfoot", {}, tableRow(["Total", money(plan.cost), ""]));
+  const sums = [
+    ["Total", plan.cost],
+    forProfit && ["Revenue of all demand", data.revenue],
+    forProfit && [worth(plan.cost) < 0 ? "Loss" : "Profit", Math.abs(worth(plan.cost))],
+  ];
+  const total = html("tfoot", {}, sums.map((row) => row && tableRow([row[0], money(row[1]), ""])));
   put(byId("parts"), html("tbody", {}, rows), total);
 }
 
@@ -54,17 +60,24 @@ function showDifference(plan) {
   ]
     .filter(([, sites]) => sites.length)
     .map(([verb, sites]) => `${verb} ${listing(sites, 6)}.`);
-  const before = sitesAsBuilt(data.recommended).option;
+  const [before, after] = [data.recommended, plan.index].map((index) => sitesAsBuilt(index).option);
   const rebuilt = open
-    .filter((site) => base.open.includes(site) && plan.option[site] !== before[site])
-    .map((site) => `${names[site]} as ${plan.option[site]} instead of ${before[site]}`);
+    .filter((site) => base.open.includes(site) && after[site] !== before[site])
+    .map((site) => `${names[site]} as ${after[site]} instead of ${before[site]}`);
   const others = rebuilt.length > 6 ? `, and ${rebuilt.length - 6} more in other options` : "";
   if (rebuilt.length) moves.push(`Builds ${rebuilt.slice(0, 6).join(", ")}${others}.`);
   const points = `${DIGITS.format(100 * Math.abs(gain))} points ${more(gain)}`;
+  const avoided = base.co2 - plan.co2,
+    emits = `${co2Text(Math.abs(avoided))} ${more(-avoided)} CO2`;
+  const [verb, side] = forProfit ? ["Earns", more(-cost)] : ["Costs", more(cost)];
+  const step = againstCo2
+    ? `${money(1000 * (cost / avoided + data.co2Price))} a tonne`
+    : perUnit(cost / gain / data.allDemand / data.horizon);
+  const bought = againstCo2 ? emits : `${gain ? points : "the same"} service`;
   const text = [
-    `Costs ${money(Math.abs(cost))} ${more(cost)} for ${gain ? points : "the same"} service.`,
+    `${verb} ${money(Math.abs(cost))} ${side} for ${bought}.`,
     moves.join(" ") || "Opens the same sites.",
-    cost * gain > 0 && `The step costs ${perUnit(cost / gain / data.allDemand / data.periods)}.`,
+    cost * gain > 0 && `The step costs ${step}.`,
   ];
   put(
     byId("difference"),
@@ -88,9 +101,14 @@ function showSites(plan) {
       html("p", {}, heading),
       bar(used),
       html("small", {}, plan.idle.includes(site) ? "Idle, but paid for" : `${amount(load)} ${limit}`),
+      plan.stock[site] > 0 && html("small", {}, ` · ${amount(plan.stock[site])} in stock`),
+      plan.period === null &&
+        plan.periodsOpen[site] < periodCount &&
+        html("small", {}, ` · open in ${plan.periodsOpen[site]} of ${periodCount}`),
     ];
     return html("li", { class: full ? "full" : "" }, parts);
   }
+  const during = plan.period === null ? "" : ` in ${whenText(plan)}`;
   const groups = range(RETAILER).map((tier) => {
     const all = sitesOf(tier),
       open = all.filter((site) => plan.open.has(site));
@@ -100,7 +118,7 @@ function showSites(plan) {
     return (
       all.length &&
       html("div", room, [
-        html("h4", {}, `${plural(data.kinds[tier])}: ${open.length} of ${all.length} ${state}`),
+        html("h4", {}, `${plural(data.kinds[tier])}: ${open.length} of ${all.length} ${state}${during}`),
         html("ul", { class: "sites" }, open.map(item)),
         aside("Not used", closed),
       ])

@@ -1,4 +1,4 @@
-// One plan's cost to serve and its distances, with all products together.
+// One plan's cost to serve and its distances, with all products and periods together.
 
 // The retailers that get anything, dearest for each unit first.
 function costsToServe(plan) {
@@ -6,7 +6,8 @@ function costsToServe(plan) {
     retailers = new Map();
   const atSite = replay(data.atSite, siteCount * count, plan.index),
     onLane = replay(data.onLane, arcLane.length, plan.index);
-  for (const { lane, from, to, load, cargo } of plan.lanes) {
+  const flows = replay(data.flows, arcLane.length, plan.index);
+  for (const { lane, from, to, load, cargo } of lanesInUse(plan.index, () => 1, null)) {
     if (to < siteCount) continue;
     if (!retailers.has(to)) {
       retailers.set(to, { node: to, sources: new Set(), got: 0, cost: 0, measured: 0, km: 0 });
@@ -16,8 +17,12 @@ function costsToServe(plan) {
     retailer.sources.add(from);
     retailer.got += load;
     if (km != null) (retailer.measured += load), (retailer.km += km * load);
-    for (const { arc, product = 0, quantity } of cargo) {
-      retailer.cost += quantity * (atSite[from * count + product] + onLane[arc]);
+    for (const { arc, product = 0 } of cargo) {
+      for (let period = 0; period < periodCount; period++) {
+        const at = period * arcLane.length + arc,
+          rate = atSite[(period * siteCount + from) * count + product] + onLane[at];
+        retailer.cost += (flows[at] * rate) / periodCount;
+      }
     }
   }
   return [...retailers.values()].sort((a, b) => b.cost / b.got - a.cost / a.got);
@@ -33,16 +38,16 @@ const fillServing = longTable(
     listing([...sources], 2),
     data.distances && (measured ? kmText(km / measured) : "-"),
     amount(got),
-    amount(cost * data.periods),
+    amount(cost * data.horizon),
     amount(cost / got),
   ],
 );
 
 function showCostToServe(plan) {
   const retailers = costsToServe(plan),
-    mean = plan.cost / data.periods / sum(retailers.map((retailer) => retailer.got));
+    mean = plan.spent / data.horizon / sum(retailers.map((retailer) => retailer.got));
   const lead = `${counted(retailers.length, "retailer")} served, the dearest first.`;
-  fillServing(`${lead} They share ${money(plan.cost)}: ${perUnit(mean)} on average.`, retailers);
+  fillServing(`${lead} They share ${money(plan.spent)}: ${perUnit(mean)} on average.`, retailers);
 }
 
 function showDistances(plan) {

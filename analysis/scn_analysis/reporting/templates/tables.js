@@ -58,7 +58,7 @@ const fillLanes = longTable(
     ...[names[from], names[to], vehicleOf(lane)],
     ...cargo.map(({ product }) => products?.names[product]),
   ],
-  ({ from, to, lane, units, cargo, load, trips }) => [
+  ({ from, to, lane, units, cargo, load, trips, limit }) => [
     names[from],
     names[to],
     vehicles && (vehicleOf(lane) ?? "-"),
@@ -66,7 +66,7 @@ const fillLanes = longTable(
     amount(units),
     hasTrips && (trips ? amount(trips) : "-"),
     hasTrips && (trips ? fillText(load / trips / vehicles.capacity[vehicles.ofLane[lane]]) : "-"),
-    data.laneCapacity && optional(data.laneCapacity[lane]),
+    data.laneCapacity && optional(limit),
     products && cargoText(cargo),
   ],
 );
@@ -102,7 +102,7 @@ function showLanes(plan) {
   const chosen = products?.names[plan.product];
   const lead = [
     `${counted(flows.length, "lane")}${chosen ? ` with ${chosen}` : ""}, the busiest first.`,
-    `Quantities are for ${data.units.per}.`,
+    `Quantities are for ${whenText(plan)}.`,
     chosen && "The columns after them count all products.",
     isBySize(plan) && "Products are summed by size.",
   ];
@@ -115,7 +115,8 @@ function showShort(plan) {
     .sort((a, b) => b.missed - a.missed);
   const lacking = range(names.length).filter((node) => plan.missed[node]);
   const unserved = WHOLE.format(lacking.filter((node) => !isServed(plan, node)).length);
-  const chosen = plan.product === null ? "" : `${products.names[plan.product]}: `;
+  const scope = [data.periods?.[plan.period], products?.names[plan.product]].filter(Boolean),
+    chosen = scope.length ? `${scope.join(", ")}: ` : "";
   const total = `${flowText(sum(plan.missed))} in all${isBySize(plan) ? ", summed by size" : ""}`;
   const lead =
     `${WHOLE.format(lacking.length)} of ${counted(names.length - siteCount, "retailer")}, ` +
@@ -133,7 +134,7 @@ function showProducts(plan) {
     for (const figure of ["demand", "got", "missed"]) rows[order.product][figure] += order[figure];
   }
   fillProducts(
-    `Quantities are for ${data.units.per}, in units of each product.`,
+    `Quantities are for ${whenText(plan)}, in units of each product.`,
     rows.filter((row) => row.demand),
   );
 }
@@ -144,6 +145,6 @@ function showVehicles(plan) {
   const counts = hasTrips
     ? `Loads and trips are for ${data.units.per}. Fill is the share of the trips' room that is used.`
     : `Loads are for ${data.units.per}.`;
-  const lead = `${counts} The cost is all that a vehicle's lanes cost.`;
+  const lead = `${counts}${data.periods ? " They are means of all periods." : ""} The cost is all that a vehicle's lanes cost.`;
   fillVehicles(used.length ? lead : "This plan uses none.", used);
 }
