@@ -69,7 +69,7 @@ class Instance:
         by_site = np.where(opened, spread + self._handling_rates, np.inf)
         by_site = np.minimum.reduceat(by_site, self.first_option[:-1])
         cheapest = self.landed(by_site[:, None], self.cost + self.least_rates[:, None])
-        paid = [np.median(cheapest[cheapest < np.inf])] if (cheapest < np.inf).any() else []
+        paid = [float(np.median(cheapest[cheapest < np.inf]))] if (cheapest < np.inf).any() else []
         least = np.minimum.reduceat(np.where(self.allowed, spread, np.inf), self.first_option[:-1])
         paid.append(least.max(initial=0.0, where=least < np.inf))  # whether it is open or not
         for tier in self.unavoidable:

@@ -205,9 +205,9 @@ class FlowBand:
         budget["intensification"] += self.work_unit * units
         while budget["intensification"] > 0 and not self.late:
             grown = self._grow()
-            rest = grown * (1 / EFFORT.branching - 1) or budget["intensification"]
-            budget["intensification"] -= grown + rest
-            self._descents += rest
+            # Once the trees have ended, little is left to find, and one descent will do.
+            budget["intensification"] -= grown / EFFORT.branching or budget["intensification"]
+            self._descents = self._descents + grown * (1 / EFFORT.branching - 1) if grown else 1.0
             while self._descents > 0 and not self.late:
                 at = int(((self.levels["visits"] + 1) / self.levels["emphasis"]).argmin())
                 self.levels["visits"][at] += 1

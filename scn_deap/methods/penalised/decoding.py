@@ -100,11 +100,16 @@ class Decoder:
         """A cost that comes to `rate` for a unit, even at this volume, becomes a share of that."""
         layout, other = self._layout, copy(self)
         most = rate * np.minimum(layout.capacity, volume)
-        limits = {"price": rate, "holding_cost": rate, "fixed_cost": most, "closing_cost": most}
-        for name, limit in limits.items():
-            cost = getattr(layout, name)
-            changed = np.where((cost < limit) | (limit == 0), cost, share * limit)
-            other._layout = other._layout._replace(**{name: changed})
+
+        def changed(cost: Floats, limit: Floats | float) -> Floats:
+            return np.where((cost < limit) | (limit == 0), cost, share * limit)
+
+        other._layout = layout._replace(
+            price=changed(layout.price, rate),
+            holding_cost=changed(layout.holding_cost, rate),
+            fixed_cost=changed(layout.fixed_cost, most),
+            closing_cost=changed(layout.closing_cost, most),
+        )
         return other
 
 
