@@ -25,7 +25,7 @@ class StallParameters(NamedTuple):
     """If set, one generation alone must gain this much."""
     least: int = 8
     per_site: float = 0.3
-    most_sites: float = math.inf
+    most_sites: int = 100
     per_age: float = 0.3
     with_time_limit: int = 20
     """Who gives a time limit is this many times as patient."""

@@ -134,3 +134,13 @@ def test_the_toolbox_serves_a_loop_of_ones_own(water):
     assert before[1] <= 15500 / 17000 + 1e-9
     (mutant,) = tools.mutFlipBit(improved, 1.0)
     assert mutant.plan is None
+
+
+def test_a_run_stops_once_every_level_is_proven():
+    network = build(
+        dcs={"D": {"fixed_cost": 50}, "E": {"fixed_cost": 900}},
+        retailers={"R": {"demand": 10}},
+        lanes={("D", "R"): 2, ("E", "R"): 1},
+    )
+    run = scn_deap.optimize(network, service=1, time_limit=600, workers=1)
+    assert (run.info["stopped_by"], len(run.logbook), figures(run.front)) == ("proof", 1, [(70, 1)])

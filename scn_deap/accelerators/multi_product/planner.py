@@ -99,6 +99,7 @@ class Planner:
             return routed
         if tries and self.router.decisions(design) <= PLANNING.few_decisions:
             entry["estimate"], routed = math.inf, self._solved(at, design)
+            program = self.router.program_like(design, priced, routed.plan) if routed else program
             is_best = self._keep_if_best(at, routed, priced, program)
         else:
             warm = tries and random.random() < PLANNING.warm_starts

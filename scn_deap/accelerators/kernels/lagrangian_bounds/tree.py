@@ -202,10 +202,10 @@ class Brancher:
                 nodes.close(bound)
                 return Leaf(design, bound) if is_new(design) else None
             if self.late or not fractional.any():
-                leaf = Leaf(self._coverage.completed(goal, design, allowed), bound)
-                if self.late or is_new(leaf.design):
+                completed = self._coverage.completed(goal, design, allowed)
+                if self.late or is_new(completed):
                     nodes.push(bound, allowed, prices)
-                    return leaf
+                    return Leaf(completed, bound)
             if diving and branched and not first.any():
                 nodes.push(bound, allowed, prices)
                 leaf = self.dive(goal, allowed, prices, cutoff, schedule=TREE.child)

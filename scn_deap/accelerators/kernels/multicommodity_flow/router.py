@@ -134,6 +134,12 @@ class Router:
             lambda: FlowProgram(instance, design, self._routes_like(offered, flow, paid, priced)),
         )
 
+    def program_like(self, design: Design, priced: Flow, plan: Plan) -> FlowProgram:
+        """The second program, for a plan of the design that was found otherwise."""
+        lanes, flow = self.instance.volumes(plan)
+        routes = self._routes_like(lanes, flow, flow.sum(axis=1), priced)
+        return FlowProgram(self.instance, design, routes)
+
     def _annealed(
         self,
         design: Design,
