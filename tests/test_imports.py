@@ -32,10 +32,7 @@ MAY_IMPORT = {
         "model",
     },
     "search": {"methods", "islands", "jit", "parallel", "store", "model"},
-    "rerouting": {
-        *("methods", "islands", "exact", "solving", "formulation", "accelerators", "local_search"),
-        *("store", "model"),
-    },
+    "rerouting": {"exact", "local_search", "solving", "formulation", "store", "model"},
     "running": {
         *("rerouting", "accelerators", "search", "methods", "islands", "exact", "preferences"),
         *("jit", "parallel", "store", "tables", "model"),

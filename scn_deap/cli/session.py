@@ -40,6 +40,12 @@ class Terminal(Observer):
     def co2_range(self) -> None:
         self.show("finding the cheapest plan and the least CO2", 0.0)
 
+    def baseline(self) -> None:
+        self.show("pricing today's network", 0.0)
+
+    def equal_service(self) -> None:
+        self.show("seeking the plan with today's service", 1.0)
+
     def epoch(self, history: History) -> None:
         self.searching = True
         if history.logbook:

@@ -48,7 +48,7 @@ def with_bottleneck(run: Run, seconds: float | None = None) -> Run:
 def _seconds_for(run: Run) -> float:
     if run.info.get("status") == "interrupted":
         return 0.0
-    lanes = len(run.network.lane_to) * run.network.period_count
+    lanes = len(run.network.lane_to) * run.network.period_count * (not run.settings.time_limit)
     least = BOTTLENECK.least_seconds + BOTTLENECK.seconds_per_lane * lanes
     return max(least, BOTTLENECK.share_of_run * float(run.info.get("seconds", 0.0)))
 

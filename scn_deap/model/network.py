@@ -311,9 +311,10 @@ class Network:
 
     @cached_property
     def open_today(self) -> Flags:
-        """The sites whose status says that they are open now."""
+        """The sites whose status says that they are open now. No what-if about sites moves it."""
         existing = self.existing is not None and self.existing
-        return np.asarray((self.status == Status.OPEN) | existing)
+        status = np.where(self.status_today < 0, self.status, self.status_today)
+        return np.asarray((status == Status.OPEN) | existing)
 
     @cached_property
     def assembles(self) -> Flags:

@@ -32,7 +32,7 @@ def todays_status(network: Network) -> Ints:
 
 def listed_sites(network: Network) -> Flags:
     """The sites whose status says that they are open today."""
-    return np.asarray(_existing(network) | (todays_status(network) == Status.OPEN))
+    return network.open_today.copy()
 
 
 def todays_sites(network: Network) -> Flags:
@@ -65,15 +65,31 @@ def unstated_echelons(network: Network) -> list[Echelon]:
 def todays_network(network: Network) -> Network:
     """The network on which the baseline is priced. Nodes and lanes keep their numbers.
 
-    Today's sites are open even if idle, so no closing cost is paid. The others are closed, but
-    for suppliers and the sites of an unstated echelon.
+    Today's sites are open in every period, even if idle. The others are closed and hold no stock,
+    but for suppliers and the sites of an unstated echelon. Nothing is invested or closed.
     """
     free = [Echelon.SUPPLIER, *unstated_echelons(network)]
-    others = np.where(np.isin(network.site_echelon, free), todays_status(network), Status.CLOSED)
-    status = np.where(todays_sites(network), Status.OPEN, others)
-    today = replace(network, status=status, existing=None, closing_cost=None)
-    today = replace(today, status_today=np.full_like(status, -1))
-    forced = np.count_nonzero(status[network.nodes(Echelon.PLANT)] == Status.OPEN)
+    sites, may_open = todays_sites(network), np.isin(network.site_echelon, free)
+    there = sites | may_open
+
+    def edit(period: Network) -> Network:
+        products, others = period.products, np.where(may_open, todays_status(period), Status.CLOSED)
+        if products:
+            products = replace(products, initial_stock=products.initial_stock * there[:, None])
+        return replace(
+            period,
+            status=np.where(sites, Status.OPEN, others),
+            status_today=np.full(len(sites), -1),
+            existing=None,
+            closing_cost=None,
+            investment=np.zeros(len(sites)),
+            initial_stock=period.initial_stock * there,
+            products=products,
+            co2_range=None,
+        )
+
+    today = network.edited(edit)
+    forced = np.count_nonzero(today.status[network.nodes(Echelon.PLANT)] == Status.OPEN)
     if Echelon.PLANT not in free or forced > network.site_limit(Echelon.PLANT):
         today = replace(today, min_plants=0, max_plants=None)
     if Echelon.DC not in free:

@@ -21,7 +21,7 @@ from scn_deap.model.proof import lower_bound
 from scn_deap.parallel.placement import Placement, open_pool
 from scn_deap.parallel.pool import WorkerPool
 from scn_deap.parallel.worker import Call, Initializer, Instant, holding
-from scn_deap.rerouting.baseline import with_baseline
+from scn_deap.rerouting.equal_service import with_plan_at
 from scn_deap.running.observer import Observer
 from scn_deap.search import BIG_NETWORK
 from scn_deap.store.run import Bound, Run
@@ -41,6 +41,8 @@ class TreeParameters(NamedTuple):
 TREES = TreeParameters()
 SOLVER_START_SECONDS = 1.0
 """The wait for the workers' solvers, as the first tasks are sized by the number of workers."""
+LAST_PLAN_SECONDS = 2.0
+"""After the limit, for the plan at the baseline's service, as its neighbours may be new."""
 
 
 def certify(
@@ -66,7 +68,7 @@ def certify(
         done = work or Certification(replace(run, bounds=tuple(bounds)), 0.0, first)
         after = done.result(interrupted=interrupted)
         after.info["certify"]["seconds"] = round(time.time() - began, 3)
-        return with_baseline(after, run)
+        return with_plan_at(after, time.time() + LAST_PLAN_SECONDS)
 
     try:
         with open_pool(placement, len(run.front), observer.worker_warning, at_once=at_once) as pool:

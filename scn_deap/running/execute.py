@@ -8,10 +8,10 @@ from scn_deap.exact.failure import SolverFailure
 from scn_deap.islands.history import History, front_of
 from scn_deap.model.front import HallOfFame
 from scn_deap.parallel.pool import WorkerPool
-from scn_deap.rerouting.baseline import with_baseline
 from scn_deap.running.job import Job
 from scn_deap.running.observer import Observer
 from scn_deap.running.recorder import Recorder
+from scn_deap.running.today import Today
 from scn_deap.search import pool_for, search
 from scn_deap.store.run import Run
 
@@ -20,18 +20,16 @@ def execute(job: Job, folder: Path | None, observer: Observer) -> Run:
     """Prepare, search, checkpoint and save. The caller holds the folder, if there is one."""
     recorder = Recorder(job, folder)
     with recorder.running():
+        today = Today(job, observer)
         warn, tell = observer.worker_warning, observer.worker_news
         with pool_for(
             job.network, job.settings, job.placement, warn, tell, own_entries=bool(job.operators)
         ) as pool:
-            run = _find_front(job, pool, recorder, observer)
+            run = _find_front(today.search_job(), pool, recorder, observer)
             recorder.checkpoint(pool)
         same = job.saved and job.saved.network.co2_range == run.network.co2_range
-        saved = job.saved if same else None
-        run = _with_saved(replace(run, info=recorder.info_of(run)), saved)
-        if run.settings.against == "service" or run.network.co2_range:
-            run = with_baseline(run, saved)
-        run = with_bottleneck(run)
+        run = _with_saved(replace(run, info=recorder.info_of(run)), job.saved if same else None)
+        run = with_bottleneck(today.added_to(run))
         recorder.save(run)
     return run
 

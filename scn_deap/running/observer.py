@@ -23,6 +23,12 @@ class Observer:
     def co2_range(self) -> None:
         """The two ends of the front against CO2 are about to be sought."""
 
+    def baseline(self) -> None:
+        """Today's network is about to be priced."""
+
+    def equal_service(self) -> None:
+        """A plan at just the baseline's service is about to be sought."""
+
     def epoch(self, history: History) -> None:
         """Called before the first epoch and after each."""
 

@@ -33,6 +33,7 @@ class Baseline(TypedDict, total=False):
     service_level: Required[float]
     delivered: float
     proven: bool
+    cut_short: bool
     problems: list[str]
     notes: list[str]
 

@@ -15,7 +15,7 @@ from scn_deap.model.network import Echelon, Status
 from scn_deap.model.proof import proven_gap
 from scn_deap.rerouting import baseline
 from scn_deap.rerouting.baseline import price_baseline
-from scn_deap.rerouting.parameters import THOROUGH
+from scn_deap.rerouting.routing import THOROUGH
 from scn_deap.store.folder import load_run
 from tests.builders import build, build_wide, tiny_network, tiny_wide_network
 from tests.oracles import brute_force, routing_lp
@@ -183,7 +183,7 @@ def test_it_agrees_with_brute_force(seed):
 
 @pytest.mark.parametrize("least", [0, 1], ids=["flow kernels", "linear program"])
 def test_big_networks_agree_with_a_linear_program_and_repeat(small, least, monkeypatch):
-    monkeypatch.setattr(baseline, "THOROUGH", THOROUGH._replace(solver_size=0))
+    monkeypatch.setattr(baseline, "THOROUGH", THOROUGH._replace(whole_size=0))
     existing = small.echelon[: small.site_count] > 0
     existing[small.nodes(Echelon.DC).start] = False
     network = replace(small, existing=existing, min_dcs=least)

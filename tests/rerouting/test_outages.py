@@ -15,7 +15,7 @@ from scn_deap.model.plan import Plan
 from scn_deap.model.units import Units
 from scn_deap.rerouting import outages as module
 from scn_deap.rerouting.outages import outages
-from scn_deap.rerouting.parameters import QUICK
+from scn_deap.rerouting.routing import QUICK
 from tests.builders import build_wide
 from tests.oracles import routing_lp
 
@@ -96,7 +96,7 @@ def test_under_gaussian_demand_the_least_likely_sales_go_first():
 
 @pytest.mark.parametrize(("size", "least"), [(10**4, 0), (0, 0), (0, 1)])
 def test_each_way_of_routing_agrees_with_a_linear_program(small, size, least, monkeypatch):
-    monkeypatch.setattr(module, "QUICK", QUICK._replace(solver_size=size))
+    monkeypatch.setattr(module, "QUICK", QUICK._replace(whole_size=size))
     network = replace(small, split_sourcing=True, min_dcs=least)
     run = scn_deap.optimize(network, service=0.8, generations=1, workers=1)
     plan = run.front[0].flows
@@ -140,7 +140,7 @@ def test_lost_sales_have_the_price_of_the_report(tmp_path, capsys):
 
 
 def test_a_dear_trip_is_made_even_without_the_solver(monkeypatch):
-    monkeypatch.setattr(module, "QUICK", QUICK._replace(solver_size=0))
+    monkeypatch.setattr(module, "QUICK", QUICK._replace(whole_size=0))
     lanes = {(*lane, "van"): 0 for lane in LANES} | {
         ("B", "X", "van"): {"unit_cost": 0, "fixed_cost": 2000}
     }
