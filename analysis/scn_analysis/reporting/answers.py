@@ -23,6 +23,7 @@ from scn_analysis.wording import (
 from scn_deap.errors import listing
 from scn_deap.model.front import SERVICE_SLACK
 
+TOPICS = ()
 MOST_CHANGES = 6
 SERVING_RULE = (
     "A retailer bears the cost of its own lanes, and of each site and lane before them the share "
@@ -39,7 +40,8 @@ STOCK_RULE = (
 def answers(recommendation: Recommendation) -> list[Answer]:
     """Those that the run has something to say on."""
     asked = _highest_service, _lost_sales, _against_today, _cost_to_serve
-    found = filter(None, (answer(recommendation) for answer in asked))
+    on_topics = (topic(recommendation, recommendation.chosen) for topic in TOPICS)
+    found = filter(None, (*(answer(recommendation) for answer in asked), *on_topics))
     return [answer._replace(details=list(filter(None, answer.details))) for answer in found]
 
 

@@ -26,6 +26,11 @@ def known(values: Floats) -> Sequence[float] | Floats:
     return values if np.isfinite(values).any() else []
 
 
+def filled(columns: Sequence[Column]) -> list[Column]:
+    """Without those that have nothing in them."""
+    return [column for column in columns if any(cell is not None for cell in column.cells)]
+
+
 def quantity_style(recommendation: Recommendation) -> str:
     whole = recommendation.run.network.whole and not recommendation.demand.uncertain
     return "#,##0" if whole else MONEY

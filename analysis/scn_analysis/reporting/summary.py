@@ -74,6 +74,10 @@ def _answer(answer: Answer) -> list[str]:
         *(paragraph(detail, "  ") for detail in (*_site_lists(answer.sites), *answer.details)),
         *_warnings("Problem", answer.problems, "  "),
         *(table(rows, left=1) for rows in answer.tables[:1]),
+        *(
+            f"{table(sheet.first_rows(MOST_ROWS), left=1)}\n  {sheet.more(MOST_ROWS)}".rstrip()
+            for sheet in answer.sheets[:1]
+        ),
     ]
 
 

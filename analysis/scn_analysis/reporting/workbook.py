@@ -3,16 +3,26 @@
 import io
 import math
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from xlsxwriter import Workbook
 
 from scn_analysis.plots.style import BLUE, INK, RED
+from scn_analysis.reporting.answer import Answer
 from scn_analysis.reporting.answer_sheets import answer_sheets
 from scn_analysis.reporting.answers import answers, serving_rule
-from scn_analysis.reporting.columns import COUNT, LONGEST_CELL, MONEY, SHARE, TEXT, Column, joined
+from scn_analysis.reporting.columns import (
+    COUNT,
+    LONGEST_CELL,
+    MONEY,
+    SHARE,
+    TEXT,
+    Column,
+    filled,
+    joined,
+)
 from scn_analysis.reporting.comparisons import side_by_side
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.sheets import front_sheet, plan_sheets
@@ -35,17 +45,21 @@ Fact = tuple[str, str, float | str | None]
 
 def write_workbook(recommendation: Recommendation, path: Path) -> None:
     content, of_plan = io.BytesIO(), plan_sheets(recommendation)
+    found = answers(recommendation)
+    of_plan |= {sheet.name: sheet.columns for answer in found for sheet in answer.sheets}
     tables = {"Front": front_sheet(recommendation), **answer_sheets(recommendation), **of_plan}
     long = [name for name, it in tables.items() if max(len(c.cells) for c in it) >= MOST_ROWS]
     with Workbook(content, {"in_memory": True}) as book:
-        _add_recommendation(book, recommendation, list(of_plan), long)
+        _add_recommendation(book, recommendation, _facts(recommendation, found, of_plan), long)
         for name, columns in tables.items():
             _add_table(book, name, columns, recommendation.plan.plan if name == "Front" else None)
     with replacing(path) as draft:
         draft.write_bytes(content.getvalue())
 
 
-def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
+def _facts(
+    recommendation: Recommendation, found: list[Answer], sheets: Collection[str]
+) -> Iterator[Fact]:
     """A fact without a label goes on from the one before."""
     plan, caveats, units = recommendation.plan, recommendation.caveats, recommendation.units
     yield from (("In doubt", TEXT, f"{caveats.in_doubt}. {doubt}") for doubt in caveats.doubts)
@@ -64,7 +78,7 @@ def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
     missed = "Served from further" if recommendation.nearby else "Unmet demand"
     yield missed, TEXT, recommendation.who_misses_out
     yield "Proof", TEXT, f"{caveats.proof(plan.plan)} {caveats.wide_gap(plan.plan)}".strip()
-    for answer in answers(recommendation):
+    for answer in found:
         yield answer.topic, TEXT, f"{capitalised(answer.headline)}."
         yield from ((f"    {label}", TEXT, joined(names)) for label, names in answer.sites)
         yield from (("", TEXT, detail) for detail in answer.details)
@@ -84,7 +98,7 @@ def _facts(recommendation: Recommendation, sheets: list[str]) -> Iterator[Fact]:
 
 
 def _add_recommendation(
-    book: Any, recommendation: Recommendation, sheets: list[str], long: list[str]
+    book: Any, recommendation: Recommendation, stated: Iterable[Fact], long: list[str]
 ) -> None:
     sheet = book.add_worksheet("Recommendation")
     sheet.hide_gridlines(2)
@@ -93,7 +107,7 @@ def _add_recommendation(
     sheet.set_column(1, 1, TEXT_WIDTH)
     heading = book.add_format({"bold": True, "font_size": 15})
     sheet.write_string(0, 0, recommendation.headline, heading)
-    facts = [fact for fact in _facts(recommendation, sheets) if fact[2] not in (None, "")]
+    facts = [fact for fact in stated if fact[2] not in (None, "")]
     facts += [
         ("", TEXT, f"{name} has more rows than a sheet holds, and goes on in '{name} (2)'.")
         for name in long
@@ -143,8 +157,7 @@ def _front_chart(book: Any, recommendation: Recommendation) -> Any:
 
 def _add_table(book: Any, name: str, columns: list[Column], marked: int | None = None) -> None:
     """Columns with nothing in them are left out. Rows that do not fit go on in further sheets."""
-    columns = [column for column in columns if any(cell is not None for cell in column.cells)]
-    for number, part in enumerate(_parts(columns), 1):
+    for number, part in enumerate(_parts(filled(columns)), 1):
         _add_sheet(book, name if number == 1 else f"{name} ({number})", part, marked)
 
 
