@@ -4,10 +4,13 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
-from itertools import pairwise, zip_longest
-from typing import Protocol
+from itertools import groupby, pairwise, zip_longest
+from typing import TYPE_CHECKING, Protocol
 
 from scn_deap.model.units import Units
+
+if TYPE_CHECKING:
+    from scn_deap.model.network import Network
 
 WIDTH = 100
 SHOWN_PARTS = (
@@ -165,6 +168,15 @@ def profit_text(profit: float, units: Units) -> str:
 
 def with_option(site: str, option: str) -> str:
     return f"{site} ({option})" if option else site
+
+
+def period_spans(network: "Network", periods: Iterable[int]) -> str:
+    """Such as 'Jan, Mar to Jun', for periods in order of time; empty if the network has none."""
+    if network.periods is None:
+        return ""
+    runs = groupby(enumerate(periods), lambda it: it[1] - it[0])
+    spans = ([network.periods.names[period] for _, period in run] for _, run in runs)
+    return ", ".join(f"{span[0]} to {span[-1]}" if span[1:] else span[0] for span in spans)
 
 
 def counted(count: float, noun: str) -> str:

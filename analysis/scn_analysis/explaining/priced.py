@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
 
 import numpy as np
 
 from scn_analysis.breakdown import PART_NAMES, built_options, revenues, shown_parts
 from scn_analysis.explaining.cost_to_serve import CostToServe, cost_to_serve
-from scn_analysis.wording import with_option
+from scn_analysis.wording import period_spans, with_option
 from scn_deap.model.arrays import Flags
 from scn_deap.model.costs import Ledger, co2_of, objectives, service_level
 from scn_deap.model.demand import Demand
@@ -119,18 +118,15 @@ class PricedPlan:
         names, tiers = self.network.names, self.network.echelon
         return [
             with_option(
-                names[site], ", ".join(filter(None, (self.options[site], *self._spans(site))))
+                names[site], ", ".join(filter(None, (self.options[site], self._spans(site))))
             )
             for site in np.flatnonzero(self.opened).tolist()
             if tiers[site] == echelon
         ]
 
-    def _spans(self, site: int) -> list[str]:
-        if not (periods := self.network.periods) or self.is_open[:, site].all():
-            return []
-        runs = groupby(zip(self.is_open[:, site], periods.names, strict=True), lambda it: it[0])
-        spans = ([name for _, name in run] for is_open, run in runs if is_open)
-        return [f"{span[0]} to {span[-1]}" if span[1:] else span[0] for span in spans]
+    def _spans(self, site: int) -> str:
+        is_open = self.is_open[:, site]
+        return "" if is_open.all() else period_spans(self.network, np.flatnonzero(is_open).tolist())
 
 
 def priced_baseline(run: Run) -> PricedPlan | None:

@@ -8,6 +8,7 @@ from scn_analysis.explaining.step import Step
 from scn_analysis.reporting.answer import Answer
 from scn_analysis.reporting.comparisons import moves_table, savings_table
 from scn_analysis.reporting.recommendation import Recommendation
+from scn_analysis.reporting.topics.limits import limits
 from scn_analysis.wording import (
     amount,
     co2_text,
@@ -23,7 +24,7 @@ from scn_analysis.wording import (
 from scn_deap.errors import listing
 from scn_deap.model.front import SERVICE_SLACK
 
-TOPICS = ()
+TOPICS = (limits,)
 MOST_CHANGES = 6
 SERVING_RULE = (
     "A retailer bears the cost of its own lanes, and of each site and lane before them the share "

@@ -1,12 +1,12 @@
 """A column of plans.xlsx, and the formats of its cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_deap.model.arrays import Floats, Ints
+from scn_deap.model.arrays import Floats
 from scn_deap.model.network import Network
 
 TEXT, COUNT, MONEY, SHARE, SCORE = "General", "0", "#,##0.00", "0.00%", "0.000"
@@ -36,11 +36,11 @@ def quantity_style(recommendation: Recommendation) -> str:
     return "#,##0" if whole else MONEY
 
 
-def product_names(network: Network, products: Ints) -> Column:
+def product_names(network: Network, products: Iterable[int]) -> Column:
     return Column("Product", TEXT, [network.all_products.names[at] or None for at in products])
 
 
-def period_names(network: Network, periods: Ints) -> Column:
+def period_names(network: Network, periods: Iterable[int]) -> Column:
     names = network.periods.names if network.periods else (None,)
     return Column("Period", TEXT, [names[at] for at in periods])
 
