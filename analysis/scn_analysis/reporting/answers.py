@@ -9,6 +9,8 @@ from scn_analysis.reporting.answer import Answer
 from scn_analysis.reporting.comparisons import moves_table, savings_table
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.topics.limits import limits
+from scn_analysis.reporting.topics.periods import phases, short_periods
+from scn_analysis.reporting.topics.stock import stock
 from scn_analysis.wording import (
     amount,
     co2_text,
@@ -24,7 +26,7 @@ from scn_analysis.wording import (
 from scn_deap.errors import listing
 from scn_deap.model.front import SERVICE_SLACK
 
-TOPICS = (limits,)
+TOPICS = (phases, short_periods, stock, limits)
 MOST_CHANGES = 6
 SERVING_RULE = (
     "A retailer bears the cost of its own lanes, and of each site and lane before them the share "
