@@ -29,6 +29,15 @@ SHOWN_PARTS = (
     "Lost revenue",
 )
 """The titles of `breakdown.shown_parts`."""
+CO2_PARTS = (
+    "At suppliers",
+    "At plants",
+    "At DCs",
+    "Transport from suppliers",
+    "Transport from plants",
+    "Transport from DCs",
+)
+"""The titles of `PricedPlan.co2_parts`."""
 KG_A_TONNE = 1000
 NOISE = 1e-9
 """Costs that differ by no more than this share of the total are the same."""

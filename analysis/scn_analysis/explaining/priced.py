@@ -9,7 +9,7 @@ import numpy as np
 from scn_analysis.breakdown import PART_NAMES, built_options, revenues, shown_parts
 from scn_analysis.explaining.cost_to_serve import CostToServe, cost_to_serve
 from scn_analysis.wording import period_spans, with_option
-from scn_deap.model.arrays import Flags
+from scn_deap.model.arrays import Flags, totals
 from scn_deap.model.costs import Ledger, co2_of, objectives, service_level
 from scn_deap.model.demand import Demand
 from scn_deap.model.design import CLOSED
@@ -52,6 +52,13 @@ class PricedPlan:
 
     def part(self, name: str) -> float:
         return self.parts[PART_NAMES.index(name)]
+
+    @cached_property
+    def co2_parts(self) -> tuple[float, ...]:
+        """What each echelon's sites emit, and then the transport from them."""
+        by_site = (it.sum(axis=0) for it in (self.ledger.site_co2(), self.ledger.transport_co2()))
+        parts = [totals(self.network.site_echelon, it, Echelon.RETAILER) for it in by_site]
+        return tuple(np.concatenate(parts).tolist())
 
     @cached_property
     def ledger(self) -> Ledger:

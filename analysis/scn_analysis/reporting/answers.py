@@ -8,8 +8,11 @@ from scn_analysis.explaining.step import Step
 from scn_analysis.reporting.answer import Answer
 from scn_analysis.reporting.comparisons import moves_table, savings_table
 from scn_analysis.reporting.recommendation import Recommendation
+from scn_analysis.reporting.topics.co2 import co2
+from scn_analysis.reporting.topics.inventory import inventory
 from scn_analysis.reporting.topics.limits import limits
 from scn_analysis.reporting.topics.periods import phases, short_periods
+from scn_analysis.reporting.topics.profit import profit
 from scn_analysis.reporting.topics.stock import stock
 from scn_analysis.wording import (
     amount,
@@ -26,7 +29,7 @@ from scn_analysis.wording import (
 from scn_deap.errors import listing
 from scn_deap.model.front import SERVICE_SLACK
 
-TOPICS = (phases, short_periods, stock, limits)
+TOPICS = (profit, phases, short_periods, stock, inventory, co2, limits)
 MOST_CHANGES = 6
 SERVING_RULE = (
     "A retailer bears the cost of its own lanes, and of each site and lane before them the share "

@@ -14,6 +14,7 @@ from scn_analysis.plots.style import PART_COLOURS
 from scn_analysis.reporting.map_data import map_data
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import (
+    CO2_PARTS,
     KINDS,
     SHOWN_PARTS,
     band_names,
@@ -45,6 +46,7 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
     return {
         "kinds": KINDS,
         "parts": list(zip(SHOWN_PARTS, PART_COLOURS, strict=True)),
+        "co2Parts": CO2_PARTS,
         "units": _units(network),
         "names": network.names,
         "echelon": network.echelon.tolist(),
@@ -94,6 +96,7 @@ def _plans(recommendation: Recommendation) -> list[dict[str, Any]]:
             "service": plan.level,
             "spent": priced.spent,
             "co2": plan.co2,
+            "co2Parts": priced.co2_parts if plan.co2 else None,
             "fill": plan.fill_rate if recommendation.shows_fill_rate else None,
             "parts": priced.parts,
             "open": np.flatnonzero(priced.opened).tolist(),

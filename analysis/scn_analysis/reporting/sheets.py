@@ -29,6 +29,7 @@ from scn_analysis.reporting.columns import (
 )
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import (
+    CO2_PARTS,
     KINDS,
     SHOWN_PARTS,
     flow_title,
@@ -52,6 +53,7 @@ def front_sheet(recommendation: Recommendation) -> list[Column]:
         for name, part in zip(SHOWN_PARTS, parts, strict=True)
     ]
     usual, priced = len(CostParts._fields), recommendation.priced
+    emitted = zip(*(plan.co2_parts for plan in priced if network.has_co2), strict=True)
     steps = (Step(*pair, recommendation.demand) for pair in pairwise(priced))
     return [
         Column("Plan", COUNT, [plan.plan for plan in front]),
@@ -88,6 +90,11 @@ def front_sheet(recommendation: Recommendation) -> list[Column]:
             if network.count(Echelon.DC) or field not in DC_PARTS
         ),
         *(column for column in costs[usual:] if any(column.cells)),
+        *(
+            Column(f"CO2 (kg): {name[0].lower()}{name[1:]}", MONEY, part)
+            for name, part in zip(CO2_PARTS, emitted, strict=False)
+            if any(part)
+        ),
         *(
             Column(
                 f"Open {KINDS[echelon]}s",

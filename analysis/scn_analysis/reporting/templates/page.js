@@ -8,7 +8,7 @@ const CHARTS = {
   progress: drawProgress,
 };
 const VIEWS = [
-  ...[showTitle, showCosts, showDifference, showSites],
+  ...[showTitle, showCosts, showCo2, showDifference, showSites],
   ...[showProducts, showVehicles, showShort, showLanes],
   ...[showCostToServe, showDistances, showPeriods],
 ];

@@ -46,6 +46,17 @@ function showCosts(plan) {
   put(byId("parts"), html("tbody", {}, rows), total);
 }
 
+function showCo2(plan) {
+  if (!byId("co2")) return;
+  const rows = data.co2Parts.map((name, at) => {
+    const kg = plan.co2Parts?.[at] ?? 0,
+      share = kg / (plan.co2 || 1);
+    const occurs = plans.some((other) => other.co2Parts?.[at]);
+    return occurs && tableRow([[name, bar(share, "var(--green)")], amount(kg), percent(share, 0)]);
+  });
+  put(byId("co2"), html("tbody", {}, rows), html("tfoot", {}, tableRow(["Total", amount(plan.co2), ""])));
+}
+
 function showDifference(plan) {
   const base = plans[data.recommended];
   if (plan.index === data.recommended) return put(byId("difference"));
