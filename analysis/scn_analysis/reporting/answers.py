@@ -45,9 +45,10 @@ STOCK_RULE = (
 
 def answers(recommendation: Recommendation) -> list[Answer]:
     """Those that the run has something to say on."""
-    asked = _highest_service, _lost_sales, _against_today, _cost_to_serve
+    asked = _highest_service, _lost_sales, _against_today
     on_topics = (topic(recommendation, recommendation.chosen) for topic in TOPICS)
-    found = filter(None, (*(answer(recommendation) for answer in asked), *on_topics))
+    every = *(ask(recommendation) for ask in asked), *on_topics, _cost_to_serve(recommendation)
+    found = filter(None, every)
     return [answer._replace(details=list(filter(None, answer.details))) for answer in found]
 
 

@@ -101,7 +101,7 @@ def _about(recommendation: Recommendation) -> dict[str, str]:
     about = {
         "Input": Path(info.get("input", "")).name,
         "Changes": "; ".join(info.get("changes", ())),
-        "Network": listing([*sizes, counted(len(network.lane_to), "lane")]),
+        "Network": listing([*sizes, counted(len(network.lane_to), "lane")], len(sizes) + 1),
         "Rules": ", ".join(_rules(network)),
         "Units": by_size,
         "Search": ", ".join(search),

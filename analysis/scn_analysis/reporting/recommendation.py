@@ -71,7 +71,7 @@ class Recommendation:
 
     @cached_property
     def from_today(self) -> Step | None:
-        """Where every plan must serve all demand, the baseline still may not."""
+        """The step from the baseline to the cheapest plan that reaches its level, if any does."""
         if self.today is None or not self.today.delivered or self.today_falls_short:
             return None
         match = cheapest_reaching(self.run.front, self.today.level)

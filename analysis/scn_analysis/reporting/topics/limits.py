@@ -8,7 +8,7 @@ from scn_analysis.explaining.priced import PricedPlan
 from scn_analysis.reporting.answer import Answer, Sheet
 from scn_analysis.reporting.columns import FIGURE, TEXT, Column, period_names
 from scn_analysis.reporting.recommendation import Recommendation
-from scn_analysis.wording import counted, period_spans
+from scn_analysis.wording import period_spans
 from scn_deap.errors import listing
 from scn_deap.model.network import Network
 
@@ -30,12 +30,14 @@ def limits(_: Recommendation, plan: PricedPlan) -> Answer | None:
         every = [use for uses in by_name.values() for use in uses]
         sheets.append(Sheet("Limits by period", _columns(network, every), shown=False))
     names = [name for name, periods in binding.items() if periods]
-    headline = f"plan {plan.number} is at {len(names):,} of {counted(len(by_name), 'limit')}"
+    headline = f"none binds in plan {plan.number}"
+    if names:
+        count = f"{len(names):,} of {len(by_name):,} bind{'s' * (len(names) == 1)}"
+        headline = f"{count} in plan {plan.number}: {listing(names)}"
     details = [
         "A limit binds where its sum is at a bound. Only then may easing it help this plan.",
         "Each is shown in the period in which it has the least room." * bool(network.periods),
     ]
-    headline += f": {listing(names)}" if names else ""
     return Answer("Which limits bind?", "Limits", headline, details, sheets=sheets)
 
 

@@ -72,7 +72,7 @@ def _beside_fullest(recommendation: Recommendation, plan: PricedPlan) -> list[st
     """A plan may leave demand unmet to save, so only the fullest tells of the network's limits."""
     fullest, network = recommendation.fullest, plan.network
     if fullest is plan:
-        return ["No plan found serves more: see what limits service."]
+        return ["No plan found serves more over the horizon."]
     if not (lack := _lack(fullest)).any():
         return [
             f"Plan {fullest.number} serves every period {recommendation.nearby or 'in full'}, so "
@@ -86,13 +86,19 @@ def _beside_fullest(recommendation: Recommendation, plan: PricedPlan) -> list[st
 
 
 def _why(plan: PricedPlan, period: int, opening: str) -> str:
-    labels = "", "the capacity for ", "the storage of ", "the lane from ", "the limit "
+    labels = (
+        "the capacity of ",
+        "the capacity for ",
+        "the storage of ",
+        "the lane from ",
+        "the limit ",
+    )
     full = [
         label + listing(names, MOST_NAMES)
         for label, names in zip(labels, at_capacity(plan, period), strict=True)
         if names
     ]
-    said = f"these are at their limit: {'; '.join(full)}" if full else "no open site runs full"
+    said = f"it reaches {'; '.join(full)}" if full else "no open site runs full"
     return f"{opening.format(period_spans(plan.network, [period]))} {said}."
 
 
