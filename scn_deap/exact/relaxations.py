@@ -149,6 +149,11 @@ def _with_free_lanes(origin: Ints, end: Ints, network: Network) -> Network:
     if terms is not None:
         columns = zip(vars(terms).values(), vars(LaneTerms.free(len(end))).values(), strict=True)
         terms = LaneTerms(*map(np.concatenate, columns))
+    others: dict[str, Any] = {
+        name: np.append(getattr(network, name), np.full(len(end), blank))
+        for name, axes, blank in attributes(network)
+        if axes == ("lane",)
+    }
     return replace(
         network,
         lane_from=np.concatenate([network.lane_from, origin]),
@@ -156,11 +161,7 @@ def _with_free_lanes(origin: Ints, end: Ints, network: Network) -> Network:
         lane_cost=np.concatenate([np.nan_to_num(network.lane_cost), np.zeros(len(end))]),
         lane_terms=terms,
         listed_km=None if km is None else np.concatenate([km, np.full(len(end), math.nan)]),
-        **{
-            name: np.append(getattr(network, name), np.full(len(end), blank))
-            for name, axes, blank in attributes(network)
-            if axes == ("lane",)
-        },
+        **others,
     )
 
 
