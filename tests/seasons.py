@@ -34,12 +34,5 @@ def seasonal_tables(plant=None, dc=None, settings=None, **more):
     }
 
 
-def green_tables(**changes):
-    """The train to Birch costs 3 more than the road through a DC, and emits 1.8 less."""
-    tables = seasonal_tables(**{"settings": {"sourcing": "split"}} | changes)
-    tables["lanes"].append({"from": "Mill", "to": "Birch", "unit_cost": 5, "co2": 0.2})
-    return tables
-
-
 def seasonal(**changes):
     return load_network(seasonal_tables(**changes))

@@ -10,8 +10,10 @@ import pytest
 import scn_deap
 from scn_deap.cli import main
 from scn_deap.store.folder import load_run
+from scn_deap.tables.writing.write import write_network
 from tests.builders import NETWORKS
 from tests.processes import RUNS, SCN_DEAP, SCOOP, course, info, started, workers_in
+from tests.seasons import seasonal
 
 GENERATIONS = 100
 RUN = (NETWORKS / "small", "--seed", 7, "--generations", GENERATIONS, "--out", "out")
@@ -67,6 +69,29 @@ def test_a_killed_scoop_worker_changes_nothing(expected, tmp_path):
         run.finish()
     assert "the others take over" in run.output
     assert course(tmp_path / "out") == expected
+
+
+def test_a_network_with_periods_and_stock_gives_the_same_front_in_every_way(tmp_path):
+    write_network(seasonal(), tmp_path / "net")
+    flags = ("net", "--min-service", 0.96, "--population", 4, "--generations")
+    endless = (*SCN_DEAP, "run", *flags, 100_000, "--out", "killed", "--workers", 2)
+    with started(*endless, folder=tmp_path) as run:
+        run.until(lambda: workers_in(tmp_path / "killed") == 2)
+        run.process.kill()
+        run.finish()
+    last = info(tmp_path / "killed")["generations"] + 2
+    settings = scn_deap.resume(tmp_path / "killed", generations=last, workers=1).settings
+    scn_deap.optimize(seasonal(), settings, workers=1, out=tmp_path / "one")
+    under_scoop = (*SCOOP, "-n", 2, RUNS / "optimize.py", *flags, last, "--out", "scoop")
+    with started(*under_scoop, folder=tmp_path) as run:
+        run.finish()
+    assert workers_in(tmp_path / "scoop") == 2
+
+    one, *others = (
+        (course(tmp_path / name), (tmp_path / name / "stock.csv").read_text())
+        for name in ("one", "scoop", "killed")
+    )
+    assert others == [one, one]
 
 
 def test_a_run_that_is_stopped_and_killed_is_resumed_to_the_same_front(expected, tmp_path, capsys):

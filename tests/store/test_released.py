@@ -5,7 +5,10 @@ plots. To test another one, add its folder.
 
 format-1 is `scn-deap run --min-service 85% --generations 2 --population 4 --islands 2`, certified.
 format-2 is the same command of version 0.2. format-2-additions is `scn-deap run all-small
---service 50% --generations 2 --population 4 --islands 2`.
+--service 50% --generations 2 --population 4 --islands 2`. format-2-today has a baseline, and
+format-3 is of the network in tests/seasons.py.
+
+Each folder in killed/ is what SIGKILL left of a run after its first generation.
 """
 
 import csv
@@ -25,6 +28,7 @@ from scn_deap.store.fingerprint import fingerprint_of
 from tests.processes import info
 
 FIXTURES = Path(__file__).parent / "fixtures"
+KILLED = Path(__file__).parent / "killed"
 
 
 @pytest.fixture(params=sorted(path.name for path in FIXTURES.iterdir()))
@@ -78,6 +82,42 @@ def test_the_checkpoint_alone_continues_a_killed_run(folder, capsys):
         earlier, later = (cheapest_reaching(run.front, percent / 100) for run in (before, after))
         assert later.total_cost <= earlier.total_cost
     assert (info(folder)["format"], (folder / "sites.csv").exists()) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"), [("format-2", 300), ("format-3", 415), ("format-3-co2", 565)]
+)
+def test_a_killed_run_is_resumed_with_all_that_it_had_found(name, cost, tmp_path, capsys):
+    folder = shutil.copytree(KILLED / name, tmp_path / "run")
+    assert main(["status", str(folder)]) == 1
+    assert "dead, 1 generation" in capsys.readouterr().out
+    run = resume(folder, generations=1, workers=1)
+    assert (run.front[-1].total_cost, run.front[-1].level) == (cost, 1)
+    assert run.info["hosts"] == info(KILLED / name)["hosts"]  # so nothing was searched again
+    assert load_run(folder).table("stock") == run.table("stock")
+
+
+def test_format_3_keeps_its_periods_and_stock():
+    run = load_run(FIXTURES / "format-3")
+    stock = [row[1:] for row in zip(*run.table("stock").values(), strict=True)]
+    assert stock[-2:] == [("Store", None, "May", 20), ("Store", None, "June", 30)]
+    assert run.front[-1].further_costs == {"stock_cost": 25}
+
+
+def test_a_users_stock_csv_stays(tmp_path):
+    folder = shutil.copytree(FIXTURES / "format-2-today", tmp_path / "run")
+    for mine in (folder / "stock.csv", folder / "network" / "periods.csv"):
+        mine.write_text("mine")
+    with pytest.warns(InputWarning) as caught:
+        load_run(FIXTURES / "format-3").save(folder, force=True)
+    assert [str(it.message).split()[0] for it in caught] == [str(mine), str(folder / "stock.csv")]
+    assert (folder / "stock.csv").read_text() == Path(f"{mine}.bak").read_text() == "mine"
+
+
+def test_a_run_without_stock_leaves_no_stock_of_the_former_one(tmp_path):
+    folder = shutil.copytree(FIXTURES / "format-3", tmp_path / "run")
+    load_run(FIXTURES / "format-2").save(folder, force=True)
+    assert not (folder / "stock.csv").exists()
 
 
 def test_a_users_sites_csv_outlasts_a_resume_and_a_new_run(format_1, water, capsys, monkeypatch):
