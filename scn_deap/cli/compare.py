@@ -8,6 +8,7 @@ import typer
 from scn_analysis.wording import (
     amount,
     blocks,
+    capitalised,
     change,
     cost_text,
     paragraph,
@@ -72,7 +73,8 @@ def _runs(result: "Comparison") -> list[str]:
 def _costs(result: "Comparison") -> list[str]:
     base, *others = result.runs
     compared = list(filter(result.is_like_base, others))
-    rows = [["Service", base]]
+    traded = "CO2 cut" if result.runs[base].network.co2_range else "service"
+    rows = [[capitalised(traded), base]]
     for name in others:
         rows[0] += [name, "Difference"] if name in compared else [name]
     for level, costs in result.costs.items():
@@ -85,7 +87,7 @@ def _costs(result: "Comparison") -> list[str]:
     searched = all(result.searched(name, min(result.costs)) for name in result.runs)
     blank = "no plan reaches it" + ("" if searched else ", or the run searched only higher levels")
     currency = f", in {result.units.currency}" if result.units.currency else ""
-    service = "equal service" if compared == others else "each run's own measure of service"
+    service = f"equal {traded}" if compared == others else "each run's own measure of service"
     return [f"Cost at {service}{currency} (-: {blank})", table(rows)]
 
 

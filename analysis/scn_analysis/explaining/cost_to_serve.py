@@ -60,7 +60,10 @@ class CostToServe(NamedTuple):
 
 
 def cost_to_serve(network: Network, plan: Plan) -> CostToServe:
-    """A *pool* is one product at one site in one period."""
+    """A *pool* is one product at one site in one period.
+
+    Where a load is what is shipped, as at a DC, its costs fall on that and not on the stock.
+    """
     ledger, first, products = Ledger(network, plan), network.site_count, plan.product_index
     pools = np.arange(ledger.work.size).reshape(ledger.work.shape)
     origin, end = network.lane_from[plan.lanes], network.lane_to[plan.lanes]
@@ -70,6 +73,11 @@ def cost_to_serve(network: Network, plan: Plan) -> CostToServe:
 
     own, unshared = _own_costs(ledger)
     spent = float(own.sum() + freight.sum() + unshared)
+    on_leaving = np.zeros_like(own)
+    ships = ~(network.stacked("makes") | network.counts_receipts).ravel()
+    on_leaving[:2, ships], own[:2, ships] = own[:2, ships], 0.0
+    on_leaving = _ratio(on_leaving, totals(leaves, plan.quantity, pools.size))
+    np.add.at(own.T, arrives, (on_leaving[:, leaves] * plan.quantity).T[~last])
     np.add.at(own[0], arrives, freight[~last])
     moves = (leaves[~last], arrives, plan.quantity[~last]), *_within_sites(ledger, pools)
     source, target, quantity = map(np.concatenate, zip(*moves, strict=True))
@@ -80,7 +88,7 @@ def cost_to_serve(network: Network, plan: Plan) -> CostToServe:
         out[pools[-1]] += plan.held(network)[-1]
     goes_on = np.isin(target, _feeding(leaves[last], source, target))
     shares = source[goes_on], target[goes_on], (quantity / out[source])[goes_on]
-    rates = _ratio(np.array([_gathered(costs, *shares) for costs in own]), out)
+    rates = _ratio(np.array([_gathered(costs, *shares) for costs in own]), out) + on_leaving
 
     supply, sites, stock = rates[:, leaves[last]] * plan.quantity[last]
     volume = network.repeats * plan.volume(network)[last]
@@ -99,7 +107,10 @@ def cost_to_serve(network: Network, plan: Plan) -> CostToServe:
 
 
 def _own_costs(ledger: Ledger) -> tuple[Floats, float]:
-    """Each pool's costs of handling, of its site and of stock; and those that no pool causes."""
+    """Each pool's costs of handling, of its site and of stock; and those that no pool causes.
+
+    The cost of keeping stock goes with it to the next period.
+    """
     network, plan = ledger.network, ledger.plan
     sent = plan.at_nodes(network, network.lane_from)[:, : network.site_count]
     work = sent if network.passes_through else ledger.work
@@ -114,14 +125,17 @@ def _own_costs(ledger: Ledger) -> tuple[Floats, float]:
     paid, closing = fixed_and_closing(ledger)
     paid += ledger.present(ledger.investment())
     fixed = _ratio(weight, weight.sum(axis=(0, 2), keepdims=True)) * paid[:, None]
-    stock = plan.held(network) * network.stacked("stock_rate")
+    kept = worth * network.repeats * plan.held(network) * network.stacked("stock_rate")
+    final = kept[-1] * (not network.cyclic)
+    kept[-1] -= final
+    stock = np.roll(kept, 1, axis=0)
     if "inventory" in network.additions:
         safety, cycle = inventory_of(network, plan)
-        stock += (safety + 2 * cycle) * network.stacked("inventory_rate")
+        stock += worth * network.repeats * (safety + 2 * cycle) * network.stacked("inventory_rate")
 
-    own = np.stack([worth * handling, fixed, worth * network.repeats * stock]).reshape(3, -1)
+    own = np.stack([worth * handling, fixed, stock]).reshape(3, -1)
     unused = paid[~weight.any(axis=(0, 2))], ledger.present(by_load * ~weight.any(axis=2))
-    return own, float(sum(part.sum() for part in (closing, *unused)))
+    return own, float(sum(part.sum() for part in (closing, final, *unused)))
 
 
 def _lane_co2_costs(network: Network, plan: Plan) -> Floats | float:

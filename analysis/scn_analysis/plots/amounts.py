@@ -20,7 +20,10 @@ Flows = dict[tuple[int, int], float]
 
 
 class Amounts(NamedTuple):
-    """By node, a site has its `load` and capacity, and a retailer its delivery and demand."""
+    """By node, a site has its `load` and capacity, and a retailer its delivery and demand.
+
+    Of one product without a capacity, the load is all of it that passes.
+    """
 
     flows: Flows
     load: Floats
@@ -72,7 +75,11 @@ def amounts_of(
     if product is not None:
         number = _product_number(network, product)
         weight, limit = np.eye(len(weight))[number], then.all_products.capacity[:, number]
-        load = when @ plan.work(network).done[..., number]
+        ends = (
+            plan.at_nodes(network, it)[:, :first] for it in (network.lane_from, network.lane_to)
+        )
+        done, sent, arrived = (when @ it[..., number] for it in (plan.work(network).done, *ends))
+        load = np.where(np.isfinite(limit), done, np.max([done, sent, arrived], axis=0))
     quantity = plan.quantity * weight[plan.product_index] * when[plan.period_index]
     got = totals(network.lane_to[plan.lanes], quantity, len(network.names))[first:]
     return Amounts(

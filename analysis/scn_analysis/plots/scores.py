@@ -13,6 +13,7 @@ from scn_analysis.plots.style import (
     GREEN,
     ORANGE,
     RED,
+    NothingToPlotError,
     circle,
     cost_axis,
     panels,
@@ -74,6 +75,8 @@ def plot_oas(choice: Choice) -> Figure:
 
 
 def _label(choice: Choice) -> str:
+    if choice.by_profit:
+        raise NothingToPlotError("The plan is chosen by its profit, and not by a score.")
     return choice_label(choice.fuzzy, "Second opinion" if choice.lost_sales else "Chosen")
 
 

@@ -54,7 +54,7 @@ def inventory_table(comparison: SweepComparison) -> list[tuple[str, ...]]:
         (one.name, str(dcs), *map(amount, inventory)) for dcs, inventory, one in comparison.pooling
     ]
     cost = comparison.units.money_label("Their cost")
-    return [("Scenario", "DCs", "Safety stock", "Cycle stock", cost), *rows] if rows else []
+    return [("Scenario", "DCs in use", "Safety stock", "Cycle stock", cost), *rows] if rows else []
 
 
 def _difference(view: View, outcome: Outcome, brief: bool) -> str:
@@ -64,4 +64,6 @@ def _difference(view: View, outcome: Outcome, brief: bool) -> str:
         return view.reference_word
     base = view.worth(view.reference)
     full = change(view.worth(outcome), base)
-    return f"{difference / abs(base):+.1%}" if brief and base and difference else full
+    if view.by_profit:  # a share of a profit near zero says nothing
+        return "+" * (difference > 0) + amount(difference)
+    return f"{difference / base:+.1%}" if brief and base and difference else full

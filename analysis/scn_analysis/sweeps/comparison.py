@@ -7,7 +7,7 @@ from functools import cached_property
 from scn_analysis.studying.comparison import whole_percent
 from scn_analysis.sweeps.outcome import Inventory, Outcome
 from scn_analysis.sweeps.view import View
-from scn_analysis.wording import cost_text, gap_text, percent, within_km
+from scn_analysis.wording import co2_text, cost_text, gap_text, percent, within_km
 from scn_deap.errors import listing
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import COUNTED, Echelon
@@ -45,9 +45,13 @@ class SweepComparison:
 
     @cached_property
     def pooling(self) -> list[tuple[int, Inventory, Outcome]]:
-        """The number of DCs and their inventory in the `leading` view, the fewest DCs first."""
+        """The number of DCs in use and their inventory in the `leading` view, the fewest first."""
         plans = self.leading.plans.items() if self.solved else ()
-        found = ((len(p.open(Echelon.DC)), p.inventory, one) for one, p in plans if p.inventory)
+        found = (
+            (len({*p.open(Echelon.DC)} - p.idle), p.inventory, one)
+            for one, p in plans
+            if p.inventory
+        )
         return sorted(found, key=lambda row: row[0])
 
     @cached_property
@@ -154,7 +158,12 @@ class SweepComparison:
 
     @property
     def _range_of_service(self) -> str:
-        """Empty if the scenarios do not differ in their highest service."""
+        """Empty if the scenarios do not differ in their highest service, or least CO2."""
+        if self.against_co2:
+            least = sorted(self.solved, key=lambda one: one.plans[-1].co2 or 0.0)
+            low, high = (co2_text(least[at].plans[-1].co2 or 0.0) for at in (0, -1))
+            ends = f"{low} with {named(least[:1])} to {high} with {named(least[-1:])}"
+            return f"The least CO2 runs from {ends}" * (low != high and self.level == 0)
         ranked = sorted(self.solved, key=lambda one: one.plans[-1].service_level)
         low, high = (percent(ranked[at].plans[-1].service_level) for at in (0, -1))
         if low == high or self.sweep.request.settings.service:
