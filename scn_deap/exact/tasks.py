@@ -67,7 +67,7 @@ class LevelSolver:
     def _relax(self, level: float, deadline: float) -> LevelResult:
         if time.time() >= deadline:
             return LevelResult(level, 0.0, False)
-        known = Approximations(self.demand)
+        known = Approximations(self.network, self.demand)
         linear = Formulation(self.network, self.demand, known, Subproblem(level), Form.LINEAR)
         answer = scaling.solve(linear, deadline)
         slope = None if answer.prices is None else float(answer.prices[-1]) / linear.model.unit

@@ -13,7 +13,7 @@ from scn_deap.formulation.ceilings import Ceilings, ceilings_of, has_minimums
 from scn_deap.formulation.linear import Linear
 from scn_deap.formulation.subproblem import Form, Subproblem, built_flags, service_needed
 from scn_deap.formulation.units import quantity_unit
-from scn_deap.model.arrays import Flags, Floats
+from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.demand import Demand
 from scn_deap.model.design import CLOSED
 from scn_deap.model.network import COUNTED, Echelon, Network, Status
@@ -40,7 +40,8 @@ class Model(Builder):
         self.cost, self.co2 = Linear.zeros(), Linear.zeros(network.period_count)
         self.refiners: list[Callable[[Floats], bool]] = []
         """Each looks at a solution, and tells whether that has refined the `approximations`."""
-        self.decision_count = 0
+        self.decided: Ints = np.zeros(0, np.int64)
+        """The columns of all `decisions`."""
         self.lane, self.product, _ = network.arcs
         self.origin, self.end = network.lane_from[self.lane], network.lane_to[self.lane]
         self.size = network.all_products.size
@@ -64,9 +65,8 @@ class Model(Builder):
             assert plan is not None
             low = high = np.maximum(np.minimum(value(plan), high), low)
         integer = whole and self.form.is_mip
-        before = self.column_count
         decided = self.variables(high, low, value=value, integer=integer, lasting=lasting)
-        self.decision_count += self.column_count - before
+        self.decided = np.union1d(self.decided, decided.column)
         return decided
 
     def pay(self, money: Linear) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from scn_deap.formulation.arcs import single_sourced
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.demand import Demand
+from scn_deap.model.design import CLOSED
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.plan import Plan
@@ -57,6 +58,16 @@ class Restriction:
         sites = replace(cls.to_design(network, plan.options(network), all_open=True), arcs=arcs)
         arcs = single_sourced(network, sites.usable_arcs(network), plan.on_arcs(network))
         return replace(sites, arcs=arcs, like=plan)
+
+    def allows(self, network: Network, plan: Plan) -> bool:
+        built, usable = built_flags(network, plan.options(network)), self.usable_sites(network)
+        unopened = (
+            usable & (plan.options(network) == CLOSED) & (network.site_echelon != Echelon.SUPPLIER)
+        )
+        barred = (plan.on_arcs(network) > 0) & ~self.usable_arcs(network)
+        return not (
+            barred.any() or np.any(built > self.options) or (self.all_open and unopened.any())
+        )
 
     def usable_sites(self, network: Network) -> Flags:
         """By period and site."""

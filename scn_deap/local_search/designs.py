@@ -14,6 +14,7 @@ Magnanti and Wong (1981), "Accelerating Benders decomposition".
 """
 _CANDIDATES = 60
 """So many neighbours of a design are kept."""
+_MOST_STEPS = 20
 
 
 class DesignSearch:
@@ -35,7 +36,7 @@ class DesignSearch:
         self._choices = self._master.choices(self._designs)
 
     def choices(self, design: Ints) -> Floats:
-        return np.clip(self._master.choices(design), self._master.low, self._master.high)
+        return self._master.allowed(design)
 
     def price(self, design: Ints) -> int:
         """Solve its linear program unless that was done, and give its place on record."""
@@ -80,11 +81,7 @@ class DesignSearch:
 
     def expand(self, design: Ints, limit: float) -> None:
         """Take up its neighbours that may cost less than `limit`."""
-        cuts = self._record.cuts_at(self._at)
-        self._add(
-            *neighbours(self._master, design, cuts, self._penalty, _CANDIDATES, self._rng), limit
-        )
-        self._program.work += 1e-3 + len(self._master.columns) * (1.5e-5 + 2e-8 * len(cuts))
+        self._add(*self._neighbours(design, self._record.cuts_at(self._at), _CANDIDATES), limit)
 
     def next_below(self, limit: float) -> int | None:
         """Price the candidate with the lowest bound, if that is below `limit`."""
@@ -95,16 +92,20 @@ class DesignSearch:
                 return self.price(design)
         return None
 
-    def descend(self, place: int, work: float) -> int:
-        """Go to a better neighbour, again and again, until the program's work is up to `work`."""
-        self.expand(self._record.designs[place], self.bound(place))
-        while (
-            self._program.work < work
-            and (other := self.next_below(self.bound(place) * (1 - 1e-6))) is not None
-        ):
-            if self.bound(other) < self.bound(place):
-                self.expand(self._record.designs[place := other], self.bound(other))
-        return place
+    def descend(self, design: Ints) -> tuple[Ints, float]:
+        """Go to the neighbour with the lowest bound, again and again. No program is solved."""
+        cuts = self._record.cuts_at(self._at)
+        bound = bounds_of(self._master, cuts, self.choices(design)[None], self._penalty)[0]
+        for _ in range(_MOST_STEPS):
+            designs, bounds = self._neighbours(design, cuts, 1)
+            if not len(bounds) or bounds[0] >= bound * (1 - 1e-9):
+                break
+            design, bound = designs[0], bounds[0]
+        return design, float(bound)
+
+    def _neighbours(self, design: Ints, cuts: Floats, count: int) -> tuple[Ints, Floats]:
+        self._program.work += 1e-3 + len(self._master.columns) * (1.5e-5 + 2e-8 * len(cuts))
+        return neighbours(self._master, design, cuts, self._penalty, count, self._rng)
 
     def _add(self, designs: Ints, bounds: Floats, limit: float) -> None:
         designs, bounds = np.append(self._designs, designs, axis=0), np.append(self._bounds, bounds)

@@ -51,7 +51,7 @@ class GeneralSearch:
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
     ) -> GeneralBand:
-        return GeneralBand(self._formulation(), levels["share"], memory, deadline, parents)
+        return GeneralBand(self._formulation(parents), levels["share"], memory, deadline, parents)
 
     def levels_for(self, service: float) -> Records:
         return self.levels[[np.abs(self.levels["target"] - service).argmin()]]
@@ -60,7 +60,9 @@ class GeneralSearch:
         share = np.clip([service / self._demand.total], 0.0, self.levels["share"][-1])
         return GeneralBand(self._formulation(), share, {}, math.inf, ()).plain_plan(loads, 0)
 
-    def _formulation(self) -> Formulation:
+    def _formulation(self, plans: Sequence[Plan] = ()) -> Formulation:
         """A new one for each band, since its approximations grow finer as it is used."""
-        known = Approximations(self._demand)
+        known = Approximations(self._network, self._demand)
+        for plan in plans:
+            known.fit_to(plan)
         return Formulation(self._network, self._demand, known, Subproblem(0.0), Form.STRONG)

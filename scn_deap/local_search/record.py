@@ -5,14 +5,17 @@ from enum import IntEnum
 import numpy as np
 
 from scn_deap.islands.method import Memory
-from scn_deap.model.arrays import Floats, Ints, record
+from scn_deap.model.arrays import Flags, Floats, Ints, record
 from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
 from scn_deap.model.packing import packed, unpacked
 from scn_deap.model.plan import Plan
+from scn_deap.model.proof import CLOSED_GAP
 
+LEAST_GAIN = 1e-4
+"""A design is not followed up for a smaller share of the cost."""
 _MOST_CUTS, _MOST_DESIGNS = 600, 1500
 
 
@@ -28,7 +31,7 @@ class Stage(IntEnum):
 _LEVEL = record(
     share=np.float64, cost=np.float64, short=np.float64, bound=np.float64, tries=np.int64
 )
-_TRIAL = record(stage=np.int8, bound=np.float64, cost=np.float64)
+_TRIAL = record(stage=np.int8, bound=np.float64)
 
 
 class Record:
@@ -47,13 +50,17 @@ class Record:
         self.cuts = np.zeros((1, choices + 2))
         self.designs = np.zeros((0, network.period_count, network.site_count), np.int64)
         self.trials = np.zeros((0, len(shares)), _TRIAL)
-        self.generation = 0
+        self.generation, self.debt = 0, 0.0
+        """`debt` is the work by which the last generation exceeded its budget."""
         if self._fits(memory):
             self.levels, self.trials = memory["shares"].copy(), memory["trials"].copy()
             self.cuts, self.designs = memory["cuts"], memory["designs"].astype(np.int64)
             plans = unpacked({name.removeprefix("plan_"): it for name, it in memory.items()})
             self.plans = [plans[at] if at >= 0 else None for at in memory["plans"]]
-            self.generation = int(memory["generation"]) + 1
+            self.generation, self.debt = (
+                int(memory["progress"][0]) + 1,
+                float(memory["progress"][1]),
+            )
         self._before = list(self.plans)
         self._places = {design.tobytes(): at for at, design in enumerate(self.designs)}
 
@@ -77,17 +84,17 @@ class Record:
             "designs": self.designs[kept].astype(np.int32),
             "cuts": self.cuts,
             "plans": np.array([plans.index(plan) if plan else -1 for plan in self.plans]),
-            "generation": np.array(self.generation),
+            "progress": np.array([self.generation, self.debt]),
             **{f"plan_{name}": array for name, array in packed(plans).items()},
         }
 
     def new_plans(self) -> list[Plan]:
         return [plan for plan in dict.fromkeys(self.plans) if plan and plan not in self._before]
 
-    def offer(self, plan: Plan | None) -> tuple[float, Ints]:
-        """Take a feasible plan wherever it is the best. Gives its cost, and those levels."""
+    def offer(self, plan: Plan | None) -> Ints:
+        """Take a feasible plan wherever it is the best. Gives those levels."""
         if plan is None:
-            return np.inf, np.zeros(0, np.int64)
+            return np.zeros(0, np.int64)
         levels, (cost, level) = self.levels, objectives(self._network, self._demand, plan)
         short = np.where(levels["share"] > level + SERVICE_SLACK, levels["share"] - level, 0.0)
         nearer = (short < levels["short"] - SERVICE_SLACK) | ((short == 0) & (levels["short"] > 0))
@@ -96,7 +103,7 @@ class Record:
         levels["cost"][better], levels["short"][better] = cost, short[better]
         for at in better:
             self.plans[at] = plan
-        return cost, better
+        return better
 
     def place_of(self, design: Ints) -> int:
         """A new design is added."""
@@ -105,16 +112,53 @@ class Record:
         ):
             self.designs = np.append(self.designs, design[None], axis=0)
             self.trials = np.append(self.trials, np.zeros((1, len(self.levels)), _TRIAL), axis=0)
-            self.trials["cost"][-1] = np.inf
         return at
+
+    def best_waiting(self, at: int) -> int | None:
+        """Of the designs that wait for a dive at a level, the one with the lowest bound."""
+        trials = self.trials[:, at]
+        return _least(
+            trials["bound"], (trials["stage"] == Stage.PRICED) & (trials["bound"] < self.limit(at))
+        )
+
+    def best_priced(self, at: int) -> int | None:
+        return _least(self.trials["bound"][:, at], self.trials["stage"][:, at] >= Stage.PRICED)
 
     def knows(self, design: Ints) -> bool:
         return design.tobytes() in self._places
 
     def add_cut(self, cut: Floats) -> None:
-        self.cuts = np.append(self.cuts[-_MOST_CUTS:], cut[None], axis=0)
+        """The first cuts are those of the relaxation, which hold far and wide. They stay."""
+        if len(self.cuts) >= _MOST_CUTS:
+            self.cuts = np.delete(self.cuts, _MOST_CUTS // 2, axis=0)
+        self.cuts = np.append(self.cuts, cut[None], axis=0)
+
+    def prove(self, at: int, bound: float) -> None:
+        """It holds for the higher levels too."""
+        self.levels["bound"][at:] = np.maximum(self.levels["bound"][at:], bound)
+
+    def is_proven(self, at: int) -> bool:
+        cost = np.inf if self.levels["short"][at] else self.levels["cost"][at]
+        return bool(cost <= self.levels["bound"][at] * (1 + CLOSED_GAP))
+
+    def is_open(self, at: int) -> bool:
+        """A level is left to the one below while they have the same plan, or none that reaches."""
+        short = self.levels["short"]
+        shares_plan = (
+            at and self.plans[at] is self.plans[at - 1] and (short[at - 1] or not short[at])
+        )
+        return not (shares_plan or self.is_proven(at))
+
+    def limit(self, at: int) -> float:
+        """What a design must be able to cost less than, to be worth a try."""
+        level = self.levels[at]
+        return np.inf if level["short"] else float(level["cost"] * (1 - LEAST_GAIN))
 
     def cuts_at(self, at: int) -> Floats:
         """Their slopes by choice, and their constant at a level."""
         constant = self.cuts[:, -1] + self.cuts[:, -2] * self.levels["share"][at]
         return np.column_stack([self.cuts[:, :-2], constant])
+
+
+def _least(values: Floats, among: Flags) -> int | None:
+    return int(np.where(among, values, np.inf).argmin()) if among.any() else None

@@ -143,7 +143,7 @@ class Rerouter:
         return Subproblem(0.0, within=self._within, deliveries=(least, cap))
 
     def _formulate(self, problem: Subproblem, form: Form) -> Formulation:
-        known = Approximations(self.demand)
+        known = Approximations(self.network, self.demand)
         return Formulation(self._part.network, self.demand, known, problem, form)
 
     def _size(self, problem: Subproblem) -> float:

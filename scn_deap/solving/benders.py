@@ -75,6 +75,8 @@ class Subprogram:
         sign = np.repeat([-1.0, 1.0], [over.sum(), short.sum()])
         slack = csc_array((sign, (missed, np.arange(len(sign)))), (len(short), len(sign)))
         size, volume = scaling.estimate(formulation, 1.0)
+        self.size = size
+        """A low estimate of the cost of the highest level."""
         self._unit, self.penalty = scaling.cost_unit(size, volume), _PENALTY * (size or 1) / volume
         cost = np.minimum(program.cost[self._columns], 10 * self.penalty)
         whole = hstack([flows[~caps], slack], format="csc")
@@ -138,6 +140,12 @@ class Subprogram:
         rates[self._columns] = reduced[:count] * self._unit
         missed = values[count:] > 100 * LP_TOLERANCE
         return Solution(cost, full, bool(missed[-1]), bool(missed[:-1].any()), rates, cut)
+
+    def reprice(self, columns: Ints, factor: Floats) -> None:
+        """Multiply the formulation's costs of some columns. Until that is undone, cuts are void."""
+        at = np.searchsorted(self._columns, columns).astype(np.int32)
+        cost = np.minimum(self._loaded.cost[at] * factor, 10 * self.penalty / self._unit)
+        highs.checked(self._highs.changeColsCost(len(at), at, cost), "change a cost")
 
     def _change(self, high: Floats, row_low: Floats, row_high: Floats) -> None:
         loaded, solver = self._loaded, self._highs

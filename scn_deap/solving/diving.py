@@ -15,6 +15,7 @@ from scn_deap.solving.rounding import Quantities, accepted
 
 _FEW_SPLITS = 6
 """Where more customers have several sources, the clearer half are settled at once."""
+_SCALINGS = 12
 
 
 class _Node(NamedTuple):
@@ -34,7 +35,9 @@ class Router:
         self._columns: Ints = model.flow[sources.period, sources.arc].column
         self._customer = np.unique(sources.customer, return_inverse=True)[1]
         self._quantities = Quantities(self._network, self._demand, model.approximations, deadline)
-        self.is_linear = model.decision_count == len(program.master.columns) and not model.refiners
+        self._lane_decisions = np.setdiff1d(model.decided, program.master.columns)
+        self.decisions = len(model.decided) + len(self._customer)
+        self.is_linear = not (len(self._lane_decisions) or model.refiners)
         """Whether a design and its sources leave nothing to decide but quantities."""
 
     def dive(
@@ -50,6 +53,38 @@ class Router:
         Sources are chosen among `arcs`, which are by period.
         """
         barred = np.zeros(len(self._customer), np.bool_) if arcs is None else self._barred(arcs)
+        if not len(self._lane_decisions):
+            return self._dive(choices, level, barred, nodes, cutoff)
+        try:
+            is_worth_it = self._scale_slopes(choices, level, barred) < cutoff
+            return self._dive(choices, level, barred, nodes, math.inf) if is_worth_it else None
+        finally:
+            self.program.reprice(self._lane_decisions, np.ones(len(self._lane_decisions)))
+
+    def _scale_slopes(self, choices: Floats, level: float, barred: Flags) -> float:
+        """Price each fraction of a decision so that it pays in full, and give the first bound.
+
+        Kim and Pardalos (1999), "A solution approach to the fixed charge network flow problem
+        using a dynamic slope scaling procedure".
+        """
+        program, columns = self.program, self._lane_decisions
+        cost, factor, bounds = program.formulation.program.cost[columns], np.ones(len(columns)), []
+        tried: dict[float, Floats] = {}
+        while len(tried) < _SCALINGS and (solution := self._solve(choices, level, barred)):
+            part, whole = solution.values[columns], np.ceil(solution.values[columns] - 1e-9)
+            bounds.append(solution.cost)
+            real = float(f"{solution.cost + (cost * (whole - factor * part)).sum():.9g}")
+            if real in tried:
+                break
+            tried[real] = factor
+            factor = np.where(whole > 0, whole / np.maximum(part, 1e-9), factor)
+            program.reprice(columns, factor)
+        program.reprice(columns, tried[min(tried)] if tried else factor)
+        return bounds[0] if bounds else math.inf
+
+    def _dive(
+        self, choices: Floats, level: float, barred: Flags, nodes: int, cutoff: float
+    ) -> Plan | None:
         stack, best = [_Node(barred, -math.inf)], None
         has_ended = False
         while stack and (nodes > 0 or not has_ended):
@@ -71,9 +106,11 @@ class Router:
         network, within = self._network, Restriction.to_decisions(self._network, plan)
         if not self.is_linear:
             return self._exactly(within, level)
-        master = self.program.master
-        choices = np.clip(master.choices(plan.options(network)), master.low, master.high)
-        solution = self._solve(choices, level, self._barred(within.usable_arcs(network)))
+        solution = self._solve(
+            self.program.master.allowed(plan.options(network)),
+            level,
+            self._barred(within.usable_arcs(network)),
+        )
         return solution and self._plan(solution, level)
 
     def _barred(self, arcs: Flags) -> Flags:

@@ -25,14 +25,25 @@ from scn_deap.parallel.child import end_with_parent, ending, parent_pipes, start
 
 Options = dict[str, float | int | str]
 
+QUICK: Options = dict.fromkeys(
+    (
+        *("mip_allow_restart", "mip_detect_symmetry", "mip_heuristic_run_feasibility_jump"),
+        *(
+            "mip_heuristic_run_rins",
+            "mip_heuristic_run_rens",
+            "mip_heuristic_run_root_reduced_cost",
+        ),
+    ),
+    False,
+)
+"""For small MIPs that are themselves part of a heuristic."""
+
 _LARGE_PROGRAM = 50_000
 """A program with so many coefficients is solved in a child process."""
 _GRACE_SECONDS = 0.5
 """How long after the deadline the child may still answer."""
 _LONGEST_WAIT = 1e6
 """A wait of more seconds has no timeout, since a huge one would overflow."""
-_MIP_WORK = 8.0
-"""Cuts and heuristics make a MIP take so many times as long as its size and pivots would."""
 _Status = highspy.HighsModelStatus
 INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _GIVEN_UP = (_Status.kUnknown, _Status.kSolveError, _Status.kPostsolveError, _Status.kMemoryLimit)
@@ -145,9 +156,16 @@ def _run(
             thread.submit(run, highs).result()
         finally:
             cancelled.set()
-    is_lp, pivots = not program.integer.any(), max(highs.getInfo().simplex_iteration_count, 0)
-    work = 5e-3 + 1e-6 * len(program.entries) + pivots * (1e-5 + 5e-9 * len(program.row_low))
-    return _answer(highs, is_lp)._replace(work=work if is_lp else _MIP_WORK * work)
+    is_lp, pivots = not program.integer.any(), highs.getInfo().simplex_iteration_count
+    return _answer(highs, is_lp)._replace(work=_work(program, pivots, is_lp))
+
+
+def _work(program: Program, pivots: int, is_lp: bool) -> float:
+    """Cuts and heuristics make a MIP take several times as long as its size and pivots would."""
+    work = (
+        4e-3 + 4e-7 * len(program.entries) + max(pivots, 0) * (1e-5 + 2e-9 * len(program.row_low))
+    )
+    return work if is_lp else 8 * work
 
 
 def load(program: Program, options: Options) -> Any:

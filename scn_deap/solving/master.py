@@ -60,6 +60,10 @@ class Master:
             1.0 * np.where(self._option == CLOSED, built != CLOSED, built == self._option)
         )
 
+    def allowed(self, design: Ints) -> Floats:
+        """A design's choices, with the sites that must be open or closed put right."""
+        return np.clip(self.choices(design), self.low, self.high)
+
     def design(self, choices: Floats, least: float = 0.5) -> Ints:
         """With the sites whose opening is above `least`, each in its most chosen option."""
         options = self.network.all_options

@@ -58,7 +58,7 @@ class StagedSolve:
         self.value, self.bound = math.inf, -math.inf
         self._network, self._demand, self._problem = network, demand, problem
         self._deadline, self._good_enough = deadline, good_enough
-        self.known = Approximations(demand)
+        self.known = Approximations(network, demand)
         self._quantities = Quantities(network, demand, self.known, deadline + _ROUNDING_SECONDS)
         self._refined, self._work = False, 0.0
         self.cutoff = math.inf
@@ -77,15 +77,16 @@ class StagedSolve:
 
     def start_from(self, plan: Plan) -> None:
         """Begin with a plan that solves the subproblem, and with the best flows for its design."""
+        self.known.fit_to(plan)
         self.consider(self._quantities.plan(self._deciding_as(plan)))
         self.consider(plan)
 
-    def run(self, **options: int) -> bool:
+    def run(self, **options: float | int | str) -> bool:
         """Tell whether HiGHS finished in time, and within the limits among its `options`.
 
         Gaussian demand and inventory take rounds of finer approximations.
         """
-        has_inventory = "inventory" in self._network.additions
+        has_inventory = self.known.has_inventory
         if has_inventory:
             self.refine_relaxation()
         for turn in range(_MOST_REFINEMENTS):
@@ -103,9 +104,18 @@ class StagedSolve:
             self._solve(full, 1.0, self.plan, _STRICT_TOLERANCE, **options)
         return True
 
-    def solve(self, form: Form, **options: int) -> highs.Answer:
+    def solve(self, form: Form, **options: float | int | str) -> highs.Answer:
         """Solve one form, and take its bound and its plan."""
         return self._solve_whole(self._formulate(self._problem, form), **options)
+
+    def solve_in_rounds(self, rounds: int, **options: float | int | str) -> bool:
+        """Only the full form, with finer approximations in each round. Tell if HiGHS finished."""
+        for _ in range(rounds):
+            self._refined = False
+            finished = self.solve(Form.FULL, **options).finished
+            if self.is_solved or not self._refined:
+                break
+        return finished
 
     def refine_relaxation(self) -> None:
         """Refine the approximations at the solutions of linear programs, which are cheap."""
@@ -126,13 +136,13 @@ class StagedSolve:
             if value < self.value and (budget is None or cost <= budget):
                 self.plan, self.value = plan, value
 
-    def _solve_whole(self, formulation: Formulation, **options: int) -> highs.Answer:
+    def _solve_whole(self, formulation: Formulation, **options: float | int | str) -> highs.Answer:
         share = _RELAXED_SHARE if formulation.model.form == Form.RELAXED else 1.0
         answer = self._solve(formulation, share, self.plan, _TOLERANCE, **options)
         self.bound = max(self.bound, answer.bound)
         return answer
 
-    def _relax(self, **options: int) -> bool:
+    def _relax(self, **options: float | int | str) -> bool:
         relaxed = self._formulate(self._problem, Form.RELAXED)
         answer = self._solve_whole(relaxed, **options)
         loose = not self._network.split_sourcing or self._network.trip_cost.any()
@@ -170,7 +180,7 @@ class StagedSolve:
         share: float,
         start: Plan | None,
         tolerance: float,
-        **options: int,
+        **options: float | int | str,
     ) -> highs.Answer:
         now = time.time()
         answer = scaling.solve(
@@ -214,13 +224,8 @@ def best_within(
         staged = StagedSolve(network, demand, replace(problem, level=level), deadline)
         if start:
             staged.start_from(start)
-        for _ in range(3 if demand.uncertain else 1):  # each round has finer tangents
-            if (
-                not (finished := staged.solve(Form.FULL, mip_max_nodes=nodes).finished)
-                or staged.is_solved
-            ):
-                break
-        return staged.plan, staged.is_solved if demand.uncertain else finished
+        finished = staged.solve_in_rounds(3, mip_max_nodes=nodes)
+        return staged.plan, staged.is_solved or (finished and not staged.known.are_needed)
 
     if (reaching := solve(problem.level, start))[0]:
         return reaching
