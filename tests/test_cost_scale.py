@@ -128,7 +128,7 @@ def test_a_level_that_needs_such_a_cost_pays_it_and_the_others_do_not(method, ki
 
 
 def one_echelon(capacity):
-    return location(3, 14, 24, room=capacity, max_dcs=9)
+    return location(3, 14, 24, slack=capacity, max_dcs=9)
 
 
 @pytest.mark.parametrize("method", OPTIMAL)

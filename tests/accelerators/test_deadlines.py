@@ -10,7 +10,7 @@ import scn_deap
 from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.capacitated_assignment.exchange import Trials, exchange
 from scn_deap.accelerators.kernels.capacitated_assignment.interchange import interchange
-from scn_deap.accelerators.kernels.multicommodity_flow.router import Router
+from scn_deap.accelerators.kernels.multicommodity_flow.router import DesignRouter
 from scn_deap.accelerators.trees import Relaxations, Trees
 from scn_deap.methods.memetic.method import Memetic
 from scn_deap.model.demand import Demand
@@ -34,13 +34,13 @@ def root(instance, deadline):
 
 
 def annealing(instance, deadline):
-    router, design, target = Router(instance, deadline), instance.largest_design, 100.0
+    router, design, target = DesignRouter(instance, deadline), instance.largest_design, 100.0
     router.settled(design, router.relaxed(design, None).solve(target), target, 1.0, None)
     return router.work - 1.2e6
 
 
 def exchanges(_, deadline):
-    problem, nothing = laid_out(location(1, 8, 20, room=2.0))[0], np.zeros(0, np.int64)
+    problem, nothing = laid_out(location(1, 8, 20, slack=2.0))[0], np.zeros(0, np.int64)
     start, trials = (np.zeros(8, bool), np.full(20, -1)), Trials(300, 2.0, 3.0, 20.0)
     return exchange(problem, *start, nothing, np.zeros(8), trials, 1, deadline)[1]
 
@@ -59,7 +59,7 @@ def test_a_kernel_breaks_off_only_once_its_deadline_has_passed(instance, step):
 
 
 def test_a_linear_program_is_not_begun_too_late(instance):
-    late, early = (Router(instance).relaxed(instance.largest_design, None) for _ in range(2))
+    late, early = (DesignRouter(instance).relaxed(instance.largest_design, None) for _ in range(2))
     assert late.solve(100.0, PAST) is None
     assert early.solve(100.0, AHEAD).shortfall == 0
 

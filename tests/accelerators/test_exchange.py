@@ -24,11 +24,11 @@ from tests.builders import build
 from tests.oracles import brute_force
 
 
-def location(seed, sites, retailers, *, room=math.inf, **rules):
-    """Places on a square. All sites together hold `room` times the demand; the first is open."""
+def location(seed, sites, retailers, *, slack=math.inf, **rules):
+    """Places on a square. All sites together hold `slack` times the demand; the first is open."""
     rng = np.random.default_rng(seed)
     demand, places = rng.integers(3, 12, retailers), rng.random((sites + retailers, 2))
-    capacity = np.ceil(room * demand.sum() / sites * rng.uniform(0.8, 1.2, sites))
+    capacity = np.ceil(slack * demand.sum() / sites * rng.uniform(0.8, 1.2, sites))
     dcs = {f"D{s}": {"capacity": capacity[s], "fixed_cost": rng.integers(20)} for s in range(sites)}
     dcs["D0"]["status"] = Status.OPEN
     lanes = {
@@ -69,7 +69,7 @@ def test_no_add_drop_or_swap_improves_on_the_interchange(seed, most):
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.integers(2, 4))
 def test_the_exchange_reaches_the_optimum_of_brute_force(seed, most):
-    network = location(seed, 4, 5, room=2.0, max_dcs=most)
+    network = location(seed, 4, 5, slack=2.0, max_dcs=most)
     problem, price = laid_out(network)
     nothing, trials = np.zeros(0, np.int64), Trials(3000, 2.0, 3.0, 20.0)
     start = np.zeros(4, bool), np.full(5, -1)
@@ -78,7 +78,7 @@ def test_the_exchange_reaches_the_optimum_of_brute_force(seed, most):
 
 
 @pytest.mark.parametrize(
-    "network", [location(1, 35, 40, max_dcs=5), location(2, 14, 24, room=2.0)], ids=["p", "tight"]
+    "network", [location(1, 35, 40, max_dcs=5), location(2, 14, 24, slack=2.0)], ids=["p", "tight"]
 )
 def test_a_run_at_full_service_is_that_of_the_milp(network):
     assert not suits_flows(network, scn_deap.Settings(service=1))
@@ -104,7 +104,7 @@ def test_levels_that_cost_nothing_do_not_hold_up_the_search():
 
 @pytest.mark.parametrize("most", [4, 6])
 def test_partition_crossover_keeps_the_rules_and_gains_on_the_first_parent(most):
-    problem, price = laid_out(location(1, 6, 4, room=3.0, max_dcs=most, min_dcs=0))
+    problem, price = laid_out(location(1, 6, 4, slack=3.0, max_dcs=most, min_dcs=0))
     drawn = np.random.default_rng(1).integers(6, size=(400, 4))
     parents = [chosen for chosen in drawn if price(chosen)]
     gains = []

@@ -12,7 +12,7 @@ from scn_deap.model.demand import Demand
 
 
 def limited(seed, plants):
-    """Each plant has room for about a quarter of each of three products."""
+    """Each plant has slack for about a quarter of each of three products."""
     rng, names = np.random.default_rng(seed), [f"P{at}" for at in range(plants)]
     retailers = [f"R{at}" for at in range(6)]
     return scn_deap.load_network(
@@ -39,9 +39,9 @@ def limited(seed, plants):
 @pytest.mark.parametrize("seed", range(5))
 def test_it_finds_a_cover_from_none_or_all_and_keeps_the_cheapest(seed):
     network = limited(seed, 9)
-    instance, room = Instance(network, Demand.of(network, "mean")), network.products.capacity
+    instance, slack = Instance(network, Demand.of(network, "mean")), network.products.capacity
     sets = np.array(list(itertools.product([0, 1], repeat=9)))
-    covers = sets[(sets @ room >= 60).all(axis=1)]
+    covers = sets[(sets @ slack >= 60).all(axis=1)]
     cheapest = covers[(covers @ network.fixed_cost).argmin()]
 
     def near(opened):
@@ -49,7 +49,7 @@ def test_it_finds_a_cover_from_none_or_all_and_keeps_the_cheapest(seed):
         return instance.options["open"][ProductCover(instance).best_near(start, costs)]
 
     for start in (0, 1):
-        assert (near(start) @ room >= 60).all()
+        assert (near(start) @ slack >= 60).all()
         assert not near(start).all()
     assert near(cheapest) @ network.fixed_cost == cheapest @ network.fixed_cost
 

@@ -21,7 +21,7 @@ MARKUP = record(ratio=np.float32, tries=np.float32)
 _MARKUPS = 4093
 
 
-class PoolParameters(NamedTuple):
+class DesignPoolParameters(NamedTuple):
     """Each level has a pool of candidate designs."""
 
     candidates: int = 400
@@ -36,7 +36,7 @@ class PoolParameters(NamedTuple):
     """A markup that rests on one try may be too high by this share of the level's gap."""
 
 
-POOL = PoolParameters()
+POOL = DesignPoolParameters()
 
 
 class DesignArchive:

@@ -4,7 +4,6 @@ import math
 import random
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,51 +13,15 @@ from scn_deap.accelerators.kernels.lagrangian_bounds.product_cover import Produc
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import Leaf
 from scn_deap.accelerators.multi_product.archive import DesignArchive
 from scn_deap.accelerators.multi_product.covering import improved_cover
+from scn_deap.accelerators.multi_product.effort import EFFORT, level_weights, proven
 from scn_deap.accelerators.multi_product.full_service import FullService
 from scn_deap.accelerators.multi_product.planner import Planner, Routed
 from scn_deap.accelerators.multi_product.pruning import pruned_union
-from scn_deap.accelerators.trees import TOP_EMPHASIS, Trees
+from scn_deap.accelerators.trees import Trees
 from scn_deap.islands.method import Memory
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.plan import NO_PLAN, Plan
-from scn_deap.model.proof import CLOSED_GAP
 
-
-class EffortParameters(NamedTuple):
-    """Work is counted in units of about one routing of a design."""
-
-    branching: float = 1.5
-    """For each offspring."""
-    charged_branching: float = 0.25
-    routing: float = 1.5
-    beside_exchange: float = 0.05
-    """Where an offspring gets the exchange search, the two get this share of that work instead."""
-    beside_covering: float = 0.15
-    visit: float = 2.0
-    """The branching that one level gets at a time, over that for an offspring."""
-    few_options: int = 60
-    """With no more, the trees soon find covers of every product by themselves."""
-    first_stride: int = 5
-    """At the start, one level in so many gets a dive: enough for a fair plan at each."""
-    freed: tuple[float, float] = (0.15, 0.6)
-    """The range of the share of an offspring's sites that its dive may change."""
-    rest: int = 2
-    most_rest: int = 30
-    """With a single level, a try that finds a design's best plan once more suggests that there is
-    no better. Its work counts `rest` times for each try so far, up to this."""
-    diversity: float = 0.005
-    """With a single level, offspring may cost this share more than the best plan."""
-    pruning: float = 0.15
-    """The share of offspring that are crossed with the best design of a level out of reach."""
-    spare_capacity: float = 0.03
-    spare_dives: float = 0.3
-    """Single sources may not fit into sites that are just large enough. So the second share of
-    the dives asks for up to the first share more capacity."""
-    settled_weight: float = 0.01
-    """The factor on the weight of a level that is proven, or out of reach."""
-
-
-EFFORT = EffortParameters()
 _BRANCHING, _ROUTING = range(2)
 _LEAST_WORK = 1e5
 """Even a step whose answer was kept counts, so that every budget runs out."""
@@ -105,7 +68,7 @@ class RelaxationBand:
         at, routed = self._level_for(service), None
         branching = EFFORT.charged_branching if self.instance.has_charges else EFFORT.branching
         shares = self.unit * np.array([branching, EFFORT.routing])
-        hopeful = not (self.late or self._proven()[at])
+        hopeful = not (self.late or proven(self.levels)[at])
         if hopeful and self.full_service and at == len(self.levels) - 1:
             routed, work = self._exchanged(
                 self.full_service,
@@ -177,27 +140,8 @@ class RelaxationBand:
             return at
         return random.choices(range(len(targets)), weights.tolist())[0]
 
-    def _proven(self) -> Flags:
-        """The levels whose plans are optimal."""
-        levels = self.levels
-        return np.asarray(
-            (levels["cost"] <= levels["bound"] * (1 + CLOSED_GAP)) & (levels["shortfall"] == 0)
-        )
-
     def _weights(self) -> Floats:
-        """By the square root of each level's gap, since much of a gap is the bound's fault."""
-        cost, shortfall = self.levels["cost"], self.levels["shortfall"]
-        open_gap = (shortfall == 0) & ~self._proven()
-        factor = np.where(shortfall > 0, 1.0, EFFORT.settled_weight)
-        if open_gap.any():
-            gaps = np.sqrt(1 - self.levels["bound"][open_gap] / cost[open_gap])
-            factor[open_gap] = (gaps / gaps.mean()).clip(EFFORT.settled_weight)
-        top = min(int((shortfall == 0).sum()), len(cost) - 1)
-        if 0 < shortfall[top] < np.inf:
-            factor[top + 1 :] = EFFORT.settled_weight
-        if shortfall[top] or self.instance.serves_all(self.levels["target"][top]):
-            factor[top] *= TOP_EMPHASIS
-        return np.asarray(self.emphasis * factor)
+        return self.emphasis * level_weights(self.instance, self.levels)
 
     def _goal(self, at: int, shortfall: float = 0.0, spare: float = 0.0) -> Goal:
         goal = self.trees.relaxation.goal(float(self.levels["target"][at] - shortfall))

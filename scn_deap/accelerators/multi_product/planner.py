@@ -10,7 +10,7 @@ import numpy as np
 
 from scn_deap.accelerators.instance import Design, Instance
 from scn_deap.accelerators.kernels.multicommodity_flow.linear import Flow, FlowProgram
-from scn_deap.accelerators.kernels.multicommodity_flow.router import Router
+from scn_deap.accelerators.kernels.multicommodity_flow.router import DesignRouter
 from scn_deap.accelerators.multi_product.archive import CANDIDATE, DesignArchive
 from scn_deap.formulation.subproblem import Restriction, Subproblem
 from scn_deap.model.arrays import Floats
@@ -65,7 +65,7 @@ class Planner:
 
     def __init__(self, instance: Instance, archive: DesignArchive, deadline: float) -> None:
         self.instance, self.archive, self.deadline = instance, archive, deadline
-        self.levels, self.router = archive.levels, Router(instance, deadline)
+        self.levels, self.router = archive.levels, DesignRouter(instance, deadline)
         self.found: dict[int, Plan] = {}
         self.corners: dict[int, Routed] = {}
         self._work = 0.0

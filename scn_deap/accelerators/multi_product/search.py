@@ -10,7 +10,7 @@ import numpy as np
 
 from scn_deap.accelerators.instance import Instance
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import TREE, Brancher
-from scn_deap.accelerators.kernels.multicommodity_flow.router import Router
+from scn_deap.accelerators.kernels.multicommodity_flow.router import DesignRouter
 from scn_deap.accelerators.multi_product.band import RelaxationBand
 from scn_deap.accelerators.multi_product.full_service import FullService
 from scn_deap.accelerators.shapes import has_binding_capacity, is_classic_location
@@ -44,7 +44,7 @@ class RelaxationSearch:
         self.settings = settings
 
     def compile_steps(self) -> list[Callable[[], None]]:
-        steps = [Brancher(self.relaxations.valid).compile, Router(self.instance).compile]
+        steps = [Brancher(self.relaxations.valid).compile, DesignRouter(self.instance).compile]
         return steps + ([self.full_service.compile] if self.full_service else [])
 
     def band(

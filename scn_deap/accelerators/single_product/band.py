@@ -8,7 +8,7 @@ import numpy as np
 
 from scn_deap.accelerators.instance import Design
 from scn_deap.accelerators.kernels.facility_location.archive import SetArchive, next_candidate
-from scn_deap.accelerators.kernels.facility_location.descent import Effort, descend, seed
+from scn_deap.accelerators.kernels.facility_location.descent import DescentEffort, descend, seed
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph, to_plan
 from scn_deap.accelerators.kernels.min_cost_flow.route import route
 from scn_deap.accelerators.kernels.single_sourcing.single import SourcedPlan
@@ -20,7 +20,7 @@ from scn_deap.model.arrays import Flags, Floats, record
 from scn_deap.model.plan import Plan
 
 
-class EffortParameters(NamedTuple):
+class FlowEffortParameters(NamedTuple):
     """Work is in units of a few solves. A wrong set costs far more than a poor assignment."""
 
     solves_per_unit: int = 3
@@ -54,12 +54,12 @@ class EffortParameters(NamedTuple):
     """The factor on a plan's volume when asking whether its sites are nearly full."""
 
 
-EFFORT = EffortParameters()
+EFFORT = FlowEffortParameters()
 # The work that each phase may still do; negative after a long job.
 _BUDGET = record(intensification=np.float64, sourcing=np.float64)
 
 
-class Routing(NamedTuple):
+class FlowSetting(NamedTuple):
     """`source` makes a plan for a set of sites. Plans cost `sunk` more than the graph says."""
 
     graph: Graph
@@ -72,7 +72,9 @@ class Routing(NamedTuple):
 class FlowBand:
     """Works on an archive in place. Effort is counted in `work_unit`s, never in seconds."""
 
-    def __init__(self, routing: Routing, trees: Trees, archive: SetArchive, memory: Memory) -> None:
+    def __init__(
+        self, routing: FlowSetting, trees: Trees, archive: SetArchive, memory: Memory
+    ) -> None:
         self.graph, self.source, self.most_sales, self.sunk, self.work_unit = routing
         self.trees, self.archive, self.levels = trees, archive, archive.levels
         self._budget, self._told = np.zeros(1, _BUDGET), np.full(len(self.levels), np.inf)
@@ -179,7 +181,7 @@ class FlowBand:
         self._leaf_work += work
 
     def _descend(self, start: Flags, at: int, to_beat: float = np.inf) -> tuple[Flags, float]:
-        effort = Effort(EFFORT.descent * self.work_unit, EFFORT.patience, float(to_beat))
+        effort = DescentEffort(EFFORT.descent * self.work_unit, EFFORT.patience, float(to_beat))
         return descend(self.graph, self.archive, start, at, effort)
 
     def _level_for(self, sales: float) -> int:

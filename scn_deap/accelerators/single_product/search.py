@@ -14,11 +14,11 @@ from scn_deap.accelerators.kernels.facility_location.archive import (
     new_archive,
     next_candidate,
 )
-from scn_deap.accelerators.kernels.facility_location.descent import Effort, descend, seed
+from scn_deap.accelerators.kernels.facility_location.descent import DescentEffort, descend, seed
 from scn_deap.accelerators.kernels.lagrangian_bounds.tree import Brancher
 from scn_deap.accelerators.kernels.min_cost_flow.graph import build_graph, to_plan
 from scn_deap.accelerators.kernels.single_sourcing.single import single_source, split_plan
-from scn_deap.accelerators.single_product.band import EFFORT, FlowBand, Routing
+from scn_deap.accelerators.single_product.band import EFFORT, FlowBand, FlowSetting
 from scn_deap.accelerators.single_product.levels import levels_at, most_sales, wanted_levels
 from scn_deap.accelerators.single_product.repair import repaired
 from scn_deap.accelerators.trees import TOP_EMPHASIS, Relaxations, Trees
@@ -58,7 +58,7 @@ class FlowSearch:
         archive = new_archive(np.zeros(1, LEVEL), len(sites))
         return [
             partial(ready, self.source, graph, sites, 0.0, 0.0, 0.0),
-            partial(ready, descend, graph, archive, sites, 0, Effort(0.0, 0)),
+            partial(ready, descend, graph, archive, sites, 0, DescentEffort(0.0, 0)),
             partial(ready, next_candidate, archive, 0.0),
             Brancher(self.relaxations.valid).compile,
         ]
@@ -70,7 +70,7 @@ class FlowSearch:
         levels["emphasis"][levels["target"] >= self._full_flow[0]] *= TOP_EMPHASIS
         most, solve = self._full_flow
         unit = float(np.clip(EFFORT.solves_per_unit * solve, *EFFORT.unit_range))
-        routing = Routing(self.graph, self.source, most, self.sunk, unit)
+        routing = FlowSetting(self.graph, self.source, most, self.sunk, unit)
         trees = Trees(self.relaxations, levels["target"], deadline, diving=True)
         return FlowBand(routing, trees, new_archive(levels, len(self.graph.sites)), memory)
 

@@ -16,7 +16,7 @@ from scn_deap.accelerators.kernels.facility_location.archive import (
     first_time,
     price_set,
 )
-from scn_deap.accelerators.kernels.facility_location.moves import Limits, rank_moves
+from scn_deap.accelerators.kernels.facility_location.moves import MoveLimits, rank_moves
 from scn_deap.accelerators.kernels.min_cost_flow.graph import Graph
 from scn_deap.accelerators.kernels.min_cost_flow.residual import NONE
 from scn_deap.accelerators.kernels.min_cost_flow.route import route
@@ -38,7 +38,7 @@ class DescentParameters(NamedTuple):
 DESCENT = DescentParameters()
 
 
-class Effort(NamedTuple):
+class DescentEffort(NamedTuple):
     """A descent ends when its `budget` of work is spent, or `patience` moves in a row fail."""
 
     budget: float
@@ -54,7 +54,7 @@ def seed(number: int) -> None:
 
 @kernel
 def descend(
-    graph: Graph, archive: SetArchive, start: Flags, at: int, effort: Effort
+    graph: Graph, archive: SetArchive, start: Flags, at: int, effort: DescentEffort
 ) -> tuple[Flags, float]:
     """Take the first move that pays, again and again. Gives the set and the work."""
     level, opened = archive.levels[at], start.copy()
@@ -96,7 +96,7 @@ def descend(
 
 
 @allocating
-def _limits(graph: Graph, archive: SetArchive, opened: Flags, at: int, value: float) -> Limits:
+def _limits(graph: Graph, archive: SetArchive, opened: Flags, at: int, value: float) -> MoveLimits:
     """Moves matter if they could beat this set, or the level's best plan."""
     level = archive.levels[at]
     cutoff = max(value, min(level.best, DESCENT.most_worsening * value))
@@ -104,7 +104,7 @@ def _limits(graph: Graph, archive: SetArchive, opened: Flags, at: int, value: fl
     bound = level.offset
     for s, reduced_cost in enumerate(archive.reduced_cost[at]):
         bound += opened[s] * reduced_cost
-    return Limits(level.volume, cutoff - value, archive.reduced_cost[at], cutoff - bound)
+    return MoveLimits(level.volume, cutoff - value, archive.reduced_cost[at], cutoff - bound)
 
 
 @inner

@@ -36,7 +36,7 @@ class MoveParameters(NamedTuple):
 MOVES = MoveParameters()
 
 
-class Limits(NamedTuple):
+class MoveLimits(NamedTuple):
     """A move must carry `volume`, and stay below `most` in estimate and `most_reduced_cost`."""
 
     volume: float
@@ -46,7 +46,7 @@ class Limits(NamedTuple):
 
 
 @allocating
-def rank_moves(graph: Graph, flow: Residual, opened: Flags, limits: Limits) -> Records:
+def rank_moves(graph: Graph, flow: Residual, opened: Flags, limits: MoveLimits) -> Records:
     """The best few hundred: adds, drops and swaps, alone or two at once, in no order."""
     multipliers, customers, price_out = _read_prices(graph, flow, opened)
     simple = _simple_moves(graph, multipliers, customers, price_out, opened)
@@ -236,7 +236,7 @@ def _swap_profit(
 
 
 @allocating
-def _effects(graph: Graph, moves: Records, opened: Flags, limits: Limits) -> Floats:
+def _effects(graph: Graph, moves: Records, opened: Flags, limits: MoveLimits) -> Floats:
     """For each move: the capacity and the sites that it adds by echelon, then its reduced cost."""
     tiers = len(graph.echelons)
     effects = np.zeros((len(moves), 2 * tiers + 1))

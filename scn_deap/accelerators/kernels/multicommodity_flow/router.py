@@ -63,7 +63,7 @@ class Settled(NamedTuple):
     program: Callable[[], FlowProgram]
 
 
-class Router:
+class DesignRouter:
     """`work` counts what it has done."""
 
     def __init__(self, instance: Instance, deadline: float = math.inf) -> None:
