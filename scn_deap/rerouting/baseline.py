@@ -12,10 +12,11 @@ from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network, Status
 from scn_deap.model.plan import Plan
 from scn_deap.model.today import is_source_lane, todays_network
+from scn_deap.rerouting.core import THOROUGH
 from scn_deap.rerouting.lanes import Part
 from scn_deap.rerouting.leniency import LenientRerouter, rules_of
 from scn_deap.rerouting.remarks import notes, problems
-from scn_deap.rerouting.routing import THOROUGH, Rerouter
+from scn_deap.rerouting.routing import Rerouter
 from scn_deap.settings import Settings
 
 Baseline = tuple[Plan, dict[str, Any]]

@@ -11,7 +11,8 @@ from scn_deap.model.front import SERVICE_SLACK, cheapest_reaching, non_dominated
 from scn_deap.model.individual import Genome
 from scn_deap.model.plan import Plan
 from scn_deap.model.violations import violations
-from scn_deap.rerouting.routing import THOROUGH, Rerouter
+from scn_deap.rerouting.core import THOROUGH
+from scn_deap.rerouting.routing import Rerouter
 from scn_deap.store.run import Run
 
 

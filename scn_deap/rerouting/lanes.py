@@ -1,6 +1,5 @@
 """The few lanes of a large network that a plan for given sites is likely to use."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, Self
 
@@ -60,15 +59,14 @@ def likely_lanes(
     return usable, usable & (np.isin(link, link[wanted]) | (network.lane_to < network.site_count))
 
 
-def on_same_links(network: Network, plans: Sequence[Plan], arcs: Flags) -> Flags:
-    """Some arcs by period, less those that would give a retailer a source that no plan gives it.
+def on_same_links(network: Network, plan: Plan, arcs: Flags) -> Flags:
+    """Some arcs by period, less those that would give a plan's retailer a new source.
 
-    A retailer that the plans do not serve over these arcs keeps all.
+    A retailer that it does not serve over these arcs keeps all.
     """
     lane, link = network.arcs.lane, _links(network)
     used = np.zeros((network.period_count, len(link)), np.bool_)
-    for plan in plans:
-        used[plan.period_index, plan.lanes] = True
+    used[plan.period_index, plan.lanes] = True
     used = used if network.phasing != "none" else used.any(axis=0, keepdims=True)
     kept = arcs & np.array([np.isin(link, link[row]) for row in used])[:, lane]
     end = network.lane_to[lane]

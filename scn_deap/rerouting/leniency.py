@@ -16,8 +16,9 @@ from scn_deap.model.outline import outline
 from scn_deap.model.plan import Plan
 from scn_deap.model.throughput import Commodities
 from scn_deap.model.violations import violations
+from scn_deap.rerouting.core import service_slack
 from scn_deap.rerouting.lanes import with_whole
-from scn_deap.rerouting.routing import Rerouter, Routing, service_slack
+from scn_deap.rerouting.routing import Rerouter, Routing
 
 
 class Rule(NamedTuple):

@@ -12,9 +12,10 @@ from scn_deap.model.design import CLOSED, SLACK
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.options import NO_OPTIONS
 from scn_deap.model.plan import Plan
+from scn_deap.rerouting.core import QUICK, service_slack
 from scn_deap.rerouting.lanes import with_whole
 from scn_deap.rerouting.leniency import Lenient, LenientRerouter, Rule, rules_of
-from scn_deap.rerouting.routing import QUICK, Rerouter, service_slack
+from scn_deap.rerouting.routing import Rerouter
 from scn_deap.settings import Settings
 
 

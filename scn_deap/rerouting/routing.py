@@ -1,12 +1,11 @@
 """The cheapest plan that reaches a service level on given sites, or that comes nearest to it.
 
-A small problem goes to HiGHS whole. A large one gets a dive in its linear program, and then HiGHS
-chooses among the lanes that the dives have used. All effort is counted, so that results repeat.
+A small problem goes to HiGHS whole. A large one is solved as a linear program, and then rounded.
+All effort is counted, so that only a deadline can change a result.
 """
 
 import math
 import time
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,45 +13,25 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_deap.formulation.approximations import Approximations
-from scn_deap.formulation.arcs import single_sourced
 from scn_deap.formulation.formulation import Formulation
 from scn_deap.formulation.subproblem import Form, Restriction, Subproblem
 from scn_deap.local_search.designs import DesignSearch
 from scn_deap.local_search.record import Record
 from scn_deap.model.arrays import Flags, Floats, Ints
-from scn_deap.model.costs import level_of, objectives
 from scn_deap.model.demand import Demand
-from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Echelon, Network
 from scn_deap.model.plan import Plan
-from scn_deap.rerouting.lanes import Part, likely_lanes, on_same_links
+from scn_deap.rerouting.core import GAP, Effort, Rounding, nearest, size_of
+from scn_deap.rerouting.lanes import Part, likely_lanes
 from scn_deap.solving.benders import Solution, Subprogram
-from scn_deap.solving.diving import Router
-from scn_deap.solving.stages import StagedSolve, best_within, level_within_reach
-
-
-class Effort(NamedTuple):
-    whole_size: int
-    """HiGHS gets a program with up to so many whole-number decisions."""
-    polish_size: int
-    nodes: int
-    """Of HiGHS."""
-    dive_nodes: int
-
-
-THOROUGH = Effort(whole_size=1000, polish_size=3000, nodes=300, dive_nodes=40)
-"""For one plan in a run."""
-QUICK = Effort(whole_size=300, polish_size=1000, nodes=20, dive_nodes=0)
-"""For each of dozens of outages."""
+from scn_deap.solving.stages import best_within
 
 _ARCS, _LEAST_SOURCES, _WIDENING = 20_000, 4, 3
-"""Retailers are offered their cheapest sources: about so many arcs in all, and at least so many."""
-_LEAST_GAIN = 1e-3
-"""Where that leaves a shortfall, more sources are offered as long as they save this share."""
-_GAP = 2e-4
-_LEAN = {"mip_heuristic_run_feasibility_jump": False, "mip_allow_restart": False}
+"""Orders are offered their cheapest sources: about so many arcs in all, and at least so many."""
+_LEAST_GAIN = 1e-5
+"""Where that leaves a shortfall, more sources are offered as long as service gains this much."""
 _DESIGN_WORK = 3.0
-_GAUSSIAN_SLACK = 1e-6
+"""For choosing the sites and options that are left open, in about seconds."""
 
 
 class Routing(NamedTuple):
@@ -60,11 +39,6 @@ class Routing(NamedTuple):
 
     plan: Plan | None
     proven: bool
-
-
-def service_slack(demand: Demand) -> float:
-    """Service levels this close count as equal."""
-    return _GAUSSIAN_SLACK if demand.uncertain else SERVICE_SLACK
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,46 +60,39 @@ class Rerouter:
 
     def route(self, level: float, design: Ints | None = None) -> Routing:
         """With all sites of a design open, or else with those that suit best."""
-        part, plans = self._part, []
-        within = self._problem.within
+        part, demand, within, best = self._part, self.demand, self._within, None
         if design is not None:
             within = Restriction.to_design(part.network, design, all_open=True)
         problem = replace(self._problem, level=level, within=within)
-        if is_small := self._is_small:
-            plan, proven = self._solved(problem)
-            if (proven and self._has_all_lanes) or (plan and self.demand.uncertain):
-                return Routing(plan and part.lifted(plan), proven and self._has_all_lanes)
-            plans.append(plan)
+        if self._is_small:
+            best, sure = best_within(
+                part.network, demand, problem, self.deadline, self.effort.nodes
+            )
+            if (proven := sure and self._has_all_lanes) or (best and demand.uncertain):
+                return Routing(best and part.lifted(best), proven)
         choices = self._choices(level, design)
         relaxed = self._program.solve(choices, level, self.deadline)
         if self._gains_by_widening(relaxed, level, design):
             return self._wider.route(level, design)
-        if relaxed and relaxed.misses_rules:
-            best = self._best(plans, level)
-            return Routing(best and part.lifted(best), False)
-        rough = relaxed and self._program.formulation.plan(relaxed.values)
-        plans += self._dives(choices, level, rough)
-        if rough and not is_small:
-            top, best = (
-                min(level, level_of(part.network, self.demand, rough)),
-                self._best(plans, level),
+        if not (relaxed and relaxed.misses_rules):
+            rounding = Rounding(
+                self._program, problem, choices, relaxed, self.effort, self.deadline
             )
-            plans.append(self._polished(problem, top, [rough, *filter(None, [*plans, best])], best))
-        best = self._best(plans, level)
+            rounded = rounding.plan(self.base and part.lowered(self.base))
+            best = nearest(part.network, demand, [best, rounded], level)
         return Routing(best and part.lifted(best), False)
-
-    @cached_property
-    def _lanes(self) -> tuple[Flags, Flags]:
-        """Those that may be used, and those of them that are offered."""
-        network = self.network
-        count = max(_LEAST_SOURCES, _ARCS // max(len(self.demand.mean), 1)) * self.breadth
-        return likely_lanes(network, self._within, count, self.base)
 
     @cached_property
     def _within(self) -> Restriction:
         if self.base is None:
             return Restriction()
         return Restriction.to_design(self.network, self.base.options(self.network))
+
+    @cached_property
+    def _lanes(self) -> tuple[Flags, Flags]:
+        """Those that may be used, and those of them that are offered."""
+        count = max(_LEAST_SOURCES, _ARCS // max(len(self.demand.mean), 1)) * self.breadth
+        return likely_lanes(self.network, self._within, count, self.base)
 
     @property
     def _has_all_lanes(self) -> bool:
@@ -142,56 +109,40 @@ class Rerouter:
         least = cap if self.fixed else np.minimum(self.demand.floor, cap)
         return Subproblem(0.0, within=self._within, deliveries=(least, cap))
 
-    def _formulate(self, problem: Subproblem, form: Form) -> Formulation:
-        known = Approximations(self.network, self.demand)
-        return Formulation(self._part.network, self.demand, known, problem, form)
-
-    def _size(self, problem: Subproblem) -> float:
-        """The whole-number decisions that are still open. Each ten rows count as one more."""
-        program = self._formulate(replace(problem, level=None), Form.FULL).program
-        count = np.count_nonzero(program.integer * (program.column_low < program.column_high))
-        return (count + len(program.row_low) / 10) * bool(count) + 10 * np.count_nonzero(
-            self.demand.sd
-        )
-
     @cached_property
     def _is_small(self) -> bool:
         within = replace(self._within, all_open=self.base is not None)
-        return self._size(replace(self._problem, within=within)) <= self.effort.whole_size
-
-    def _solved(self, problem: Subproblem, start: Plan | None = None) -> tuple[Plan | None, bool]:
-        network, nodes = self._part.network, self.effort.nodes
-        return best_within(network, self.demand, problem, self.deadline, nodes, start)
+        size = size_of(self._part.network, self.demand, replace(self._problem, within=within))
+        return size <= self.effort.whole_size
 
     @cached_property
     def _program(self) -> Subprogram:
-        return Subprogram(self._formulate(self._problem, Form.STRONG))
+        network = self._part.network
+        known = Approximations(network, self.demand)
+        return Subprogram(Formulation(network, self.demand, known, self._problem, Form.STRONG))
 
     @cached_property
     def _wider(self) -> "Rerouter":
         return replace(self, breadth=self.breadth * _WIDENING)
 
     def _choices(self, level: float, design: Ints | None) -> Floats:
-        master = self._program.master
+        program, master = self._program, self._program.master
+        fullest = master.design(master.high)
         if design is not None:
-            is_supplier = self.network.site_echelon[master.site] == Echelon.SUPPLIER
-            return np.where(is_supplier, master.choices(self._fullest), master.choices(design))
+            is_supplier = self.network.site_echelon == Echelon.SUPPLIER
+            return master.choices(np.where(is_supplier, fullest, design))
         if np.array_equal(master.low, master.high):
             return master.high
         record = Record(self._part.network, self.demand, np.array([level]), len(master.low), {})
-        search = DesignSearch(self._program, record, 0, self.deadline, np.random.default_rng(0))
-        best, work = search.price(self._fullest), self._program.work + _DESIGN_WORK
-        search.expand(record.designs[best], search.bound(best))
-        while self._program.work < work:
-            if (other := search.next_below(search.bound(best) * (1 - _GAP))) is None:
-                break
-            if search.bound(other) < search.bound(best):
-                search.expand(record.designs[best := other], search.bound(other))
+        search = DesignSearch(program, record, 0, self.deadline, np.random.default_rng(0))
+        best, work = search.price(fullest), program.work + _DESIGN_WORK
+        last: int | None = best
+        while last is not None and program.work < work and time.time() < self.deadline:
+            search.expand(record.designs[last], search.bound(best))
+            last = search.next_below(search.bound(best) * (1 - GAP))
+            if last is not None and time.time() < self.deadline:  # or it has no true price
+                best = min(best, last, key=search.bound)
         return search.choices(record.designs[best])
-
-    @property
-    def _fullest(self) -> Ints:
-        return self._program.master.design(self._program.master.high)
 
     def _gains_by_widening(
         self, relaxed: Solution | None, level: float, design: Ints | None
@@ -200,49 +151,8 @@ class Rerouter:
             return False
         wider = self._wider
         found = wider._program.solve(wider._choices(level, design), level, self.deadline)
-        return found is not None and found.cost < relaxed.cost * (1 - _LEAST_GAIN)
-
-    def _dives(self, choices: Floats, level: float, rough: Plan | None) -> list[Plan | None]:
-        """Afresh, and with the sources of `base`, whose packing may have been long sought."""
-        network, router = self._part.network, Router(self._program, self.deadline)
-        nodes = self.effort.dive_nodes
-        plans = [router.dive(choices, level, nodes)]
-        design = self._program.master.design(choices)
-        usable = Restriction.to_design(network, design).usable_arcs(network)
-        if self.base and not network.split_sourcing:
-            arcs = on_same_links(network, [self._part.lowered(self.base)], usable)
-            plans.append(router.dive(choices, level, nodes, arcs=arcs))
-        if not any(plans) and time.time() >= self.deadline:
-            arcs = single_sourced(network, usable, (rough or Plan.empty(network)).on_arcs(network))
-            plans.append(Router(self._program, math.inf).dive(choices, level, arcs=arcs))
-        return plans
-
-    def _polished(
-        self, problem: Subproblem, level: float, plans: list[Plan], best: Plan | None
-    ) -> Plan | None:
-        """The best among the lanes of some plans: first for service, if `best` is short of it."""
-        network, demand = self._part.network, self.demand
-        within = Restriction.to_design(network, plans[-1].options(network), all_open=True)
-        arcs = on_same_links(network, plans, within.usable_arcs(network))
-        problem = replace(problem, within=replace(within, arcs=arcs))
-        if self._size(problem) > self.effort.polish_size:
-            return None
-
-        def improved(level: float | None, start: Plan | None) -> Plan | None:
-            solve = StagedSolve(network, demand, replace(problem, level=level), self.deadline)
-            solve.gap = max(solve.gap, _GAP) if level is not None else solve.gap
-            solve.consider(start)
-            solve.solve(Form.FULL, mip_max_nodes=self.effort.nodes, **_LEAN)
-            return solve.plan
-
-        if not best or level_of(network, demand, best) < level - service_slack(demand):
-            best = improved(None, best)
-        return best and improved(min(level, level_within_reach(network, demand, best)), best)
-
-    def _best(self, plans: Iterable[Plan | None], level: float) -> Plan | None:
-        """Of those that come nearest to the level, the cheapest."""
-        rated = [(*objectives(self._part.network, self.demand, it), it) for it in plans if it]
-        top = min(level, max((service for _, service, _ in rated), default=0.0))
-        slack = SERVICE_SLACK if top == level else service_slack(self.demand)
-        nearest = [entry for entry in rated if entry[1] >= top - slack]
-        return min(nearest, key=lambda entry: entry[0])[2] if nearest else None
+        if found is None or found.misses_rules:
+            return False
+        before = self._program.formulation.level(relaxed.values)
+        gain = wider._program.formulation.level(found.values) - before
+        return relaxed.misses_rules or not found.misses_level or gain > _LEAST_GAIN

@@ -15,7 +15,7 @@ from scn_deap.model.network import Echelon, Status
 from scn_deap.model.proof import proven_gap
 from scn_deap.rerouting import baseline
 from scn_deap.rerouting.baseline import price_baseline
-from scn_deap.rerouting.routing import THOROUGH
+from scn_deap.rerouting.core import THOROUGH
 from scn_deap.store.folder import load_run
 from tests.builders import build, build_wide, tiny_network, tiny_wide_network
 from tests.oracles import brute_force, routing_lp

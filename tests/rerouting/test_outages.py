@@ -14,8 +14,8 @@ from scn_deap.model.network import Status
 from scn_deap.model.plan import Plan
 from scn_deap.model.units import Units
 from scn_deap.rerouting import outages as module
+from scn_deap.rerouting.core import QUICK
 from scn_deap.rerouting.outages import outages
-from scn_deap.rerouting.routing import QUICK
 from tests.builders import build_wide
 from tests.oracles import routing_lp
 
