@@ -21,6 +21,8 @@ from scn_deap.solving.rounding import LP_TOLERANCE
 
 _PENALTY = 1e3
 """Each unit by which a row is missed costs so many times the mean cost of a unit of flow."""
+_RULES_FIRST = 10.0
+"""And so many times more in a rule than in the level, since only a plan that is short is a plan."""
 _OPTIONS: highs.Options = {
     "primal_feasibility_tolerance": LP_TOLERANCE,
     "simplex_dual_edge_weight_strategy": 1,  # Devex, whose weights are quick to set up again
@@ -79,9 +81,10 @@ class Subprogram:
         """A low estimate of the cost of the highest level."""
         self._unit, self.penalty = scaling.cost_unit(size, volume), _PENALTY * (size or 1) / volume
         cost = np.minimum(program.cost[self._columns], 10 * self.penalty)
+        is_rule = np.arange(len(sign)) < len(sign) - 1
         whole = hstack([flows[~caps], slack], format="csc")
         self._loaded = Program(
-            np.append(cost, np.full(len(sign), self.penalty)) / self._unit,
+            np.append(cost, self.penalty * np.where(is_rule, _RULES_FIRST, 1.0)) / self._unit,
             np.append(self._low, np.zeros(len(sign))),
             np.append(self._high, np.full(len(sign), np.inf)),
             self._row_low.copy(),
