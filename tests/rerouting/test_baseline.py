@@ -181,7 +181,7 @@ def test_it_agrees_with_brute_force(seed):
     assert figures["total_cost"] == pytest.approx(oracle(fixed, [top]).costs[0], rel=1e-6)
 
 
-@pytest.mark.parametrize("least", [0, 1], ids=["flow kernels", "linear program"])
+@pytest.mark.parametrize("least", [0, 1], ids=["whole quantities", "any quantities"])
 def test_big_networks_agree_with_a_linear_program_and_repeat(small, least, monkeypatch):
     monkeypatch.setattr(baseline, "THOROUGH", THOROUGH._replace(whole_size=0))
     existing = small.echelon[: small.site_count] > 0

@@ -86,7 +86,10 @@ def test_a_limit_that_today_can_keep_holds_and_one_that_it_cannot_is_named(read)
 
 
 def test_a_final_stock_comes_before_service_unless_it_is_out_of_reach(read):
-    assert priced(read(["A.final_stock=5"], **SPLIT))[:2] == (30 + 30 + 5 * (2 + 3) + 5 * 3 + 15, 7 / 8)
+    assert priced(read(["A.final_stock=5"], **SPLIT))[:2] == (
+        30 + 30 + 5 * (2 + 3) + 5 * 3 + 15,
+        7 / 8,
+    )
     plants = "name,capacity,status|P,20,existing|Q,99,"
     network = read(["A.final_stock=50"], plants=plants, lanes=SEASON["lanes"] + "|Q,A,0")
     cost, service, problems = priced(network)
