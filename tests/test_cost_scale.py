@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import scn_deap
 from runs.generate import generate
+from scn_deap.methods.memetic import local_search
 from scn_deap.model.front import cheapest_reaching
 from scn_deap.model.network import Echelon, Status
 from scn_deap.model.proof import lower_bound
@@ -22,7 +23,11 @@ from tests.oracles import brute_force
 from tests.wide_oracle import wide_brute_force
 
 BRIEFLY = {"generations": 2, "islands": 2, "population": 4}
-OPTIMAL = {"memetic": BRIEFLY}
+OPTIMAL = {
+    "memetic": BRIEFLY,
+    "general": BRIEFLY | {"generations": 1, "accelerated": False},
+    "exact": {"method": "exact"},
+}
 """The settings of the methods that find the optimum of a tiny network."""
 HEURISTIC = {
     "paper": {"method": "paper", "generations": 15, "population": 20},
@@ -80,8 +85,9 @@ PLAIN = [lanes, unit_costs, fixed_costs, closing_costs]
 NEEDS = {options: "site_options", trips: "vehicles"}
 
 
-def run(network, **fields):
-    with warnings.catch_warnings(action="ignore"):
+def run(network, *, accelerated=True, **fields):
+    with warnings.catch_warnings(action="ignore"), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(local_search, "is_accelerated", lambda _: accelerated)
         return scn_deap.optimize(network, workers=1, **fields)
 
 
@@ -131,7 +137,6 @@ def one_echelon(capacity):
     return location(3, 14, 24, slack=capacity, max_dcs=9)
 
 
-@pytest.mark.parametrize("method", OPTIMAL)
 @pytest.mark.parametrize(
     ("name", "kind", "fields"),
     [
@@ -143,10 +148,10 @@ def one_echelon(capacity):
         (3.0, fixed_costs, {"service": 1}),
     ],
 )
-def test_a_larger_network_gives_the_same_plan_at_each_scale(method, name, kind, fields):
+def test_a_larger_network_gives_the_same_plan_at_each_scale(name, kind, fields):
     named = isinstance(name, str)
     network = scn_deap.load_network(NETWORKS / name) if named else one_echelon(name)
-    fields = OPTIMAL[method] | fields
+    fields = BRIEFLY | fields
     costs = [
         cost_at(run(kind(network, np.random.default_rng(1), never), **fields), fields["service"])
         for never in (1e7, 1e12)

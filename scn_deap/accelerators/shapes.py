@@ -1,5 +1,6 @@
 """What is measured of a network to choose its local search."""
 
+from scn_deap.accelerators.features import CAPACITATED_ASSIGNMENT, SINGLE_PRODUCT
 from scn_deap.model.network import Echelon, Network
 from scn_deap.settings import Settings
 
@@ -16,7 +17,7 @@ def suits_flows(network: Network, settings: Settings) -> bool:
     One flow prices all levels at once, so it always pays for a front. At full service alone the
     classic problem has moves that need no flow, and do better unless sites are large and fill up.
     """
-    if set(network.additions) - {"no DCs"} or _may_keep_idle_sites(network):
+    if not SINGLE_PRODUCT.issuperset(network.additions) or _may_keep_idle_sites(network):
         return False
     if settings.service != 1 or not is_classic_location(network, settings):
         return True
@@ -31,7 +32,7 @@ def is_classic_location(network: Network, settings: Settings) -> bool:
     return (
         not (settings.demand == "gaussian" and network.demand_sd.any())
         and bool(network.is_source.all())
-        and set(network.additions) <= {"no DCs", "min_plants", "min_dcs"}
+        and CAPACITATED_ASSIGNMENT.issuperset(network.additions)
         and not (network.split_sourcing and has_binding_capacity(network))
         and network.site_count * max(len(network.demand), network.site_count) <= _MOST_PAIRS
     )

@@ -105,6 +105,9 @@ class GeneralBand:
             return
         self._is_begun, count, now = True, len(self._record.levels), time.time()
         self._planner.dive(count - 1, self._record.place_of(self._master.design(self._master.high)))
+        self._planner.prove_while_quick(self._program.work + self._budget / 3)
+        if not any(map(self._record.is_open, range(count))):
+            return
         parts = math.ceil(count / _LEVELS_A_RELAXATION - 0.5) or 1
         for done in range(parts):
             at = int(count * (1 - (done + 0.5) / parts))
@@ -121,6 +124,8 @@ class GeneralBand:
     def _follow(self, at: int, design: Ints) -> Plan | None:
         """Go down the cuts from a design, and on to a plan while that may beat the level's best."""
         record, search = self._record, self._search(at)
+        if record.is_proven(at):
+            return None
         design, bound = search.descend(design)
         if bound >= record.limit(at):
             return None

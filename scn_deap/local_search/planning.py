@@ -13,6 +13,8 @@ from scn_deap.solving.stages import StagedSolve
 
 _FEW_COLUMNS, _FEW_DECISIONS = 4000, 300
 """Up to the first, HiGHS gets all arcs of a design; up to both, all designs."""
+_TINY = 100
+"""With no more decisions, HiGHS goes first."""
 _DIVE_NODES, _DESIGN_NODES, _WHOLE_NODES = 20, 30, 100
 _ROUNDS = 3
 """Of finer approximations, in one solve."""
@@ -57,6 +59,12 @@ class Planner:
         elif self._is_small:
             self.solve_whole(waiting[(_gaps(levels["bound"][waiting], limits) * urgency).argmax()])
         return bool(gaps.any() or self._is_small)
+
+    def prove_while_quick(self, work: float) -> None:
+        """A tiny network needs no search: HiGHS settles level after level within this work."""
+        for at in range(len(self._record.levels)) if self._router.decisions <= _TINY else ():
+            if self._record.is_open(at) and self._program.work < work and self._is_small:
+                self.solve_whole(at)
 
     def solve_whole(self, at: int) -> None:
         """Each try has twice the nodes."""

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from contextlib import suppress
 
 import pytest
 from hypothesis import given, settings
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 import scn_deap
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint
+from scn_deap.local_search import planning
 from scn_deap.methods.memetic import local_search
 from scn_deap.model.conflicts import rule_conflicts
 from scn_deap.model.demand import Demand
@@ -42,21 +44,28 @@ def check_what_needs_no_solver(network, optimum):
             assert rule_conflicts(network, demand) == []
 
 
+def searched(network, level, *, by_highs_alone):
+    """The run of the general search, even where an accelerator would do. None if it is refused."""
+    with warnings.catch_warnings(action="ignore"), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(local_search, "is_accelerated", lambda _: False)
+        patch.setattr("scn_deap.running.execute.with_bottleneck", lambda run, *_, **__: run)
+        patch.setattr(planning, "_TINY", 1000 * by_highs_alone)
+        briefly = {"generations": 1, "islands": 2, "population": 4, "workers": 1}
+        with suppress(scn_deap.InputError):
+            return scn_deap.optimize(network, service=level, **briefly)
+    return None
+
+
 def check_the_general_search(network, optimum):
-    demand, small = Demand.of(network, "mean"), {"islands": 2, "population": 4, "workers": 1}
+    """At the first level it starts from cuts and dives, as it does on a large network."""
+    demand = Demand.of(network, "mean")
     for level, cost in zip(LEVELS, optimum.costs, strict=True):
-        with warnings.catch_warnings(action="ignore"), pytest.MonkeyPatch.context() as patch:
-            patch.setattr(local_search, "is_accelerated", lambda _: False)
-            patch.setattr("scn_deap.running.execute.with_bottleneck", lambda run, *_, **__: run)
-            try:
-                run = scn_deap.optimize(network, service=level, generations=1, **small)
-            except scn_deap.InputError:
-                assert cost is None
-                continue
-        plan = cheapest_reaching(run.front, level)
+        run = searched(network, level, by_highs_alone=level == 1)
+        plan = run and cheapest_reaching(run.front, level)
         assert (plan and plan.total_cost) == pytest.approx(cost)
-        assert (lower_bound(run.bounds, level) or 0) <= (math.inf if cost is None else cost + 1e-6)
-        assert not any(violations(network, demand, plan.flows) for plan in run.front)
+        if plan:
+            assert (lower_bound(run.bounds, level) or 0) <= cost + 1e-6
+            assert not any(violations(network, demand, one.flows) for one in run.front)
 
 
 @settings(max_examples=30)
