@@ -10,7 +10,9 @@ from scn_analysis.wording import (
     blocks,
     capitalised,
     change,
+    co2_text,
     cost_text,
+    level_word,
     paragraph,
     share,
     table,
@@ -57,12 +59,23 @@ def compare(
     say(blocks(*parts, [f"Plot of the fronts: {out}"]))
 
 
+def _is_co2(result: "Comparison") -> bool:
+    return all(run.network.co2_range for run in result.runs.values())
+
+
+def _top(result: "Comparison") -> str:
+    return "least CO2" if _is_co2(result) else "highest service"
+
+
 def _runs(result: "Comparison") -> list[str]:
+    has_co2 = any(run.network.has_co2 for run in result.runs.values())
     rows = [["Run", "Changes", "Plan", "Service", result.units.money_label("Total cost")]]
+    rows[0] += ["CO2"] * has_co2
     for name, run in result.runs.items():
         rows.append([name, "; ".join(run.info.get("changes", ())) or "-"])
         if plan := result.recommended.get(name):
             rows[-1] += [str(plan.plan), share(plan.service_level), amount(plan.total_cost)]
+            rows[-1] += ["-" if plan.co2 is None else co2_text(plan.co2)] * has_co2
         else:
             rows[-1].append("none")
     km, *others = {run.network.service_km for run in result.runs.values()}
@@ -94,10 +107,11 @@ def _costs(result: "Comparison") -> list[str]:
 def _highest(result: "Comparison") -> list[str]:
     from scn_deap.model.network import Echelon
 
-    lines = ["Plans of highest service"]
+    lines = [f"Plans of {_top(result)}"]
     for name, plan in result.highest.items():
         cost = cost_text(plan.total_cost, result.runs[name].network.units)
-        lines.append(f"  {name}: plan {plan.plan}, {share(plan.service_level)} at {cost}")
+        what = share(plan.level) if plan.co2_avoided is None else co2_text(plan.co2 or 0.0)
+        lines.append(f"  {name}: plan {plan.plan}, {what} at {cost}")
         for kind, echelon in (("Plants", Echelon.PLANT), ("DCs", Echelon.DC)):
             if built := result.open_options(name, echelon, result.highest):
                 sites = listing([with_option(*site) for site in built.items()], MOST_NAMES)
@@ -108,11 +122,13 @@ def _highest(result: "Comparison") -> list[str]:
 def _sites(result: "Comparison") -> list[list[str]]:
     """At the highest service first, since a plan that serves less may close what that needs."""
     base, plans = next(iter(result.runs)), result.plans_like_base()
-    level = f"Sites at {share(result.service)} service, against {base}"
+    level = (
+        f"Sites at {share(result.service)} {level_word(result.runs[base].network)}, against {base}"
+    )
     if plans == result.highest:
         return [[level, *_differences(result, plans)]]
     return [
-        [f"Sites at the highest service, against {base}", *_differences(result, result.highest)],
+        [f"Sites at the {_top(result)}, against {base}", *_differences(result, result.highest)],
         [level, *_differences(result, plans)],
     ]
 
@@ -141,7 +157,7 @@ def _moves(result: "Comparison", name: str, changes: "SiteChanges", plans: "Plan
 
     plants, dcs = (result.open_options(name, tier, plans) for tier in (Echelon.PLANT, Echelon.DC))
     top = result.highest[name]
-    needed = f"not used here, but needed for {share(top.service_level)}"
+    needed = f"not used here, but needed for {share(top.level)}"
     moves = {}
     for kind, built, opens, closes, at_top in (
         ("plants", plants, changes.opens_plants, changes.closes_plants, top.open_plants),

@@ -44,6 +44,11 @@ def read_grid(file: Path) -> Grid:
         if not (isinstance(named, dict) and named):
             raise InputError("write each setting as a table, such as [settings.default].")
         settings = {name: _settings(name, given) for name, given in named.items()}
+        if len({one.against for one in settings.values()}) > 1:
+            raise InputError(
+                "fronts against CO2 and against service do not compare. Give all settings the "
+                "same 'against', or make two experiments."
+            )
         networks = _networks(_listed(table, "networks", None), file.parent)
         _check_folder_names(settings)
         _check_folder_names(networks)

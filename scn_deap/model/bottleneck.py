@@ -114,7 +114,8 @@ def limit_text(network: Network, finding: Finding | None, reached: float | None)
     sentences = [_ended_early(finding), _causes_text(network, finding, is_proven)]
     if short := finding.get("short_periods"):
         periods = [
-            f"{name} ({percent(short[name])})" for name in sorted(short, key=short.__getitem__)
+            f"{name} ({percent(short[name])} served)"
+            for name in sorted(short, key=short.__getitem__)
         ]
         best = "of highest service" if is_proven else "of the highest service found"
         sentences.append(f"The plan {best} falls short in {listing(periods)}.")

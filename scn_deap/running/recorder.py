@@ -62,7 +62,6 @@ class Recorder:
 
     def go_on_with(self, job: Job) -> None:
         """The same job, once it has its range of CO2 and a first checkpoint."""
-        self._job = job
         self.info |= job.info
         if self._folder and job.checkpoint:
             self._fingerprint = fingerprint_of(job.network, job.settings)

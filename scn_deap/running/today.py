@@ -29,7 +29,9 @@ class Today:
         elif has_baseline(job.network):
             observer.baseline()
             deadline = self._began + BASELINE_SHARE * self._seconds
-            self._baseline = price_baseline(job.network, job.settings, deadline)
+            self._baseline = price_baseline(
+                replace(job.network, co2_range=None), job.settings, deadline
+            )
 
     def search_job(self) -> Job:
         """The job, with what is left of its time limit."""

@@ -30,7 +30,7 @@ def test_a_rule_of_one_period_is_found_and_the_period_is_named():
     causes, text = causes_of(seasonal(plant={"capacity": 99}, site_periods=shut))
     assert causes == {("plant_capacity",): 1}
     assert "at most 83.3% service. The cause is the plants' capacity" in text
-    assert "The plan of highest service falls short in May (0.0%)." in text
+    assert "The plan of highest service falls short in May (0.0% served)." in text
 
 
 @pytest.mark.parametrize(

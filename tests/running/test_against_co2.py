@@ -6,8 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from scn_deap import InputError, InputWarning, Settings, load_network, optimize, resume
 from scn_deap.exact import co2_ends
@@ -29,7 +27,7 @@ EXACT = {"against": "co2", "method": "exact"}
 
 
 @pytest.fixture(autouse=True)
-def _few_levels(monkeypatch):
+def few_levels(monkeypatch):
     for module in ("local_search.levels", "exact.epsilon_constraint", "exact.certify"):
         monkeypatch.setattr(f"scn_deap.{module}.WHOLE_PERCENTS", (0.25, 0.5, 0.75, 1.0))
 
@@ -144,20 +142,20 @@ def test_what_cannot_go_with_it_is_refused(changes, chosen, message):
 
 
 def least_cost(network, cap):
-    cap = min(cap, math.inf if network.max_co2 is None else network.max_co2)
-    capped = replace(network, max_co2=None if cap == math.inf else cap)
-    return general_brute_force(capped, [1.0]).costs[0]
+    return general_brute_force(replace(network, max_co2=cap), [1.0]).costs[0]
 
 
-@settings(max_examples=6)
-@given(
-    st.integers(0, 10**6)
-    .map(tiny_general_network)
-    .map(lambda network: replace(network, service_km=None))
-    .filter(lambda network: network.has_co2)
-)
-def test_both_ends_agree_with_brute_force(network):
-    job, cheapest = found_range(network), least_cost(network, math.inf)
+@pytest.mark.parametrize("seed", [1, 9, 13, 19, 20, 22, 25])
+def test_both_ends_agree_with_brute_force(seed):
+    network, rng = tiny_general_network(seed), np.random.default_rng(seed)
+    network = replace(
+        network,
+        service_km=None,
+        max_co2=None,
+        site_co2=1.0 * rng.integers(1, 4, network.site_count),
+        lane_co2=1.0 * rng.integers(4, size=len(network.lane_to)),
+    )
+    job, cheapest = found_range(network), least_cost(network, None)
     assert (job is None) == (cheapest is None)
     if job:
         most, least = job.network.co2_range
