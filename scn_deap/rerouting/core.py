@@ -47,7 +47,7 @@ QUICK = Effort(whole_size=300, nodes=20, cores=(40,), dives_first=False)
 GAP = 2e-4
 """No smaller share of the cost is sought."""
 _GAUSSIAN_SLACK = 1e-6
-_MOST_CORE_SIZE = 5000
+_MOST_CORE_SIZE = 1200
 _MANY_ORDERS = 1000
 """With more, a full dive is slow, and a core problem keeps the orders that are settled."""
 _LEAN = {
@@ -76,11 +76,16 @@ def nearest(
 
 
 def size_of(network: Network, demand: Demand, problem: Subproblem) -> float:
-    """How hard HiGHS finds it: whole-number decisions, and also rows and uncertain orders."""
+    """How hard HiGHS finds it: whole-number decisions, and also rows and uncertain orders.
+
+    Presolve removes an order that is fixed, and about two rows with it.
+    """
     problem, known = replace(problem, level=None), Approximations(network, demand)
     program = Formulation(network, demand, known, problem, Form.FULL).program
     count = np.count_nonzero(program.integer * (program.column_low < program.column_high))
-    return (count + len(program.row_low) / 10) * bool(count) + 10 * np.count_nonzero(demand.sd)
+    fixed = np.count_nonzero(np.equal(*problem.deliveries)) if problem.deliveries else 0
+    rows = max(len(program.row_low) - 2 * fixed, 0)
+    return (count + rows / 10) * bool(count) + 10 * np.count_nonzero(demand.sd)
 
 
 class Rounding:
@@ -165,7 +170,8 @@ class Rounding:
         customer = np.unique(customer, return_inverse=True)[1]
         price = relaxed.reduced_cost[model.flow[period, arc].column]
         ranked = _by_regret(link, customer, order, price, model.most_order * self._demand.size)
-        kept = sources.total(sum(it.on_arcs(network) for it in (self._rough, *self._plans))) > 0
+        volumes = [plan.on_arcs(network) for plan in (self._rough, *self._plans)]
+        kept = sources.total(np.sum(volumes, axis=0)) > 0
         best = ranked[np.unique(customer[ranked], return_index=True)[1]]
         kept[best[~np.isin(customer[best], customer[kept])]] = True
         kept[ranked[~kept[ranked]][:count]] = True

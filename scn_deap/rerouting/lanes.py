@@ -29,8 +29,9 @@ class Part(NamedTuple):
     def lowered(self, plan: Plan) -> Plan:
         """What a plan of the other network sends over these lanes."""
         kept = np.isin(plan.lanes, self.numbers)
-        others = (it if it is None else it[kept] for it in (plan.products, plan.periods))
-        return Plan(np.searchsorted(self.numbers, plan.lanes[kept]), plan.quantity[kept], *others)
+        products, periods = (it if it is None else it[kept] for it in (plan.products, plan.periods))
+        lanes = np.searchsorted(self.numbers, plan.lanes[kept])
+        return Plan(lanes, plan.quantity[kept], products, periods)
 
 
 def with_whole(network: Network, whole: bool) -> Network:
@@ -67,8 +68,8 @@ def on_same_links(network: Network, plan: Plan, arcs: Flags) -> Flags:
     lane, link = network.arcs.lane, _links(network)
     used = np.zeros((network.period_count, len(link)), np.bool_)
     used[plan.period_index, plan.lanes] = True
-    used = used if network.phasing != "none" else used.any(axis=0, keepdims=True)
-    kept = arcs & np.array([np.isin(link, link[row]) for row in used])[:, lane]
+    rows = [used.any(axis=0)] if network.phasing == "none" else list(used)
+    kept = arcs & np.array([np.isin(link, link[row]) for row in rows])[:, lane]
     end = network.lane_to[lane]
     served = np.array([np.isin(end, end[row]) for row in kept]) & (end >= network.site_count)
     return np.asarray(kept | (arcs & ~served))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scn_deap.model.arrays import Flags, Ints
+from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.costs import service_level
 from scn_deap.model.demand import Demand
 from scn_deap.model.design import SLACK
@@ -52,15 +52,15 @@ def rules_of(network: Network, demand: Demand) -> list[Rule]:
         most = Commodities.of(typical, mean).together.throughput()[network.site_count :]
         floors &= mean.retailer_floor <= most * (1 + SLACK)
 
-    def at_sites(kind: str, sites: Flags) -> list[Rule]:
-        return [Rule(kind, site) for site in np.flatnonzero(sites).tolist()]
+    def at_sites(kind: str, amounts: Floats) -> list[Rule]:
+        return [Rule(kind, site) for site in np.flatnonzero(amounts.any(axis=1)).tolist()]
 
     return [
-        *at_sites("initial_stock", products.initial_stock.any(axis=1)),
+        *at_sites("initial_stock", products.initial_stock),
         *(Rule("limit", name) for name in limits),
         *[Rule("min_service", tuple(np.flatnonzero(floors).tolist()))] * bool(floors.any()),
-        *at_sites("final_stock", products.final_stock.any(axis=1)),
-        *at_sites("min_throughput", network.stacked("min_throughput").any(axis=0)),
+        *at_sites("final_stock", products.final_stock),
+        *at_sites("min_throughput", network.stacked("min_throughput").T),
         *[_MAX_CO2] * (network.max_co2 is not None),
     ]
 

@@ -37,11 +37,15 @@ def problems(
     """`part` is what the baseline was allowed to use."""
     today = todays_network(network)
     opened = plan.options(today) != CLOSED
-    return [
-        *[_CUT_SHORT] * cut_short,
+    given = [
         *_doubtful_sources(network),
         *first_few(list(_overloaded_sources(network))),
         *_counts(network, opened),
+    ]
+    if cut_short:  # what its flows miss may then be no fault of today's sites
+        return [_CUT_SHORT, *given]
+    return [
+        *given,
         *first_few(list(_throughputs(today, plan, opened))),
         *first_few(list(_limits(today, demand, plan))),
         *first_few(list(_final_stocks(today, plan, opened))),
@@ -193,7 +197,8 @@ def _service(network: Network, part: Network, demand: Demand, plan: Plan) -> Ite
         yield f"The baseline delivers only {percent(served)} of {what}{duty}.{when} {cause}"
     sold, most = (demand.by_retailer(demand.sales(each)) for each in (filled, demand.ceiling))
     wanted = np.minimum(demand.min_service * demand.by_retailer(demand.expected), most)
-    if (short := (sold < wanted * (1 - SLACK) - SLACK).reshape(by_period).any(axis=0)).any():
+    short = np.asarray((sold < wanted * (1 - SLACK) - SLACK).reshape(by_period).any(axis=0))
+    if short.any():
         yield (
             f"The baseline misses the min_service of {phrases.retailers(network, short)}: today's "
             "sites and sources cannot deliver that much."
