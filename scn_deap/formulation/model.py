@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scn_deap.formulation.approximations import Approximations
+from scn_deap.formulation.arcs import Sources
 from scn_deap.formulation.builder import Builder, Value
 from scn_deap.formulation.ceilings import Ceilings, ceilings_of, has_minimums
 from scn_deap.formulation.linear import Linear
@@ -48,7 +49,7 @@ class Model(Builder):
         self.tied = np.zeros((network.period_count, len(self.lane)), np.bool_)
         """The arcs that some rule has tied to the opening of their origin."""
         self.most = self._ceilings()
-        self.flow = self.variables(self.most.arc, value=lambda it: it.on_arcs(network) / self.unit)
+        self.flow = self._flows()
 
     def decisions(
         self,
@@ -103,10 +104,31 @@ class Model(Builder):
         )
         return Ceilings(*(amounts / self.unit for amounts in most))
 
+    def _flows(self) -> Linear:
+        """By arc."""
+        network, most, given = self.network, self.most.arc.copy(), Linear.zeros()
+        if self.form == Form.ASSIGNED:
+            sources, chosen = self.assignment
+            at = sources.period, sources.arc
+            whole = chosen[sources.link] * most[at]
+            given, most[at] = whole.by(np.ravel_multi_index(at, most.shape), *most.shape), 0.0
+        return given + self.variables(most, value=lambda plan: plan.on_arcs(network) / self.unit)
+
+    @cached_property
+    def assignment(self) -> tuple[Sources, Linear]:
+        """In `Form.ASSIGNED`, the share of its customer's demand that each link brings."""
+        network, sources = self.network, Sources.among(self.network, self.most.arc > 0)
+        shares = np.ones(len(sources.site))
+        return sources, self.variables(
+            shares, value=lambda it: sources.total(it.on_arcs(network)) > 0
+        )
+
     @cached_property
     def delivered(self) -> Linear:
         """By order. Under Gaussian demand, a few orders may be kept whole."""
-        demand = self.demand
+        demand, (retailer, product, _) = self.demand, self.network.orders
+        if self.form == Form.ASSIGNED:
+            return self.received[:, self.network.site_count + retailer, product]
         whole = demand.whole and demand.uncertain and self.approximations.are_fine
         return self.variables(
             self.of_orders(self.most_order),

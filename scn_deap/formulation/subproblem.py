@@ -25,6 +25,9 @@ class Form(Enum):
     """`RELAXED` with nothing whole. The level enters only through the last row."""
     STRONG = auto()
     """`LINEAR` with every arc tied to its site."""
+    ASSIGNED = auto()
+    """`STRONG`, with one column for all that a customer gets from a site. It is far smaller, and
+    holds only where all demand must be served from single sources, over one lane from each."""
     FLOWS = auto()
     """Every decision is that of a given plan, and only the quantities are free."""
 

@@ -79,7 +79,7 @@ class GeneralBand:
             self._planner.dive(at, record.place_of(self._design_for(open_sites)))
             if not record.levels["short"][at]:
                 break
-        if record.plans[at] is None and not record.levels["tries"][at]:
+        if record.plans[at] is None and not (record.levels["tries"][at] or self.late):
             self._planner.solve_whole(at)
         return record.plans[at] or Plan.empty(self._network)
 

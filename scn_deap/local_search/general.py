@@ -28,7 +28,7 @@ class GeneralSearch:
 
     def __init__(self, network: Network, demand: Demand, settings: Settings) -> None:
         self._network, self._demand, self._settings = network, demand, settings
-        program = self._formulation().program
+        program = self._formulation(np.zeros(1)).program
         self.big_m = 2 * float((program.cost * program.column_high).sum()) + 1.0
 
     @cached_property
@@ -51,18 +51,31 @@ class GeneralSearch:
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
     ) -> GeneralBand:
-        return GeneralBand(self._formulation(parents), levels["share"], memory, deadline, parents)
+        return GeneralBand(
+            self._formulation(levels["share"], parents), levels["share"], memory, deadline, parents
+        )
 
     def levels_for(self, service: float) -> Records:
         return self.levels[[np.abs(self.levels["target"] - service).argmin()]]
 
     def plain_plan(self, loads: Floats, service: float) -> Plan:
         share = np.clip([service / self._demand.total], 0.0, self.levels["share"][-1])
-        return GeneralBand(self._formulation(), share, {}, math.inf, ()).plain_plan(loads, 0)
+        return GeneralBand(self._formulation(share), share, {}, math.inf, ()).plain_plan(loads, 0)
 
-    def _formulation(self, plans: Sequence[Plan] = ()) -> Formulation:
+    def _formulation(self, shares: Floats, plans: Sequence[Plan] = ()) -> Formulation:
         """A new one for each band, since its approximations grow finer as it is used."""
         known = Approximations(self._network, self._demand)
         for plan in plans:
             known.fit_to(plan)
-        return Formulation(self._network, self._demand, known, Subproblem(0.0), Form.STRONG)
+        form = Form.ASSIGNED if self._assigns_all(shares) else Form.STRONG
+        return Formulation(self._network, self._demand, known, Subproblem(0.0), form)
+
+    def _assigns_all(self, shares: Floats) -> bool:
+        """Whether choosing the sources settles all deliveries, with fewer columns."""
+        network, demand = self._network, self._demand
+        if network.split_sourcing or demand.uncertain or not (network.periods or network.products):
+            return False
+        last = network.lane_to >= network.site_count
+        links = (network.lane_to * network.site_count + network.lane_from)[last]
+        serves_all = np.array_equal(demand.floor, demand.ceiling) or shares.min() == 1
+        return bool(serves_all and len(np.unique(links)) == len(links))

@@ -32,7 +32,7 @@ class Router:
         self._network, self._demand = model.network, model.demand
         has_sources = not self._network.split_sourcing
         self._sources = sources = Sources.among(self._network, (model.most.arc > 0) & has_sources)
-        self._columns: Ints = model.flow[sources.period, sources.arc].column
+        self._flows = model.flow[sources.period, sources.arc]
         self._customer = np.unique(sources.customer, return_inverse=True)[1]
         self._quantities = Quantities(self._network, self._demand, model.approximations, deadline)
         self._lane_decisions = np.setdiff1d(model.decided, program.master.columns)
@@ -120,14 +120,13 @@ class Router:
         return barred
 
     def _solve(self, choices: Floats, level: float, barred: Flags) -> Solution | None:
-        return self.program.solve(
-            choices, level, self.deadline, self._columns[barred[self._sources.link]]
-        )
+        columns = self._flows.column[barred[self._sources.link[self._flows.place]]]
+        return self.program.solve(choices, level, self.deadline, columns)
 
     def _branches(self, solution: Solution, barred: Flags) -> list[Flags]:
         """The links that each branch bars, the most promising first; none if no one is split."""
         customer = self._customer
-        volume = totals(self._sources.link, solution.values[self._columns], len(customer))
+        volume = totals(self._sources.link, self._flows.at(solution.values), len(customer))
         used = volume > 1e-9 * self._network.small_amount / self._model.unit
         split = np.flatnonzero(np.bincount(customer[used]) > 1)
         if not len(split):

@@ -3,13 +3,15 @@
 import numpy as np
 
 from scn_deap.formulation.model import Model
+from scn_deap.formulation.subproblem import Form
 
 
 def balance(model: Model) -> None:
     """received + made + stock before = sent + built into others + stock after."""
     network, size, first = model.network, model.size, model.network.site_count
     retailer, product, _ = network.orders
-    model.require(model.received[:, first + retailer, product].equals(model.delivered))
+    if model.form != Form.ASSIGNED:
+        model.require(model.received[:, first + retailer, product].equals(model.delivered))
     gain = model.received[:, :first] + model.made - model.sent
     if network.passes_through:
         model.require(gain.equals(0.0), where=~network.is_source[:, None])
