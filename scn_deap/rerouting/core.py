@@ -33,15 +33,17 @@ class Effort(NamedTuple):
     whole_size: int
     """HiGHS gets a problem up to this `size_of` whole."""
     nodes: int
+    sources: int
+    """Each order is offered at least so many of its cheapest."""
     cores: tuple[int, ...]
     """The further sources that each core problem offers. The next is tried if service is short."""
     dives_first: bool
     """Whether a full dive comes before the core problems, and not only where they fail."""
 
 
-THOROUGH = Effort(whole_size=1000, nodes=200, cores=(40, 160, 640), dives_first=True)
+THOROUGH = Effort(whole_size=1000, nodes=200, sources=6, cores=(40, 160, 640), dives_first=True)
 """For one plan in a run."""
-QUICK = Effort(whole_size=300, nodes=20, cores=(40,), dives_first=False)
+QUICK = Effort(whole_size=300, nodes=20, sources=4, cores=(40,), dives_first=False)
 """For each of dozens of outages."""
 
 GAP = 2e-4
@@ -134,7 +136,7 @@ class Rounding:
                 self._solve(core, min(top, level_within_reach(network, demand, highest)), highest)
                 return self._best
         if not has_dived:
-            self._dive(None, self._router)
+            self._dive(None, self._router, 0 if demand.uncertain else effort.nodes)
         return self._best
 
     @property
@@ -148,8 +150,8 @@ class Rounding:
             cost, reached = objectives(self._network, self._demand, best)
         return cost if reached >= level - service_slack(self._demand) else math.inf
 
-    def _dive(self, arcs: Flags | None, router: Router) -> None:
-        self._plans += filter(None, [router.dive(self._choices, self._level, arcs=arcs)])
+    def _dive(self, arcs: Flags | None, router: Router, nodes: int = 0) -> None:
+        self._plans += filter(None, [router.dive(self._choices, self._level, nodes, arcs=arcs)])
 
     def _solve(self, core: Subproblem, level: float | None, start: Plan | None) -> Plan | None:
         solve = StagedSolve(self._network, self._demand, replace(core, level=level), self._deadline)

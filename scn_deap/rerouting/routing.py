@@ -26,8 +26,8 @@ from scn_deap.rerouting.lanes import Part, likely_lanes
 from scn_deap.solving.benders import Solution, Subprogram
 from scn_deap.solving.stages import best_within
 
-_ARCS, _LEAST_SOURCES, _WIDENING = 20_000, 4, 3
-"""Orders are offered their cheapest sources: about so many arcs in all, and at least so many."""
+_ARCS, _WIDENING = 20_000, 3
+"""Orders are offered their cheapest sources: about so many arcs in all."""
 _LEAST_GAIN = 1e-5
 """Where that leaves a shortfall, more sources are offered as long as service gains this much."""
 _DESIGN_WORK = 3.0
@@ -91,7 +91,7 @@ class Rerouter:
     @cached_property
     def _lanes(self) -> tuple[Flags, Flags]:
         """Those that may be used, and those of them that are offered."""
-        count = max(_LEAST_SOURCES, _ARCS // max(len(self.demand.mean), 1)) * self.breadth
+        count = max(self.effort.sources, _ARCS // max(len(self.demand.mean), 1)) * self.breadth
         return likely_lanes(self.network, self._within, count, self.base)
 
     @property
