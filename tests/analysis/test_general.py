@@ -176,6 +176,7 @@ def test_each_dc_has_its_inventory(sheets):
     (name, *figures), book = sheets(pooled())["Inventory"][1], sheets(pooled())
     assert (name, figures) == ("Hub", approx([200, safety, cycle, safety / 2, cycle]))
     assert book["Front"][1][1] == approx(200 + safety / 2 + cycle)
+    assert "without drawing on safety stock" in words(pooled())
 
 
 @pytest.mark.parametrize("stock_service", [0.8, 0.95])

@@ -236,9 +236,13 @@ class Recommendation:
         if self.plan.fill_rate is None:
             return ""
         varies = f"varies from {self.units.period} to {self.units.period}"
+        apart = " That is without drawing on safety stock." * bool(
+            self.chosen.part("safety_stock_cost")
+        )
         if self.demand.uncertain:
-            return f"Demand {varies}, so service here is the expected fill rate."
-        return f"The expected fill rate is {percent(self.plan.fill_rate)} as demand {varies}."
+            return f"Demand {varies}, so service here is the expected fill rate.{apart}"
+        rate = percent(self.plan.fill_rate)
+        return f"The expected fill rate is {rate} as demand {varies}.{apart}"
 
     def missed(self, plan: FrontPlan) -> Floats:
         """What each order lacks or gets from further away, period after period."""

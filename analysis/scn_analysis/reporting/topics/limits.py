@@ -35,7 +35,7 @@ def limits(_: Recommendation, plan: PricedPlan) -> Answer | None:
         count = f"{len(names):,} of {len(by_name):,} bind{'s' * (len(names) == 1)}"
         headline = f"{count} in plan {plan.number}: {listing(names)}"
     details = [
-        "A limit binds where its sum is at a bound. Only then may easing it help this plan.",
+        "A limit binds where its sum is at a bound. One with room may still rule out other plans.",
         "Each is shown in the period in which it has the least room." * bool(network.periods),
     ]
     return Answer("Which limits bind?", "Limits", headline, details, sheets=sheets)
