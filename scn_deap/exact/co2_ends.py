@@ -6,9 +6,13 @@ The networks that are given here have no `co2_range` yet.
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from scn_deap.exact.highest import highest_service
 from scn_deap.exact.parameters import CO2_ENDS
-from scn_deap.formulation.subproblem import Restriction, Subproblem
+from scn_deap.formulation.approximations import Approximations
+from scn_deap.formulation.formulation import Formulation
+from scn_deap.formulation.subproblem import Form, Restriction, Subproblem
 from scn_deap.model.costs import co2_of, objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network
@@ -26,7 +30,13 @@ class End(NamedTuple):
 
 def is_small(network: Network) -> bool:
     """Whether it can go to HiGHS whole."""
-    return len(network.arcs.lane) * network.period_count <= CO2_ENDS.few_arcs
+    if len(network.arcs.lane) * network.period_count > CO2_ENDS.few_arcs:
+        return False
+    demand = Demand.of(network, "mean")
+    whole = Formulation(
+        network, demand, Approximations(network, demand), Subproblem(1.0), Form.FULL
+    )
+    return bool(np.count_nonzero(whole.program.integer) <= CO2_ENDS.few_integers)
 
 
 def cheapest(network: Network, deadline: float, *, thorough: bool) -> End:

@@ -54,7 +54,8 @@ class BottleneckParameters:
 @dataclass(frozen=True)
 class Co2EndsParameters:
     few_arcs: int = 5_000
-    """A network with more gets its cheapest plan from the search."""
+    few_integers: int = 500
+    """A network with more of either gets its cheapest plan from the search."""
     nodes: int = 500
     """The most nodes of a program, unless the method is `exact`."""
     generations: int = 3

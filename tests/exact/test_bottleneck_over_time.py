@@ -2,7 +2,7 @@
 
 import pytest
 from deap import tools
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from scn_deap import Settings
@@ -75,6 +75,8 @@ def test_the_limits_that_are_to_blame_are_named(press, words):
 @settings(max_examples=10)
 @given(NETWORKS)
 def test_a_plan_still_holds_without_any_rule(network):
+    stated = network.all_products.initial_stock + network.all_products.final_stock
+    assume(not stated[~network.keeps].any())  # which the reader refuses
     plan = highest_service(network, "mean", None, float("inf")).plan
     for rule, remove in REMOVALS.items() if plan else ():
         if (relaxed := remove(network)) and not relaxed.whole:
