@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from scn_deap.model.network import Network
     from scn_deap.running.api import optimize, resume
     from scn_deap.settings import Settings
+    from scn_deap.siting.api import greenfield
     from scn_deap.store.run import Run
     from scn_deap.tables.load import load_network
 
@@ -20,6 +21,7 @@ __all__ = [
     "Network",
     "Run",
     "Settings",
+    "greenfield",
     "load_network",
     "make_toolbox",
     "optimize",
@@ -33,6 +35,7 @@ _HOMES = {
     "Network": "model.network",
     "Run": "store.run",
     "Settings": "settings",
+    "greenfield": "siting.api",
     "load_network": "tables.load",
     "make_toolbox": "methods.toolbox",
     "optimize": "running.api",

@@ -11,6 +11,7 @@ BASICS = {"atomic", "errors", "settings", "text", "version"}
 MAY_IMPORT = {
     **{name: set() for name in (*BASICS, "model", "parallel")},
     "tables": {"model"},
+    "siting": {"tables", "store", "model"},
     "store": {"tables", "model"},
     "kernel_cache": set(),
     "jit": {"kernel_cache"},

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise, zip_longest
 from typing import TYPE_CHECKING, Protocol
 
-from scn_deap.model.units import Units
+from scn_deap.model.units import KM_IN, Units
 
 if TYPE_CHECKING:
     from scn_deap.model.network import Network
@@ -50,6 +50,9 @@ class Measure(Protocol):
 
     @property
     def service_km(self) -> float | None: ...
+
+    @property
+    def distance_unit(self) -> str: ...
 
     @property
     def co2_range(self) -> tuple[float, float] | None: ...
@@ -118,15 +121,17 @@ def flow_title(title: str, units: Units) -> str:
     return f"{title} {units.per}" + (f" ({units.unit})" if units.unit else "")
 
 
-def km_text(km: float) -> str:
-    return f"{km:,.0f} km" if km >= 10 else f"{km:.2g} km"
+def km_text(km: float, unit: str = "km") -> str:
+    """In the network's `distance_unit`, as all lengths here are."""
+    length = km / KM_IN[unit]
+    return f"{length:,.0f} {unit}" if length >= 10 else f"{length:.2g} {unit}"
 
 
-def band_names(edges: Sequence[float]) -> list[str]:
+def band_names(edges: Sequence[float], unit: str = "km") -> list[str]:
     """One more than there are edges. A band includes its upper edge."""
-    ends = [f"{edge:,.10g}" for edge in edges]
-    between = (f"{low} to {high} km" for low, high in pairwise(ends))
-    return [f"Up to {ends[0]} km", *between, f"Over {ends[-1]} km"]
+    ends = [f"{edge / KM_IN[unit]:,.6g}" for edge in edges]
+    between = (f"{low} to {high} {unit}" for low, high in pairwise(ends))
+    return [f"Up to {ends[0]} {unit}", *between, f"Over {ends[-1]} {unit}"]
 
 
 def per_unit(units: Units) -> str:
@@ -140,19 +145,19 @@ def price_text(value: float, units: Units) -> str:
     return f"{cost_text(value, units)} {per_unit(units)}"
 
 
-def within_km(service_km: float) -> str:
-    return f"from within {service_km:,.12g} km"
+def within_km(service_km: float, unit: str = "km") -> str:
+    return f"from within {service_km / KM_IN[unit]:,.6g} {unit}"
 
 
-def service_title(service_km: float | None) -> str:
+def service_title(service_km: float | None, unit: str = "km") -> str:
     """What the service level is called on an axis or above a column."""
-    return "Service level" if service_km is None else f"Share {within_km(service_km)}"
+    return "Service level" if service_km is None else f"Share {within_km(service_km, unit)}"
 
 
 def level_title(measure: Measure) -> str:
     """What a front's level is called on an axis or above a column."""
     if measure.co2_range is None:
-        return service_title(measure.service_km)
+        return service_title(measure.service_km, measure.distance_unit)
     return "Share of the possible CO2 cut, from {} to {}".format(*map(co2_text, measure.co2_range))
 
 

@@ -16,6 +16,7 @@ from scn_deap.cli import (
     check,
     compare,
     experiment,
+    greenfield,
     outages,
     plot,
     report,
@@ -47,6 +48,7 @@ app.command(cls=WithHosts)(sweep.sweep)
 app.command()(status.status)
 app.command()(check.check)
 app.command()(template.template)
+app.command()(greenfield.greenfield)
 app.command(cls=WithHosts)(experiment.experiment)
 app.command()(report.report)
 app.command()(certify.certify)

@@ -7,7 +7,7 @@ import typer
 
 from scn_deap.cli.options import MappingFile, flag
 from scn_deap.cli.terminal import say, warn
-from scn_deap.errors import InputError
+from scn_deap.errors import InputError, writing_to
 
 if TYPE_CHECKING:
     from scn_deap.tables.load import Outcome
@@ -28,13 +28,19 @@ def check(
     save_mapping: Annotated[
         Path | None, flag("FILE", "Write the mapping, with the rows that are proposed.")
     ] = None,
+    drawing: Annotated[
+        Path | None,
+        typer.Option(
+            "--map", metavar="FILE", help="Draw the sites and retailers, as .png or .svg."
+        ),
+    ] = None,
 ) -> None:
     """Report all of a network's errors, or else what it holds."""
     from scn_deap.model.conflicts import rule_conflicts
     from scn_deap.model.demand import Demand
     from scn_deap.model.diagnosis import bottleneck, network_warnings
     from scn_deap.store.overwriting import direct, spare_runs_and_networks
-    from scn_deap.tables.checks.contents import contents, time_as_read
+    from scn_deap.tables.checks.contents import contents, freight_as_shipped, time_as_read
     from scn_deap.tables.load import examine
     from scn_deap.tables.writing.write import write_network
 
@@ -57,6 +63,8 @@ def check(
         for line in contents(loaded):
             say(f"  {line}")
         say(time_as_read(loaded))
+        for line in [*outcome.findings.notes, *freight_as_shipped(loaded)]:
+            say(line)
         if (limit := bottleneck(loaded)) not in " ".join(shortages):
             say("At the history's mean demand: " * bool(loaded.history) + limit)
     finally:
@@ -64,6 +72,19 @@ def check(
     if save:
         write_network(loaded, save)
         say(f"The clean tables are in {save}.")
+    if drawing:
+        from scn_analysis.plots.places import plot_places
+        from scn_analysis.plots.style import save_figure
+
+        with writing_to(drawing, "Choose another place with --map."):
+            save_figure(plot_places(loaded, outcome.findings.places), drawing)
+        say(f"The places are drawn in {drawing}.")
+    elif outcome.findings.places:
+        say("To see where they are, add --map places.png.")
+
+
+def _stem(sheet: str) -> str:
+    return sheet.casefold().removesuffix(".csv")
 
 
 def _account_for_titles(outcome: "Outcome", network: Path | None, file: Path | None) -> None:
@@ -78,8 +99,8 @@ def _account_for_titles(outcome: "Outcome", network: Path | None, file: Path | N
         say("Not read, as no part of the network:")
         for part in passed:
             say(f"  {part}")
-    settled = {row[:2] for row in known.rows}
-    proposed = [row for row in findings.proposed if row[:2] not in settled]
+    rows = {(_stem(row.sheet), row.column): row for row in [*findings.proposed[::-1], *known.rows]}
+    proposed = [it for it in findings.proposed if rows[_stem(it.sheet), it.column] is it]
     if file and (text := mapping_text([*known.rows, *proposed])):
         file.parent.mkdir(parents=True, exist_ok=True)
         write_text(file, text)

@@ -79,7 +79,9 @@ def _runs(result: "Comparison") -> list[str]:
         else:
             rows[-1].append("none")
     km, *others = {run.network.service_km for run in result.runs.values()}
-    meaning = "" if others or km is None else f" (service is the share of demand {within_km(km)})"
+    unit = next(iter(result.runs.values())).network.distance_unit
+    near = "" if others or km is None else within_km(km, unit)
+    meaning = near and f" (service is the share of demand {near})"
     return [f"Recommended plans{meaning}", table(rows, left=2)]
 
 

@@ -93,7 +93,7 @@ def _study(folder: Path, plan: int | None, out: Path) -> None:
 
 def _heading(network: "Network", plan: "FrontPlan") -> list[str]:
     km, units = network.service_km, network.units
-    service = "service" if km is None else f"of demand {within_km(km)}"
+    service = "service" if km is None else f"of demand {within_km(km, network.distance_unit)}"
     return [
         f"Plan {plan.plan}: {share(plan.service_level)} {service} at a total cost of "
         f"{cost_text(plan.total_cost, units)}",

@@ -40,7 +40,9 @@ def run(
     service: Annotated[Text, flag("LEVEL", "Spend the whole search on one level, as 95%.")] = None,
     min_service: Annotated[Text, flag("LEVEL", "Search and choose from this level up.")] = None,
     budget: Annotated[Text, flag("COST", "Search and choose up to this total cost.")] = None,
-    within: Annotated[Text, flag("KM", "Serve all; service is the share from this near.")] = None,
+    within: Annotated[
+        Text, flag("KM", "Serve all; service is the share from this near: 800km, 500mi.")
+    ] = None,
     lost_sale_cost: Annotated[Text, flag("COST", "Of a unit unmet. It decides the choice.")] = None,
     weights: Annotated[Text, flag("COST,SERVICE", "How much each counts. Default: 1,1.")] = None,
     population: Annotated[Text, flag("N", "Individuals on each island, from 4.")] = None,
@@ -90,12 +92,15 @@ def changes_of(flags: dict[str, Any]) -> list[str]:
     return [*(flags["changes"] or ()), *_within(flags["within"]), *lost_sales]
 
 
-def _within(km: str | None) -> list[str]:
-    if km is None:
+def _within(distance: str | None) -> list[str]:
+    if distance is None:
         return []
-    if not (match := re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*(?:km)?\s*", km, re.I | re.ASCII)):
-        raise InputError(f"--within: '{km}' is not a distance in km. Write it as 250 or 12.5.")
-    return [f"service_km={match[1]}"]
+    pattern = r"\s*(\d+(?:\.\d+)?)\s*(?:km|(mi|miles?))?\s*"
+    if not (match := re.fullmatch(pattern, distance, re.I | re.ASCII)):
+        raise InputError(
+            f"--within: '{distance}' is not a distance. Write it as 250 or 12.5 for km, or 500mi."
+        )
+    return [f"service_km={match[1]}{'mi' * bool(match[2])}"]
 
 
 def settings_of(flags: dict[str, Any]) -> Settings:

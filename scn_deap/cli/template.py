@@ -18,18 +18,23 @@ def template(
     example: Annotated[
         str,
         typer.Option(
-            metavar="water|europe",
-            help="water is tiny. europe has real towns, products, site sizes and today's network.",
+            metavar="water|europe|seasons|records",
+            help="water is tiny. europe has real towns, products, site sizes and today's network. "
+            "seasons has quarters, stock and growth. records has shipments and rate cards.",
         ),
     ] = "water",
 ) -> None:
     """Write a filled example network, with its units explained."""
     from scn_deap.store.overwriting import direct, is_network_of_run
-    from scn_deap.tables.writing.template import TIME, write_template
+    from scn_deap.tables.writing.template import RAW, TIME, write_template
 
     if is_network_of_run(path := direct(path)):
         raise InputError(f"{path} holds the tables of a run. Choose another name.")
     write_template(path, force=force, example=example)
+    if example == RAW:
+        say(f"Wrote {path}. {TIME[RAW]} To have one proposed:")
+        say(f"  {command('check', path, '--save-mapping', path / 'mapping.csv')}")
+        return
     guide = "README.txt" if path.is_dir() else "The sheet 'Read me'"
     say(f"Wrote {path}. {guide} explains each column.")
     say(TIME[example])

@@ -14,7 +14,9 @@ from scn_deap.model.outline import outline
 from scn_deap.model.phrases import amount, percent
 from scn_deap.model.service_range import ROUNDING, limits, most_sales, splitting_helps
 from scn_deap.model.throughput import Commodities, Commodity
+from scn_deap.model.units import distance_text
 
+_SO = ", so service"
 _NO_PLAIN_LIMIT = "Over the whole horizon, no capacity plainly limits service."
 
 
@@ -28,9 +30,10 @@ class _Shortage(NamedTuple):
 
 def network_warnings(network: Network) -> list[str]:
     """What a planner should know before a search: who cannot be served, and idle sites."""
+    short = _short_periods(network)
     network, demand = outline(network, Demand.of(network, "mean"))
     commodities = Commodities.of(network, demand)
-    found = _findings(commodities, demand)
+    found = _findings(commodities, short or _service_limits(commodities, demand))
     first = network.site_count
     no_way_out = np.bincount(network.lane_from, minlength=first) == 0
     no_way_in = np.bincount(network.lane_to, minlength=first)[:first] == 0
@@ -51,8 +54,8 @@ def bottleneck(network: Network, *, served: bool = False) -> str:
     """
     typical, demand = outline(network, Demand.of(network, "mean"))
     commodities = Commodities.of(typical, demand)
-    if _service_limits(commodities, demand):
-        return " ".join(_findings(commodities, demand))
+    if found := _short_periods(network) or _service_limits(commodities, demand):
+        return " ".join(_findings(commodities, found))
     text = _capacity_margin(commodities) if typical is network else _NO_PLAIN_LIMIT
     if not served and (rules := _undecided_rules(network)):
         text += (
@@ -63,8 +66,7 @@ def bottleneck(network: Network, *, served: bool = False) -> str:
 
 def limit_at(network: Network, level: float) -> str:
     """The limit that by itself keeps service at mean demand below a level, if one is evident."""
-    network, demand = outline(network, Demand.of(network, "mean"))
-    found = _service_limits(Commodities.of(network, demand), demand)
+    found = _short_periods(network) or _limits_of(network)
     return found[0].text if found and found[0].ceiling < level else ""
 
 
@@ -89,7 +91,7 @@ def _undecided_rules(network: Network) -> list[str]:
         "min_throughput": network.min_throughput.any(),
         "min_load": network.all_lane_terms.min_load.any(),
         "the limits": network.limits,
-        "a period's peak": network.periods,
+        "a period's peak": network.periods and network.keeps.any(),
         "the supply of components": len(network.bills.product),
         "max_co2": network.max_co2 is not None,
     }
@@ -130,8 +132,34 @@ def service_ceiling(network: Network, demand: Demand) -> float:
     return min(1.0, most_sales(commodities, demand) / demand.total)
 
 
-def _findings(commodities: Commodities, demand: Demand) -> list[str]:
-    texts = [shortage.text for shortage in _service_limits(commodities, demand)]
+def _limits_of(network: Network) -> list[_Shortage]:
+    network, demand = outline(network, Demand.of(network, "mean"))
+    return _service_limits(Commodities.of(network, demand), demand)
+
+
+def _short_periods(network: Network) -> list[_Shortage]:
+    """Where no site keeps stock, a period's spare capacity is of no use to another."""
+    if network.periods is None or network.keeps.any():
+        return []
+    names, wanted = network.periods.names, network.stacked("demand").sum(axis=1)
+    each = [_limits_of(it) if it.demand.any() else [] for it in network.timeline]
+    if not (short := [t for t, found in enumerate(each) if found]):
+        return []
+    missing = {t: wanted[t] * (1 - each[t][0].ceiling) for t in short}
+    worst, ceiling = max(short, key=missing.__getitem__), 1 - sum(missing.values()) / wanted.sum()
+    text = (
+        f"With no stock to draw on, service falls short in {listing([names[t] for t in short])}, "
+        f"and cannot exceed {percent(ceiling)} over the horizon."
+    )
+    causes = [
+        _Shortage(it.cause, f"In {names[worst]}: {it.text.partition(_SO)[0].rstrip('.')}.", ceiling)
+        for it in each[worst]
+    ]
+    return [causes[0]._replace(text=f"{text} {causes[0].text}"), *causes[1:]]
+
+
+def _findings(commodities: Commodities, shortages: list[_Shortage]) -> list[str]:
+    texts = [shortage.text for shortage in shortages]
     return [*phrases.first_few(texts), *_unreached_minimums(commodities)]
 
 
@@ -141,7 +169,8 @@ def _service_limits(commodities: Commodities, demand: Demand) -> list[_Shortage]
     reach = commodities.together.network.service_km
     if found or reach is None:
         return found
-    return _shortages(commodities.nearby(demand), demand, f" within {amount(reach)} km")
+    distance = distance_text(reach, commodities.together.network.distance_unit)
+    return _shortages(commodities.nearby(demand), demand, f" within {distance}")
 
 
 def _shortages(commodities: Commodities, demand: Demand, within: str = "") -> list[_Shortage]:
@@ -194,8 +223,8 @@ def _shortages_of(commodity: Commodity, demand: Floats, within: str) -> Iterator
         ceiling = (total - demand.sum() + most.sum() - missing) / total
         text = (
             f"{phrases.capacity_of(limit)}, against {whose} "
-            f"{phrases.units(commodity, demand[group].sum())}{where}, "
-            f"so service{within} cannot exceed {percent(ceiling)}."
+            f"{phrases.units(commodity, demand[group].sum())}{where}"
+            f"{_SO}{within} cannot exceed {percent(ceiling)}."
         )
         yield _Shortage(phrases.subject(limit), text, ceiling)
 

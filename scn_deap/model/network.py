@@ -17,6 +17,7 @@ from scn_deap.model.options import NO_OPTIONS, SiteOptions
 from scn_deap.model.periods import PERIODS_A_YEAR, Periods, Phasing
 from scn_deap.model.products import NO_BILLS, Arcs, Bills, Orders, ProductRates, Products
 from scn_deap.model.released import also_named
+from scn_deap.model.shipped import Shipped
 from scn_deap.model.transport import (
     NO_VEHICLES,
     LaneTerms,
@@ -163,6 +164,10 @@ class Network:
     # With products, the prices stand in `products`.
     objective: Literal["cost", "profit"] = "cost"
     price: Floats = by("retailer")
+
+    shipped: Shipped | None = None
+    # That of pages and messages, km or mi. All lengths here are in km.
+    distance_unit: str = "km"
 
     def __post_init__(self) -> None:
         counts = {"site": self.site_count, "retailer": len(self.demand), "lane": len(self.lane_to)}

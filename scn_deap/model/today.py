@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from scn_deap.model.arrays import Flags, Ints
+from scn_deap.model.as_shipped import real_shares
 from scn_deap.model.network import Echelon, Network, Status
 
 
@@ -36,9 +37,9 @@ def listed_sites(network: Network) -> Flags:
 
 
 def todays_sites(network: Network) -> Flags:
-    """The listed sites, and any other that a retailer has as its current source."""
+    """The listed sites, and any other that is a retailer's current source or has shipped."""
     sites = listed_sites(network)
-    sites[network.lane_from[is_source_lane(network)]] = True
+    sites[network.lane_from[is_source_lane(network) | (real_shares(network) > 0)]] = True
     return sites
 
 

@@ -4,6 +4,9 @@ from typing import Literal, NamedTuple
 
 Period = Literal["day", "week", "month", "quarter", "year"]
 
+KM_IN = {"km": 1.0, "mi": 1.609344}
+"""For each `distance_unit`."""
+
 _LEADING_SIGNS = ("$", "€", "£", "¥", "₹", "₩")
 
 
@@ -57,3 +60,8 @@ class Units(NamedTuple):
 
 
 DAILY = Units()
+
+
+def distance_text(km: float, unit: str) -> str:
+    """Such as '1,200 km', or '12.5 mi'."""
+    return f"{km / KM_IN[unit]:,.2f}".rstrip("0").rstrip(".") + f" {unit}"

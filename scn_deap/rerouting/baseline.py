@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from scn_deap.model.as_shipped import held_to_real_shares, real_shares
 from scn_deap.model.costs import objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.network import Network, Status
@@ -25,11 +26,13 @@ Baseline = tuple[Plan, dict[str, Any]]
 
 def price_baseline(network: Network, settings: Settings, deadline: float = math.inf) -> Baseline:
     """The most that today's sites can deliver, at least cost."""
-    today, honoured = todays_network(network), is_source_lane(network)
+    today, shares = todays_network(network), real_shares(network)
+    honoured = np.where(np.isnan(shares), is_source_lane(network), shares > 0)
     allowed = honoured | ~np.isin(network.lane_to, network.lane_to[honoured])
     shut = np.flatnonzero((today.stacked("status") == Status.CLOSED).all(axis=0))
     allowed &= ~np.isin(network.lane_from, shut) & ~np.isin(network.lane_to, shut)
-    part = Part.of(replace(today, service_km=None), allowed, whole=network.whole)
+    held = held_to_real_shares(today)
+    part = Part.of(replace(held, service_km=None), allowed, whole=network.whole and held is today)
     demand = Demand.of(part.network, settings.demand)
     rerouter = LenientRerouter(Rerouter(part.network, demand, THOROUGH, deadline))
     found, proven, _ = rerouter.route(rules_of(part.network, demand), 1.0)

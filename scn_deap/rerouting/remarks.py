@@ -7,6 +7,7 @@ import numpy as np
 from scn_deap.errors import listing
 from scn_deap.model import phrases
 from scn_deap.model.arrays import Flags, totals
+from scn_deap.model.as_shipped import real_shares
 from scn_deap.model.costs import co2_of
 from scn_deap.model.demand import Demand
 from scn_deap.model.design import CLOSED, SLACK
@@ -69,6 +70,8 @@ def notes(network: Network, plan: Plan, *, proven: bool) -> list[str]:
     idle = todays_sites(network) & (plan.load(today) + plan.shipped(today) == 0)
     if (idle := idle & (today.fixed_cost > 0)).any():
         found.append(f"The baseline pays for {phrases.names(network, idle)}, though idle.")
+    if (real_shares(network) > 0).any():
+        found.append("The baseline keeps each source's share of the goods, as they were shipped.")
     if not proven:
         found.append("The baseline's flows are the best that were found, and not proven optimal.")
     return found
@@ -107,7 +110,10 @@ def _overloaded_sources(network: Network) -> Iterator[str]:
     source, capacity = current_sources(network)[retailers], network.stacked("capacity")
     usage = network.stacked("all_products.usage") * network.stacked("all_products.handled")
     loads = (network.stacked("all_products.demand")[:, retailers] * usage[:, source]).sum(axis=2)
-    load = np.array([totals(source, row, first) for row in loads])
+    lanes, share = is_source_lane(network), np.nan_to_num(real_shares(network), nan=1.0)
+    main = np.zeros(len(network.names))
+    np.maximum.at(main, network.lane_to[lanes], share[lanes])
+    load = np.array([totals(source, row * main[first + retailers], first) for row in loads])
     may_build_ahead = (network.keeps & (network.site_echelon != Echelon.DC)[:, None]).any(axis=1)
     excess = np.where(may_build_ahead, 0.0, load - capacity * (1 + SLACK))
     for site in np.flatnonzero(excess.max(axis=0) > 0):

@@ -14,7 +14,9 @@ class TooLarge(InputError):
 
 @dataclass
 class Findings:
-    """`passed_over` names what plainly is no part of a network, such as a column of notes.
+    """`notes` say how records were read, and `places` whether each one that was found is in doubt.
+
+    `passed_over` names what plainly is no part of a network, such as a column of notes.
 
     `proposed` has a row of a mapping for each title that could not be placed, and
     `dispensable` one to ignore each title that may mean something else than it was taken for.
@@ -22,6 +24,8 @@ class Findings:
 
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    places: dict[tuple[float, float], bool] = field(default_factory=dict)
     passed_over: list[str] = field(default_factory=list)
     proposed: list[Meaning] = field(default_factory=list)
     dispensable: list[Meaning] = field(default_factory=list)

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from scn_deap.errors import InputError, InputWarning, listing
+from scn_deap.model.as_shipped import CLOSE_ENOUGH, books, verdict
 from scn_deap.model.network import Echelon, Network
 from scn_deap.tables.cells.table import Reading
 from scn_deap.tables.checks.remarks import profit_faults, remarks
@@ -16,6 +17,8 @@ from scn_deap.tables.formats.files import in_memory, on_disk
 from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.locating.mapping import MappingInput, TitleMapping, mapping_text, read_mapping
 from scn_deap.tables.locating.sources import IN_MEMORY, find_sources
+from scn_deap.tables.readers.distances import Distances
+from scn_deap.tables.readers.made_lanes import require_coordinates
 from scn_deap.tables.readers.reader import network_of
 from scn_deap.tables.readers.today import check_today
 from scn_deap.tables.vocabulary import NODE_TABLES
@@ -37,6 +40,7 @@ class Outcome:
     mapping: TitleMapping
     # The tables that were read although their names only suggest what they are.
     likely: Sequence[str] = ()
+    distances: Distances | None = None
 
     def network(self) -> Network:
         """Raises the error, with the warnings that may explain it."""
@@ -73,15 +77,18 @@ def read_network(
     return network, list(network.warnings)
 
 
-def examine(path: NetworkInput, changes: Iterable[str], mapping: MappingInput) -> Outcome:
+def examine(
+    path: NetworkInput, changes: Iterable[str], mapping: MappingInput, *, greenfield: bool = False
+) -> Outcome:
     """Reads as `load_network` does, but returns what is wrong with the tables.
 
     A sheet or column that may be there for another purpose is left out, if only that loads.
+    For `greenfield`, the retailers and their places are enough.
     """
     texts = [changes] if isinstance(changes, str) else list(changes)
     tables = path if isinstance(path, Mapping) else EXAMPLE if path is None else Path(path)
     titles = read_mapping(mapping, tables if isinstance(tables, Path) else None)
-    first = _attempt(tables, texts, titles, with_likely=True)
+    first = _attempt(tables, texts, titles, with_likely=True, greenfield=greenfield)
     if isinstance(first.result, Network):
         return first
     problems = first.result.problems
@@ -92,9 +99,12 @@ def examine(path: NetworkInput, changes: Iterable[str], mapping: MappingInput) -
         if not (rows or sheets):
             continue
         without = replace(titles, rows={**dict.fromkeys(rows, ""), **titles.rows})
-        second = _attempt(tables, texts, without, with_likely=not sheets)
+        second = _attempt(tables, texts, without, with_likely=not sheets, greenfield=greenfield)
         if isinstance(second.result, Network):
-            left = [*sheets, *(f"'{row.column}' in {row.sheet}" for row in rows)]
+            left = [
+                *sheets,
+                *(f"'{row.column}' in " * bool(row.column) + row.sheet for row in rows),
+            ]
             second.findings.warn(listing(left), f"not read, as that gives an error. {problems[0]}")
             return replace(second, mapping=titles)
     return first
@@ -106,6 +116,7 @@ def _attempt(
     mapping: TitleMapping,
     *,
     with_likely: bool,
+    greenfield: bool,
 ) -> Outcome:
     reading, likely = Reading(), []
     findings, path = reading.findings, tables if isinstance(tables, Path) else None
@@ -116,23 +127,29 @@ def _attempt(
         origin = str(path or IN_MEMORY)
         sources = find_sources(found, origin, mapping, findings, with_likely=with_likely)
         likely = [source.label for some in sources.values() for source in some if source.likely]
-        network = _network(Inputs(path, sources, reading), changes, mapping)
+        network, distances = _network(Inputs(path, sources, reading, greenfield), changes, mapping)
     except InputError as error:
         return Outcome(error, findings, mapping, likely)
     except OSError as error:
         problem = f"{error.filename or path}: cannot be read: {error.strerror}."
         return Outcome(InputError(problem), findings, mapping)
     read_from = tuple(str(one.resolve()) for one in (path, mapping.path) if one)
-    return Outcome(replace(network, read_from=read_from), findings, mapping, likely)
+    return Outcome(replace(network, read_from=read_from), findings, mapping, likely, distances)
 
 
-def _network(inputs: Inputs, texts: Sequence[str], mapping: TitleMapping) -> Network:
+def _network(
+    inputs: Inputs, texts: Sequence[str], mapping: TitleMapping
+) -> tuple[Network, Distances]:
     findings = inputs.findings
     changes = parse_changes(texts, findings)
-    network, settings, cells = network_of(inputs, changes)
+    network, distances, cells = network_of(inputs, changes)
     mapping.check_used(findings, columns=True)
     findings.raise_errors()
-    network = change_network(network, changes, settings, findings)
+    network = change_network(network, changes, distances.settings, findings)
+    if inputs.greenfield:
+        require_coordinates(
+            cells.tables.nodes, network.echelon == Echelon.RETAILER, "greenfield needs"
+        )
     findings.raise_errors()
     _check_usable(network, inputs)
     for fault in [*stock_faults(network), *profit_faults(network)]:
@@ -141,7 +158,10 @@ def _network(inputs: Inputs, texts: Sequence[str], mapping: TitleMapping) -> Net
     for remark in remarks(network):
         findings.warn(cells.where(remark), remark.text)
     check_today(network, cells.tables.nodes, findings)
-    return network
+    if (found := books(network)) and abs(found.total.miss) > CLOSE_ENOUGH:
+        advice = "Check the rates and road_factor before you trust a saving."
+        findings.warn(inputs.label("shipments"), f"{verdict(network, found)} {advice}")
+    return network, distances
 
 
 def _check_usable(network: Network, inputs: Inputs) -> None:
@@ -150,6 +170,8 @@ def _check_usable(network: Network, inputs: Inputs) -> None:
         table = "demand" if inputs.has_rows("demand") else "retailers"
         where = f"{inputs.label(table)}, column 'demand'"
         raise InputError(f"{where}: there is no demand. Give some retailer more than zero.")
+    if inputs.greenfield:
+        return
     reached = network.echelon == network.echelon[0]
     while not reached[ends := network.lane_to[reached[network.lane_from]]].all():
         reached[ends] = True

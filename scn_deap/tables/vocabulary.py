@@ -16,6 +16,7 @@ MOST_PRODUCTS = 1_000
 MOST_OPTIONS = 100  # of one site
 MOST_VEHICLES = 1_000
 MOST_ORDERS = 5_000_000  # retailers times products
+MOST_SHIPMENTS = 5_000_000  # lines
 MOST_ARCS = 20_000_000  # lanes times products
 MOST_PERIODS = 400
 MOST_OVER_TIME = 50_000_000  # periods times the cells that may differ between them
@@ -32,6 +33,7 @@ LIKELY_TABLES: Synonyms = {name: it.likely for name, it in TABLE_SPECS.items() i
 SIDE_TABLES = tuple(name for name, table in TABLE_SPECS.items() if table.side)
 NODE_TABLES = dict(zip(Echelon, TABLES, strict=False))
 SITE_TABLES = ("suppliers", "plants", "dcs")
+RECORD_TABLES = ("shipments", "rates", "places")
 KINDS = dict(zip(Echelon, ("supplier", "plant", "DC", "retailer"), strict=True))
 # The status of a site that is open today, and may be closed.
 EXISTING = ("existing", "exists", "current", "operating", "действующий", "существующий")
@@ -115,7 +117,7 @@ def proper_name(text: str, synonyms: Synonyms) -> str:
 
 @lru_cache
 def _spellings(synonyms: tuple[tuple[str, str], ...]) -> dict[str, tuple[str, int]]:
-    found: dict[str, tuple[str, int]] = {}
+    found = {key(name): (name, 0) for name, _ in synonyms}
     for name, others in synonyms:
         for rank, spelling in enumerate(filter(None, [name, *others.split(", ")])):
             found.setdefault(key(spelling), (name, rank))

@@ -162,7 +162,7 @@ def test_a_faulty_value_is_named(tmp_path, tables, message):
         ({"dcs": "name,Carrying cost (%)|A,25"}, "a share of the value"),
         ({"dcs": "name,Opening stock|A,25"}, "Give the site a storage"),
         ({"dcs": "name,Storage m2|A,25"}, "unknown column, left out"),
-        ({"lanes": "from,to,cost,CO2 (g/tkm)|A,X,1,60"}, "use the setting co2_per_unit_km"),
+        ({"lanes": "from,to,cost,CO2 (g/tkm)|A,X,1,60"}, "has no length"),
         ({"lanes": "from,to,cost,period|A,X,1,2024"}, "the network has no periods"),
         ({"settings": "setting,value|Objective,least cost"}, "'Objective' in settings.csv: not"),
         ({"periods": "start,end|1,2"}, "it lacks the columns name"),

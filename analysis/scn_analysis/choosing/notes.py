@@ -42,7 +42,7 @@ def score_notes(
             f"of the cheapest plan, to {co2_text(ends[1])}."
         )
     elif preferences.service_km is not None:
-        near = within_km(preferences.service_km)
+        near = within_km(preferences.service_km, preferences.distance_unit)
         notes.append(f"Every plan serves all demand, and service is the share delivered {near}.")
         if preferences.scale == "linear":
             notes.append("The score takes 1 - service, the share that comes from further away.")

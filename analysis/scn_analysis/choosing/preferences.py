@@ -19,8 +19,8 @@ DEFAULT_FLOOR = 0.5
 class Preferences:
     """What a choice has to respect, and how it scores.
 
-    `service_km`, `co2_range` and `objective` are the network's. Against CO2, the floor is a share
-    of that range.
+    `service_km`, `co2_range`, `objective` and `distance_unit` are the network's. Against CO2, the
+    floor is a share of that range.
     """
 
     floor: float
@@ -34,6 +34,7 @@ class Preferences:
     lost_sale_cost: float | None = None
     co2_range: tuple[float, float] | None = None
     objective: str = "cost"
+    distance_unit: str = "km"
 
     @property
     def serves_all(self) -> bool:

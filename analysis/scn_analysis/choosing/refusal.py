@@ -68,7 +68,8 @@ def _reason(run: Run, demand: Demand, floor: float) -> str:
     """Words for what has disproven a floor and a budget."""
     network = run.network
     if floor > (ceiling := service_ceiling(network, demand)) + SERVICE_SLACK:
-        near = "" if network.service_km is None else f" {within_km(network.service_km)}"
+        km = network.service_km
+        near = "" if km is None else f" {within_km(km, network.distance_unit)}"
         return f"the network can serve at most {math.ceil(ceiling * 1e6 - 1e-6) / 1e4:g}%{near}"
     least = max(lower_bound(run.bounds, floor) or 0.0, least_cost(network, demand, floor))
     if least == math.inf:

@@ -188,6 +188,7 @@ class Choice:
     def to_json(self) -> dict[str, Any]:
         """What selection.json holds."""
         preferences = dict(vars(self.preferences))
+        del preferences["distance_unit"]
         for optional in ("service_km", "lost_sale_cost", "co2_range", "objective"):
             if preferences[optional] in (None, "cost"):
                 del preferences[optional]

@@ -85,9 +85,8 @@ def select(
         "linear" if co2_range else default_scale(within(options, floor, budget), all_count)
     )
     weights = _weights(settings.weights if weights is None else weights, objectives.further)
-    preferences = Preferences(
-        floor, reason, budget, weights, scale, sets, width, service_km, None, co2_range, objective
-    )
+    measures = service_km, None, co2_range, objective, run.network.distance_unit if run else "km"
+    preferences = Preferences(floor, reason, budget, weights, scale, sets, width, *measures)
     if not candidates_among(options, preferences):
         raise InputError(*why_unmet(options, floor, budget, run))
     choice = _by_score(options, preferences, objectives, run.network.units if run else DAILY)

@@ -9,6 +9,7 @@ import numpy as np
 from scn_deap.model.arrays import Floats, Ints, totals
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
+from scn_deap.model.units import KM_IN
 
 MOST_EDGES = 10
 COVERED_SHARE = 0.95
@@ -69,10 +70,11 @@ def retailer_km(network: Network, plan: Plan) -> Floats:
 
 def band_edges(network: Network, plans: Iterable[Plan]) -> Floats:
     """Round distances that part these plans' deliveries into bands. `service_km` is one of them."""
-    reach = max(_covering_km(Deliveries.of(network, plan)) for plan in plans) or 1.0
+    km = KM_IN[network.distance_unit]
+    reach = max(_covering_km(Deliveries.of(network, plan)) for plan in plans) / km or 1.0
     decade = 10.0 ** math.floor(math.log10(reach / MOST_EDGES))
     width = next(m * decade for m in (1, 2, 2.5, 5, 10, 20) if m * decade * MOST_EDGES >= reach)
-    edges = (width * np.arange(1, math.ceil(reach / width) + 1)).round(9)
+    edges = (km * width * np.arange(1, math.ceil(reach / width) + 1)).round(9)
     return np.asarray(np.union1d(edges, [network.service_km or edges[0]]), np.float64)
 
 

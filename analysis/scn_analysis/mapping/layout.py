@@ -1,6 +1,6 @@
 """Projects a run's places and fits a frame to them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.path import Path
@@ -9,7 +9,7 @@ from matplotlib.transforms import Bbox
 from scn_analysis.mapping.background import background
 from scn_analysis.mapping.projections import EqualEarth, fitted_projection
 from scn_analysis.mapping.symbols import site_colours
-from scn_deap.model.arrays import Floats
+from scn_deap.model.arrays import Floats, Ints
 from scn_deap.store.run import Run
 
 MARGIN = 0.06
@@ -46,10 +46,18 @@ def map_layout(run: Run) -> MapLayout | None:
     located = np.isfinite(places).all(axis=1)
     if not located.any():
         return None
-    places[~located] = np.nan
     plans = [plan.flows for plan in run.front] + ([] if run.baseline is None else [run.baseline])
     lanes = np.unique(np.concatenate([plan.lanes for plan in plans]))
     pairs = np.column_stack([network.lane_from[lanes], network.lane_to[lanes]])
+    layout = places_layout(places, pairs)
+    return replace(layout, colours=site_colours(network, plans, layout.points))
+
+
+def places_layout(places: Floats, pairs: Ints | None = None) -> MapLayout:
+    """For rows of longitude and latitude, with lanes between `pairs` of them. It has no colours."""
+    pairs = np.empty((0, 2), np.int64) if pairs is None else pairs
+    located = np.isfinite(places).all(axis=1)
+    places = np.where(located[:, None], places, np.nan)
     ends = places[pairs[:, 0]], places[pairs[:, 1]]
     projection = fitted_projection(places[located], *ends)
     points = projection(places)
@@ -67,7 +75,7 @@ def map_layout(run: Run) -> MapLayout | None:
         window,
         background(projection, frame, window),
         crossings,
-        site_colours(network, plans, points),
+        [],
         has_scale=not isinstance(projection, EqualEarth),
     )
 

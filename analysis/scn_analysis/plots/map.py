@@ -43,7 +43,7 @@ def plot_map(
     if shown := ", ".join(filter(None, (short(product or ""), period_text(network, when)))):
         title += f". Flows of {shown}"
     rows = slice(None) if when is None else slice(when, when + 1)
-    figure, axes, taken = map_figure(layout, title)
+    figure, axes, taken = map_figure(layout, title, network.distance_unit)
     drawing = Drawing(axes, network, layout, amounts, key={})
     drawing.lanes()
     opened, closing, unused = drawing.sites((flows.options(network)[rows] != CLOSED).any(axis=0))
@@ -64,7 +64,8 @@ def _plan_and_title(run: Run, plan: int | Literal["today"]) -> tuple[Plan, str]:
             raise NothingToPlotError("The run has no plan of today's network.")
         return run.baseline, "Today's network"
     shown, km = numbered_plan(run, plan), run.network.service_km
-    level = f"{percent(shown.level)} {level_word(run.network) if km is None else within_km(km)}"
+    word = level_word(run.network) if km is None else within_km(km, run.network.distance_unit)
+    level = f"{percent(shown.level)} {word}"
     return shown.flows, f"Plan {plan}: {level} for {worth_text(run, shown)}"
 
 

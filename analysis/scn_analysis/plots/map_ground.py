@@ -13,6 +13,7 @@ from scn_analysis.mapping.layout import MapLayout
 from scn_analysis.mapping.outlines import CREDIT
 from scn_analysis.mapping.symbols import NEUTRAL
 from scn_analysis.plots.style import POINTS_AN_INCH
+from scn_deap.model.units import KM_IN
 
 # In inches: the map's width, its most height, and the room at its sides, above it and below it.
 WIDTH, MOST_HEIGHT, SIDE, TITLE, KEY = 9.0, 7.4, 0.12, 0.45, 0.6
@@ -20,7 +21,7 @@ LONGEST_SCALE_BAR = 0.12
 """As a share of the width."""
 
 
-def map_figure(layout: MapLayout, title: str) -> tuple[Figure, Axes, list[Bbox]]:
+def map_figure(layout: MapLayout, title: str, unit: str = "km") -> tuple[Figure, Axes, list[Bbox]]:
     """Also gives the boxes of the scale bar and the credit, in points of the axes."""
     frame = layout.frame
     height = min(WIDTH * frame.height / frame.width, MOST_HEIGHT)
@@ -37,12 +38,13 @@ def map_figure(layout: MapLayout, title: str) -> tuple[Figure, Axes, list[Bbox]]
     small: dict[str, Any] = {"xycoords": "axes points", "size": 7, "color": NEUTRAL, "zorder": 9}
     axes.annotate(CREDIT, (POINTS_AN_INCH * WIDTH - 4, 4), ha="right", **small)
     if layout.has_scale:
-        km = _round_down(LONGEST_SCALE_BAR * shown.width)
+        length = _round_down(LONGEST_SCALE_BAR * shown.width / KM_IN[unit])
+        km = length * KM_IN[unit]
         point = shown.width / WIDTH / POINTS_AN_INCH
         x, y = shown.x0 + 7 * point, shown.y0 + 7 * point
         bar = [x, x, x + km, x + km], [y + 3 * point, y, y, y + 3 * point]
         axes.plot(*bar, color=NEUTRAL, linewidth=0.8, zorder=9)
-        axes.annotate(f"{km:,g} km", (10, 10), **small)
+        axes.annotate(f"{length:,g} {unit}", (10, 10), **small)
     corners = (
         Bbox.from_bounds(0, 0, 90, 18),
         Bbox.from_bounds(POINTS_AN_INCH * WIDTH - 95, 0, 95, 12),

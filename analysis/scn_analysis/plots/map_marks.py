@@ -104,7 +104,11 @@ class Drawing:
         if len(nodes) > MOST_SIZED_RETAILERS:
             radius = np.full(len(nodes), 0.7 * usual + 0.2)
         km, lacks, served = self.network.service_km, lacking[nodes - first], got[nodes] > 0
-        part = "Served in part" if km is None else f"Not all {within_km(km)}"
+        part = (
+            "Served in part"
+            if km is None
+            else f"Not all {within_km(km, self.network.distance_unit)}"
+        )
         ring = min(1.1, usual / 4)
         for label, own, fill, edge, width in (
             ("Retailer, in its source's colour", ~lacks, None, "white", 0.4 * (usual > 2)),

@@ -23,7 +23,7 @@ def plot_outages(
     losses = {"Lost service (share of demand)": service}
     if km is not None:
         losses = {"Demand no longer delivered": sales} if any(sales) else {}
-        losses[f"Demand no longer {within_km(km)}"] = service
+        losses[f"Demand no longer {within_km(km, network.distance_unit)}"] = service
     which = f" (the worst {len(names)} of {len(rows):,})" if len(rows) > len(names) else ""
     figure, axes = panels(f"Plan {plan} with one site down{which}", columns=len(losses) + 1)
     figure.set_figheight(INCHES_AROUND + INCHES_A_BAR * max(len(names), 4))

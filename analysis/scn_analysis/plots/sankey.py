@@ -91,7 +91,8 @@ def _title(run: Run, plan: FrontPlan, amounts: Amounts, product: str | None) -> 
     if network.co2_range:
         return f"{title}, {level_text(plan.level, network)}"
     if network.service_km is not None:
-        return f"{title}, {percent(plan.service_level)} of demand {within_km(network.service_km)}"
+        near = within_km(network.service_km, network.distance_unit)
+        return f"{title}, {percent(plan.service_level)} of demand {near}"
     unserved = np.sum(((amounts.load == 0) & (amounts.limit > 0))[network.site_count :])
     return f"{title}, service {percent(plan.service_level)}, retailers not served: {unserved:,}"
 

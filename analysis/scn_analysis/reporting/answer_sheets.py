@@ -138,7 +138,7 @@ def _distances(recommendation: Recommendation) -> list[Column]:
     }
     if not measured:
         return []
-    bands = [*band_names(edges.tolist()), "Not known"]
+    bands = [*band_names(edges.tolist(), network.distance_unit), "Not known"]
     shown = [
         at for at in range(len(bands)) if at < len(edges) or any(v[at] for v in measured.values())
     ]

@@ -13,6 +13,7 @@ from scn_analysis.reporting.topics.inventory import inventory
 from scn_analysis.reporting.topics.limits import limits
 from scn_analysis.reporting.topics.periods import phases, short_periods
 from scn_analysis.reporting.topics.profit import profit
+from scn_analysis.reporting.topics.shipped import freight_paid
 from scn_analysis.reporting.topics.stock import stock
 from scn_analysis.wording import (
     amount,
@@ -29,7 +30,7 @@ from scn_analysis.wording import (
 from scn_deap.errors import listing
 from scn_deap.model.front import SERVICE_SLACK
 
-TOPICS = (profit, phases, short_periods, stock, inventory, co2, limits)
+TOPICS = (freight_paid, profit, phases, short_periods, stock, inventory, co2, limits)
 MOST_CHANGES = 6
 SERVING_RULE = (
     "A retailer bears the cost of its own lanes, and of each site and lane before them the share "
@@ -214,8 +215,9 @@ def _cost_to_serve(recommendation: Recommendation) -> Answer | None:
         )
     if far := distances(network, plan.flows, recommendation.band_edges):
         details.append(
-            f"Deliveries travel {km_text(far.mean)} on average; the longest is "
-            f"{km_text(far.longest)}, to {network.names[far.furthest]}."
+            f"Deliveries travel {km_text(far.mean, network.distance_unit)} on average; the "
+            f"longest is {km_text(far.longest, network.distance_unit)}, to "
+            f"{network.names[far.furthest]}."
             + f" No distance is known for {flow_text(far.unknown, units)}."
             * bool(far.unknown)
         )

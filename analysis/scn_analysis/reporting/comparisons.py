@@ -27,6 +27,7 @@ from scn_analysis.wording import (
 from scn_deap.errors import listing
 from scn_deap.model.front import FrontPlan, cheapest_reaching
 from scn_deap.model.network import COUNTED, Echelon
+from scn_deap.model.units import KM_IN
 
 MOST_MOVES = 6
 
@@ -65,6 +66,7 @@ def side_by_side(recommendation: Recommendation) -> list[Row]:
     """The figures of the `key_plans`. A row that says nothing is left out."""
     network, units = recommendation.run.network, recommendation.units
     plans = list(key_plans(recommendation))
+    unit = network.distance_unit
     far = [distances(network, plan.flows, recommendation.band_edges) for plan in plans]
     parts = zip(SHOWN_PARTS, zip(*(plan.parts for plan in plans), strict=True), strict=True)
     rows = [
@@ -83,8 +85,8 @@ def side_by_side(recommendation: Recommendation) -> list[Row]:
             for name in recommendation.fitness_places
         ),
         Row(units.money_label(f"Cost {per_unit(units)}"), "cost", [p.unit_cost for p in plans]),
-        Row("Mean distance (km)", "km", [one and one.mean for one in far]),
-        Row("Longest distance (km)", "km", [one and one.longest for one in far]),
+        Row(f"Mean distance ({unit})", "km", [one and one.mean / KM_IN[unit] for one in far]),
+        Row(f"Longest distance ({unit})", "km", [one and one.longest / KM_IN[unit] for one in far]),
         *(
             Row(f"Open {KINDS[echelon]}s", "count", [len(plan.sites(echelon)) for plan in plans])
             for echelon in COUNTED

@@ -11,6 +11,7 @@ from scn_analysis.mapping.outlines import CREDIT
 from scn_analysis.mapping.paths import lines_of
 from scn_analysis.mapping.symbols import NEUTRAL, SHAPES, SHORT
 from scn_deap.model.arrays import Floats
+from scn_deap.model.units import KM_IN
 from scn_deap.store.run import Run
 
 FRAME_UNITS = 6000
@@ -34,7 +35,7 @@ def map_data(run: Run) -> dict[str, Any] | None:
         "points": [None if np.isnan(xy).any() else xy.tolist() for xy in placed(layout.points)],
         "frame": [side / unit_km for side in layout.frame.size],
         "window": layout.window.width / unit_km,
-        "km": unit_km if layout.has_scale else None,
+        "km": unit_km / KM_IN[run.network.distance_unit] if layout.has_scale else None,
         "layers": [[name, *LOOKS[name], outline(path)] for name, path in layout.layers.items()],
         "crossings": {f"{a} {b}": placed(xy).tolist() for (a, b), xy in layout.crossings.items()},
         "colours": layout.colours,

@@ -27,6 +27,7 @@ from scn_analysis.wording import (
 from scn_deap.model.arrays import Floats, Ints, totals
 from scn_deap.model.network import Network
 from scn_deap.model.plan import Plan
+from scn_deap.model.units import KM_IN
 from scn_deap.store.run import Run
 
 MOST_GENERATIONS = 400
@@ -42,9 +43,13 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
     """
     run, network, choice = recommendation.run, recommendation.run.network, recommendation.choice
     lanes = np.unique(np.concatenate([plan.flows.lanes for plan in run.front]))
-    today, km = recommendation.today, network.lane_km[lanes].round(1)
+    today, km = (
+        recommendation.today,
+        (network.lane_km[lanes] / KM_IN[network.distance_unit]).round(1),
+    )
     return {
         "kinds": KINDS,
+        "distanceUnit": network.distance_unit,
         "parts": list(zip(SHOWN_PARTS, PART_COLOURS, strict=True)),
         "co2Parts": CO2_PARTS,
         "units": _units(network),
@@ -172,8 +177,11 @@ def _stock(plan: PricedPlan) -> Floats:
 def _distances(recommendation: Recommendation) -> dict[str, Any] | None:
     network, edges = recommendation.run.network, recommendation.band_edges
     found = [distances(network, plan.flows, edges) for plan in recommendation.run.front]
+    km = KM_IN[network.distance_unit]
+    found = [it and it._replace(mean=it.mean / km, longest=it.longest / km) for it in found]
     plans = [far and {**far._asdict(), "by_band": _numbers(far.by_band)} for far in found]
-    return {"bands": band_names(edges.tolist()), "plans": plans} if any(plans) else None
+    bands = band_names(edges.tolist(), network.distance_unit)
+    return {"bands": bands, "plans": plans} if any(plans) else None
 
 
 def _options(recommendation: Recommendation) -> dict[str, Any]:

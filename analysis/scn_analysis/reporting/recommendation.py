@@ -130,7 +130,7 @@ class Recommendation:
     def nearby(self) -> str:
         """Such as 'from within 120 km'; empty unless service is by distance."""
         service_km = self.run.network.service_km
-        return "" if service_km is None else within_km(service_km)
+        return "" if service_km is None else within_km(service_km, self.run.network.distance_unit)
 
     @property
     def horizon(self) -> str:

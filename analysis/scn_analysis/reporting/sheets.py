@@ -254,7 +254,9 @@ def _service(
 ) -> list[Column]:
     style, title = (
         quantity_style(recommendation),
-        service_title(recommendation.run.network.service_km),
+        service_title(
+            recommendation.run.network.service_km, recommendation.run.network.distance_unit
+        ),
     )
     units = product_units(recommendation.run.network)
     return [

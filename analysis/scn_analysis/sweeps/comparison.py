@@ -130,7 +130,8 @@ class SweepComparison:
                 "The scenarios differ in service_km, so each measures service its own way."
             )
         elif first.service_km is not None:
-            found.append(f"Service is the share of demand delivered {within_km(first.service_km)}.")
+            near = within_km(first.service_km, first.distance_unit)
+            found.append(f"Service is the share of demand delivered {near}.")
         if self.against_co2:
             found.append("All demand is served. Each scenario has its own possible CO2 cut.")
         if self.leading.by_profit:

@@ -72,6 +72,7 @@ class Outcome:
     units: Units = DAILY
     periods: float = 1.0
     service_km: float | None = None
+    distance_unit: str = "km"
     against_co2: bool = False
     further_costs: tuple[str, ...] = ()
     out_of_time: bool = False
@@ -102,6 +103,7 @@ class Outcome:
             units=network.units,
             periods=network.horizon,
             service_km=network.service_km,
+            distance_unit=network.distance_unit,
             against_co2=network.co2_range is not None,
             further_costs=tuple(further_names(network)),
             out_of_time=run.info.get("stopped_by") == "time limit",

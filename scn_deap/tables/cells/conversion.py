@@ -113,7 +113,7 @@ class _Conversion:
         is_money = name in COST_COLUMNS
         if unit.guess:
             self._doubt(f"{unit.guess}. To confirm, {_STATE_IT}.")
-        elif name == "km" and not unit.distance and self.measures.in_miles:
+        elif name in ("km", "to_km") and not unit.distance and self.measures.in_miles:
             self.unit = unit._replace(distance="miles")
             self._doubt(f"read as miles, as other titles are in miles. To confirm, {_STATE_IT}.")
         elif unit.distance == "metres" and self.measures.looks_american:
@@ -146,7 +146,7 @@ class _Conversion:
             elif currency in _SHARED_SIGNS.get(first.unit, ()) and not subject.is_later:
                 self.measures.stated[CURRENCY] = Stated(currency, subject.where)
         # As in 't per truck' and 'kg per case'.
-        each = subject.table == "vehicles" or subject.name == "size"
+        each = subject.table in ("vehicles", "rates") or subject.name == "size"
         unknown = [word for word in unit.unknown if not (each and read_unit(word).goods)]
         if subject.name == "km" and _TIMES & {*unknown, unit.goods}:
             self._error("this is a time. Give the distance, in km or miles.")
@@ -271,7 +271,7 @@ class _Conversion:
         given, subject = self.unit.distance, self.subject
         if not given:
             return _ONE
-        by_lane = subject.table == "lanes" and subject.name == "unit_cost" and self.unit.goods
+        by_lane = subject.table in ("lanes", "rates") and self.kind in _RATES and self.unit.goods
         if not (by_lane or self.is_length or subject.name.endswith("_km")):
             if self.kind == "co2":
                 self._error("give the CO2 of the whole lane, or use the setting co2_per_unit_km.")

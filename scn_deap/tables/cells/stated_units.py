@@ -39,7 +39,8 @@ def state_units(tables: Sequence[Table], settings: NetworkSettings, reading: Rea
     if settings.period:
         measures.stated[PERIOD] = Stated(settings.period, "the setting period", firm=True)
     unit = read_unit(settings.unit)
-    for named in (unit, read_unit(settings.currency), *_all_units(tables)):
+    miles = read_unit("miles" * (settings.distance_unit == "mi"))
+    for named in (unit, read_unit(settings.currency), miles, *_all_units(tables)):
         measures.see(named)
     goods = [given.goods for subject, given in titles if subject.measure == SIZE and given.goods]
     if unit.goods and unit.scale == 1 and all(goods_ratio(one, unit.goods) for one in goods[:1]):

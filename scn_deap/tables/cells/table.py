@@ -21,7 +21,7 @@ from scn_deap.tables.vocabulary import TEXT_COLUMNS, fold, key
 
 _Read = TypeVar("_Read")
 
-_SHOWN, _FEW = 50, 3
+_SHOWN, _FEW, _FAULTS = 50, 3, 10
 
 
 @dataclass
@@ -88,8 +88,17 @@ class Table:
         return self.reading.measures.subject(self.kind, name, where, self.fills("product"))
 
     def reject(self, name: str, faulty: Flags, explain: Callable[[int], str]) -> None:
-        """An error for each faulty row, up to a screenful."""
+        """An error for each faulty row, up to a screenful. Of shipments, one for each fault."""
         rows = np.flatnonzero(faulty)
+        if self.kind == "shipments" and name in self.columns and len(rows):
+            texts, codes = numbered(self.columns[name].cells[rows].tolist())
+            groups = (
+                [rows[codes == at] for at in range(len(texts))] if len(texts) <= _FAULTS else [rows]
+            )
+            for group in groups:
+                more = f" So it is in {len(group) - 1:,} more rows." * (len(group) > 1)
+                self.reading.findings.error(self.where(name, group[0]), explain(group[0]) + more)
+            return
         for index in rows[:_SHOWN]:
             self.reading.findings.error(self.where(name, index), explain(index))
         if len(rows) > _SHOWN:
@@ -127,6 +136,15 @@ class Table:
     def blank(self, name: str) -> Flags:
         column = self.columns.get(name)
         return column.empty if column else np.ones(len(self), dtype=bool)
+
+    def is_per_km(self, name: str) -> Flags:
+        """The cells whose unit is per km as well as per unit of goods, as in EUR/tkm."""
+        column = self.columns.get(name)
+        if column is None or not len(self):
+            return np.zeros(len(self), np.bool_)
+        units = map(column.unit_in, range(1 if column.row_units is None else len(self)))
+        named = [bool(it.distance and (it.per if name == "co2" else it.goods)) for it in units]
+        return np.asarray(named & ~column.empty)
 
     def distinct(self, name: str) -> tuple[list[str], Ints]:
         """A column's different texts in order of appearance, and which of them each row has."""

@@ -101,6 +101,8 @@ _SHORT_FORMS: _Rewritings = (
     (r"\bp\.? ?a\b\.?", " per year "),
     (r"\bct\b(?= ?/| per )|¢", " cents "),
     (r"co2[ -]?(eq?)?\b", " "),
+    (r"(?:/|\bpar |\bper |\bpor ) ?(?:an|année|año|anno|ano|jaar|rok)\b", " per year "),
+    (r"(?:/|\bpar |\bper |\bpor ) ?(?:mois|mes|mese|maand)\b", " per month "),
     (r"\bp\.d\b\.?", " per day "),
     (r"\bpounds? sterling\b", "£"),
     (r"\bmmt(?:p([ay]))?\b", lambda m: "megatonnes" + "/year" * bool(m[1])),

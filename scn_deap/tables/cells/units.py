@@ -53,7 +53,7 @@ class Subject(NamedTuple):
 
     @property
     def is_flow(self) -> bool:
-        return self.name in FLOW_COLUMNS and self.table != "vehicles"
+        return self.name in FLOW_COLUMNS and self.table not in ("vehicles", "rates")
 
 
 @dataclass
@@ -98,6 +98,7 @@ class Measures:
 
     def subject(self, table: str, name: str, where: str, by_product: bool) -> Subject:
         own = name != "usage" and (table == "site_products" or name in _OF_PRODUCTS)
+        own |= table == "shipments" and by_product
         if own or (by_product and name == "unit_cost"):
             measure = OWN
         else:

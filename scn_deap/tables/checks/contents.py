@@ -6,6 +6,7 @@ import numpy as np
 
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Floats
+from scn_deap.model.as_shipped import books, verdict
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.phrases import amount
 from scn_deap.tables.cells.names import listing_of
@@ -45,6 +46,20 @@ def time_as_read(network: Network) -> str:
         f"Demand and capacities are read as per {units.period}. Costs are for a horizon of "
         f"{units.horizon(network.horizon)}, in which {paid}."
     )
+
+
+def freight_as_shipped(network: Network) -> list[str]:
+    """The model against the books, in all and for each site."""
+    if (found := books(network)) is None:
+        return []
+    rows = [["From", "Quantity", "Model", "Paid", "Difference"]]
+    for one in [*found.sites, found.total]:
+        miss = "" if np.isnan(one.miss) else f"{one.miss:+.1%}"
+        rows.append([one.site, *(f"{figure:,.2f}" for figure in one[1:]), miss])
+    rows = rows if found.total.paid > 0 else [row[:3] for row in rows]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    table = ["  ".join(["", row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows]
+    return [verdict(network, found), *table]
 
 
 def _places(network: Network) -> Iterator[_Fact]:

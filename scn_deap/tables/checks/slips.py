@@ -6,6 +6,7 @@ from scn_deap.errors import listing
 from scn_deap.model.arrays import Flags, Floats, Ints
 from scn_deap.model.network import Echelon, Network, Status
 from scn_deap.model.transport import great_circle_km, on_unit_sphere
+from scn_deap.model.units import KM_IN
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.findings import Findings
 from scn_deap.tables.locating.table_set import Tables
@@ -57,10 +58,12 @@ def _check_coordinates(network: Network, nodes: Nodes, findings: Findings) -> No
     slips = np.flatnonzero((off > _FAR_KM) & ((off > _NEARER * swapped) | at_zero))
     for at in slips[:_SHOWN].tolist():
         node = int(odd[at])
-        remedy = f"With latitude and longitude swapped it is {swapped[at]:,.0f} km: check both."
+        unit = network.distance_unit
+        near, away = (f"{km[at] / KM_IN[unit]:,.0f} {unit}" for km in (swapped, off))
+        remedy = f"With latitude and longitude swapped it is {near}: check both."
         findings.warn(
             nodes.where(node, "latitude"),
-            f"'{network.names[node]}' lies {off[at]:,.0f} km from the other places. "
+            f"'{network.names[node]}' lies {away} from the other places. "
             f"{'If 0, 0 stands for unknown, type its place.' if at_zero[at] else remedy}",
         )
     if len(slips) > _SHOWN:

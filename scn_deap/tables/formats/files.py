@@ -18,6 +18,7 @@ from scn_deap.tables.vocabulary import (
     MOST_ORDERS,
     MOST_PRODUCTS,
     MOST_RETAILERS,
+    MOST_SHIPMENTS,
     MOST_SITES,
     MOST_VEHICLES,
     SIDE_TABLES,
@@ -35,7 +36,8 @@ _LIMITS = {
     "retailers": (MOST_RETAILERS, "retailers"),
     "lanes": (MOST_LANES, "lanes"),
     "demand": (MOST_ORDERS, "retailers times products"),
-    "products": (MOST_PRODUCTS, "products"),
+    "products": (MOST_SHIPMENTS, "products"),  # before they are grouped
+    "shipments": (MOST_SHIPMENTS, "lines of shipments"),
     "site_products": (MOST_SITES * MOST_PRODUCTS, "sites times products"),
     "site_options": (MOST_SITES * MOST_OPTIONS, "options of all sites"),
     "vehicles": (MOST_VEHICLES, "vehicles"),
@@ -169,7 +171,7 @@ def _file(path: Path, siblings: list[Path]) -> Candidate:
         return _only_sheet(Workbook(path), table, trim)
 
     def first_rows() -> Sheet | None:
-        if unpacked_size(path) > _LARGEST_GLANCED:
+        if not is_text and unpacked_size(path) > _LARGEST_GLANCED:
             return None
         return read_csv(path, most_rows=HEADER_ROWS) if is_text else read("", True)
 

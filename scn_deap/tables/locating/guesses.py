@@ -14,6 +14,7 @@ from scn_deap.tables.schema import SETTING_SPECS
 from scn_deap.tables.vocabulary import (
     COLUMNS,
     NODE_TABLES,
+    RECORD_TABLES,
     SETTINGS,
     TABLES,
     echelon_named,
@@ -70,7 +71,8 @@ def amount_among(columns: dict[str, Cells]) -> str:
 
 def _resembled(title: str) -> str:
     """The table whose name the title nearly is, or has among its words."""
-    known, parts = spellings(TABLES), words(title)
+    parts = words(title)
+    known = {text: it for text, it in spellings(TABLES).items() if it[0] not in RECORD_TABLES}
     near = get_close_matches("".join(parts), known, 1, _ALIKE) or [w for w in parts if w in known]
     return known[near[0]][0] if near else ""
 

@@ -96,6 +96,8 @@ def _header(sheet: Sheet, synonyms: Synonyms, row: int, last: int, titles: list[
             del found[at]
     ranked = sorted((title.rank, at) for at, title in found.items())
     columns = {found[at].name: (at, found[at].unit) for _, at in reversed(ranked)}
+    if "name" in synonyms and "city" in columns and found[columns["city"][0]].rank == 0:
+        columns.setdefault("name", columns["city"])
     return Header(row, last, titles, columns, found)
 
 

@@ -20,11 +20,16 @@ from scn_deap.tables.vocabulary import COLUMNS, SIDE_COLUMNS, fold, key
 
 
 class Inputs:
-    """`path` is None for tables in memory."""
+    """`path` is None for tables in memory. With `greenfield`, only retailers are needed."""
 
     def __init__(
-        self, path: Path | None, sources: Mapping[str, list[Source]], reading: Reading
+        self,
+        path: Path | None,
+        sources: Mapping[str, list[Source]],
+        reading: Reading,
+        greenfield: bool = False,
     ) -> None:
+        self.greenfield = greenfield
         self.path, self.sources, self.reading = path, sources, reading
         self.findings = reading.findings
         self._peeked: dict[Source, Sheet] = {}
@@ -56,6 +61,14 @@ class Inputs:
             parts = [self._laid_out(source, required, read_as or name) for source in sources]
             return joined_by_name(parts) if len(parts) > 1 else next(iter(parts), None)
         return None
+
+    def parts(self, name: str) -> list[Table]:
+        """Those that have rows, of a table that may lie on several sheets."""
+        found = []
+        for source in self.sources[name] if self.has_rows(name) else ():
+            with self.findings.collecting():
+                found.append(self._laid_out(source, having("needed", name), name))
+        return [table for table in found if len(table)]
 
     def _laid_out(self, source: Source, required: Sequence[str], kind: str) -> Table:
         sheet, columns = self.sheet(source), COLUMNS[kind]

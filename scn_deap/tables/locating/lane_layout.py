@@ -28,7 +28,7 @@ def lane_list(sheet: Sheet, reading: Reading) -> Table | None:
     """The table, if the sheet has the titles of a list."""
     header = find_header(sheet, COLUMNS["lanes"])
     titles = header.columns.keys()
-    is_list = titles >= set(_ENDS) and titles & {"unit_cost", "vehicle", "km"}
+    is_list = titles >= set(_ENDS) and titles & {"unit_cost", "vehicle", "km", "shipment_size"}
     return _list(sheet, header, reading) if is_list else None
 
 

@@ -15,7 +15,7 @@ from scn_deap.tables.locating.header import Header, find_header, holds_numbers, 
 from scn_deap.tables.locating.left_out import OtherColumns, is_aside, is_index
 from scn_deap.tables.locating.meanings import IGNORE, Meaning
 from scn_deap.tables.locating.merged import check_hidden, check_merged
-from scn_deap.tables.locating.titles import MAPPED, table_of
+from scn_deap.tables.locating.titles import INFERRED, MAPPED, table_of
 from scn_deap.tables.vocabulary import (
     COST_COLUMNS,
     LATER_COLUMNS,
@@ -27,6 +27,7 @@ from scn_deap.tables.vocabulary import (
 )
 
 COMMENT_MARKS = ("# ", "```")
+_PLACE = ("city", "region", "country", "postcode")  # each may also be what a site is called
 # These never make a row a note by being blank.
 _OPTIONAL_TEXTS = {"status", "from_type", "to_type", "site_type"}
 
@@ -60,6 +61,9 @@ def list_table(
         sure = rank == MAPPED or (title == name and (name in TEXT_COLUMNS or holds_numbers(cells)))
         if name in LATER_COLUMNS.get(table_of(synonyms), ()) and not sure:
             findings.dispensable.append(Meaning(sheet.meanings.sheet, title, IGNORE))
+        if name == "name" and rank == INFERRED and "city" in places:  # which may be the names
+            city = header.titles[places["city"]]
+            findings.dispensable.append(Meaning(sheet.meanings.sheet, city, "name"))
     missing = [name for name in required if name not in places]
     if places or sheet.meanings.sheet:
         others = OtherColumns(sheet, header, synonyms, side, findings)
@@ -69,7 +73,7 @@ def list_table(
         where = f"{sheet.label}, row {sheet.row_numbers[header.row]}"
         remedy = "Add it" + ", or say in a mapping which it is" * bool(sheet.meanings.sheet)
         raise InputError(*(f"{where}: no column '{n}' among {titles}. {remedy}." for n in missing))
-    main = {name: at for name, at in places.items() if name not in side}
+    main = {name: at for name, at in places.items() if name not in side} or places
     _check_above(sheet, header.row, list(main.values()), reading)
     top, columns = _columns(sheet, header, main, added, reading)
     numbers, title_row = sheet.row_numbers[top:], int(sheet.row_numbers[header.row])
@@ -132,13 +136,16 @@ def _with_untitled_names(sheet: Sheet, header: Header, reading: Reading) -> Head
         if not is_index(cells := sheet.cells[header.last + 1 :, at]):
             main = split_unit(title, {})[0]
             worded = not any(map(is_number, cells[:HEADER_ROWS])) and not is_aside(title)
-            if at in header.found or sheet.meanings.of(title) or (main and not worded):
+            known = at in header.found and header.found[at].name not in _PLACE
+            mapped = any(row.means not in _PLACE for row in sheet.meanings.of(title))
+            if known or mapped or (main and not worded):
                 break
             if title:
                 reading.findings.warn(f"{sheet.label}, column '{title}'", "read as the names.")
                 reading.findings.proposed.append(Meaning(sheet.meanings.sheet, title, "name"))
             return replace(header, columns={**header.columns, "name": (at, "")})
-    return header
+    town = {"name": header.columns["city"]} if "city" in header.columns else {}
+    return replace(header, columns=header.columns | town)
 
 
 def _check_above(sheet: Sheet, top: int, places: list[int], reading: Reading) -> None:

@@ -11,13 +11,15 @@ from scn_deap.tables.locating.guesses import guessed_table
 from scn_deap.tables.locating.joined import JOINABLE
 from scn_deap.tables.locating.mapping import TitleMapping
 from scn_deap.tables.locating.meanings import IGNORE, Meaning, Meanings
+from scn_deap.tables.locating.proposal import whole_mapping
 from scn_deap.tables.locating.table_names import (
+    holds_records,
     is_no_input,
     likely_table,
     table_named,
 )
 from scn_deap.tables.locating.titles import MAPPED
-from scn_deap.tables.vocabulary import SIDE_TABLES, TABLES
+from scn_deap.tables.vocabulary import RECORD_TABLES, SIDE_TABLES, TABLES
 
 IN_MEMORY = "the tables given"
 
@@ -63,6 +65,11 @@ def find_sources(
         mapped = mapping.tables(candidate.names)
         titles = mapped or [candidate.title] * candidate.eligible
         named = {title: name for title in titles if (name := table_named(title))}
+        if not mapped and (table := next((it.table for it in named.values()), "")) in RECORD_TABLES:
+            # Earlier releases read a sheet of rates as lanes, and left the others out.
+            sheet = candidate.glance()
+            named = named if sheet is None or holds_records(table, sheet) else {}
+            findings.dispensable += [Meaning(candidate.names[0], "", IGNORE)] * bool(named)
         for title, (table, part, rank) in named.items():
             meanings = mapping.meanings(candidate.names, title, [n.table for n in named.values()])
             part = candidate.label if mapped and table == "lanes" else part
@@ -74,6 +81,7 @@ def find_sources(
             unnamed.append(candidate)
     mapping.check_used(findings, columns=False)
     found = _best_of(rivals, findings)
+    findings.proposed[:0] = whole_mapping(candidates, unnamed, mapping)
     for candidate in unnamed:
         sheet = candidate.glance()
         table = likely_table(candidate.title, sheet) if sheet and len(sheet.cells) > 1 else ""
@@ -91,7 +99,7 @@ def find_sources(
             findings.proposed.append(Meaning(candidate.names[0], "", _as_mapped(table, candidate)))
         else:
             _leave_out(candidate, sheet, table, origin == IN_MEMORY, findings)
-    if found.keys() <= set(SIDE_TABLES):
+    if found.keys() <= set(SIDE_TABLES) - {"shipments"}:
         seen = f" It holds {listing([c.title for c in candidates])}." if candidates else ""
         raise InputError(
             f"{origin}: no network here: it needs tables named dcs, retailers and lanes, or a "
@@ -107,6 +115,7 @@ def _best_of(
     for (table, _), ranked in rivals.items():
         sure = min(0, *(rank for rank, _ in ranked))
         best = [source for rank, source in ranked if rank == sure] or [s for _, s in ranked]
+        best = [source for _, source in ranked] if table in ("shipments", "rates") else best
         joined = sure == MAPPED and table in JOINABLE
         side = table in SIDE_TABLES or joined
         if len(best) > 1 and not side:
@@ -117,7 +126,9 @@ def _best_of(
         for _, source in ranked:
             if source not in best:
                 findings.warn(source.label, f"left out, as {best[0].label} is the {table} table.")
-            if source is not best[0] and not (joined and source in best):
+            if source is not best[0] and not (
+                (joined or table in RECORD_TABLES) and source in best
+            ):
                 findings.proposed.append(Meaning(source.meanings.sheet, "", IGNORE))
         found.setdefault(table, []).extend(best if side else best[:1])
     return found
@@ -133,7 +144,8 @@ def _leave_out(
     candidate: Candidate, sheet: Sheet | None, likely: str, given: bool, findings: Findings
 ) -> None:
     """`given`: it was handed over as a table, so it is never passed over in silence."""
-    meant = likely or guessed_table(candidate.title, sheet)
+    offered = (row.means for row in findings.proposed if row.sheet in candidate.names)
+    meant = next(offered, likely or guessed_table(candidate.title, sheet)).replace(IGNORE, "")
     if sheet is not None and not given:
         if not len(sheet.cells) and not meant:
             return
@@ -146,7 +158,9 @@ def _leave_out(
     findings.proposed.append(
         Meaning(candidate.names[0], "", _as_mapped(meant, candidate) or IGNORE)
     )
-    if meant:
+    if (named := table_named(candidate.title)) and named.table == meant:
+        text = "left out, as its titles are not known. Say in a mapping what they mean."
+    elif meant:
         name = _as_mapped(meant, candidate)
         text = f"left out. If it is the {meant} table, name it '{name}', or say so in a mapping."
     elif given:

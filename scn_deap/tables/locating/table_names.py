@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from scn_deap.tables.formats.sheet import Sheet, cell_text
 from scn_deap.tables.locating.header import find_header, is_number
+from scn_deap.tables.schema import having
 from scn_deap.tables.vocabulary import (
     COLUMNS,
     LIKELY_TABLES,
@@ -55,6 +56,15 @@ def likely_table(title: str, sheet: Sheet) -> str:
     titles = find_header(sheet, COLUMNS["lanes"]).columns.keys()
     priced = titles >= {"from", "to", "unit_cost"} or (rest and DIRECTIONS & set(parts))
     return "lanes" if priced else ""
+
+
+def holds_records(table: str, sheet: Sheet) -> bool:
+    """Whether a sheet of that name is the shipments, the rates or the places, by its titles."""
+    titles = find_header(sheet, COLUMNS[table]).columns.keys()
+    if table != "rates":
+        return titles >= set(having("needed", table)) and len(titles) > 2
+    lanes = find_header(sheet, COLUMNS["lanes"]).columns.keys() >= {"from", "to"}
+    return not lanes and bool(titles & {"unit_cost", "cost_per_km", "min_charge"})
 
 
 def is_no_input(title: str, sheet: Sheet) -> bool:

@@ -1,11 +1,14 @@
 """Lays out all tables of an input, and settles which of them the network has."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from scn_deap.errors import listing
 from scn_deap.model.network import Echelon
 from scn_deap.tables.cells.names import without_totals
+from scn_deap.tables.cells.rows import Rows
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.formats.sheet import Sheet
 from scn_deap.tables.locating.inputs import Inputs
@@ -16,8 +19,11 @@ from scn_deap.tables.readers.history import history_table
 from scn_deap.tables.readers.lane_ends import LaneTable, with_ways_back
 from scn_deap.tables.readers.nodes import Nodes, check_node_counts
 from scn_deap.tables.readers.products import ProductTables, in_own_units, product_tables
+from scn_deap.tables.readers.settings import NetworkSettings
 from scn_deap.tables.readers.site_options import options_table
 from scn_deap.tables.readers.vehicles import vehicles_table
+from scn_deap.tables.records.places import with_coordinates
+from scn_deap.tables.records.routes import Routes, read_routes
 from scn_deap.tables.vocabulary import NODE_TABLES
 
 _NO_ROWS = "no rows under the titles. Add at least one."
@@ -36,30 +42,58 @@ class Tables:
     products: ProductTables
     site_options: Table | None
     vehicles: Table | None
+    routes: Routes | None
+    rates: Sequence[Table]
 
     @property
     def read(self) -> list[Table]:
         """All of them, the demand first."""
         lanes = [table for table, _ in self.lanes]
         some = [self.demand and self.demand.orders, self.history, *self.nodes.tables.values()]
-        some += [*lanes, *self.products[:2], self.site_options, self.vehicles]
+        some += [*lanes, *self.products[:2], self.site_options, self.vehicles, *self.rates]
+        if self.routes:
+            at = 0 if self.routes.give_demand else len(some)
+            some[at:at] = self.routes.rows.tables
         return [table for table in some if table]
 
 
-def lay_out(inputs: Inputs, has_rate: bool, both_ways: bool) -> Tables:
+def lay_out(inputs: Inputs, has_rate: bool, settings: NetworkSettings) -> Tables:
     """`has_rate`: the setting cost_per_unit_km is given."""
-    places, complete = _place_tables(inputs)
+    shipments, rates = Rows(inputs.parts("shipments")), inputs.parts("rates")
+    if any(inputs.has_rows(it) for it in ("shipments", "rates")):
+        inputs.findings.raise_errors()  # or all that they give would be named as missing
+    places, complete = _place_tables(inputs, bool(shipments.tables))
     check_node_counts({e: t for e, t in places.items() if not any(map(t.fills, _REPEATING))})
     lanes, matrices = _lane_sheets(inputs)
     lists, in_lanes = [table for table, _ in lanes], mentions(lanes, matrices)
     listed, demand = places.pop(Echelon.RETAILER, None), None
     places = {echelon: without_totals(table, in_lanes) for echelon, table in places.items()}
-    if listed is not None:
+    routes, is_typed = None, not shipments.tables or _has_demand(inputs, listed)
+    if listed is not None and is_typed:
         demand = demand_tables(inputs, listed, lists, in_lanes)
+    if shipments.tables and (demand or not is_typed):
+        own = demand.retailers if demand else listed and without_totals(listed, in_lanes)
+        has_sites = complete and bool(places or not inputs.greenfield)
+        if has_sites and not any(places.values()):
+            inputs.missing("dcs", ", with the sites that the shipments came from")
+            inputs.findings.raise_errors()
+        routes, retailers = read_routes(shipments, Nodes(places), own, has_sites, not is_typed)
+        demand = DemandTables(retailers, demand.orders if demand else _no_orders(shipments))
+    if not is_typed or settings.country or settings.plan_by == "group":
+        inputs.findings.dispensable.clear()  # as it was made for what such titles mean here
+    if demand:
         places[Echelon.RETAILER] = demand.retailers
         check_node_counts(places)
+    by_distance = rates or inputs.greenfield or (has_rate and (routes or "lanes" not in inputs))
+    needed = bool(by_distance or settings.country or inputs.has_rows("places"))
+    places = with_coordinates(places, inputs, settings.country, needed)
     nodes = Nodes(places)
-    if complete and not places.get(Echelon.DC) and _needs_dcs(nodes, lists):
+    if (
+        complete
+        and not places.get(Echelon.DC)
+        and not inputs.greenfield
+        and _needs_dcs(nodes, lists)
+    ):
         complete = False
         if "dcs" in inputs:
             inputs.findings.error(inputs.label("dcs"), _NO_ROWS)
@@ -70,7 +104,7 @@ def lay_out(inputs: Inputs, has_rate: bool, both_ways: bool) -> Tables:
         with inputs.findings.collecting():
             table = lane_matrix(sheet, nodes, inputs.reading, has_rate)
             lanes.append(LaneTable(table, sheet.meanings.title))
-    if both_ways and complete:
+    if settings.both_ways and complete:
         lanes = with_ways_back(lanes, nodes)
     products = product_tables(inputs, demand.by_product) if demand else ProductTables()
     if demand and demand.orders and demand.by_product:
@@ -84,11 +118,26 @@ def lay_out(inputs: Inputs, has_rate: bool, both_ways: bool) -> Tables:
         _history_table(inputs, nodes),
         products,
         options_table(inputs),
-        vehicles_table(inputs, lists, has_rate or not (matrices or any(lists))),
+        vehicles_table(inputs, lists, not rates and (has_rate or not (matrices or any(lists)))),
+        routes,
+        rates,
     )
 
 
-def _place_tables(inputs: Inputs) -> tuple[dict[Echelon, Table], bool]:
+def _has_demand(inputs: Inputs, retailers: Table | None) -> bool:
+    """Whether another table than the shipments gives it."""
+    listed = retailers is not None and retailers.fills("demand")
+    return listed or inputs.has_rows("demand") or inputs.has_rows("demand_history")
+
+
+def _no_orders(shipments: Rows) -> Table:
+    """Stands for the demand until the shipments are added up. It tells if that is by product."""
+    named = [table for table in shipments.tables if table.fills("product")]
+    table = (named or shipments.tables)[0].only(np.empty(0, np.int64))
+    return replace(table, columns={"product": table.columns["product"]} if named else {})
+
+
+def _place_tables(inputs: Inputs, has_shipments: bool) -> tuple[dict[Echelon, Table], bool]:
     """Without a retailers table, that of the demand stands in for it."""
     tables, complete = {}, True
     for echelon, kind in NODE_TABLES.items():
@@ -96,6 +145,8 @@ def _place_tables(inputs: Inputs) -> tuple[dict[Echelon, Table], bool]:
         name = kind
         if needed and "demand" in inputs and not inputs.has_rows(kind):
             name = "demand" if inputs.has_rows("demand") or kind not in inputs else kind
+        if needed and has_shipments and not inputs.has_rows(name):
+            continue
         if (table := inputs.table(name, ["name"], read_as=kind)) is None:
             if needed and name not in inputs:
                 inputs.missing(kind)

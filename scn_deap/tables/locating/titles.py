@@ -12,6 +12,7 @@ from scn_deap.tables.vocabulary import (
     ECHELONS,
     KEY_COLUMNS,
     LONGEST_TITLE,
+    RECORD_TABLES,
     SITE_TABLES,
     TABLES,
     UNIT_COST_COLUMNS,
@@ -82,6 +83,8 @@ def recognise(text: str, synonyms: Synonyms, meanings: Meanings) -> Title | None
 def _by_its_unit(title: Title, synonyms: Synonyms) -> Title:
     """'Storage (€/t)' is a cost of handling, and 'Holding cost (€/t/month)' one of stock."""
     unit = read_unit(title.unit)
+    if title.name == "unit_cost" and "to_km" in synonyms and unit.distance and not unit.goods:
+        return title._replace(name="cost_per_km")
     if title.name not in ("storage", "holding_cost") or "stock_cost" not in synonyms:
         return title
     if unit.period and (unit.currencies or title.name == "holding_cost"):
@@ -108,7 +111,11 @@ def lengths_in(text: str) -> list[str]:
 
 def _with_length(title: Title | None, text: str, synonyms: Synonyms) -> Title | None:
     """What is known in km is known in other lengths: 'Road miles', 'cost_per_mile'."""
-    if title.name != "km" if title else len(text) > _LONGEST_INFERRED or not text[:1].isalpha():
+    if (
+        title.name not in ("km", "to_km")
+        if title
+        else len(text) > _LONGEST_INFERRED or not text[:1].isalpha()
+    ):
         return title
     parts = [_SHORT.get(word, word) for word in words(spelled_out(text))]
     lengths = lengths_in(text)
@@ -127,7 +134,11 @@ def _with_length(title: Title | None, text: str, synonyms: Synonyms) -> Title | 
 @lru_cache(maxsize=4096)
 def _inferred(text: str, table: str) -> Title | None:
     """Such as 'Var Cost', 'DC Cap' or 'Plant ID'."""
-    if table in ("", "settings") or len(text) > _LONGEST_INFERRED or not text[:1].isalpha():
+    if (
+        table in ("", "settings", *RECORD_TABLES)
+        or len(text) > _LONGEST_INFERRED
+        or not text[:1].isalpha()
+    ):
         return None
     columns, (main, unit_text) = COLUMNS[table], split_title(text)
     unit = read_unit(unit_text)

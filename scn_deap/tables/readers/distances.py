@@ -9,6 +9,7 @@ from scn_deap.model.arrays import Floats, Ints
 from scn_deap.model.transport import Vehicles, great_circle_km, on_unit_sphere
 from scn_deap.tables.readers.lanes import Lanes
 from scn_deap.tables.readers.settings import NetworkSettings
+from scn_deap.tables.records.tariff import Tariff
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,7 @@ class Distances:
     latitude: Floats
     longitude: Floats
     settings: NetworkSettings
+    tariff: Tariff | None = None
 
     @cached_property
     def _points(self) -> Floats:
@@ -30,6 +32,15 @@ class Distances:
     def lane_km(self, lanes: Lanes) -> Floats:
         listed = lanes.column("km")
         return np.where(np.isnan(listed), self.between(lanes.origin, lanes.end), listed)
+
+    def unit_costs(self, lanes: Lanes, size: Floats | None = None) -> Floats:
+        """By the rate cards, or else by cost_per_unit_km. `size` is that of a lane's shipments."""
+        km, rate = self.lane_km(lanes), self.settings.cost_per_unit_km
+        cost = km * (np.nan if rate is None else rate)
+        if self.tariff is None:
+            return cost
+        by_cards = self.tariff.unit_costs(lanes.origin, lanes.end, km, size)
+        return np.where(np.isnan(by_cards), cost, by_cards)
 
     def are_needed(self, vehicles: Vehicles) -> bool:
         """Whether service, the cost of trips or CO2 depends on the lengths of lanes."""

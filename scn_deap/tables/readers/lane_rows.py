@@ -17,7 +17,7 @@ from scn_deap.tables.cells.rows import Rows, grouped
 from scn_deap.tables.cells.table import Table
 from scn_deap.tables.readers.dated_lanes import DatedRows
 from scn_deap.tables.readers.distances import Distances
-from scn_deap.tables.readers.lane_costs import lane_numbers, priced
+from scn_deap.tables.readers.lane_costs import lane_co2, lane_numbers, priced
 from scn_deap.tables.readers.lane_ends import LaneTable, lane_ends
 from scn_deap.tables.readers.lanes import (
     BLANKS,
@@ -86,11 +86,14 @@ class LaneRows:
         product = self._identified(products, vehicles)
         given = self._given(vehicles, distances)
         if products is None or product is None:
-            lanes = priced(self.tables, self._with(given), 1.0, vehicles, distances)
+            rows = self._with(self._over_km(given, self._with(given), distances))
+            lanes = priced(self.tables, rows, 1.0, vehicles, distances)
         else:
             keys = self._keys()
             first, lane = grouped(np.where(keys < 0, -1 - np.arange(len(keys)), keys))
             agreed = partial(Rows(self.tables).agreed, group=lane, subject=lambda _: "A lane")
+            measured = self._with({it: agreed(it, given[it])[lane] for it in given.keys() & {"km"}})
+            given = self._over_km(given, measured, distances)
             rows = self._with({name: agreed(name, v)[lane] for name, v in given.items()})
             size = np.where(product >= 0, products.size[product.clip(0)], 1.0)
             lanes = _merged(
@@ -119,6 +122,7 @@ class LaneRows:
         }
         km = given.get("km", np.full(len(lane), math.nan))
         km = np.where(np.isnan(km), np.append(usual.column("km"), math.nan)[lane], km)
+        given = rows._over_km(given, rows._with({"km": km}), distances)
         size = np.append(products.size, [1.0, 1.0])[product] if products else 1.0
         cost = priced(
             rows.tables, rows._with({"km": km}), size, vehicles, distances, lane >= 0
@@ -149,6 +153,13 @@ class LaneRows:
             for name in WHOLE_LANE
             if any(table.fills(name) for table in self.tables)
         }
+
+    def _over_km(
+        self, given: dict[str, Floats], rows: Lanes, distances: Distances
+    ) -> dict[str, Floats]:
+        if "co2" not in given:
+            return given
+        return given | {"co2": lane_co2(given["co2"], self.tables, rows, distances)}
 
     def where(self, origin: int, end: int, vehicle: int, column: str) -> str:
         """The cell of a listed lane: in the first of its rows that fills the column, if any."""

@@ -1,12 +1,14 @@
 """Lanes from coordinates, and the limit on the length of a delivery."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from scn_deap.model.arrays import Flags, Floats, Ints
+from scn_deap.model.arrays import Flags, Floats, Ints, totals
 from scn_deap.model.network import Echelon
 from scn_deap.model.products import Products
+from scn_deap.model.shipped import Shipped
 from scn_deap.model.transport import Vehicles
 from scn_deap.tables.locating.inputs import Inputs
 from scn_deap.tables.locating.table_set import Tables
@@ -28,6 +30,7 @@ def all_lanes(
     vehicles: Vehicles,
     distances: Distances,
     calendar: Calendar,
+    shipped: Shipped | None,
 ) -> list[Lanes]:
     """The listed lanes that are within reach, and those from coordinates.
 
@@ -42,13 +45,21 @@ def all_lanes(
     lanes = listed
     if distances.settings.max_delivery_km is not None:
         lanes = listed.only(_within_reach(listed, nodes, distances))
-    if distances.settings.cost_per_unit_km is not None or (offered and not any(rows.tables)):
+    has_rate = bool(distances.tariff) or distances.settings.cost_per_unit_km is not None
+    if has_rate or (offered and not any(rows.tables)):
         legs = _computed_steps(inputs, listed, nodes, distances, rows.blank_ends())
-        lanes = _with_made_lanes(lanes, legs, nodes, distances, offered)
+        lanes = _with_made_lanes(lanes, legs, nodes, distances, 0 if distances.tariff else offered)
+        if shipped and has_rate:
+            lanes = _with_shipped_lanes(lanes, listed, shipped, nodes, distances)
+    elif "lanes" not in inputs and shipped:
+        lanes = _as_paid(shipped, products, inputs)
     elif "lanes" not in inputs:
-        inputs.missing("lanes", ", or give coordinates and the setting cost_per_unit_km")
+        if not inputs.greenfield:
+            inputs.missing("lanes", ", or give coordinates and the setting cost_per_unit_km")
     elif distances.settings.unlisted_lanes == "computed":
         findings.warn("unlisted_lanes", "not used, as no cost_per_unit_km prices them. Add it.")
+    if distances.tariff and not findings.errors:
+        distances.tariff.check_used(lanes.origin, lanes.end)
     each, count = [lanes], len(nodes.names)
     if (rows.period != UNDATED).any():
         dated = rows.dated(products, vehicles, distances, joined([listed, lanes]))
@@ -70,15 +81,22 @@ def _computed_steps(
     others = [leg for leg in steps(nodes.echelon) if leg not in legs and leg[1] not in complete]
     counts = {leg: _unlisted_count(listed, leg, nodes, distances) for leg in others}
     lost = {leg: count for leg, count in counts.items() if count}
+    pricing, tariff = _pricing(distances), distances.tariff
+    if tariff and distances.settings.cost_per_unit_km is None:
+        lost = {leg: count for leg, count in lost.items() if tariff.covers(*leg)}
+        for first, second in [leg for leg in legs if not tariff.covers(*leg)]:
+            ends = f"from {NODE_TABLES[first]} to {NODE_TABLES[second]}"
+            text = f"no card is for the lanes {ends}. Add one, clear a card's leg, or list them."
+            inputs.findings.error(pricing, text)
     if not legs and not len(priced_ends) and not lost:
-        inputs.findings.warn("cost_per_unit_km", "not used, as lanes are listed for every step.")
+        inputs.findings.warn(pricing, "not used, as lanes are listed for every step.")
     if choice:
         return sorted([*legs, *lost]) if choice == "computed" else legs
     for (first, second), count in lost.items():
         inputs.findings.warn(
             inputs.label("lanes"),
             f"as it lists lanes from {NODE_TABLES[first]} to {NODE_TABLES[second]}, the {count:,} "
-            "others that cost_per_unit_km would give there are left out. To keep them, add the "
+            f"others that {pricing} would give there are left out. To keep them, add the "
             "setting unlisted_lanes with the value computed; closed confirms it as it is.",
         )
     return legs
@@ -97,14 +115,54 @@ def _with_made_lanes(
     parts, count = [listed], len(listed)
     for origin, ends, km in _unlisted(listed, legs, nodes, distances):
         count += len(ends) * copies
-        check_lane_count(count, "cost_per_unit_km", " Set a lower max_delivery_km.")
+        check_lane_count(count, _pricing(distances), " Set a lower max_delivery_km.")
         made = np.arange(len(ends)).repeat(copies)
         given = {"vehicle": np.arange(len(made)) % copies} if vehicle_count else {}
         parts.append(Lanes(np.broadcast_to(origin, len(made)), ends[made], rate * km[made], given))
-    _require_coordinates(
-        nodes, np.isin(nodes.echelon, [echelon for leg in legs for echelon in leg])
-    )
+    ends_of_legs = np.isin(nodes.echelon, [echelon for leg in legs for echelon in leg])
+    _require_coordinates(nodes, ends_of_legs, bool(distances.tariff))
+    if distances.tariff and len(parts) > 1:
+        new = joined(parts[1:])
+        parts[1:] = [replace(new, cost=distances.unit_costs(new))]
     return joined(parts)
+
+
+def _pricing(distances: Distances) -> str:
+    return distances.tariff.label if distances.tariff else "cost_per_unit_km"
+
+
+def _with_shipped_lanes(
+    lanes: Lanes, listed: Lanes, shipped: Shipped, nodes: Nodes, distances: Distances
+) -> Lanes:
+    """A lane that goods took exists, also if it skips an echelon or joins two DCs."""
+    count = len(nodes.names)
+    known = [it.origin * count + it.end for it in (lanes, listed)]
+    keys = np.setdiff1d(shipped.origin * count + shipped.end, np.concatenate(known))
+    new = Lanes(keys // count, keys % count, np.zeros(len(keys)))
+    reach, delivers = distances.settings.max_delivery_km, new.end >= nodes.site_count
+    far = distances.lane_km(new) > (np.inf if reach is None else reach)
+    new = new.only(~(delivers & (far | (nodes.echelon[new.origin] == Echelon.SUPPLIER))))
+    new = replace(new, cost=distances.unit_costs(new))
+    return joined([lanes, new.only(~np.isnan(new.cost))]) if len(new) else lanes
+
+
+def _as_paid(shipped: Shipped, products: Products | None, inputs: Inputs) -> Lanes:
+    """With nothing else to go by: the lanes that goods took, at what they cost."""
+    size = np.append(products.size if products else [], 1.0)[shipped.product]
+    known = ~np.isnan(shipped.paid) & (shipped.quantity > 0)
+    ends, lane = np.unique([shipped.origin[known], shipped.end[known]], axis=1, return_inverse=True)
+    paid, volume = (
+        totals(lane, it[known], ends.shape[1]) for it in (shipped.paid, shipped.quantity * size)
+    )
+    if known.any():
+        inputs.findings.doubt(
+            inputs.label("shipments"),
+            "no rates or lanes are given, so only the lanes that these took exist, at what was "
+            "paid. To weigh others, add rates or the setting cost_per_unit_km.",
+        )
+    elif not inputs.greenfield:
+        inputs.missing("rates", ", or lanes, or the setting cost_per_unit_km")
+    return Lanes(ends[0], ends[1], (paid / volume).clip(0))
 
 
 def _unlisted_count(listed: Lanes, leg: Leg, nodes: Nodes, distances: Distances) -> int:
@@ -131,8 +189,12 @@ def _unlisted(
             yield origin, ends[wanted], km[wanted]
 
 
-def _require_coordinates(nodes: Nodes, needed: Flags) -> None:
-    reason = "cost_per_unit_km and max_delivery_km need"
+def _require_coordinates(nodes: Nodes, needed: Flags, for_rates: bool = False) -> None:
+    reason = "the rates need" if for_rates else "cost_per_unit_km and max_delivery_km need"
+    require_coordinates(nodes, needed, reason)
+
+
+def require_coordinates(nodes: Nodes, needed: Flags, reason: str) -> None:
     for echelon, table in nodes.tables.items():
         wanted = needed[nodes.echelon == echelon]
         for name in ("latitude", "longitude"):
@@ -141,7 +203,8 @@ def _require_coordinates(nodes: Nodes, needed: Flags) -> None:
             elif wanted.any():
                 table.reading.findings.error(
                     table.label,
-                    f"no column '{name}', which {reason} for these {NODE_TABLES[echelon]}. Add it.",
+                    f"no column '{name}', which {reason} for these {NODE_TABLES[echelon]}. Add it, "
+                    "or the column city.",
                 )
 
 

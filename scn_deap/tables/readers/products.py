@@ -28,10 +28,11 @@ from scn_deap.tables.readers.demand import DemandTables, read_orders
 from scn_deap.tables.readers.lanes import NO_RATES
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.readers.periods import Calendar, earliest
+from scn_deap.tables.records.groups import Members
 from scn_deap.tables.schema import having, plain_columns
 from scn_deap.tables.vocabulary import MOST_ORDERS, MOST_PRODUCTS, fold
 
-GROUP_THEM = "Group the products that are made and shipped alike."
+GROUP_THEM = "Group the products that are made and shipped alike, as the setting plan_by does."
 NOT_BY_PRODUCT = "the demand is not given by product"
 
 
@@ -39,6 +40,8 @@ class ProductTables(NamedTuple):
     products: Table | None = None
     site_products: Table | None = None
     bom: Table | None = None
+    # The products that the demand names, if `products` lists their groups.
+    members: Members | None = None
 
 
 def product_tables(inputs: Inputs, by_product: bool) -> ProductTables:
@@ -84,7 +87,8 @@ def in_own_units(orders: Table, tables: ProductTables) -> tuple[Table, ProductTa
         columns = {name: replace(c, row_units=None) for name, c in table.columns.items()}
         return replace(table, columns=columns)
 
-    return plain(orders), ProductTables(*(table and plain(table) for table in tables))
+    products, at_sites, bom = (table and plain(table) for table in tables[:3])
+    return plain(orders), ProductTables(products, at_sites, bom)
 
 
 def read_products(
@@ -97,10 +101,16 @@ def read_products(
     pairs, what = len(demand.retailers) * len(names), "retailers times products"
     check_count(demand.orders.label, pairs, MOST_ORDERS, what, GROUP_THEM)
     bills = read_bills(tables.bom, names) if tables.bom else NO_BILLS
+    if members := tables.members:
+        orders = members.merged(
+            read_orders(demand.orders, demand.retailers, members.names, members.size, calendar)
+        )
+    else:
+        orders = read_orders(demand.orders, demand.retailers, names, own["size"], calendar)
     found: dict[str, list[Any]] = {
         "handled": [handled_anyway(nodes.echelon[: nodes.site_count], len(names), bills)],
         **{name: [it] for name, it in site_defaults(nodes.site_count, own["size"]).items()},
-        **read_orders(demand.orders, demand.retailers, names, own["size"], calendar),
+        **orders,
     }
     if tables.site_products is not None:
         found |= _at_sites(tables.site_products, found, names, nodes, complete, calendar)

@@ -37,6 +37,7 @@ from scn_deap.tables.readers.site_options import read_options
 from scn_deap.tables.readers.site_periods import read_site_periods
 from scn_deap.tables.readers.today import today_fields
 from scn_deap.tables.readers.vehicles import read_vehicles
+from scn_deap.tables.records.reader import Records, as_shipped, distance_unit, read_records
 from scn_deap.tables.schema import plain_columns
 from scn_deap.tables.timeline import over_time, with_held
 from scn_deap.tables.vocabulary import MOST_ARCS
@@ -45,9 +46,7 @@ from scn_deap.tables.what_if.changes import Change, change_settings
 _READ_APART = ("demand", "demand_sd", "latitude", "longitude")
 
 
-def network_of(
-    inputs: Inputs, changes: Sequence[Change]
-) -> tuple[Network, NetworkSettings, FaultCells]:
+def network_of(inputs: Inputs, changes: Sequence[Change]) -> tuple[Network, Distances, FaultCells]:
     """Reads on past faults, to report them all. The network is sound only if there were none.
 
     Of the changes, it applies those of settings.
@@ -68,7 +67,7 @@ def network_of(
     settings = with_some(NetworkSettings(), choices=True)
     reading.decimal_mark, reading.verbatim = settings.decimal_mark, settings.verbatim
     has_rate = "cost_per_unit_km" in [*cells, *(change.field for change in changes)]
-    tables = lay_out(inputs, has_rate, bool(settings.both_ways))
+    tables = lay_out(inputs, has_rate, settings)
     calendar = read_calendar(inputs, tables.demand and tables.demand.orders, settings)
     if inputs.period_names():  # so it was made for what those columns mean here
         inputs.findings.dispensable.clear()
@@ -82,13 +81,15 @@ def network_of(
         settings = settings.having("periods", float(count))
     state_horizon(settings, where_set, reading)
 
+    tables, shipped, tariff = read_records(inputs, tables, settings, calendar)
     rows, limits = LaneRows(tables.lanes, tables.nodes, tables.complete, calendar), None
-    network = _network(inputs, tables, rows, settings, calendar)
+    network = _network(inputs, Records(tables, shipped, tariff), rows, settings, calendar)
     if table := inputs.optional("limits"):
         products = network.products.names if network.products else ()
         found, limits = read_limits(table, tables.nodes, products, tables.complete, calendar)
         network = replace(network, limits=found)
-    network = replace(network, units=network_units(settings, where_set, reading))
+    units, length = network_units(settings, where_set, reading), distance_unit(inputs, settings)
+    network = replace(network, units=units, distance_unit=length)
     if calendar.names and not inputs.findings.errors:
         timeline = [
             with_held(network, {name: each[t] for name, each in calendar.varying.items()})
@@ -96,10 +97,11 @@ def network_of(
         ]
         network = over_time(network, calendar.names, timeline)
     places = FaultCells(network, tables, rows, limits, where_set)
-    _check_consistency(places, inputs.findings)
+    if not inputs.greenfield:
+        _check_consistency(places, inputs.findings)
     if not inputs.findings.errors:
         check_slips(network, tables, settings.both_ways, inputs.findings)
-    return network, settings, places
+    return network, Distances(network.latitude, network.longitude, settings, tariff), places
 
 
 def _setting_cells(inputs: Inputs) -> dict[str, Table]:
@@ -136,14 +138,15 @@ def _sites(tables: Tables) -> tuple[dict[str, Any], SiteOptions | None]:
 
 
 def _network(
-    inputs: Inputs, tables: Tables, rows: LaneRows, settings: NetworkSettings, calendar: Calendar
+    inputs: Inputs, records: Records, rows: LaneRows, settings: NetworkSettings, calendar: Calendar
 ) -> Network:
+    tables, shipped, tariff = records
     nodes = tables.nodes
     sites, site_options = _sites(tables)
     sites |= {"status": nodes.status(), "status_today": nodes.status("status_today", -1)}
     if table := inputs.optional("site_periods"):
         read_site_periods(table, sites, site_options, nodes, tables.complete, calendar)
-    distances = Distances(sites["latitude"], sites["longitude"], settings)
+    distances = Distances(sites["latitude"], sites["longitude"], settings, tariff)
     products, bills = None, NO_BILLS
     if tables.demand:
         products, bills = read_products(
@@ -151,7 +154,7 @@ def _network(
         )
     rows.leave_out_remarks(products is not None, tables.vehicles is not None)
     vehicles = read_vehicles(tables.vehicles, rows.tables)
-    each = all_lanes(inputs, tables, rows, products, vehicles, distances, calendar)
+    each = all_lanes(inputs, tables, rows, products, vehicles, distances, calendar, shipped)
     lanes, fields = each[0], [one.network_fields() for one in each]
     if products:
         label = inputs.label("lanes") or "cost_per_unit_km"
@@ -163,6 +166,9 @@ def _network(
         )
     if settings["max_dcs"] is not None and tables.complete and Echelon.DC not in nodes.echelon:
         inputs.findings.warn("max_dcs", "not used, as there are no DCs. Did you mean max_plants?")
+    today = today_fields(nodes, tables.complete)
+    if shipped:
+        today = as_shipped(today, shipped, nodes, products.size if products else np.ones(1))
     return Network(
         nodes.names,
         nodes.echelon,
@@ -174,7 +180,8 @@ def _network(
         bills=bills,
         options=site_options,
         vehicles=vehicles,
-        **today_fields(nodes, tables.complete),
+        shipped=shipped,
+        **today,
     )
 
 

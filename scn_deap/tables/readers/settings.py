@@ -60,6 +60,10 @@ class NetworkSettings:
     verbatim: bool = False
     unlisted_lanes: str | None = None
     both_ways: bool | None = None
+    plan_by: str = "product"
+    country: str = ""
+    distance_unit: str | None = None
+    shipment_periods: float | None = None
 
     def __getitem__(self, name: str) -> Any:
         if name in HORIZONS:

@@ -9,6 +9,8 @@ import numpy as np
 
 from scn_deap.model.network import Echelon, History, Network, Status
 from scn_deap.model.options import SiteOptions
+from scn_deap.model.shipped import Shipped
+from scn_deap.model.today import current_sources
 from scn_deap.tables.cells.dates import read_date
 from scn_deap.tables.locating.layout import COMMENT_MARKS, is_total
 from scn_deap.tables.readers.settings import default_of
@@ -17,6 +19,7 @@ from scn_deap.tables.vocabulary import KINDS, NODE_TABLES, fold, key
 from scn_deap.tables.writing.columns import (
     STATUS_WORDS,
     Columns,
+    kinds,
     picked,
     plain,
     site_columns,
@@ -34,6 +37,9 @@ def network_tables(network: Network) -> dict[str, Columns]:
     used = setting_values(network)
     if network.history:
         used["demand_from"] = "retailers"
+    if shipped := network.shipped:
+        used["shipment_periods"] = shipped.periods
+        tables["shipments"] = _shipment_columns(network, shipped)
     if needs_verbatim(network):
         used["verbatim"] = "yes"
     tables["settings"] = {"setting": list(used), "value": list(used.values())}
@@ -69,6 +75,7 @@ def setting_values(network: Network) -> dict[str, str | float]:
         "days" if daily else "periods": network.horizon,
         "unit": unit or None,
         "currency": currency or None,
+        "distance_unit": None if network.distance_unit == "km" else network.distance_unit,
         "sourcing": "split" if network.split_sourcing else single,
     }
     for name, spec in SETTING_SPECS.items():
@@ -84,7 +91,7 @@ def _node_columns(network: Network, echelon: Echelon) -> Columns:
     apart = network.products or network.periods
     always = ("min_service",) if apart else ("demand",)
     for name, spec in SCHEMA[NODE_TABLES[echelon]].items():
-        if name == "status" and network.status[nodes].any():
+        if name == "status" and (network.shipped or network.status[nodes].any()):
             columns[name] = picked(STATUS_WORDS, network.status[nodes])
         if name == "status_today" and (network.status_today[nodes] >= 0).any():
             columns[name] = picked(STATUS_WORDS, network.status_today[nodes])
@@ -105,7 +112,7 @@ def _today_columns(network: Network, echelon: Echelon) -> dict[str, Sequence[str
     """Of a site that is forced open or closed, a column of its own says that it exists."""
     nodes = network.nodes(echelon)
     if echelon == Echelon.RETAILER:
-        if network.current_source is None:
+        if network.current_source is None and not network.shipped:
             return {}
         sites = network.names[: network.site_count]
         last = {name: site for site, name in enumerate(sites)}
@@ -113,7 +120,7 @@ def _today_columns(network: Network, echelon: Echelon) -> dict[str, Sequence[str
             name if last[name] == site else f"{KINDS[Echelon(network.echelon[site])]} {name}"
             for site, name in enumerate(sites)
         ]
-        return {"current_source": picked(names, network.current_source)}
+        return {"current_source": picked(names, current_sources(network))}
     columns: dict[str, Sequence[str | float]] = {}
     if network.existing is not None and (existing := network.existing[nodes]).any():
         free = network.status[nodes] == Status.CONSIDER
@@ -126,6 +133,16 @@ def _today_columns(network: Network, echelon: Echelon) -> dict[str, Sequence[str
     if network.closing_cost is not None and network.closing_cost[nodes].any():
         columns["closing_cost"] = network.closing_cost[nodes].tolist()
     return columns
+
+
+def _shipment_columns(network: Network, shipped: Shipped) -> Columns:
+    """Their totals. The demand and the lanes' costs that came of them stand in their own tables."""
+    ends = {"from": shipped.origin, "to": shipped.end}
+    columns = {side: picked(network.names, nodes) for side, nodes in ends.items()}
+    if network.products:
+        columns["product"] = picked(network.products.names, shipped.product)
+    columns |= {"quantity": shipped.quantity.tolist(), "cost": shipped.paid.tolist()}
+    return columns | {f"{side}_type": kinds(network, nodes) for side, nodes in ends.items()}
 
 
 def _option_columns(network: Network, options: SiteOptions) -> Columns:

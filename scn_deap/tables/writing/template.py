@@ -22,13 +22,23 @@ EXAMPLES = {
     "of its demand. Demand, costs and capacities are illustrative. The towns' positions are from "
     "Natural Earth, which is in the public domain. Deliveries from DCs are priced by distance: "
     "see cost_per_unit_km in the settings.",
+    "seasons": "An example for scn-deap: a made-up ice cream maker in Spain, whose summer peak is "
+    "above its plant's capacity and whose south grows fast. Demand, costs and capacities are "
+    "illustrative. So are the CO2 factors: use your own.",
+    "records": "An example for scn-deap: the files of a made-up pet food maker, as its systems "
+    "export them. All figures are illustrative.",
 }
 TIME = {
     "water": "The example's demand and capacities are per day, and its costs are for 7 days. "
     "For yearly figures, change the settings: period to year, days to blank, and periods to 1.",
     "europe": "The example's demand and capacities are per year, and its costs are for 1 year. "
     "For other figures, change the settings period and periods.",
+    "seasons": "The example's demand and capacities are per quarter, and its fixed costs are for "
+    "all 8 quarters in the table periods.",
+    "records": "The example's shipments are those of one year. Its titles need a mapping.",
 }
+RAW = "records"
+"""The example that is written as it is, with its own titles."""
 _STEPS = (
     "Replace its rows with yours. Use one currency and one unit of goods throughout.",
     "Then test it with `scn-deap check PATH`, and search with `scn-deap run PATH`.",
@@ -60,13 +70,21 @@ def write_template(path: Path, *, force: bool = False, example: str = "water") -
     if suffix in (".xls", ".xlsm", ".ods", ".csv"):
         raise InputError(f"{path}: end the name in .xlsx for a workbook, or name a folder for CSV.")
     workbook = suffix == ".xlsx"
+    if workbook and example == RAW:
+        raise InputError(f"{path}: the example {RAW} is a folder of files. Name one.")
     introduction = [EXAMPLES[example], TIME[example], *_STEPS]
     try:
         if not force and (path.is_file() or (path.is_dir() and any(path.iterdir()))):
             raise InputError(f"{path} already exists. Choose another name, or add --force.")
         (path.parent if workbook else path).mkdir(parents=True, exist_ok=True)
         with together():
-            (_write_workbook if workbook else _write_folder)(_tables(example), introduction, path)
+            if example == RAW:
+                for file in EXAMPLE.with_name(RAW).glob("*.csv"):
+                    write_text(path / file.name, file.read_text(encoding="utf-8"))
+                write_text(path / "README.txt", "\n".join(introduction[:2]) + "\n")
+            else:
+                write = _write_workbook if workbook else _write_folder
+                write(_tables(example), introduction, path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
 

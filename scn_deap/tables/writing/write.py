@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from scn_deap.atomic import remove, replacing, together
@@ -17,11 +17,14 @@ TABLES = tuple(COLUMNS)
 """The names of all tables that a network can have."""
 
 
-@together()
 def write_network(network: Network, folder: Path) -> None:
     """All tables or none. Optional tables and columns are written only where they are used."""
+    write_tables(network_tables(network), folder, quoted=needs_verbatim(network))
+
+
+@together()
+def write_tables(tables: Mapping[str, Columns], folder: Path, *, quoted: bool) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    tables, quoted = network_tables(network), needs_verbatim(network)
     for name in TABLES:
         if name in tables:
             write_table(tables[name], folder / f"{name}.csv", quoted=quoted)

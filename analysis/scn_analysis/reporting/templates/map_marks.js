@@ -151,6 +151,6 @@ function scaleBar() {
     y = mapView.height - 9;
   return [
     svg("path", { d: `M10 ${y - 4}v4h${length / km}v-4`, class: "scale" }),
-    label(14, y - 5, `${DIGITS.format(length)} km`, "start", "margin halo"),
+    label(14, y - 5, `${DIGITS.format(length)} ${data.distanceUnit}`, "start", "margin halo"),
   ];
 }

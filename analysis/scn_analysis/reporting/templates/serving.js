@@ -56,8 +56,8 @@ function showDistances(plan) {
     far = plans[plan.index],
     part = (selector) => byId("distances").querySelector(selector);
   part(".lead").textContent = far
-    ? `${kmText(far.mean)} km on average, by quantity. ` +
-      `The longest delivery is ${kmText(far.longest)} km, to ${names[far.furthest]}.`
+    ? `${kmText(far.mean)} ${data.distanceUnit} on average, by quantity. ` +
+      `The longest delivery is ${kmText(far.longest)} ${data.distanceUnit}, to ${names[far.furthest]}.`
     : "No delivery of this plan has a known distance.";
   const volumes = far ? [...far.by_band, far.unknown] : [],
     total = sum(volumes);

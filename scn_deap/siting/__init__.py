@@ -1,0 +1,1 @@
+"""Greenfield siting: where DCs would stand with a free hand."""
