@@ -1,10 +1,14 @@
 """The run function."""
 
+import math
+import time
 from dataclasses import replace
 from pathlib import Path
 
+from scn_deap.accelerators.features import is_accelerated
 from scn_deap.exact.bottleneck import with_bottleneck
 from scn_deap.exact.failure import SolverFailure
+from scn_deap.exact.proving import is_tiny, with_proofs
 from scn_deap.islands.history import History, front_of
 from scn_deap.model.front import HallOfFame
 from scn_deap.parallel.pool import WorkerPool
@@ -59,7 +63,8 @@ def _find_front(job: Job, pool: WorkerPool, recorder: Recorder, observer: Observ
         observer.epoch(history)
         recorder.epoch(history, pool)
 
-    return search(
+    began = time.time()
+    run = search(
         job.network,
         job.settings,
         pool,
@@ -68,6 +73,20 @@ def _find_front(job: Job, pool: WorkerPool, recorder: Recorder, observer: Observ
         on_compile=observer.compiling,
         watch=watch,
     )
+    return _proven(run, began) if _wants_proofs(job, run) else run
+
+
+def _wants_proofs(job: Job, run: Run) -> bool:
+    """Who sets the generations or swaps an operator wants to see what the search itself finds."""
+    settings, network = job.settings, job.network
+    is_default = settings.method == "memetic" and settings.demand == "mean" and not job.operators
+    ended = run.info["stopped_by"] == "stalled" and bool(run.front)
+    return is_default and ended and is_accelerated(network) and is_tiny(network)
+
+
+def _proven(run: Run, began: float) -> Run:
+    proven = with_proofs(run, began + (run.settings.time_limit or math.inf))
+    return replace(proven, hall_of_fame=front_of(proven.hall_of_fame, run.settings))
 
 
 def _with_saved(run: Run, saved: Run | None) -> Run:
@@ -78,6 +97,7 @@ def _with_saved(run: Run, saved: Run | None) -> Run:
     if saved is None:
         return run
     solved = "certify" in saved.info or run.settings.method == "exact"
+    solved |= saved.info.get("stopped_by") == "stalled" and is_tiny(run.network)
     if not (solved or run.info["stopped_by"] in ("time limit", "signal")):
         return run
     run.hall_of_fame.update(saved.hall_of_fame)

@@ -195,7 +195,10 @@ class StagedSolve:
             **options,
         )
         self._work += answer.work
-        if answer.values is not None:
+        is_known = start is not None and self.value <= answer.bound + CLOSED_GAP / 10 * abs(
+            self.value
+        )
+        if answer.values is not None and not is_known:
             self._refined |= formulation.refine(answer.values)
             problem = self._deciding_as(
                 formulation.plan(answer.values, tolerance * NOISE / _TOLERANCE)
