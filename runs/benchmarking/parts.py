@@ -22,6 +22,8 @@ USUAL_SECONDS, RACE_SECONDS = 10.0, 120.0
 SEEDS = (1, 2, 3)
 KINDS = ("products-medium", "options-medium", "reach-medium", "vehicles-medium")
 KIND_SECONDS = 30.0
+GENERAL = ("seasons-medium", "years-medium", "tiers-medium", "pooling-medium")
+GENERAL_SECONDS = 120.0
 NO_EVOLUTION = {"crossover": 0, "mutation": 0, "topology": "none"}
 
 
@@ -87,6 +89,12 @@ def kinds(given: Namespace) -> Iterator[Job]:
         yield from _beside_highs("kinds", network, given, KIND_SECONDS)
 
 
+def general(given: Namespace) -> Iterator[Job]:
+    """The same on networks with seasons, years, tiers or inventory."""
+    for network in _networks(given, *GENERAL):
+        yield from _beside_highs("general", network, given, GENERAL_SECONDS)
+
+
 def shapes(given: Namespace) -> Iterator[Job]:
     """The same on generated networks of other shapes, against the best that either finds."""
     for network in _generated(given, FRONTS | FULL_SERVICE):
@@ -110,7 +118,19 @@ def ablation(given: Namespace) -> Iterator[Job]:
 
 PARTS: dict[str, Callable[[Namespace], Iterator[Job]]] = {
     part.__name__: part
-    for part in (compare, race, kinds, shapes, sizes, ablation, plain, gaussian, steering, growth)
+    for part in (
+        compare,
+        race,
+        kinds,
+        general,
+        shapes,
+        sizes,
+        ablation,
+        plain,
+        gaussian,
+        steering,
+        growth,
+    )
 }
 
 
