@@ -19,7 +19,8 @@ _NODES, _WORK = 500, 8.0
 def is_tiny(network: Network) -> bool:
     """By about how many options, sources and charged lanes there are to choose."""
     charged = np.count_nonzero(network.all_lane_terms.fixed_cost + network.trip_cost)
-    return len(network.all_options.site) + len(network.arcs.lane) + 4 * charged <= _MOST_DECISIONS
+    decisions = len(network.all_options.site) + len(network.arcs.lane) + 4 * int(charged)
+    return decisions <= _MOST_DECISIONS
 
 
 def with_proofs(run: Run, deadline: float = math.inf) -> Run:

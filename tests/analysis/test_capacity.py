@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import maximum_flow
 from scn_analysis import simulate
 from scn_analysis.studying.capacity import Capacity
 from scn_deap.model.limits import ALL, Limits
-from scn_deap.model.network import History
+from scn_deap.model.network_data import History
 from scn_deap.model.plan import Plan
 from scn_deap.model.products import Bills
 from tests.analysis.made import run_of

@@ -14,7 +14,7 @@ from scn_analysis.reporting.recommendation import Recommendation
 from scn_deap import InputError, Settings
 from scn_deap.exact.epsilon_constraint import EpsilonConstraint
 from scn_deap.model.inventory import inventory_of
-from scn_deap.model.network import History
+from scn_deap.model.network_data import History
 from scn_deap.model.violations import violations
 from tests.analysis.general import assembly, green, growth, peak, pooled
 from tests.analysis.made import run_of

@@ -8,7 +8,7 @@ import pytest
 from scn_analysis import simulate
 from scn_analysis.studying import simulation
 from scn_deap import InputError
-from scn_deap.model.network import History
+from scn_deap.model.network_data import History
 from tests.analysis.made import run_of, scattered_run, three_plans, two_towns
 
 

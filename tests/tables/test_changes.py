@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from scn_deap import load_network
-from scn_deap.model.network import History
+from scn_deap.model.network_data import History
 from scn_deap.tables.writing.write import write_network
 from tests.tables.forms import assert_same, errors_of, renamed, save_csv, water_rows
 

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scn_deap.model.network import Echelon, History
+from scn_deap.model.network import Echelon
+from scn_deap.model.network_data import History
 from scn_deap.tables.checks.consistency import contradictions, unmade_products
 from scn_deap.tables.load import read_network
 from scn_deap.tables.writing.write import write_network

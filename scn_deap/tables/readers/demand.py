@@ -9,7 +9,7 @@ import numpy as np
 
 from scn_deap.errors import listing
 from scn_deap.model.arrays import Flags, Floats, Ints
-from scn_deap.model.network import History
+from scn_deap.model.network_data import History
 from scn_deap.tables.cells.names import NameIndex, listing_of, look_up, names_used, without_totals
 from scn_deap.tables.cells.rows import Rows, grouped, pair_keys
 from scn_deap.tables.cells.table import Table

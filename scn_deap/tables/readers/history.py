@@ -7,7 +7,7 @@ import numpy as np
 
 from scn_deap.errors import InputError, listing
 from scn_deap.model.arrays import Floats
-from scn_deap.model.network import History
+from scn_deap.model.network_data import History
 from scn_deap.tables.cells.dates import read_date, read_dates
 from scn_deap.tables.cells.names import NameIndex, listing_of, look_up
 from scn_deap.tables.cells.table import Reading, Table

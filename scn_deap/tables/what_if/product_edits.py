@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from scn_deap.model.arrays import Flags
-from scn_deap.model.network import History, Network, Status
+from scn_deap.model.network import Network, Status
+from scn_deap.model.network_data import History
 from scn_deap.model.products import Products
 from scn_deap.tables.readers.products import site_defaults
 from scn_deap.tables.schema import SCHEMA

@@ -7,7 +7,8 @@ from itertools import chain
 
 import numpy as np
 
-from scn_deap.model.network import Echelon, History, Network, Status
+from scn_deap.model.network import Echelon, Network, Status
+from scn_deap.model.network_data import History
 from scn_deap.model.options import SiteOptions
 from scn_deap.model.shipped import Shipped
 from scn_deap.model.today import current_sources
