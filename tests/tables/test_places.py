@@ -60,3 +60,10 @@ def test_typed_coordinates_go_first_and_then_the_places_table(tmp_path):
     places = "city,postcode,latitude,longitude|boston,,42,-81|,a1,43,-82"
     loaded, _ = read_network(network(tmp_path, retailers, places=places))
     assert loaded.latitude[1:].tolist() == [41, 42, 43]
+
+
+def test_other_towns_show_what_a_region_stands_for(tmp_path):
+    retailers = "name,demand,city,province,country|X,1,Halifax,NS,CA|Y,1,Windsor,NS,CA"
+    loaded, (warning,) = read_network(network(tmp_path, retailers))
+    assert loaded.latitude[2] == pytest.approx(45, abs=0.1)
+    assert "'Windsor, NS, CA' is taken for" in warning

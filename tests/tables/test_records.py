@@ -9,6 +9,7 @@ import pytest
 
 from scn_deap import Settings
 from scn_deap.model.as_shipped import books
+from scn_deap.model.diagnosis import bottleneck
 from scn_deap.rerouting.baseline import price_baseline
 from scn_deap.tables.load import examine, read_network
 from scn_deap.tables.writing.write import write_network
@@ -257,3 +258,11 @@ def test_a_lanes_co2_per_km_is_multiplied_by_its_length(tmp_path):
     assert read_network(save_csv(tmp_path, tables))[0].lane_co2 == pytest.approx([12])
     tables["lanes"][1][3] = ""
     assert "has no length" in read_network(save_csv(tmp_path, tables))[1][-1]
+
+
+def test_miles_in_titles_and_changes(folder):
+    path = folder(rates="Up to (miles),Rate ($/mile)|1000,2")
+    network, _ = read_network(path, ["service_km=50mi"])
+    assert (network.distance_unit, network.service_km) == ("mi", pytest.approx(80.4672))
+    assert costs(network)["B", "Y"] == pytest.approx(2 * 69.093 / 60, rel=1e-4)
+    assert "within 50 mi" in bottleneck(network)

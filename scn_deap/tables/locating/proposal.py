@@ -141,9 +141,10 @@ def _table(glance: _Glance, mapping: TitleMapping | None = None) -> str:
         return "shipments"
     if by_name == "shipments" and {"from", "to", "quantity"} <= lines:
         return "shipments"
-    banded = card & {"min_charge", "from_quantity"} and card & {"unit_cost", "cost_per_km"}
-    priced = by_name == "rates" and card & {"to_km", "cost_per_km"}
-    if (banded or priced) and labels <= 2 and not {"from", "to"} <= lines and "city" not in lines:
+    banded = "min_charge" in card or card >= {"to_km", "from_quantity"}
+    banded |= by_name == "rates" and bool(card & {"to_km", "from_quantity", "cost_per_km"})
+    priced = banded and card & {"unit_cost", "cost_per_km"}
+    if priced and labels <= 2 and not {"from", "to"} <= lines and "city" not in lines:
         return "rates"
     return (by_name if by_name not in ("rates", "shipments") else "") or guessed_table(
         candidate.title, sheet

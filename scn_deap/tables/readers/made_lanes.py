@@ -88,7 +88,7 @@ def _computed_steps(
             ends = f"from {NODE_TABLES[first]} to {NODE_TABLES[second]}"
             text = f"no card is for the lanes {ends}. Add one, clear a card's leg, or list them."
             inputs.findings.error(pricing, text)
-    if not legs and not len(priced_ends) and not lost:
+    if not (legs or len(priced_ends) or lost or inputs.greenfield):
         inputs.findings.warn(pricing, "not used, as lanes are listed for every step.")
     if choice:
         return sorted([*legs, *lost]) if choice == "computed" else legs

@@ -22,9 +22,10 @@ from scn_deap.tables.vocabulary import groups
 CREDIT = "Towns: GeoNames (geonames.org), CC BY 4.0"
 # Of namesakes, the largest is taken if it has this many times the people of the next. Up to the
 # second ratio that is worth a warning. Within these km they are as good as one place.
-_LIKE_SIZE, _NO_RIVAL, _SAME_PLACE_KM = 5, 50, 25
-# A town's other names include old and rare ones, so under them it counts for less.
-_OTHER_NAME_WEIGHT = 0.2
+_LIKE_SIZE, _NO_RIVAL, _SAME_PLACE_KM = 3, 50, 25
+# A town's other names include old and rare ones, so under them it counts for less, and for less
+# again beside a city whose own name that is.
+_OTHER_NAME_WEIGHT, _BESIDE_A_CITY = 0.2, 0.25
 _SMALLEST, _CITY = 500, 15_000  # people; the package has a file for each
 _LETTERS = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})  # noqa: RUF001
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
@@ -95,7 +96,21 @@ def region_code(name: str) -> str:
     return _state_codes().get(plain(name), plain(name).upper())
 
 
-def locate(place: Place) -> Match:
+def learnt_regions(places: Iterable[Place]) -> dict[tuple[str, str], str]:
+    """GeoNames' code for each country and region, as the towns without a namesake show it.
+
+    Outside the US the package has no names of regions, but Toronto tells what 'ON' stands for.
+    """
+    codes: dict[tuple[str, str], set[str]] = {}
+    for place in places:
+        if place.region and (country := country_code(place.country)) not in ("", "US"):
+            found = _ranked(_index(country).get(plain(place.city), []))
+            if found and _lead(found)[0] >= _NO_RIVAL:
+                codes.setdefault((place.country, place.region), set()).add(found[0][0].admin1code)
+    return {key: own.pop() for key, own in codes.items() if len(own) == 1}
+
+
+def locate(place: Place, likely_region: str = "") -> Match:
     """By its US ZIP code, or else by its town. Raises Unplaced."""
     if "," in place.city and not place.region:
         city, _, rest = (part.strip() for part in place.city.partition(","))
@@ -115,7 +130,7 @@ def locate(place: Place) -> Match:
         raise Unplaced(
             "postcode", f"'{place.postcode}' {cause}. Give the city, or list it in a places table."
         )
-    return _by_town(place, country, region)
+    return _by_town(place, country, region, likely_region)
 
 
 def nearest_towns(latitude: Floats, longitude: Floats) -> list[Town]:
@@ -128,37 +143,47 @@ def nearest_towns(latitude: Floats, longitude: Floats) -> list[Town]:
     return [towns[int(pull.argmax())] for pull in pulls]
 
 
-def _by_town(place: Place, country: str, region: str) -> Match:
-    named = _index(country).get(plain(place.city), [])
-    within = [(town, weight) for town, weight in named if town.admin1code == region]
-    checked = bool(within and region) or (country == "US" and _is_state(region))
-    if checked:
-        own = [it for it in within if it[1] == 1 and it[0].population >= _CITY]
-        found = own or within
-    else:
-        found = named
-    if not found:
+def _by_town(place: Place, country: str, region: str, likely_region: str) -> Match:
+    named = _ranked(_index(country).get(plain(place.city), []))
+    within = [it for it in named if region and it[0].admin1code in (region, region.zfill(2))]
+    checked = bool(within) or (country == "US" and _is_state(region))
+    likely = [it for it in named if likely_region and it[0].admin1code == likely_region]
+    if not (found := within if checked else likely or named):
         if checked and (match := _by_post_office(place.city, region)):
             return match
         raise Unplaced("city", _unknown(place, [town for town, _ in named], country, region))
-    found = sorted(found, key=lambda it: -it[0].population * it[1])
-    (best, *others), size = [it[0] for it in found], [max(t.population, 1) * w for t, w in found]
-    rivals = [at for at, town in enumerate(others, 1) if _km(best, town) > _SAME_PLACE_KM]
-    lead = size[0] / size[rivals[0]] if rivals else np.inf
-    ignored = f" The region '{place.region}' is not known." * bool(region and not checked)
+    best, (lead, rivals) = found[0][0], _lead(found)
+    ignored = f" The region '{place.region}' is not known." * bool(
+        region and not (checked or likely)
+    )
     if lead < _LIKE_SIZE:
-        choices = _described([best, *(found[at][0] for at in rivals)])
-        more = "country" if not country else "state" if country == "US" and not checked else ""
+        more = "" if checked else "its region, or " if country else "its country, or "
         raise Unplaced(
             "city",
-            f"'{place}' fits several towns: {choices}.{ignored} Give "
-            + f"its {more}, or " * bool(more)
-            + "its latitude and longitude, here or in a places table.",
+            f"'{place}' fits several towns: {_described([best, *rivals])}.{ignored} Give {more}"
+            "its latitude and longitude, here or in a places table.",
         )
-    doubt = ""
-    if lead < _NO_RIVAL or (rivals and ignored):
-        doubt = f"taken for {_described([best])}, and not {_described([found[rivals[0]][0]])}."
-    return Match(best.latitude, best.longitude, doubt and doubt + ignored)
+    if not checked and _km(best, named[0][0]) > _SAME_PLACE_KM:
+        rivals = [named[0][0]]
+    elif lead >= _NO_RIVAL and not ignored:
+        rivals = []
+    doubt = f"taken for {_described([best])}, and not {_described(rivals[:1])}.{ignored}"
+    return Match(best.latitude, best.longitude, doubt * bool(rivals))
+
+
+def _ranked(named: Sequence[tuple[Town, float]]) -> list[tuple[Town, float]]:
+    """Towns with the weight of a name, as towns with their claim to it. The strongest first."""
+    has_city = any(weight == 1 and town.population >= _CITY for town, weight in named)
+    other = _BESIDE_A_CITY if has_city else 1.0
+    claims = [(it, max(it.population, 1) * (w if w == 1 else w * other)) for it, w in named]
+    return sorted(claims, key=lambda pair: -pair[1])
+
+
+def _lead(ranked: Sequence[tuple[Town, float]]) -> tuple[float, list[Town]]:
+    """The first one's claim over that of the next elsewhere, and all that are elsewhere."""
+    (best, claim), *others = ranked
+    rivals = [it for it in others if _km(best, it[0]) > _SAME_PLACE_KM]
+    return claim / rivals[0][1] if rivals else np.inf, [town for town, _ in rivals]
 
 
 def _unknown(place: Place, elsewhere: Sequence[Town], country: str, region: str) -> str:
@@ -176,10 +201,12 @@ def _unknown(place: Place, elsewhere: Sequence[Town], country: str, region: str)
 
 
 def _described(towns: Iterable[Town]) -> str:
-    texts = [
-        f"{t} ({t.population:,} people, at {t.latitude:.2f}, {t.longitude:.2f})" for t in towns
-    ]
-    return listing(texts, 4)
+    def text(town: Town) -> str:
+        region = f"region {town.admin1code}, " * town.admin1code.isdecimal()
+        where = f"{town.latitude:.2f}, {town.longitude:.2f}"
+        return f"{town} ({region}{town.population:,} people, at {where})"
+
+    return listing(list(map(text, towns)), 4)
 
 
 def _km(one: Town, other: Town) -> float:

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from scn_deap.errors import InputError, listing
+from scn_deap.model.arrays import Ints
 from scn_deap.model.network import Echelon
 from scn_deap.tables.cells.column import Column
 from scn_deap.tables.cells.table import Table
@@ -19,6 +20,7 @@ from scn_deap.tables.records.gazetteer import (
     Place,
     Unplaced,
     country_code,
+    learnt_regions,
     locate,
     plain,
     region_code,
@@ -32,13 +34,21 @@ def with_coordinates(
     tables: Mapping[Echelon, Table], inputs: Inputs, country: str, needed: bool
 ) -> dict[Echelon, Table]:
     """From the places table, or else the gazetteer. Unless `needed`, a fault is a warning."""
-    finder = _Finder(inputs, country, needed)
+    unplaced = (table.only(_unplaced(table)) for table in tables.values())
+    regions = learnt_regions({place for table in unplaced for place in _places(table, country)})
+    finder = _Finder(inputs, country, needed, regions)
     located = {echelon: finder.located(table) for echelon, table in tables.items()}
     if counts := [f"{count:,} {source}" for source, count in finder.found.items()]:
         credit = f" {CREDIT}." * ("in the gazetteer" in finder.found)
         doubtful = f", of which {finder.doubts:,} doubtful" * bool(finder.doubts)
         inputs.findings.notes.append(f"Places found: {listing(counts)}{doubtful}.{credit}")
     return located
+
+
+def _unplaced(table: Table) -> Ints:
+    """The rows that name a place, and have no coordinates."""
+    named = ~(table.blank("city") & table.blank("postcode"))
+    return np.flatnonzero(named & table.blank("latitude") & table.blank("longitude"))
 
 
 def _places(table: Table, country: str) -> list[Place]:
@@ -57,20 +67,20 @@ def _key(place: Place) -> Place:
 
 
 class _Finder:
-    def __init__(self, inputs: Inputs, country: str, needed: bool) -> None:
+    def __init__(
+        self, inputs: Inputs, country: str, needed: bool, regions: Mapping[tuple[str, str], str]
+    ) -> None:
         self.findings, self.country, self.needed = inputs.findings, country, needed
         self.found: Counter[str] = Counter()
-        self.doubts, self._locate = 0, cache(locate)
+        self.doubts, self._locate, self._regions = 0, cache(locate), regions
         self._faults: set[Place] = set()
-        # The rows of the places table, by their postcode or else their city.
+        # The rows of the places table, by their postcode and by their city.
         self._listed: dict[str, list[tuple[Place, Match]]] = {}
         if table := inputs.optional("places"):
             self._list(table)
 
     def located(self, table: Table) -> Table:
-        named = ~(table.blank("city") & table.blank("postcode"))
-        rows = np.flatnonzero(named & table.blank("latitude") & table.blank("longitude"))
-        if not len(rows):
+        if not len(rows := _unplaced(table)):
             return table
         blank = np.full(len(table), "", dtype=object)
         columns = {name: table.columns.get(name, Column(name, blank)) for name in COORDINATES}
@@ -96,19 +106,19 @@ class _Finder:
                 text = "this place is listed above with other coordinates. Keep one."
                 self.findings.error(table.where("latitude", row), text)
             rows.append((place, match))
+            if place.postcode and place.city:
+                self._listed.setdefault(place.city, []).append((place, match))
 
     def _in_table(self, place: Place) -> Match | None:
         """The row that agrees in most columns, and differs in none that both fill."""
         key, fits = _key(place), dict[int, set[Match]]()
         rows = [row for it in (key.postcode, key.city) if it for row in self._listed.get(it, ())]
-        if not rows and key.postcode == "":
-            rows = [
-                row for some in self._listed.values() for row in some if row[0].city == key.city
-            ]
         for other, match in rows:
             shared = [a == b for a, b in zip(key, other, strict=True) if a and b]
             if all(shared):
-                fits.setdefault(len(shared) + bool(other.postcode), set()).add(match)
+                fits.setdefault(len(shared) + bool(other.postcode and key.postcode), set()).add(
+                    match
+                )
         if fits and len(fits[max(fits)]) > 1:
             raise Unplaced("city", f"'{place}' fits several rows of places. Say more of it.")
         return fits[max(fits)].pop() if fits else None
@@ -116,9 +126,12 @@ class _Finder:
     def _match(self, place: Place, table: Table, row: int) -> Match | None:
         if place in self._faults:
             return None
+        likely_region = self._regions.get((place.country, place.region), "")
+        if len(self._faults) > _SHOWN and not self.needed:
+            return None
         try:
             listed = self._in_table(place)
-            match = listed or self._locate(place)
+            match = listed or self._locate(place, likely_region)
         except Unplaced as fault:
             self._report(place, table.where(fault.args[0], row), fault.args[1])
             return None
