@@ -266,3 +266,8 @@ def test_miles_in_titles_and_changes(folder):
     assert (network.distance_unit, network.service_km) == ("mi", pytest.approx(80.4672))
     assert costs(network)["B", "Y"] == pytest.approx(2 * 69.093 / 60, rel=1e-4)
     assert "within 50 mi" in bottleneck(network)
+
+
+def test_names_that_differ_by_a_full_stop_are_named(folder):
+    _, warnings = read_network(folder(shipments="from,to,product,quantity|A,X,tea,1|A,Y,tea.,2"))
+    assert any("row 3, column 'product': 'tea.' and 'tea' look alike" in it for it in warnings)

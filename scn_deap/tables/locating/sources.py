@@ -68,7 +68,8 @@ def find_sources(
         if not mapped and (table := next((it.table for it in named.values()), "")) in RECORD_TABLES:
             # Earlier releases read a sheet of rates as lanes, and left the others out.
             sheet = candidate.glance()
-            named = named if sheet is None or holds_records(table, sheet) else {}
+            unknown = sheet and len(sheet.cells) and not holds_records(table, sheet)
+            named = {} if unknown else named
             findings.dispensable += [Meaning(candidate.names[0], "", IGNORE)] * bool(named)
         for title, (table, part, rank) in named.items():
             meanings = mapping.meanings(candidate.names, title, [n.table for n in named.values()])

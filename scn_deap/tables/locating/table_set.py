@@ -149,7 +149,8 @@ def _place_tables(inputs: Inputs, has_shipments: bool) -> tuple[dict[Echelon, Ta
             continue
         if (table := inputs.table(name, ["name"], read_as=kind)) is None:
             if needed and name not in inputs:
-                inputs.missing(kind)
+                empty = inputs.label("shipments")
+                inputs.missing(kind, empty and f", or rows to {empty}")
             complete &= name not in inputs and not needed
         elif needed and not len(table):
             inputs.findings.error(table.label, _NO_ROWS)

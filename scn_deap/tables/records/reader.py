@@ -20,6 +20,7 @@ from scn_deap.tables.readers.products import ProductTables
 from scn_deap.tables.readers.settings import NetworkSettings
 from scn_deap.tables.records.groups import Members, groups_table, members_of
 from scn_deap.tables.records.rates import read_cards
+from scn_deap.tables.records.routes import warn_of_twins
 from scn_deap.tables.records.shipments import Lines, orders_of, read_lines
 from scn_deap.tables.records.span import read_span
 from scn_deap.tables.records.tariff import Tariff
@@ -93,11 +94,11 @@ def _by_group(
     if not (by_group or tables.routes):
         return tables, None
     if table is None:
-        from_lines = tables.routes and tables.routes.give_demand
-        names = names_used(
-            tables.routes.rows.tables if tables.routes and from_lines else [demand.orders],
-            "product",
-        )
+        if tables.routes and tables.routes.give_demand:
+            warn_of_twins(tables.routes.rows, "product", "products")
+            names = names_used(tables.routes.rows.tables, "product")
+        else:
+            names = names_used([demand.orders], "product")
         ones = np.ones(len(names))
         return tables, Members(names, ones, ones * 0, np.arange(len(names)), ones, names)
     table = without_totals(table, lambda _: False)

@@ -16,7 +16,7 @@ from scn_deap.tables.cells.table import Table
 from scn_deap.tables.readers.nodes import Nodes
 from scn_deap.tables.records.gazetteer import Place, plain, region_code
 from scn_deap.tables.records.places import COORDINATES
-from scn_deap.tables.vocabulary import ECHELONS, MOST_RETAILERS, fold
+from scn_deap.tables.vocabulary import ECHELONS, MOST_RETAILERS, fold, key
 
 _WHERE = (*Place._fields, *COORDINATES)
 
@@ -42,6 +42,20 @@ def texts_in(rows: Rows, column: str) -> tuple[list[str], Ints]:
         found = [number.setdefault(tidy(text), (len(number), text))[0] for text in texts]
         parts.append(np.array(found, np.int64)[codes])
     return [text for _, text in number.values()], np.concatenate(parts)
+
+
+def warn_of_twins(rows: Rows, column: str, kind: str) -> None:
+    """Where no table lists the names, a stray full stop would make a new one."""
+    (names, codes), first = texts_in(rows, column), dict[str, str]()
+    twins = [at for at, name in enumerate(names) if first.setdefault(key(name), name) != name]
+    for at in twins[:1]:
+        table, row = rows.locate(int((codes == at).argmax()))
+        more = f", as are {len(twins) - 1:,} more such pairs" * (len(twins) > 1)
+        table.reading.findings.warn(
+            table.where(column, row),
+            f"'{names[at]}' and '{first[key(names[at])]}' look alike, but are read as two {kind}"
+            f"{more}. If they are one, spell them the same.",
+        )
 
 
 def read_routes(
@@ -70,6 +84,7 @@ def read_routes(
     place, new = _place_numbers(rows), np.flatnonzero((retailer < 0) & ~at_site & ~blank)
     added: list[str] = []
     if len(new) and give_demand:
+        warn_of_twins(rows, "to", "retailers")
         added, which = _new_retailers(rows, new, names, codes, place)
         retailer[new] = len(known) + which
     if len(new) and known:
