@@ -127,7 +127,9 @@ def _remarks(network: "Network", found: Sequence["Outage"]) -> list[str]:
         remarks.append(f"These are the worst {MOST_ROWS} of {len(found):,} sites.")
     if network.lost_sale_cost is not None:
         remarks.append(f"Lost sales count at {price_text(network.lost_sale_cost, network.units)}.")
-    if any(one.added_cost < 0 < one.lost_sales for one in found):
+    if network.objective == "profit":
+        remarks.append("Added cost includes the revenue that is lost.")
+    elif any(one.added_cost < 0 < one.lost_sales for one in found):
         remarks.append(
             "Added cost can be negative, since goods that are not delivered cost nothing."
         )
