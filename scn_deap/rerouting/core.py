@@ -49,9 +49,12 @@ QUICK = Effort(whole_size=300, nodes=20, sources=4, cores=(40,), dives_first=Fal
 GAP = 2e-4
 """No smaller share of the cost is sought."""
 _GAUSSIAN_SLACK = 1e-6
-_MOST_CORE_SIZE = 1200
+_MOST_CORE_SIZE = 4000
+"""For one period. A source that holds for several is far harder to decide."""
+_CORE_RETAILERS = 400
+"""`Effort.cores` counts for each so many retailers."""
 _MANY_ORDERS = 1000
-"""With more, a full dive is slow, and a core problem keeps the orders that are settled."""
+"""With more, a core problem keeps the settled ones. With more retailers, a dive is slow."""
 _LEAN = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_allow_restart": False,
@@ -120,14 +123,16 @@ class Rounding:
             return self._best
         bound, top = objectives(network, demand, self._rough)
         top = min(top, self._level)
-        if base and not network.split_sourcing:
+        may_dive = len(network.demand) <= _MANY_ORDERS
+        if base and may_dive and not network.split_sourcing:
             self._dive(on_same_links(network, base, self._usable), self._router)
         if self._router.is_linear and self._cost_at(top) <= bound * (1 + GAP):
             return self._best
         if has_dived := effort.dives_first and len(demand.mean) <= _MANY_ORDERS:
             self._dive(None, self._router)
         for count in () if demand.uncertain else effort.cores:
-            if size_of(network, demand, core := self._core(self._relaxed, count)) > _MOST_CORE_SIZE:
+            core = self._core(self._relaxed, count * max(len(network.demand) // _CORE_RETAILERS, 1))
+            if size_of(network, demand, core) * math.sqrt(network.period_count) > _MOST_CORE_SIZE:
                 break
             self._solve(core, top, self._best if self._cost_at(top) < math.inf else None)
             if self._cost_at(top) < math.inf:
@@ -135,7 +140,7 @@ class Rounding:
             if count == effort.cores[-1] and (highest := self._solve(core, None, self._best)):
                 self._solve(core, min(top, level_within_reach(network, demand, highest)), highest)
                 return self._best
-        if not has_dived:
+        if not has_dived and (may_dive or self._cost_at(top) == math.inf):
             self._dive(None, self._router, 0 if demand.uncertain else effort.nodes)
         return self._best
 
@@ -182,10 +187,17 @@ class Rounding:
         core = replace(self._problem, within=replace(self._problem.within, arcs=arcs))
         if len(model.most_order) <= _MANY_ORDERS:
             return core
-        is_settled = deliveries(model, relaxed.values) >= model.most_order * (1 - 1e-9)
-        is_settled[order[np.bincount(customer, kept)[customer[link]] > 1]] = False
-        least = np.where(is_settled, model.most_order, model.least_order)
-        return replace(core, deliveries=(least, model.most_order))
+        delivered, least, most = (
+            deliveries(model, relaxed.values),
+            model.least_order,
+            model.most_order,
+        )
+        has_choice = np.isin(
+            np.arange(len(most)), order[np.bincount(customer, kept)[customer[link]] > 1]
+        )
+        is_full = ~has_choice & (delivered >= most * (1 - 1e-9))
+        is_unserved = ~has_choice & (delivered <= 0)
+        return replace(core, deliveries=(np.where(is_full, most, least), most * ~is_unserved))
 
 
 def _by_regret(link: Ints, customer: Ints, order: Ints, price: Floats, amounts: Floats) -> Ints:
