@@ -27,6 +27,13 @@ class Freight(NamedTuple):
         """By which share the model exceeds what was paid; NaN if nothing was."""
         return self.model / self.paid - 1 if self.paid > 0 else np.nan
 
+    @property
+    def against_paid(self) -> str:
+        """Such as '1.8% below'."""
+        if not round(self.miss, 3):
+            return "within 0.1% of"
+        return f"{abs(self.miss):.1%} {'above' if self.miss > 0 else 'below'}"
+
 
 class Books(NamedTuple):
     """The quantities that are not compared have no lane in the model, or no cost in the records."""
@@ -63,8 +70,7 @@ def verdict(network: Network, found: Books) -> str:
     model = units.money(amount(total.model))
     text = f"As shipped over {units.horizon(found.periods)}, the model's freight is {model}"
     if total.paid > 0:
-        side = "above" if total.miss > 0 else "below"
-        text += f": {abs(total.miss):.1%} {side} the {units.money(amount(total.paid))} paid"
+        text += f": {total.against_paid} the {units.money(amount(total.paid))} paid"
     left = {"on no lane of the model": found.without_lane, "without a cost": found.without_cost}
     parts = [f"{units.quantity(amount(size))} {why}" for why, size in left.items() if size]
     return f"{text}." + f" That leaves out {' and '.join(parts)}." * bool(parts)

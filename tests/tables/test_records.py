@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from scn_deap import Settings
+from scn_deap.cli import main
 from scn_deap.model.as_shipped import books
 from scn_deap.model.diagnosis import bottleneck
 from scn_deap.rerouting.baseline import price_baseline
@@ -271,3 +272,19 @@ def test_miles_in_titles_and_changes(folder):
 def test_names_that_differ_by_a_full_stop_are_named(folder):
     _, warnings = read_network(folder(shipments="from,to,product,quantity|A,X,tea,1|A,Y,tea.,2"))
     assert any("row 3, column 'product': 'tea.' and 'tea' look alike" in it for it in warnings)
+
+
+def test_a_blank_rate_among_filled_ones_is_doubted(folder):
+    _, warnings = read_network(folder(rates="to_km,unit_cost,min_charge|200,,25|,2,25"))
+    assert any("row 2, column 'unit_cost': blank" in it for it in warnings)
+
+
+def test_the_report_has_the_books_in_miles_and_the_run_reloads(folder, tmp_path, capsys):
+    path, out = folder(rates="Up to (miles),unit_cost|1000,2"), tmp_path / "run"
+    flags = ["--within", "100mi", "--service", "100%", "--method", "exact", "--workers", "1"]
+    assert main(["run", str(path), *flags, "--out", str(out)]) == 0
+    summary = " ".join(capsys.readouterr().out.split())
+    assert "the model is 50.0% above the 160 paid" in summary
+    assert "from within 100 mi" in summary
+    assert "Does the model match the freight" in (out / "report.html").read_text()
+    assert_same(read_network(out / "network")[0], read_network(path, ["service_km=100mi"])[0])

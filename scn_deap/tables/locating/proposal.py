@@ -144,7 +144,8 @@ def _table(glance: _Glance, mapping: TitleMapping | None = None) -> str:
     banded = "min_charge" in card or card >= {"to_km", "from_quantity"}
     banded |= by_name == "rates" and bool(card & {"to_km", "from_quantity", "cost_per_km"})
     priced = banded and card & {"unit_cost", "cost_per_km"}
-    if priced and labels <= 2 and not {"from", "to"} <= lines and "city" not in lines:
+    by_lane = "city" in lines or (labels > 1 and {"from", "to"} <= lines)
+    if priced and labels <= 2 and not by_lane:
         return "rates"
     return (by_name if by_name not in ("rates", "shipments") else "") or guessed_table(
         candidate.title, sheet

@@ -82,12 +82,20 @@ def read_cards(tables: Sequence[Table]) -> list[Card]:
         for table in tables
         for row in range(len(table))
     ]
+    unrated = np.concatenate([it.blank("unit_cost") & it.blank("cost_per_km") for it in tables])
     keys, card = numbered(list(zip(names, leg.tolist(), strict=True)))
     cards = []
     for number, (_, own_leg) in enumerate(keys):
         at = np.flatnonzero(card == number)
         own = {name: values[at] for name, values in found.items()}
         _check_bands(rows, at, own)
+        if (flat := unrated[at] & (own["min_charge"] > 0)).any() and not unrated[at].all():
+            table, row = rows.locate(int(at[flat.argmax()]))
+            table.reading.findings.doubt(
+                table.where(next(it for it in CHARGES if it in table.columns), row),
+                "blank, unlike other rows of its card, so any quantity goes for the min_charge. "
+                "If that is meant, type 0.",
+            )
         bands, band = np.unique(own.pop("to_km"), return_inverse=True)
         table, last = rows.locate(int(at[band.argmax()]))
         rate, _ = own.pop("unit_cost"), own.pop("from_km")

@@ -20,8 +20,7 @@ def freight_paid(_: Recommendation, plan: PricedPlan) -> Answer | None:
         Column(units.money_label("Paid"), MONEY, [row.paid for row in rows]),
         Column("Difference", SHARE, [row.miss if row.paid > 0 else None for row in rows]),
     ]
-    side = "above" if total.miss > 0 else "below"
-    headline = f"the model is {abs(total.miss):.1%} {side} the {cost_text(total.paid, units)} paid"
+    headline = f"the model is {total.against_paid} the {cost_text(total.paid, units)} paid"
     details = [verdict(network, found)]
     if abs(total.miss) > CLOSE_ENOUGH:
         details.append("Today's cost and every saving rest on these rates, so mend them first.")
