@@ -58,7 +58,7 @@ def test_flags_override_the_config(scn, tmp_path):
         (("--config", "absent.toml"), "absent.toml cannot be read"),
         (("--time-limit", "nan"), "--time-limit: 'nan'"),
         (("--operators", "real"), "--operators does not apply"),
-        (("--within", "50 miles"), "--within: '50 miles'"),
+        (("--within", "2 hours"), "--within: '2 hours'"),
         (("--workers", 0), "--workers: '0'"),
         (("--workers", 2, "--hostfile", "f"), "only one of"),
         (("--method", "exact", "--workers", 2), "one process"),

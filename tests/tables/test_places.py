@@ -62,6 +62,16 @@ def test_typed_coordinates_go_first_and_then_the_places_table(tmp_path):
     assert loaded.latitude[1:].tolist() == [41, 42, 43]
 
 
+def test_a_country_that_was_a_mere_heading_refuses_no_network(tmp_path):
+    tables = rows_of(
+        dcs="name,city|A,Paris",
+        retailers="name,demand|X,1",
+        lanes="from,to,cost|A,X,1",
+        settings="setting,value|Country,our home market",
+    )
+    assert len(read_network(save_csv(tmp_path, tables))[0].lane_to) == 1
+
+
 def test_other_towns_show_what_a_region_stands_for(tmp_path):
     retailers = "name,demand,city,province,country|X,1,Halifax,NS,CA|Y,1,Windsor,NS,CA"
     loaded, (warning,) = read_network(network(tmp_path, retailers))

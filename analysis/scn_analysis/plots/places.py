@@ -24,20 +24,23 @@ _FAINT = "#6B7885"
 def plot_places(network: Network, found: Mapping[tuple[float, float], bool]) -> Figure:
     """`found` has the places that were looked up by name, and whether each is in doubt."""
     places = np.column_stack([network.longitude, network.latitude])
-    if not (located := np.isfinite(places).all(axis=1)).any():
+    located = np.isfinite(places.sum(axis=1))
+    if not located.any():
         raise NothingToPlotError("No site or retailer has a place. Give cities or coordinates.")
     layout, first = places_layout(places), network.site_count
     title = f"{located.sum():,} of {len(places):,} sites and retailers have a place"
     figure, axes, taken = map_figure(layout, title, network.distance_unit)
     points = layout.points
-    axes.scatter(*points[first:].T, _areas(network), BLUE, alpha=0.6, lw=0, label="Retailer")
+    axes.scatter(*_xy(points[first:]), _areas(network), BLUE, alpha=0.6, lw=0, label="Retailer")
     for echelon, marker in _MARKERS.items():
         if len(own := points[network.nodes(echelon)]):
             label = capitalised(KINDS[echelon])
-            axes.scatter(*own.T, 36, "white", marker=marker, ec=INK, label=label, zorder=4)
+            axes.scatter(*_xy(own), 36, "white", marker=marker, ec=INK, label=label, zorder=4)
     doubtful = np.flatnonzero([found.get((north, east), False) for east, north in places.tolist()])
     if len(doubtful):
-        axes.scatter(*points[doubtful].T, 160, "none", ec=RED, lw=1.5, label="In doubt", zorder=5)
+        axes.scatter(
+            *_xy(points[doubtful]), 160, "none", ec=RED, lw=1.5, label="In doubt", zorder=5
+        )
     named = [at for at in dict.fromkeys([*doubtful.tolist(), *range(first)]) if located[at]]
     _name(axes, [network.names[at] for at in named], points[named], taken)
     figure.legend(loc="lower center", ncols=5, frameon=False)
@@ -56,18 +59,22 @@ def plot_siting(network: Network, siting: Siting, title: str) -> Figure:
     if layout.has_scale and not dense:
         ends = np.stack([retailers, sites[siting.source]], axis=1)
         axes.add_collection(LineCollection(list(ends), colors=colours, linewidths=0.5, alpha=0.5))
-    axes.scatter(*retailers.T, _areas(network), colours, alpha=0.7, lw=0)
+    axes.scatter(*_xy(retailers), _areas(network), colours, alpha=0.7, lw=0)
     for kept, marker, label in ((False, "*", "New DC"), (True, "s", "DC of today")):
         if (own := np.array([centre.kept == kept for centre in centres])).any():
             size = 70 if kept else 230
             axes.scatter(
-                *sites[own].T, size, palette[own].tolist(), marker=marker, ec=INK, zorder=5
+                *_xy(sites[own]), size, palette[own].tolist(), marker=marker, ec=INK, zorder=5
             )
             axes.scatter([], [], size, "white", marker=marker, ec=INK, label=label)
     axes.scatter([], [], 40, GREY, label="Retailer, by its demand")
     _name(axes, [centre.name for centre in centres], sites, taken)
     figure.legend(loc="lower center", ncols=3, frameon=False)
     return figure
+
+
+def _xy(points: Floats) -> tuple[Floats, Floats]:
+    return points[:, 0], points[:, 1]
 
 
 def _areas(network: Network) -> Floats:

@@ -79,7 +79,7 @@ def lay_out(inputs: Inputs, has_rate: bool, settings: NetworkSettings) -> Tables
             inputs.findings.raise_errors()
         routes, retailers = read_routes(shipments, Nodes(places), own, has_sites, not is_typed)
         demand = DemandTables(retailers, demand.orders if demand else _no_orders(shipments))
-    if not is_typed or settings.country or settings.plan_by == "group":
+    if not is_typed or settings.plan_by == "group":
         inputs.findings.dispensable.clear()  # as it was made for what such titles mean here
     if demand:
         places[Echelon.RETAILER] = demand.retailers
