@@ -56,7 +56,7 @@ def map_layout(run: Run) -> MapLayout | None:
 def places_layout(places: Floats, pairs: Ints | None = None) -> MapLayout:
     """For rows of longitude and latitude, with lanes between `pairs` of them. It has no colours."""
     pairs = np.empty((0, 2), np.int64) if pairs is None else pairs
-    located = np.isfinite(places).all(axis=1)
+    located = np.isfinite(places.sum(axis=1))
     places = np.where(located[:, None], places, np.nan)
     ends = places[pairs[:, 0]], places[pairs[:, 1]]
     projection = fitted_projection(places[located], *ends)

@@ -102,10 +102,8 @@ def orders_of(
 ) -> Table:
     """A demand table: the mean and the deviation for a period, or the demand of each."""
     to_retailer, span = lines.end >= nodes.site_count, lines.span
-    end, product, period, quantity, revenue = (
-        it[to_retailer]
-        for it in (lines.end, lines.product, span.period, lines.quantity, lines.revenue)
-    )
+    end, product, period = (it[to_retailer] for it in (lines.end, lines.product, span.period))
+    quantity, revenue = lines.quantity[to_retailer], lines.revenue[to_retailer]
     first, order = _groups(end, product + 1, period * (span.times is not None))
     shipments = rows.tables[0]
     check_count(shipments.label, len(first), MOST_ORDERS, "rows of demand", "Plan by group.")
