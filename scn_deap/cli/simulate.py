@@ -77,7 +77,7 @@ def _overall(result: "Simulation", seed: int | None) -> list[str]:
     missed = round(result.chance_of_missing * count)
     service, meaning = "service", ""
     if result.service_km is not None:
-        service = f"of demand {within_km(result.service_km)}"
+        service = f"of demand {within_km(result.service_km, result.distance_unit)}"
         meaning = (
             "The plan delivers all mean demand. What follows is the fill rate: the share of "
             "varying demand that these deliveries meet, from however far they come."

@@ -207,7 +207,7 @@ def compare(
 def service_meaning(run: Run) -> str:
     """What a run's service level is a share of."""
     if (km := run.network.service_km) is not None:
-        return f"the share of demand {within_km(km)}"
+        return f"the share of demand {within_km(km, run.network.distance_unit)}"
     if ends := run.network.co2_range:
         return f"the share of the way from {amount(ends[0])} to {amount(ends[1])} of CO2"
     varies = run.settings.demand == "gaussian" and run.network.demand_sd.any()

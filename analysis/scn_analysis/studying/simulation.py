@@ -60,6 +60,7 @@ class Simulation:
     capacity: CapacityOutcome | None = None
     periods: tuple[str, ...] = ()
     safety_stock: bool = False
+    distance_unit: str = "km"
 
     @property
     def chance_of_missing(self) -> float:
@@ -120,6 +121,7 @@ def simulate(
         _capacity(network, chosen) if history else None,
         network.periods.names if network.periods else (),
         bool(network.inventory_rate[network.lead_time > 0].any()),
+        network.distance_unit,
     )
 
 
