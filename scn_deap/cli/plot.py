@@ -40,7 +40,7 @@ def plot(
     ] = None,
     suffix: Annotated[str, typer.Option("--format", metavar="png|svg")] = "png",
     plan: Annotated[
-        int | None, typer.Option(metavar="N", help="Draw this plan's flows, not the chosen one's.")
+        int | None, typer.Option(metavar="N", help="Draw this plan's flows, not the report's.")
     ] = None,
     product: Annotated[
         str | None, typer.Option(metavar="NAME", help="Draw the flows of this product alone.")
@@ -77,6 +77,7 @@ def _figures(
     preferences: dict[str, Any],
 ) -> dict[str, "Figure"]:
     from scn_analysis import Choice, load_run, plots, select
+    from scn_analysis.choosing.leading import leading_plan
 
     run = load_run(folder)
 
@@ -87,7 +88,7 @@ def _figures(
         return chosen
 
     def shown() -> int:
-        return choice().plan if plan is None else plan
+        return leading_plan(run, choice()) if plan is None else plan
 
     drawers = {
         "front": lambda: plots.plot_front(run, choice()),

@@ -21,6 +21,10 @@ FLAGS = [
 ]
 
 
+def is_local(url):
+    return url.startswith("file:") and url.partition("#")[0].endswith(".html")
+
+
 @pytest.fixture(scope="module")
 def browser():
     found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
@@ -36,7 +40,7 @@ def visit(browser):
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda sent: sent.url.endswith("/report.html") or faults.append(sent.url))
+    page.on("request", lambda sent: is_local(sent.url) or faults.append(sent.url))
 
     def open_report(path, width=1280):
         page.set_viewport_size({"width": width, "height": 900})

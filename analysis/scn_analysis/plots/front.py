@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from scn_analysis.breakdown import full_revenue, shown_parts
 from scn_analysis.caveats import Caveats
 from scn_analysis.choosing.alternatives import Alternative, non_dominated
+from scn_analysis.choosing.leading import leading_plan
 from scn_analysis.choosing.result import Choice
 from scn_analysis.explaining.priced import PricedPlan, priced_baseline
 from scn_analysis.plots.style import (
@@ -32,8 +33,10 @@ from scn_analysis.wording import (
 )
 from scn_deap.model.arrays import Floats
 from scn_deap.model.units import Units
-from scn_deap.store.run import Run
+from scn_deap.store.run import Bound, Run
 from scn_deap.text import printable
+
+LEVEL_MARGIN, WEAKEST_BOUND = 0.01, 0.25
 
 
 def plot_front(run: Run, choice: Choice | None = None) -> Figure:
@@ -51,14 +54,17 @@ def plot_front(run: Run, choice: Choice | None = None) -> Figure:
     for shown, colour, label in kinds:
         if shown.any():
             axes.plot(service[shown], cost[shown], "o", ms=3.5, color=colour, label=label)
-    if bounds := [bound for bound in run.bounds if np.isfinite(bound.lower_bound)]:
+    if bounds := bounds_in_view(run):
         level, least = np.array(bounds).T
         label = f"Proven {'upper' if for_profit else 'lower'} bounds"
         axes.plot(level, start + sign * least, "_", ms=7, color=GREEN, label=label, zorder=1.5)
     if choice:
-        circle(axes, choice.level, cost[choice.plan - 1], choice_label(choice))
-    if choice and (fuzzy := choice.fuzzy).plan != choice.plan:
-        label = choice_label(fuzzy, "Second opinion")
+        lead = choice.options[leading_plan(run, choice) - 1]
+        role = "Chosen" if lead.plan == choice.plan else "Recommended"
+        label = f"{role}: plan {lead.plan}, {_figures(lead, network, network.units)}"
+        circle(axes, lead.level, cost[lead.plan - 1], label)
+    if choice and (fuzzy := choice.fuzzy).plan != lead.plan:
+        label = choice_label(fuzzy, "Second opinion" if choice.lost_sales else "Compromise")
         axes.plot(
             fuzzy.level,
             cost[fuzzy.plan - 1],
@@ -95,6 +101,18 @@ def plot_costs(run: Run) -> Figure:
     if parts.any():
         figure.legend(loc="outside right center", frameon=False, reverse=True)
     return figure
+
+
+def bounds_in_view(run: Run) -> list[Bound]:
+    """Those near the plans. One at a far level, or a very weak one, would stretch the axes."""
+    cost, level = front_points(run)
+    least = cost.min() - max(np.ptp(cost), WEAKEST_BOUND * cost.min())
+    return [
+        bound
+        for bound in run.bounds
+        if least <= bound.lower_bound < np.inf
+        and level.min() - LEVEL_MARGIN <= bound[0] <= level.max() + LEVEL_MARGIN
+    ]
 
 
 def front_points(run: Run) -> Floats:

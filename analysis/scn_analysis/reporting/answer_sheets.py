@@ -13,8 +13,8 @@ from scn_analysis.reporting.columns import (
     SHARE,
     TEXT,
     Column,
+    distance_column,
     joined,
-    known,
     quantity_style,
 )
 from scn_analysis.reporting.comparisons import key_plans, savings, side_by_side
@@ -106,7 +106,7 @@ def _cost_to_serve(recommendation: Recommendation) -> list[Column]:
     columns = [
         Column("Retailer", TEXT, network.names[network.site_count :]),
         Column("Served from", TEXT, served_from),
-        Column("km", KM, known(retailer_km(network, plan.flows))),
+        distance_column(network, retailer_km(network, plan.flows)),
         Column(
             flow_title("Delivered", units),
             quantity_style(recommendation),

@@ -30,7 +30,7 @@ from scn_analysis.wording import (
 from scn_deap.errors import listing
 from scn_deap.model.front import SERVICE_SLACK
 
-TOPICS = (freight_paid, profit, phases, short_periods, stock, inventory, co2, limits)
+TOPICS = (profit, phases, short_periods, stock, inventory, co2, limits)
 MOST_CHANGES = 6
 SERVING_RULE = (
     "A retailer bears the cost of its own lanes, and of each site and lane before them the share "
@@ -46,8 +46,10 @@ STOCK_RULE = (
 
 def answers(recommendation: Recommendation) -> list[Answer]:
     """Those that the run has something to say on."""
-    asked = _highest_service, _lost_sales, _against_today
-    on_topics = (topic(recommendation, recommendation.chosen) for topic in TOPICS)
+    asked = _compromise, _highest_service, _lost_sales, _against_today
+    plan = recommendation.chosen
+    of_plan = filter(None, (topic(recommendation, plan) for topic in TOPICS))
+    on_topics = freight_paid(recommendation, plan), *(it._replace(plan=plan.number) for it in of_plan)
     every = *(ask(recommendation) for ask in asked), *on_topics, _cost_to_serve(recommendation)
     found = filter(None, every)
     return [answer._replace(details=list(filter(None, answer.details))) for answer in found]
@@ -68,6 +70,20 @@ def figures(recommendation: Recommendation, plan: PricedPlan) -> str:
     if recommendation.against_co2:
         level = f"{co2_text(plan.co2 or 0.0)} of CO2 ({percent(plan.level)} of the possible cut)"
     return f"plan {plan.number}, {level} at {recommendation.worth(plan)}"
+
+
+def _compromise(recommendation: Recommendation) -> Answer | None:
+    if not (plan := recommendation.compromise):
+        return None
+    step, units = Step(plan, recommendation.chosen, recommendation.demand), recommendation.units
+    details = [
+        recommendation.who_misses_out(recommendation.run.front[recommendation.choice.plan - 1]),
+        f"That saves {cost_text(step.cost, units)} against plan {step.after.number}: "
+        f"{price_text(step.unit_cost, units)} unmet. It pays if a lost sale costs less than that.",
+    ]
+    question, sites = "What would serving less save?", recommendation.open_sites(plan)
+    headline = figures(recommendation, plan)
+    return Answer(question, "The fuzzy compromise", headline, details, plan.number, sites)
 
 
 def _highest_service(recommendation: Recommendation) -> Answer | None:
@@ -132,19 +148,25 @@ def _against_today(recommendation: Recommendation) -> Answer | None:
     answer = answer._replace(problems=info.get("problems", ()))
     if not today.delivered:
         return answer._replace(headline="no saving can be stated, as today's sites deliver nothing")
-    if recommendation.today_falls_short:
+    if step is None:
         served = today.delivered / recommendation.mean_demand
         why = f"today's network delivers {percent(served)} of demand, and every plan all of it"
         return answer._replace(headline=f"the costs do not compare, as {why}")
-    if step is None:
-        like = "emits as little CO2" if recommendation.against_co2 else "gives as much service"
-        return answer._replace(headline=f"no plan found {like} as today's network")
     details += [_closing(step), _site_changes(step), _moves(step)]
-    if recommendation.plan.level < today.level - SERVICE_SLACK:
-        worse = "emits more CO2" if recommendation.against_co2 else "gives less service"
-        details.append(f"The recommended plan {recommendation.plan.plan} {worse} than today.")
+    details.append(_like_today(recommendation, step))
     tables = list(filter(None, (savings_table(step), moves_table(step))))
     return answer._replace(headline=_saving(step), plan=step.after.number, tables=tables)
+
+
+def _like_today(recommendation: Recommendation, step: Step) -> str:
+    """A sentence on the cheapest plan that is as good as today, unless that is the step's."""
+    like = "emits as little CO2" if recommendation.against_co2 else "gives as much service"
+    if (plan := recommendation.like_today) is None:
+        return f"No plan found {like} as today's network."
+    saving = _saving(Step(step.before, plan, step.demand))
+    return f"Of the plans that match today, the cheapest is another: {saving}." * (
+        plan is not step.after
+    )
 
 
 def _saving(step: Step) -> str:
@@ -157,9 +179,11 @@ def _saving(step: Step) -> str:
         change = cost_text(abs(step.cost), plan.network.units)
         verdict = f"earns {change} {'more' if step.cost < 0 else 'less'}"
     if plan.network.co2_range and step.avoided:
-        return f"plan {plan.number} {verdict}, with {co2_text(step.avoided)} less CO2"
+        side = "less" if step.avoided > 0 else "more"
+        return f"plan {plan.number} {verdict}, with {co2_text(abs(step.avoided))} {side} CO2"
     if step.gain:
-        return f"plan {plan.number} {verdict}, with more service: {percent(plan.service_level)}"
+        side = "more" if step.gain > 0 else "less"
+        return f"plan {plan.number} {verdict}, with {side} service: {percent(plan.service_level)}"
     return f"plan {plan.number} {verdict} at the same service"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_deap.model.arrays import Floats
 from scn_deap.model.network import Network
+from scn_deap.model.units import KM_IN
 
 TEXT, COUNT, MONEY, SHARE, SCORE = "General", "0", "#,##0.00", "0.00%", "0.000"
 KM, FIGURE = "#,##0.0", "#,##0.00##"
@@ -24,6 +25,10 @@ class Column(NamedTuple):
 def known(values: Floats) -> Sequence[float] | Floats:
     """No cells if none is finite, which leaves the column out."""
     return values if np.isfinite(values).any() else []
+
+
+def distance_column(network: Network, km: Floats) -> Column:
+    return Column(network.distance_unit, KM, known(km / KM_IN[network.distance_unit]))
 
 
 def filled(columns: Sequence[Column]) -> list[Column]:

@@ -50,12 +50,13 @@ class Row(NamedTuple):
 
 def key_plans(recommendation: Recommendation) -> dict[PricedPlan, str]:
     """The plans that a decision is between, each once, with the reasons why it is among them."""
-    step, fuzzy = recommendation.from_today, recommendation.choice.second_opinion
+    like, fuzzy = recommendation.like_today, recommendation.choice.second_opinion
     roles = {
         "baseline": recommendation.today,
         "recommended": recommendation.chosen,
+        "compromise": recommendation.compromise,
         "second opinion": fuzzy and recommendation.priced[fuzzy.plan - 1],
-        "today's CO2" if recommendation.against_co2 else "today's service": step and step.after,
+        "today's CO2" if recommendation.against_co2 else "today's service": like,
         "least CO2" if recommendation.against_co2 else "highest service": recommendation.fullest,
     }
     plans = sorted({plan for plan in roles.values() if plan}, key=lambda plan: plan.number or 0)
@@ -142,7 +143,7 @@ def moves_table(step: Step) -> Table:
 
 
 def alternatives(recommendation: Recommendation) -> list[FrontPlan]:
-    """The recommended plan among the cheapest for round levels: two below it, all above.
+    """The chosen plan among the cheapest for round levels: two below it, all above.
 
     Where every plan serves everyone, the cheapest of all joins them.
     """
@@ -150,8 +151,9 @@ def alternatives(recommendation: Recommendation) -> list[FrontPlan]:
     plans = (
         cheapest_reaching(front, level) for level in (*ROUND_LEVELS, recommendation.fullest.level)
     )
-    numbers = sorted({chosen, *(plan.plan for plan in plans if plan)})
-    shown = numbers[max(numbers.index(chosen) - 2, 0) :]
+    fuzzy = recommendation.choice.plan
+    numbers = sorted({chosen, fuzzy, *(plan.plan for plan in plans if plan)})
+    shown = numbers[max(numbers.index(fuzzy) - 2, 0) :]
     cheapest = [1] * recommendation.run.network.serves_all
     return [front[number - 1] for number in sorted({*cheapest, *shown})]
 

@@ -51,7 +51,7 @@ def write_files(recommendation: Recommendation, folder: Path) -> None:
     write_text(folder / SELECTION, as_json(choice.to_json(), indent=2))
     save_figure(plot_front(run, choice), folder / "front.png")
     try:
-        save_figure(plot_map(run, choice.plan), folder / "map.png")
+        save_figure(plot_map(run, recommendation.plan.plan), folder / "map.png")
     except NothingToPlotError:
         remove(folder / "map.png")
     write_page(recommendation, folder / PAGE)

@@ -37,9 +37,11 @@ SCRIPTS = (
     "map.js",
     "diagram.js",
     "plan.js",
+    "finding.js",
     "tables.js",
     "periods.js",
     "serving.js",
+    "address.js",
     "page.js",
 )
 

@@ -10,6 +10,7 @@ import numpy as np
 from scn_analysis.breakdown import full_revenue, idle_sites, product_units, vehicle_use
 from scn_analysis.explaining.distances import distances
 from scn_analysis.explaining.priced import PricedPlan
+from scn_analysis.plots.front import bounds_in_view
 from scn_analysis.plots.style import PART_COLOURS
 from scn_analysis.reporting.map_data import map_data
 from scn_analysis.reporting.recommendation import Recommendation
@@ -61,11 +62,13 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
         "from": network.lane_from[lanes].tolist(),
         "to": network.lane_to[lanes].tolist(),
         "plans": _plans(recommendation),
-        "recommended": choice.plan - 1,
+        "recommended": recommendation.plan.plan - 1,
         "lostTitle": choice.lost_sales and choice.lost_sales.title,
         "fuzzy": choice.fuzzy.plan - 1,
         "today": today and (today.level, today.total_cost),
+        "todayCompares": recommendation.from_today is not None,
         "horizon": network.horizon,
+        "horizonText": recommendation.horizon,
         "periods": network.periods and network.periods.names,
         "revenue": full_revenue(run) if network.objective == "profit" else None,
         "co2Price": network.co2_price if network.co2_range else None,
@@ -75,7 +78,7 @@ def page_data(recommendation: Recommendation) -> dict[str, Any]:
         if network.keeps.any()
         else None,
         "missed": _changes(map(recommendation.missed, run.front)),
-        "bounds": [bound for bound in run.bounds if math.isfinite(bound.lower_bound)],
+        "bounds": bounds_in_view(run),
         "progress": _progress(run),
         "service": level_title(network),
         "levelWord": level_word(network),

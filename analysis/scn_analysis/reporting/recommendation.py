@@ -8,6 +8,7 @@ import numpy as np
 
 from scn_analysis import breakdown
 from scn_analysis.caveats import Caveats
+from scn_analysis.choosing.leading import leading_plan
 from scn_analysis.choosing.result import Choice
 from scn_analysis.explaining.cost_to_serve import CostToServe
 from scn_analysis.explaining.distances import band_edges
@@ -40,10 +41,15 @@ class Recommendation:
     run: Run
     choice: Choice
 
-    @property
+    @cached_property
     def plan(self) -> FrontPlan:
         """The recommended plan."""
-        return self.run.front[self.choice.plan - 1]
+        return self.run.front[leading_plan(self.run, self.choice) - 1]
+
+    @property
+    def compromise(self) -> PricedPlan | None:
+        """The fuzzy choice, where the plan that serves everyone is recommended in its place."""
+        return None if self.plan.plan == self.choice.plan else self.priced[self.choice.plan - 1]
 
     @cached_property
     def priced(self) -> list[PricedPlan]:
@@ -52,7 +58,7 @@ class Recommendation:
 
     @property
     def chosen(self) -> PricedPlan:
-        return self.priced[self.choice.plan - 1]
+        return self.priced[self.plan.plan - 1]
 
     @cached_property
     def fullest(self) -> PricedPlan:
@@ -71,11 +77,17 @@ class Recommendation:
 
     @cached_property
     def from_today(self) -> Step | None:
-        """The step from the baseline to the cheapest plan that reaches its level, if any does."""
+        """The step from the baseline to the recommended plan, if their costs compare."""
         if self.today is None or not self.today.delivered or self.today_falls_short:
             return None
-        match = cheapest_reaching(self.run.front, self.today.level)
-        return Step(self.today, self.priced[match.plan - 1], self.demand) if match else None
+        return Step(self.today, self.chosen, self.demand)
+
+    @cached_property
+    def like_today(self) -> PricedPlan | None:
+        """The cheapest plan that reaches the baseline's level, if any does."""
+        step = self.from_today
+        match = step and cheapest_reaching(self.run.front, step.before.level)
+        return self.priced[match.plan - 1] if match else None
 
     @property
     def cost_to_serve(self) -> CostToServe:
@@ -95,9 +107,21 @@ class Recommendation:
         return dict(zip(numbers, fuzzy.ranking.oas.tolist(), strict=True))
 
     @property
+    def scope(self) -> str:
+        """A sentence on the plans among which the recommended one was chosen."""
+        if self.compromise:
+            return (
+                f"Plan {self.plan.plan} is the cheapest found that serves everyone, and no "
+                "preference asks for less."
+            )
+        return self.choice.scope
+
+    @property
     def reasons(self) -> tuple[str, ...]:
         """Why the plan is chosen, but for what the answer on lost sales says."""
         choice = self.choice
+        if self.compromise:
+            return self.scope, f"The compromise is plan {choice.plan}.", *choice.explanation
         return (choice.scope, *choice.notes) if choice.lost_sales else choice.explanation
 
     @cached_property
@@ -248,11 +272,10 @@ class Recommendation:
         """What each order lacks or gets from further away, period after period."""
         return breakdown.missed(self.run.network, self.demand, plan.flows)
 
-    @property
-    def who_misses_out(self) -> str:
+    def who_misses_out(self, plan: FrontPlan) -> str:
         """A sentence on who goes without, or on who is served from further away."""
-        network, flows = self.run.network, self.plan.flows
-        missed = breakdown.typical(network, self.demand.by_retailer(self.missed(self.plan)))
+        network, flows = self.run.network, plan.flows
+        missed = breakdown.typical(network, self.demand.by_retailer(self.missed(plan)))
         if not missed.any():
             return f"Every retailer is served {self.nearby or 'in full'}."
         nothing = (flows.nearby if self.nearby else flows.delivered)(network) == 0

@@ -15,12 +15,12 @@ from scn_analysis.explaining.step import Step
 from scn_analysis.reporting.columns import (
     COUNT,
     FIGURE,
-    KM,
     MONEY,
     SCORE,
     SHARE,
     TEXT,
     Column,
+    distance_column,
     joined,
     known,
     period_names,
@@ -154,6 +154,7 @@ def _flows(recommendation: Recommendation) -> list[Column]:
         period_names(network, flows.period_index),
         *_lane_names(network, flows.lanes),
         product_names(network, flows.product_index),
+        distance_column(network, network.lane_km[flows.lanes]),
         Column(
             flow_title("Quantity", product_units(network)),
             quantity_style(recommendation),
@@ -179,7 +180,7 @@ def _lanes(recommendation: Recommendation) -> list[Column]:
     )
     return [
         *_lane_names(network, use.lanes),
-        Column("km", KM, known(network.lane_km[use.lanes])),
+        distance_column(network, network.lane_km[use.lanes]),
         Column(flow_title("Load", units), style, use.load),
         Column(
             flow_title("Least load", units),

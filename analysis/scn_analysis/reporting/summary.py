@@ -20,18 +20,18 @@ BESIDE = ("plans.xlsx", "front.png", "map.png", "front.csv", "flows.csv", "selec
 
 def summarise(recommendation: Recommendation, folder: Path) -> str:
     caveats, named = recommendation.caveats, shell_word(folder)
-    choice = recommendation.choice
+    choice, plan = recommendation.choice, recommendation.plan
     facts = (
         *_site_lists(recommendation.open_sites(recommendation.chosen)),
         recommendation.idle,
         recommendation.nearby
         and f"All demand is served. Service is the share delivered {recommendation.nearby}.",
         recommendation.fill_rate,
-        recommendation.who_misses_out,
+        recommendation.who_misses_out(plan),
         recommendation.own_fitness,
-        caveats.proof(choice.plan),
-        caveats.wide_gap(choice.plan, named),
-        choice.scope,
+        caveats.proof(plan.plan),
+        caveats.wide_gap(plan.plan, named),
+        recommendation.scope,
         *(choice.notes if choice.lost_sales else ()),
     )
     beside = [name for name in BESIDE if upcoming(folder / name)]
@@ -64,7 +64,7 @@ def _next_steps(recommendation: Recommendation, folder: str) -> Iterator[str]:
     short = choice.service_level < recommendation.fullest.service_level
     if short and not (recommendation.nearby or choice.lost_sales or choice.by_profit):
         yield f"To choose by what a lost sale costs: scn-deap report {folder} --lost-sale-cost COST"
-    if caveats.provable and not caveats.proof(choice.plan):
+    if caveats.provable and not caveats.proof(recommendation.plan.plan):
         yield f"To learn how much cheaper a plan could be at most: scn-deap certify {folder}"
 
 

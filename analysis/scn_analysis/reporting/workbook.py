@@ -76,7 +76,7 @@ def _facts(
         yield label, TEXT, joined(names)
     yield "Idle sites", TEXT, recommendation.idle
     missed = "Served from further" if recommendation.nearby else "Unmet demand"
-    yield missed, TEXT, recommendation.who_misses_out
+    yield missed, TEXT, recommendation.who_misses_out(plan)
     yield "Proof", TEXT, f"{caveats.proof(plan.plan)} {caveats.wide_gap(plan.plan)}".strip()
     for answer in found:
         yield answer.topic, TEXT, f"{capitalised(answer.headline)}."

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scn_analysis.breakdown import idle_sites, inventory_by_site
+from scn_analysis.choosing.leading import leading_plan
 from scn_analysis.choosing.lost_sales import LostSales
 from scn_analysis.choosing.select import select
 from scn_analysis.explaining.priced import PricedPlan
@@ -97,7 +98,7 @@ class Outcome:
             folder,
             "solved",
             plans=tuple(plans.values()),
-            recommended=plans[choice.plan],
+            recommended=plans[leading_plan(run, choice)],
             sites=tuple(sites.values()),
             today=frozenset(site for number, site in sites.items() if today[number]),
             units=network.units,

@@ -3,6 +3,8 @@
 const hasMap = Boolean(data.map);
 const located = (node) => Boolean(data.map?.points[node]);
 const mapHasLanes = data.from.some((from, lane) => located(from) && located(data.to[lane]));
+const TAP_PIXELS = 6,
+  REACH_PIXELS = 22;
 let mapParts, redrawMap;
 
 // Made once, so that the focus and a drag outlast a change of plan.
@@ -15,12 +17,31 @@ function makeMap() {
   const picture = canvas(1, 1, "Flows on a map. Keys: plus, minus, zero and arrows", ground, marks);
   picture.setAttribute("tabindex", 0);
   const buttons = steerMap(picture, () => redrawMap());
+  let pressed;
+  picture.addEventListener("pointerdown", (event) => (pressed = pointer(event)));
+  picture.addEventListener("pointerup", (event) => {
+    const { x, y } = pointer(event);
+    if (!pressed || Math.hypot(x - pressed.x, y - pressed.y) > TAP_PIXELS) return;
+    pickedPlace = placeNear(x, y);
+    showPlace(shownPlan);
+  });
   const hints = [
-    html("span", { class: "mouse" }, "Drag to move. Ctrl and the wheel, or a double click, zooms."),
-    html("span", { class: "touch" }, "Move and zoom with two fingers."),
+    html("span", { class: "mouse" }, "Click a place for its figures. Drag to move. Ctrl and the wheel, or a double click, zooms."),
+    html("span", { class: "touch" }, "Tap a place. Move and zoom with two fingers."),
   ];
   const bar = html("div", { class: "map-buttons" }, hints, buttons);
   return { whole: html("div", { class: "map" }, picture, bar), picture, ground, marks };
+}
+
+// The place under a pointer, or null. Of a site and a retailer on one spot, each in turn.
+function placeNear(x, y) {
+  const away = data.map.points.map((point) => {
+    const at = point && mapView.pixels(point);
+    return at ? Math.hypot(at[0] - x, at[1] - y) : Infinity;
+  });
+  const least = Math.min(extent(away)[0], REACH_PIXELS),
+    near = range(names.length).filter((node) => away[node] <= least + 1).reverse();
+  return near[(near.indexOf(pickedPlace) + 1) % near.length] ?? null;
 }
 
 function sourcesOf(flows) {

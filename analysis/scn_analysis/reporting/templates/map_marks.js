@@ -88,11 +88,13 @@ function retailerMarks(plan, retailers, sources, at, radius) {
     return { d: disc(at[node], radius(node)), class: "retailer", ...paint(colour, radius(node)) };
   }
   if (retailers.length > MOST_SINGLE_RETAILERS) return merged(retailers.map(mark));
+  const rates = new Map(costsToServe(plan).map(({ node, got, cost }) => [node, cost / got]));
   return retailers.map((node) => {
     const from = sources.has(node) ? ` from ${listing(sources.get(node), 3)}` : "";
     const rest = `, ${amount(plan.missed[node])} ${nearby ? "of it from further away" : "short"}`;
     const text = `${names[node]}: ${flowText(plan.received[node])}${from}`;
-    return svg("path", mark(node), tip(plan.missed[node] ? text + rest : text));
+    const rate = rates.has(node) ? `. Cost to serve: ${perUnit(rates.get(node))}` : "";
+    return svg("path", mark(node), tip((plan.missed[node] ? text + rest : text) + rate));
   });
 }
 

@@ -8,9 +8,9 @@ const CHARTS = {
   progress: drawProgress,
 };
 const VIEWS = [
-  ...[showTitle, showCosts, showCo2, showDifference, showSites],
+  ...[showTitle, showCosts, showCo2, showDifference, showSaving, showSites],
   ...[showProducts, showVehicles, showShort, showLanes],
-  ...[showCostToServe, showDistances, showPeriods],
+  ...[showCostToServe, showDistances, showPeriods, showPlace],
 ];
 let shownPlan,
   markers = [],
@@ -35,7 +35,20 @@ function choose(wanted) {
   for (const mark of markers) mark?.(index);
   byId("slider").value = index + 1;
   byId("slider").setAttribute("aria-valuetext", byId("shown").textContent);
+  if (index === data.recommended && document.activeElement === byId("reset")) byId("slider").focus();
   byId("reset").disabled = index === data.recommended;
+  writeAddress(index);
+}
+
+function goToPlan() {
+  byId("explorer").scrollIntoView();
+  byId("shown").focus({ preventScroll: true });
+}
+
+function followAddress() {
+  const index = readAddress();
+  choose(index);
+  if (index !== data.recommended) goToPlan();
 }
 
 function drawAll() {
@@ -43,14 +56,15 @@ function drawAll() {
   if (!width || width === drawnWidth) return;
   drawnWidth = width;
   markers = Object.entries(CHARTS).map(([id, draw]) => byId(id) && draw(byId(id), choose));
-  choose(shownPlan?.index ?? data.recommended);
+  choose(shownPlan?.index ?? readAddress());
 }
 
 function stepByKey(event) {
   const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   const taken =
     event.altKey || event.ctrlKey || event.metaKey || event.target.matches("input, select, .scroll");
-  if (!step || taken) return;
+  const { top, bottom } = byId("picker").getBoundingClientRect();
+  if (!step || taken || bottom <= 0 || top >= innerHeight) return;
   event.preventDefault();
   choose(shownPlan.index + step * (event.shiftKey ? 10 : 1));
 }
@@ -72,9 +86,10 @@ for (const id of ["product", "period"]) {
 byId("earlier")?.addEventListener("click", () => stepPeriod(-1));
 byId("later")?.addEventListener("click", () => stepPeriod(1));
 for (const button of document.querySelectorAll("button.link")) {
-  button.onclick = () => (choose(button.value - 1), byId("explorer").scrollIntoView());
+  button.onclick = () => (choose(button.value - 1), goToPlan());
 }
 addEventListener("keydown", stepByKey);
+addEventListener("hashchange", followAddress);
 addEventListener("resize", drawAll);
 addEventListener("beforeprint", () => setPrinting(true));
 addEventListener("afterprint", () => setPrinting(false));
@@ -82,3 +97,4 @@ addEventListener("afterprint", () => setPrinting(false));
 byId("view").hidden = !hasMap;
 byId("explorer").hidden = false;
 drawAll();
+if (shownPlan && shownPlan.index !== data.recommended) goToPlan();

@@ -97,6 +97,16 @@ function showDifference(plan) {
   );
 }
 
+function showSaving(plan) {
+  if (!data.todayCompares) return;
+  const [level, cost] = data.today,
+    saved = cost - plan.cost;
+  const [better, worse] = forProfit ? ["Earns more", "Earns less"] : ["Saves", "Costs more"];
+  const verdict = Math.abs(saved) > 1e-9 * cost ? `${saved > 0 ? better : worse}: ${money(Math.abs(saved))}` : "Costs the same";
+  const levels = `${percent(plan.service)} ${nearby || data.levelWord} against ${percent(level)}`;
+  put(byId("saving"), html("h4", {}, `Plan ${plan.index + 1} against today`), html("p", {}, `${verdict}, at ${levels}.`));
+}
+
 function showSites(plan) {
   function item(site) {
     const load = plan.load[site],

@@ -1,7 +1,9 @@
 // One plan's cost to serve and its distances, with all products and periods together.
 
 // The retailers that get anything, dearest for each unit first.
-function costsToServe(plan) {
+const costsToServe = (plan) => (plan.costsToServe ??= sharedCosts(plan));
+
+function sharedCosts(plan) {
   const count = products?.names.length ?? 1,
     retailers = new Map();
   const atSite = replay(data.atSite, siteCount * count, plan.index),

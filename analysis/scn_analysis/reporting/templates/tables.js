@@ -18,14 +18,15 @@ function longTable(id, namesOf, cellsOf) {
   let items = [],
     most = FIRST;
   function draw() {
-    const wanted = part("input").value.trim().toLowerCase();
-    const matches = (item) => namesOf(item).some((name) => name?.toLowerCase().includes(wanted));
-    const found = wanted ? items.filter(matches) : items,
+    const wanted = part("input").value.trim();
+    const found = wanted ? bestFits(wanted, items, namesOf) : items,
       shown = found.slice(0, most);
     put(
       part("tbody"),
       shown.map((item) => tableRow(cellsOf(item).filter(isCell))),
     );
+    const filter = `${WHOLE.format(found.length)} of ${counted(items.length, "row")} for “${wanted}”.`;
+    part(".filter").textContent = wanted && `${filter} ${absentText(wanted, shownPlan)}`.trim();
     const count = `The first ${shown.length} of ${WHOLE.format(found.length)}.`;
     part(".more span").textContent = found.length ? count : "No name matches.";
     part(".more").hidden = !items.length || (found.length > 0 && found.length <= most);
@@ -34,7 +35,7 @@ function longTable(id, namesOf, cellsOf) {
     part("table").hidden = !found.length;
   }
   if (!byId(id)) return null;
-  part("input").oninput = draw;
+  part("input").oninput = () => (draw(), writeAddress(shownPlan.index));
   part("button").onclick = () => ((most = Math.min(5 * most, most + 500)), draw());
   return (lead, fresh) => {
     part(".lead").textContent = lead;
