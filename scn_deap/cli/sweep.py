@@ -11,11 +11,10 @@ from scn_deap.cli import options
 from scn_deap.cli.options import flag
 from scn_deap.cli.run import changes_of, fresh_folder, run, settings_of
 from scn_deap.cli.terminal import warn
-from scn_deap.errors import InputError
 
 VARY = (
     'A change of --set with a list or a range: "dcs=2..6", "demand+0%,+10%". Give it again for '
-    "a grid, of 200 scenarios at most."
+    "a grid, of 200 scenarios at most. Default: the network's table of scenarios."
 )
 
 
@@ -40,8 +39,6 @@ def sweep(
 
     The options of `run` hold for each scenario. The same command again goes on after a stop.
     """
-    if not vary:
-        raise InputError('Say what to vary, as in --vary "dcs=2..6" or --vary "demand+0%,+10%".')
     settings, placement = settings_of(flags), options.placement(flags)
 
     from scn_deap.cli.sweeping import carry_out_sweep
@@ -50,7 +47,7 @@ def sweep(
     from scn_deap.store.sweep import Request
 
     network, mapping = (flags[name] and flags[name].absolute() for name in ("network", "mapping"))
-    request = Request(network, mapping, tuple(changes_of(flags)), tuple(vary), settings)
+    request = Request(network, mapping, tuple(changes_of(flags)), tuple(vary or ()), settings)
     planned, networks = plan_sweep(request, warn)
     folder = direct(out) if out else fresh_folder(network, "sweep", planned.is_in)
     carry_out_sweep(planned, networks, folder, placement, force=force)

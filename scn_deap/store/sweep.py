@@ -20,15 +20,19 @@ from scn_deap.store.info import Damaged, as_json, read_info, settings_in
 from scn_deap.store.run import Run
 
 FORMAT = 1
-TABLE, SITES, PLOT, PAGE = VIEW_FILES = ("sweep.csv", "sweep_sites.csv", "sweep.png", "sweep.html")
+VIEW_FILES = ("sweep.csv", "sweep_sites.csv", "sweep.png", "sweep.html", "comparison.xlsx")
+TABLE, SITES, PLOT, PAGE, WORKBOOK = VIEW_FILES
 LONGEST_FOLDER_NAME = 60
 _UNSAFE = re.compile(r"(?:[^\w=+%,.-]|->|(?<!\d)\.|\.(?!\d))+")
+_DEVICE = re.compile(r"(?i)^[._-]*(con|prn|aux|nul|com\d|lpt\d)(?=[._-]*$|\.)")
+"""Names that Windows keeps for itself."""
 
 
 class Request(NamedTuple):
     """What a sweep is asked to do. Its paths are absolute, and no `input` is the bundled example.
 
-    `changes` hold for all scenarios, and come before those of `vary`.
+    `changes` hold for all scenarios, and come before those of `vary`. Without `vary`, the
+    scenarios are those of the input's table.
     """
 
     input: Path | None
@@ -39,8 +43,9 @@ class Request(NamedTuple):
 
 
 class Scenario(NamedTuple):
-    """One change from each variation. The `fingerprint` is of its tables and the settings.
+    """One change from each variation, or those of a `title` in the input's table.
 
+    The `fingerprint` is of its tables and the settings. `reprices`: today's network changes too.
     `impossible` is the reason why it is not run, if any. `is_base`: the changes change nothing.
     """
 
@@ -48,10 +53,12 @@ class Scenario(NamedTuple):
     fingerprint: str
     impossible: str = ""
     is_base: bool = False
+    title: str = ""
+    reprices: bool = False
 
     @property
     def name(self) -> str:
-        return ", ".join(self.changes)
+        return self.title or ", ".join(self.changes)
 
 
 class _SavedScenario(TypedDict):
@@ -59,13 +66,15 @@ class _SavedScenario(TypedDict):
     fingerprint: str
     impossible: str
     is_base: bool
+    title: NotRequired[str]
+    reprices: NotRequired[bool]
 
 
 class _Saved(TypedDict):
     input: str | None
     mapping: str | None
     changes: list[str]
-    vary: Annotated[list[str], schema.NOT_EMPTY]
+    vary: list[str]
     warnings: list[str]
     digests: NotRequired[dict[str, str]]
     scenarios: Annotated[list[_SavedScenario], schema.NOT_EMPTY]
@@ -84,7 +93,8 @@ class Sweep:
         """The scenarios by the names of their folders, which any file system takes."""
         found: dict[str, Scenario] = {}
         for scenario in self.scenarios:
-            stem = _UNSAFE.sub("_", ",".join(scenario.changes))[:LONGEST_FOLDER_NAME]
+            stem = _UNSAFE.sub("_", scenario.title or ",".join(scenario.changes))
+            stem = _DEVICE.sub(r"scenario_\g<0>", stem)[:LONGEST_FOLDER_NAME]
             stem, taken = stem.strip("._-") or "scenario", set(map(str.casefold, found))
             names = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
             found[next(name for name in names if name.casefold() not in taken)] = scenario
@@ -98,7 +108,7 @@ class Sweep:
         """Whether a folder holds this very sweep, finished or not."""
         with suppress(InputError):
             ours, theirs = (
-                [(one.changes, one.fingerprint) for one in sweep.scenarios]
+                [(one.name, one.changes, one.fingerprint) for one in sweep.scenarios]
                 for sweep in (self, read_sweep(folder))
             )
             return ours == theirs

@@ -1,6 +1,8 @@
 """What a change is aimed at: places or lanes, and perhaps a product, vehicle or option there."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 
 import numpy as np
 
@@ -21,6 +23,7 @@ from scn_deap.tables.vocabulary import (
 )
 from scn_deap.tables.what_if.changes import Change, changeable, splits
 
+SITE_KINDS = [kind for echelon, kind in KINDS.items() if echelon != Echelon.RETAILER]
 _LANE_FIELDS = ("status", *changeable("lanes"))
 _OPTION_FIELDS = ("status", *changeable("site_options"), "holding_cost")
 _HANDLING_FIELDS = ("status", *changeable("site_products"), "holding_cost")
@@ -49,6 +52,8 @@ def target_of(network: Network, change: Change) -> Target:
     if not (meanings := finder.meanings(who)):
         raise change.error(finder.unknown(who))
     fitting = [target for target in meanings if field in _fields(network, target)]
+    if fitting[1:] and _is_pattern(who) and all(it.kind in SITE_KINDS for it in fitting):
+        return Target("site", np.any([it.nodes for it in fitting if it.nodes is not None], axis=0))
     if len(fitting) > 1:
         kinds = [target.kind for target in fitting]
         raise change.error(
@@ -139,6 +144,18 @@ def _fields(network: Network, target: Target) -> tuple[str, ...]:
     return tuple(name for table in tables for name in changeable(table))
 
 
+def _is_pattern(who: str) -> bool:
+    return "*" in who or "?" in who
+
+
+def _matching(pattern: str, names: Sequence[str]) -> Flags:
+    """The names that fit a text with * or ?, whatever their case. A bracket is only a bracket."""
+    if not _is_pattern(pattern):
+        return np.zeros(len(names), np.bool_)
+    plain = fold(pattern).replace("[", "[[]")
+    return np.array([fnmatchcase(fold(name), plain) for name in names], np.bool_)
+
+
 class _Finder:
     def __init__(self, network: Network) -> None:
         self.network, self.index = network, NameIndex(network.names, network.echelon)
@@ -152,6 +169,8 @@ class _Finder:
     def meanings(self, who: str) -> list[Target]:
         """A name as a whole goes before its reading as two, such as 'DC1.large'."""
         if whole := [*self._places(who), *self._lanes(who), *self._parts(who)]:
+            if _is_pattern(who) and (exact := self._named_exactly(who, whole)):
+                return exact
             return whole
         for head, tail in list(splits(who))[:0:-1]:
             parts = self._parts(tail)
@@ -160,7 +179,13 @@ class _Finder:
                 return both
         return []
 
+    def _named_exactly(self, who: str, found: list[Target]) -> list[Target]:
+        """A product, vehicle or option whose own name holds a * or ? is no pattern."""
+        return [it for it in found if fold(who) in map(fold, self.names.get(it.kind, ()))]
+
     def unknown(self, who: str) -> str:
+        if _is_pattern(who) and "->" not in who:
+            return f"no name fits '{who}'. A * stands for any letters, and a ? for one."
         for head, tail in list(splits(who, r"[.:]"))[:0:-1]:
             if any(self.names.values()) and self.meanings(head):
                 names = [name for names in self.names.values() for name in names]
@@ -178,11 +203,18 @@ class _Finder:
         echelons, numbers = self.network.echelon, np.arange(len(self.network.names))
         if found := self.index.find(who):
             return [Target(KINDS[Echelon(e)], numbers == node) for e, node in found.items()]
-        if (echelon := echelon_named(who)) is not None:
+        if (echelon := echelon_named(who)) is not None and not _is_pattern(who):
             return [Target(KINDS[echelon], echelons == echelon)]
-        for kind, name in splits(who):
-            if (echelon := echelon_named(kind)) is not None and echelon in self.index.find(name):
+        kinds = [(e, name) for kind, name in splits(who) if (e := echelon_named(kind)) is not None]
+        for echelon, name in kinds:
+            if echelon in self.index.find(name):
                 return [Target(KINDS[echelon], numbers == self.index.find(name)[echelon])]
+        readings = [([*Echelon], who), *(([echelon], name) for echelon, name in kinds)]
+        for among, pattern in readings:
+            fits = _matching(pattern, self.network.names)
+            each = ((KINDS[e], fits & (echelons == e)) for e in among)
+            if targets := [Target(kind, nodes) for kind, nodes in each if nodes.any()]:
+                return targets
         return []
 
     def _lanes(self, who: str) -> list[Target]:
@@ -190,7 +222,7 @@ class _Finder:
         network = self.network
         if self.index.knows(who):
             return []
-        if proper_name(who, TABLES) == "lanes":
+        if proper_name(who, TABLES) == "lanes" and not _is_pattern(who):
             return [Target("lane", lanes=np.ones(len(network.lane_to), np.bool_))]
         for ends in list(splits(who, "->"))[1:]:
             places = [[t.nodes for t in self._places(end) if t.nodes is not None] for end in ends]
@@ -207,14 +239,16 @@ class _Finder:
             said = [
                 name
                 for word, name in splits(who)
-                if key(word) in ("", kind, f"{kind}s") and (word or name == who)
+                if key(word) in ("", kind, f"{kind}s") and (key(word) or name == who)
             ]
             for spell in (str, fold):
                 chosen = np.isin([spell(name) for name in names], [spell(name) for name in said])
                 if chosen.any():
                     break
             else:
-                chosen = np.full(len(names), key(who) == f"{kind}s")
+                chosen = np.full(len(names), key(who) == f"{kind}s" and not _is_pattern(who))
+                for pattern in said if not self.index.knows(who) else ():
+                    chosen |= _matching(pattern, names)
             if chosen.any():
                 found.append(Target(kind, **{f"{kind}s": chosen}))
         return found
