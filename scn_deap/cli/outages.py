@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from scn_deap.model.front import FrontPlan
     from scn_deap.model.network import Network
     from scn_deap.rerouting.outages import Outage
+    from scn_deap.store.run import Run
 
 MOST_ROWS = 40
 
@@ -51,7 +52,7 @@ def outages(
 
 
 def _study(folder: Path, plan: int | None, out: Path) -> None:
-    from scn_analysis.choosing.saved import recommended_plan, saved_preferences
+    from scn_analysis.choosing.saved import leading_in, saved_preferences
     from scn_deap.atomic import check_replaceable, together
     from scn_deap.cli.progress import progress
     from scn_deap.rerouting.outages import outages as study
@@ -66,7 +67,7 @@ def _study(folder: Path, plan: int | None, out: Path) -> None:
         raise InputError(
             f"There is no plan {plan}: front.csv numbers the run's {len(run.front)} from 1."
         )
-    chosen = recommended_plan(run, folder) if plan is None else run.front[plan - 1]
+    chosen = leading_in(run, folder) if plan is None else run.front[plan - 1]
     network = run.network
     if isinstance(price := saved_preferences(folder).get("lost_sale_cost"), int | float):
         network = replace(network, lost_sale_cost=price)
@@ -89,6 +90,24 @@ def _study(folder: Path, plan: int | None, out: Path) -> None:
             _write_table(network, chosen, found, files[0])
             _write_plot(network, chosen, found, files[1])
     say(f"\nTable: {files[0]}\nPlot: {files[1]}")
+    if out.samefile(folder) and (folder / layout.PAGE).exists():
+        _add_to_report(run, folder)
+
+
+def _add_to_report(run: "Run", folder: Path) -> None:
+    from scn_analysis.choosing.saved import saved_preferences
+    from scn_analysis.choosing.select import select
+    from scn_analysis.reporting.page import write_page
+    from scn_analysis.reporting.recommendation import Recommendation
+    from scn_analysis.reporting.workbook import write_workbook
+    from scn_deap.atomic import together
+    from scn_deap.store.layout import PAGE
+
+    report = Recommendation(run, select(run, **saved_preferences(folder)), folder)
+    with writing_to(folder), together():
+        write_page(report, folder / PAGE)
+        write_workbook(report, folder / "plans.xlsx")
+    say(f"Report: {folder / PAGE}")
 
 
 def _heading(network: "Network", plan: "FrontPlan") -> list[str]:

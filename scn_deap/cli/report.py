@@ -75,6 +75,6 @@ def _publish(run: "Run", folder: Path, preferences: dict[str, Any]) -> str:
         again = f"`{command('report', folder)}` with other preferences chooses again"
         saved = f"The run is saved in {folder}" + (f"; {again}." if run.front else ".")
         raise InputError(*error.problems, saved) from None
-    recommendation = Recommendation(run, choice)
+    recommendation = Recommendation(run, choice, folder)
     write_files(recommendation, folder)
     return summarise(recommendation, folder)

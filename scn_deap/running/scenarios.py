@@ -56,7 +56,9 @@ def plan_sweep(request: Request, warn: Callable[[str], None]) -> tuple[Sweep, Ne
                     raise at_their_cells(mistakes, one) from None
                 raise InputError(*(_as_varied(text, changes) for text in mistakes)) from None
             fingerprint = _fingerprint(base, request.settings)
-            scenarios.append(Scenario(changes, fingerprint, _reason(error, changes), title=one.title))
+            scenarios.append(
+                Scenario(changes, fingerprint, _reason(error, changes), title=one.title)
+            )
         else:
             is_base = effect_of(network, request.settings) == unchanged
             fingerprint = _fingerprint(network, request.settings)

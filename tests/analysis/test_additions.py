@@ -37,7 +37,7 @@ def test_the_workbook_breaks_a_plan_down_and_its_costs_add_up(sheets):
     _, hub, spare = book["Sites"][1:]
     assert hub == ("Hub", "DC", "yes", "large", 80, 200, 0.4, 60, None)
     assert spare[-1].startswith("Idle")
-    assert ("Hub", "Near", "DC to retailer", "van", "crate", 10, 0) in book["Flows"]
+    assert ("Hub", "Near", "DC to retailer", "van", "crate", 50, 10, 0) in book["Flows"]
     assert ("Works", "Hub", "plant to DC", "truck", 10, 60, 60, 1, 1, 18) in book["Lanes"]
     assert ("Hub", "Far", "DC to retailer", None, 300, 30, None, None, None, 60) in book["Lanes"]
     assert book["Vehicles"][1:] == [

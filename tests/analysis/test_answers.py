@@ -50,10 +50,10 @@ def test_the_answers_are_the_same_everywhere_and_speak_in_the_networks_units(eve
             "lan 2 saves €230 (59.0%) at the same service",
             "Today's network gives 100% service at a total cost of €390.",
             "Closing costs of €20 are counted",
-            "Without them, plan 2 costs €250 less than today.",
-            "Plan 2 opens New; closes Old and Spare.",
-            "It changes the source of 2 retailers (30 t a year).",
-            "The recommended plan 1 gives less service than today.",
+            "lan 1 saves €310 (79.5%), with less service: 33.33%",
+            "Without them, plan 1 costs €330 less than today.",
+            "Plan 1 opens New; closes Old and Spare.",
+            "It changes the source of 1 retailer (10 t a year) and stops serving 1",
             "€4 per t on average in plan 1",
             "Deliveries travel 100 km on average",
             "are read as per year. Costs are for a horizon of 2 years",
@@ -63,6 +63,25 @@ def test_the_answers_are_the_same_everywhere_and_speak_in_the_networks_units(eve
         assert not [word for word in (" day", "daily") if word in said.lower()]
 
 
+def test_without_a_preference_all_lead_with_the_plan_that_serves_everyone(everywhere, tmp_path):
+    run = three_plans()
+    summary, *others = everywhere(run)
+    assert summary.startswith("Recommended: plan 3, 100% service")
+    assert all("Open 2 DCs to serve 100% of demand at a cost of 360" in said for said in others)
+    for said in summary, *others:
+        assert "lan 2, 60% service at a total cost of 140" in said
+        assert "(not served: Far). That saves 220 against plan 3: 5.50 a unit unmet." in said
+    assert write_report(run, tmp_path / "files").plan == 2
+
+
+@pytest.mark.parametrize(
+    ("settings", "preferences"),
+    [({}, {"min_service": 0.5}), ({}, {"weights": (2, 1)}), ({"method": "paper"}, {})],
+)
+def test_a_preference_or_the_papers_method_keeps_the_fuzzy_choice(settings, preferences):
+    assert words(three_plans(**settings), **preferences).startswith("Recommended: plan 2,")
+
+
 def test_the_plan_of_highest_service_comes_with_its_sites():
     said = words(three_plans(), budget=130)
     assert "Serving everyone: plan 3, 100% service at a total cost of 360 Open DCs (2 of 2)" in said
@@ -70,7 +89,7 @@ def test_the_plan_of_highest_service_comes_with_its_sites():
     assert "Serving everyone" not in words(three_plans(), min_service=1)
     short = words(against_today(plans=[[0, 0, 10, 0], [0, 0, 10, 5]]), min_service=0, budget=80)
     assert "Highest service found: plan 2, 50% service" in short
-    assert "no plan found gives as much service as today's network" in short
+    assert "No plan found gives as much service as today's network" in short
     assert "for 30 a day more from within 100 km" in words(by_distance(100), budget=200)
 
 
@@ -106,13 +125,13 @@ def test_a_site_that_is_dearer_to_close_stays_idle_with_that_reason():
 def test_the_workbook_bears_the_answers_out(sheets):
     book = sheets(against_today(), min_service=0, budget=100)
     assert book["Against today"] == [
-        ("Cost part", "Today (€)", "Plan 2 (€)", "Saving (€)"),
+        ("Cost part", "Today (€)", "Plan 1 (€)", "Saving (€)"),
         ("DCs, fixed", 130, 40, 90),
-        ("Delivery from DCs", 260, 100, 160),
+        ("Delivery from DCs", 260, 20, 240),
         ("Closing costs", 0, 20, -20),
-        ("Total", 390, 160, 230),
+        ("Total", 390, 80, 310),
     ]
-    assert book["Moves"][1:] == [("B", "Old", "New", 20), ("A", "Old", "New", 10)]
+    assert book["Moves"][1:] == [("B", "Old", "not served", 20), ("A", "Old", "New", 10)]
     side = {title.strip(): cells for title, *cells in book["Side by side"]}
     assert side["Total cost (€)"] == [390, 80, 160]
     assert side["Mean distance (km)"] == approx([1300 / 3, 100, 200])

@@ -59,6 +59,7 @@ def test_clicking_a_point_of_the_front_shows_that_plan(show):
 
 def test_keys_and_buttons_move_along_the_front_and_stop_at_its_ends(show):
     page = show(three_plans(), budget=130)
+    page.locator("#shown").scroll_into_view_if_needed()
     for key, plan in ("Left", 1), ("Right", 2), ("Right", 3), ("Right", 3), ("Left", 2):
         page.keyboard.press(f"Arrow{key}")
         assert text(page, "#shown").startswith(f"Plan {plan}")
@@ -105,6 +106,7 @@ def test_the_page_says_optimal_only_of_plans_with_a_proof(show):
     assert "optimal" not in text(show(three_plans()), "main")
     page = show(replace(three_plans(), bounds=(Bound(0.6, 140), Bound(1.0, 300))), budget=130)
     assert "Nothing is proven of the recommended plan" in text(page, "#proof")
+    page.locator("#shown").scroll_into_view_if_needed()
     for claim in "cost 125", "proven optimal", "at most 20.00% above optimal":
         assert text(page, "#shown").endswith(claim)
         page.keyboard.press("ArrowRight")

@@ -17,7 +17,9 @@ def test_the_rows_of_one_name_are_one_scenario(tmp_path):
     rows = "As is,", "../Lean,close West", "Tight,dcs=1", "../lean,*t.fixed_cost=0"
     towns, out = towns_with(tmp_path / "towns", *rows), tmp_path / "out"
     assert sweep(towns, out, "--service", "100%", *QUICK) == 0
-    found = [(row["scenario"], row["folder"], row["total_cost"]) for row in rows_of(out / "sweep.csv")]
+    found = [
+        (row["scenario"], row["folder"], row["total_cost"]) for row in rows_of(out / "sweep.csv")
+    ]
     assert found == [("As is", "As_is", "75"), ("../Lean", "Lean", "65"), ("Tight", "", "")]
     assert main(["resume", str(out)]) == 0
 
@@ -46,8 +48,12 @@ def test_a_mistake_names_its_cell_before_anything_runs(tmp_path, capsys, row, sa
     ],
 )
 def test_a_wildcard_stands_for_names_unless_it_is_one(tmp_path, who, closed):
-    network = load_network(write_towns(tmp_path / "t", ("New-[1]", "New-22", "N*")), [f"close {who}"])
-    assert [n for n, it in zip(network.names, network.status, strict=False) if it == Status.CLOSED] == closed
+    network = load_network(
+        write_towns(tmp_path / "t", ("New-[1]", "New-22", "N*")), [f"close {who}"]
+    )
+    assert [
+        n for n, it in zip(network.names, network.status, strict=False) if it == Status.CLOSED
+    ] == closed
 
 
 def test_wildcards_reach_lanes_and_retailers_and_must_fit_a_name(tmp_path):

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from scn_analysis.choosing.leading import leading_plan
 from scn_analysis.choosing.select import select
 from scn_deap.model.front import FrontPlan
 from scn_deap.store import schema
@@ -23,8 +24,14 @@ def open_run(source: Run | str | PathLike[str]) -> tuple[Run, Path | None]:
 
 
 def recommended_plan(run: Run, folder: Path | None) -> FrontPlan:
-    """The plan of the folder's report, which may follow other preferences than the run's own."""
+    """The plan of the folder's choice, which may follow other preferences than the run's own."""
     return (folder and saved_plan(run, folder)) or run.front[select(run).plan - 1]
+
+
+def leading_in(run: Run, folder: Path) -> FrontPlan:
+    """The plan that the folder's report leads with."""
+    chosen, choice = recommended_plan(run, folder), select(run, **saved_preferences(folder))
+    return run.front[leading_plan(run, choice) - 1] if choice.plan == chosen.plan else chosen
 
 
 def saved_plan(run: Run, folder: Path) -> FrontPlan | None:

@@ -11,6 +11,7 @@ from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.reporting.topics.co2 import co2
 from scn_analysis.reporting.topics.inventory import inventory
 from scn_analysis.reporting.topics.limits import limits
+from scn_analysis.reporting.topics.outages import outages
 from scn_analysis.reporting.topics.periods import phases, short_periods
 from scn_analysis.reporting.topics.profit import profit
 from scn_analysis.reporting.topics.shipped import freight_paid
@@ -49,9 +50,12 @@ def answers(recommendation: Recommendation) -> list[Answer]:
     asked = _compromise, _highest_service, _lost_sales, _against_today
     plan = recommendation.chosen
     of_plan = filter(None, (topic(recommendation, plan) for topic in TOPICS))
-    on_topics = freight_paid(recommendation, plan), *(it._replace(plan=plan.number) for it in of_plan)
+    on_topics = (
+        freight_paid(recommendation, plan),
+        *(it._replace(plan=plan.number) for it in of_plan),
+    )
     every = *(ask(recommendation) for ask in asked), *on_topics, _cost_to_serve(recommendation)
-    found = filter(None, every)
+    found = filter(None, (*every, outages(recommendation)))
     return [answer._replace(details=list(filter(None, answer.details))) for answer in found]
 
 

@@ -40,7 +40,7 @@ def write_report(
     spare_input(run.network.read_from, present(folder, REPORT_FILES), folder)
     choice = select(run, **preferences)
     with holding_for(folder, run):
-        write_files(Recommendation(run, choice), folder)
+        write_files(Recommendation(run, choice, folder if holds_run(folder) else None), folder)
     return choice
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -38,8 +39,11 @@ from scn_deap.tables.checks.contents import time_as_read
 
 @dataclass(frozen=True, eq=False)
 class Recommendation:
+    """`folder` is the run's own, if the studies that it holds belong in the report."""
+
     run: Run
     choice: Choice
+    folder: Path | None = None
 
     @cached_property
     def plan(self) -> FrontPlan:

@@ -25,7 +25,9 @@ def read_scenarios(path: Path, mapping: Path | None) -> list[Named]:
     reading, titles = Reading(), read_mapping(mapping, path)
     findings = reading.findings
     found = on_disk(path, titles, findings)
-    inputs = Inputs(path, find_sources(found, str(path), titles, findings, with_likely=False), reading)
+    inputs = Inputs(
+        path, find_sources(found, str(path), titles, findings, with_likely=False), reading
+    )
     if not inputs.has_rows("scenarios"):
         return []
     scenarios: dict[str, Named] = {}
