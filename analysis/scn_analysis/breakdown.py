@@ -17,8 +17,14 @@ from scn_deap.model.plan import Plan
 from scn_deap.model.units import Units
 from scn_deap.store.run import Run
 
-PART_NAMES = (*CostParts._fields, "closing_cost", *FURTHER_COSTS)
-"""Those of `shown_parts`, as files have them."""
+PART_NAMES = (
+    *CostParts._fields[:4],
+    *("inbound_freight", "direct_delivery"),
+    *CostParts._fields[4:],
+    "closing_cost",
+    *FURTHER_COSTS,
+)
+"""Those of `shown_parts`."""
 
 
 class ProductService(NamedTuple):
@@ -56,11 +62,28 @@ class VehicleUse(NamedTuple):
 
 
 def shown_parts(network: Network, plan: Plan, further: Mapping[str, float]) -> tuple[float, ...]:
-    """The parts of the total, with the closing costs apart, which the model counts as fixed."""
+    """The parts of the total, with closing costs and freight apart from those of `CostParts`.
+
+    Inbound freight is that to any site, but for the supply of plants.
+    """
     ledger = Ledger(network, plan)
     paid, closing = fixed_and_closing(ledger)
     fixed = (paid[network.nodes(echelon)].sum() for echelon in COUNTED)
-    parts = *fixed, *ledger.parts()[2:], closing.sum(), *(further.get(n, 0) for n in FURTHER_COSTS)
+    origin, end = (network.echelon[it[plan.lanes]] for it in (network.lane_from, network.lane_to))
+    freight, is_last = lane_costs(network, plan), end == Echelon.RETAILER
+    is_supply = (origin == Echelon.SUPPLIER) & (end == Echelon.PLANT)
+    handling = totals(network.site_echelon, ledger.present(ledger.handling()), Echelon.RETAILER)
+    parts = (
+        *fixed,
+        handling[Echelon.SUPPLIER] + freight[is_supply].sum(),
+        handling[Echelon.PLANT],
+        freight[~is_last & ~is_supply].sum(),
+        freight[is_last & (origin != Echelon.DC)].sum(),
+        freight[is_last & (origin == Echelon.DC)].sum(),
+        handling[Echelon.DC],
+        closing.sum(),
+        *(further.get(name, 0) for name in FURTHER_COSTS),
+    )
     return tuple(map(float, parts))
 
 

@@ -14,11 +14,13 @@ from scn_analysis.wording import (
     cost_text,
     level_word,
     paragraph,
+    profit_text,
     share,
     table,
     with_option,
     within_km,
 )
+from scn_deap.atomic import together
 from scn_deap.cli.terminal import say, warn
 from scn_deap.errors import listing, writing_to
 from scn_deap.settings import parse_level
@@ -41,22 +43,37 @@ def compare(
         ),
     ] = None,
     out: Annotated[
-        Path, typer.Option(metavar="FILE", help="The plot of the fronts, as .png or .svg.")
+        Path,
+        typer.Option(
+            metavar="FILE", help="The fronts as .png or .svg. A page and a workbook get its name."
+        ),
     ] = Path("compare.png"),
 ) -> None:
     """Show runs side by side: fronts, costs and sites."""
     from scn_analysis.plots.style import save_figure
     from scn_analysis.studying import comparison
+    from scn_analysis.sweeps.runs import files_of_others, write_runs
     from scn_deap.store.overwriting import spare_runs_and_networks
 
-    spare_runs_and_networks(out, "--out")
-    result = comparison.compare(folders, service=None if service is None else parse_level(service))
-    with writing_to(out):
+    page = out.parent / f"{out.stem}.html"
+    out = out.with_suffix(".png") if out.suffix in (".html", ".xlsx") else out
+    for path in (out, page, page.with_suffix(".xlsx")):
+        spare_runs_and_networks(path, "--out")
+    level = None if service is None else parse_level(service)
+    result = comparison.compare(folders, service=level)
+    warnings, theirs = _unlike(result), files_of_others(page)
+    with writing_to(out), together():
         save_figure(result.plot(), out)
-    for warning in _unlike(result):
+        written = [] if theirs else write_runs(result.runs, level, warnings, page)
+    if theirs:
+        warnings.append(
+            f"no page or workbook is written, as {theirs[0]} is no comparison. Give another --out."
+        )
+    for warning in warnings:
         warn(warning)
     parts = _runs(result), _highest(result), _costs(result), *_sites(result)
-    say(blocks(*parts, [f"Plot of the fronts: {out}"]))
+    files = [f"{kind}: {path}" for kind, path in zip(("Page", "Workbook"), written, strict=False)]
+    say(blocks(*parts, [*files, f"Plot of the fronts: {out}"]))
 
 
 def _is_co2(result: "Comparison") -> bool:
@@ -68,13 +85,18 @@ def _top(result: "Comparison") -> str:
 
 
 def _runs(result: "Comparison") -> list[str]:
+    from scn_analysis.breakdown import profits
+
     has_co2 = any(run.network.has_co2 for run in result.runs.values())
     rows = [["Run", "Changes", "Plan", "Service", result.units.money_label("Total cost")]]
-    rows[0] += ["CO2"] * has_co2
+    has_profit = any(run.network.objective == "profit" for run in result.runs.values())
+    rows[0] += [result.units.money_label("Profit")] * has_profit + ["CO2"] * has_co2
     for name, run in result.runs.items():
         rows.append([name, "; ".join(run.info.get("changes", ())) or "-"])
         if plan := result.recommended.get(name):
             rows[-1] += [str(plan.plan), share(plan.service_level), amount(plan.total_cost)]
+            earned = profits(run)
+            rows[-1] += [amount(earned[plan.plan - 1]) if earned else "-"] * has_profit
             rows[-1] += ["-" if plan.co2 is None else co2_text(plan.co2)] * has_co2
         else:
             rows[-1].append("none")
@@ -92,7 +114,7 @@ def _costs(result: "Comparison") -> list[str]:
     rows = [[capitalised(traded), base]]
     for name in others:
         rows[0] += [name, "Difference"] if name in compared else [name]
-    for level, costs in result.costs.items():
+    for level, costs in (result.profits or result.costs).items():
         first = costs[base]
         rows.append([share(level), "-" if first is None else amount(first)])
         for name in others:
@@ -103,7 +125,10 @@ def _costs(result: "Comparison") -> list[str]:
     blank = "no plan reaches it" + ("" if searched else ", or the run searched only higher levels")
     currency = f", in {result.units.currency}" if result.units.currency else ""
     service = f"equal {traded}" if compared == others else "each run's own measure of service"
-    return [f"Cost at {service}{currency} (-: {blank})", table(rows)]
+    return [
+        f"{'Profit' if result.profits else 'Cost'} at {service}{currency} (-: {blank})",
+        table(rows),
+    ]
 
 
 def _highest(result: "Comparison") -> list[str]:
@@ -112,6 +137,8 @@ def _highest(result: "Comparison") -> list[str]:
     lines = [f"Plans of {_top(result)}"]
     for name, plan in result.highest.items():
         cost = cost_text(plan.total_cost, result.runs[name].network.units)
+        if result.profits:
+            cost = profit_text(result.worth(name, plan.total_cost), result.runs[name].network.units)
         what = share(plan.level) if plan.co2_avoided is None else co2_text(plan.co2 or 0.0)
         lines.append(f"  {name}: plan {plan.plan}, {what} at {cost}")
         for kind, echelon in (("Plants", Echelon.PLANT), ("DCs", Echelon.DC)):

@@ -70,7 +70,8 @@ def test_without_a_preference_all_lead_with_the_plan_that_serves_everyone(everyw
     assert all("Open 2 DCs to serve 100% of demand at a cost of 360" in said for said in others)
     for said in summary, *others:
         assert "lan 2, 60% service at a total cost of 140" in said
-        assert "(not served: Far). That saves 220 against plan 3: 5.50 a unit unmet." in said
+        assert "(not served: Far)." in said
+        assert "That saves 220 against plan 3: 5.50 a unit unmet." in said
     assert write_report(run, tmp_path / "files").plan == 2
 
 

@@ -1,5 +1,7 @@
 """What all plots share: their look, their axes and how they are saved. No window ever opens."""
 
+import base64
+import io
 import warnings
 from os import PathLike
 from pathlib import Path
@@ -21,7 +23,10 @@ COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 BLUE, ORANGE, GREEN, *_, RED = COLOURS
 GREY, INK = "#9AA0A6", "#17222D"
 PART_COLOURS = (
-    *COLOURS,
+    *COLOURS[:4],
+    "#7B5EA7",
+    "#E5CF3A",
+    *COLOURS[4:],
     "#6B7885",
     "#332288",
     "#8C5A2B",
@@ -101,3 +106,12 @@ def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
     with style, warnings.catch_warnings(), replacing(path) as draft:
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(draft, dpi=130, metadata={"Date": None} if kind == "svg" else None)
+
+
+def embedded(figure: Figure) -> str:
+    """As a PNG in base 64, for a page."""
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(content, format="png", dpi=110)
+    return base64.b64encode(content.getvalue()).decode()

@@ -1,15 +1,12 @@
 """greenfield.html: the distance that each further DC saves, and a map for each number."""
 
-import base64
-import io
-import warnings
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from scn_analysis.plots.places import plot_siting
+from scn_analysis.plots.style import embedded
 from scn_analysis.reporting.templating import page_template
 from scn_analysis.wording import amount
 from scn_deap.atomic import write_text
@@ -47,7 +44,7 @@ def write_greenfield_page(found: Greenfield, path: str | PathLike[str]) -> None:
                 if fewer and fewer.mean_km
                 else "",
                 "longest": _length(siting.km[network.demand > 0].max(), unit),
-                "map": figure and _picture(figure),
+                "map": figure and embedded(figure),
             }
         )
     page = page_template("greenfield.html", amount=amount).render(
@@ -59,11 +56,3 @@ def write_greenfield_page(found: Greenfield, path: str | PathLike[str]) -> None:
 def _length(km: float, unit: str) -> str:
     length = km / KM_IN[unit]
     return f"{length:,.0f} {unit}" if length >= 100 else f"{length:.3g} {unit}"
-
-
-def _picture(figure: Figure) -> str:
-    content = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(content, format="png", dpi=110)
-    return base64.b64encode(content.getvalue()).decode()

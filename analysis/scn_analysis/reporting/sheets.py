@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from scn_analysis.breakdown import (
+    PART_NAMES,
     built_options,
     fixed_and_closing,
     idle_sites,
@@ -52,7 +53,8 @@ def front_sheet(recommendation: Recommendation) -> list[Column]:
         Column(units.money_label(name), MONEY, part)
         for name, part in zip(SHOWN_PARTS, parts, strict=True)
     ]
-    usual, priced = len(CostParts._fields), recommendation.priced
+    priced = recommendation.priced
+    usual = {*CostParts._fields} - {*(() if network.count(Echelon.DC) else DC_PARTS)}
     emitted = zip(*(plan.co2_parts for plan in priced if network.has_co2), strict=True)
     steps = (Step(*pair, recommendation.demand) for pair in pairwise(priced))
     return [
@@ -84,12 +86,7 @@ def front_sheet(recommendation: Recommendation) -> list[Column]:
         ),
         Column("OAS", SCORE, [oas.get(plan.plan) for plan in front]),
         Column("Proven gap", "0.000%", recommendation.caveats.gaps),
-        *(
-            column
-            for column, field in zip(costs[:usual], CostParts._fields, strict=True)
-            if network.count(Echelon.DC) or field not in DC_PARTS
-        ),
-        *(column for column in costs[usual:] if any(column.cells)),
+        *(it for it, name in zip(costs, PART_NAMES, strict=True) if name in usual or any(it.cells)),
         *(
             Column(f"CO2 (kg): {name[0].lower()}{name[1:]}", MONEY, part)
             for name, part in zip(CO2_PARTS, emitted, strict=False)

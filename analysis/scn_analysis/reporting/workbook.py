@@ -52,7 +52,7 @@ def write_workbook(recommendation: Recommendation, path: Path) -> None:
     with Workbook(content, {"in_memory": True}) as book:
         _add_recommendation(book, recommendation, _facts(recommendation, found, of_plan), long)
         for name, columns in tables.items():
-            _add_table(book, name, columns, recommendation.plan.plan if name == "Front" else None)
+            add_table(book, name, columns, recommendation.plan.plan if name == "Front" else None)
     with replacing(path) as draft:
         draft.write_bytes(content.getvalue())
 
@@ -155,7 +155,7 @@ def _front_chart(book: Any, recommendation: Recommendation) -> Any:
     return chart
 
 
-def _add_table(book: Any, name: str, columns: list[Column], marked: int | None = None) -> None:
+def add_table(book: Any, name: str, columns: list[Column], marked: int | None = None) -> None:
     """Columns with nothing in them are left out. Rows that do not fit go on in further sheets."""
     for number, part in enumerate(_parts(filled(columns)), 1):
         _add_sheet(book, name if number == 1 else f"{name} ({number})", part, marked)

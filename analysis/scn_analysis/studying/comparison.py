@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from scn_analysis.breakdown import open_options
+from scn_analysis.breakdown import full_revenue, open_options
 from scn_analysis.choosing.saved import open_run, recommended_plan, saved_plan
 from scn_analysis.plots.style import (
     COLOURS,
@@ -112,6 +112,24 @@ class Comparison:
         }
 
     @property
+    def by_profit(self) -> bool:
+        return all(run.network.objective == "profit" for run in self.runs.values())
+
+    def worth(self, name: str, cost: float) -> float:
+        """What is compared for a total cost: the profit if all runs are for profit, or itself."""
+        return full_revenue(self.runs[name]) - cost if self.by_profit else cost
+
+    @property
+    def profits(self) -> dict[float, dict[str, float | None]]:
+        """As `costs`, if all runs are for profit. Their costs count the revenue that is lost."""
+        return {
+            level: {
+                name: None if it is None else self.worth(name, it) for name, it in costs.items()
+            }
+            for level, costs in (self.costs if self.by_profit else {}).items()
+        }
+
+    @property
     def sites(self) -> dict[str, SiteChanges | None]:
         """How each later run's plan differs from the base's; None if it has no such plan."""
         return site_changes(self.plans_like_base())
@@ -144,22 +162,31 @@ class Comparison:
 
     def plot(self) -> Figure:
         """The fronts, each with its recommended plan circled."""
-        figure, (axes,) = panels("Cost against service; circles mark the recommended plans")
+        what = "Profit" if self.by_profit else "Total cost"
+        traded = "CO2" if all(run.network.co2_range for run in self.runs.values()) else "service"
+        figure, (axes,) = panels(f"{what} against {traded}; circles mark the chosen plans")
         alike = all(map(self.is_like_base, self.runs))
         for at, (name, run) in enumerate(self.runs.items()):
             colour, marker = COLOURS[at % len(COLOURS)], "os^Dv"[at % 5]
-            points = zip(*((plan.level, plan.total_cost) for plan in run.front), strict=True)
+            points = zip(
+                *((it.level, self.worth(name, it.total_cost)) for it in run.front), strict=True
+            )
             label = short(name) + ("" if alike else f": {service_meaning(run)}")
             axes.plot(*points, marker=marker, ms=3, lw=0.9, ds="steps-pre", c=colour, label=label)
             if plan := self.recommended.get(name):
-                axes.plot(plan.level, plan.total_cost, "o", ms=14, mfc="none", mec=colour, mew=2)
+                worth = self.worth(name, plan.total_cost)
+                axes.plot(plan.level, worth, "o", ms=14, mfc="none", mec=colour, mew=2)
         axes.axvline(self.service, color=GREY, lw=0.8, ls=":", label="Where sites are compared")
         levels = {level_title(run.network) for run in self.runs.values()}
-        titles = {cost_title(run.network) for run in self.runs.values()}
+        titles = {cost_title(run.network, what) for run in self.runs.values()}
         objective_axes(
             axes,
-            levels.pop() if len(levels) == 1 else "Service level",
-            titles.pop() if len(titles) == 1 else "Total cost",
+            levels.pop()
+            if len(levels) == 1
+            else "Share of the possible CO2 cut"
+            if traded == "CO2"
+            else "Service level",
+            titles.pop() if len(titles) == 1 else what,
         )
         legend(axes)
         return figure

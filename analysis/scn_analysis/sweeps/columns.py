@@ -18,7 +18,7 @@ class Column(NamedTuple):
 
 def columns_of(comparison: SweepComparison, view: View, *, brief: bool = False) -> list[Column]:
     """`brief` gives differences as percentages alone."""
-    units, plans = comparison.units, view.plans.items()
+    units, plans = comparison.units, view.shown.items()
     levels = {one: share(plan.level) for one, plan in plans}
     costs = {
         one: amount(plan.profit or 0.0) if view.by_profit else amount(plan.total_cost)
@@ -31,7 +31,10 @@ def columns_of(comparison: SweepComparison, view: View, *, brief: bool = False) 
         Column(units.money_label("Profit" if view.by_profit else "Cost"), costs),
     ]
     if view.with_lost_sales:
-        columns.append(Column("With lost sales", {o: amount(view.worth(o)) for o in view.plans}))
+        columns.append(Column("With lost sales", {o: amount(view.worth(o)) for o in view.shown}))
+    if any(one.saves for one in view.plans):
+        savings = {one: _saving(view, one, brief) for one in view.plans}
+        columns.append(Column("Gain on today" if view.by_profit else "Saving", savings))
     if view.reference:
         differences = {one: _difference(view, one, brief) for one in view.plans}
         columns.append(Column("Diff." if brief else "Difference", differences))
@@ -55,6 +58,17 @@ def inventory_table(comparison: SweepComparison) -> list[tuple[str, ...]]:
     ]
     cost = comparison.units.money_label("Their cost")
     return [("Scenario", "DCs in use", "Safety stock", "Cycle stock", cost), *rows] if rows else []
+
+
+def _saving(view: View, outcome: Outcome, brief: bool) -> str:
+    if (saving := view.saving(outcome)) is None:
+        return ""
+    if view.serves_less(outcome) and not (view.with_lost_sales or view.by_profit):
+        return "less service"
+    before = view.cost(outcome) + saving
+    return amount(saving) + (
+        "" if brief or view.by_profit or not before else f" ({saving / before:.1%})"
+    )
 
 
 def _difference(view: View, outcome: Outcome, brief: bool) -> str:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from scn_analysis.studying.comparison import whole_percent
-from scn_analysis.sweeps.outcome import Inventory, Outcome
+from scn_analysis.sweeps.outcome import Figures, Inventory, Outcome
 from scn_analysis.sweeps.view import View
-from scn_analysis.wording import co2_text, cost_text, gap_text, percent, within_km
+from scn_analysis.wording import co2_text, cost_text, difference, gap_text, percent, within_km
 from scn_deap.errors import listing
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import COUNTED, Echelon
 from scn_deap.model.units import DAILY, Units
-from scn_deap.store.sweep import Sweep
+from scn_deap.store.sweep import Scenario, Sweep
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,34 @@ class SweepComparison:
     @cached_property
     def solved(self) -> tuple[Outcome, ...]:
         return tuple(outcome for outcome in self.outcomes if outcome.plans)
+
+    @cached_property
+    def priced_as(self) -> Outcome | None:
+        """The scenario whose baseline stands for today: if possible, one that leaves it alone."""
+        having = (one for one in self.solved if one.baseline)
+        return min(
+            having, key=lambda it: (it.scenario.reprices, not it.scenario.is_base), default=None
+        )
+
+    @cached_property
+    def today(self) -> Outcome | None:
+        """Today's network in the form of a scenario, with one plan."""
+        if not ((source := self.priced_as) and source.baseline):
+            return None
+        title = f"Today, as in {source.name}" if source.scenario.reprices else "Today"
+        scenario, plans = Scenario((), "", title=title), (source.baseline,)
+        return replace(source, scenario=scenario, status="today", plans=plans, saves=False)
+
+    @property
+    def rows(self) -> tuple[Outcome, ...]:
+        return (self.today, *self.outcomes) if self.today else self.outcomes
+
+    @cached_property
+    def repriced(self) -> dict[Outcome, float]:
+        """The scenarios in which today's network has another cost, with that cost."""
+        costs = {one: one.baseline.total_cost for one in self.solved if one.baseline}
+        first = costs[self.priced_as] if self.priced_as else 0.0
+        return {one: cost for one, cost in costs.items() if difference(cost, first)}
 
     @property
     def units(self) -> Units:
@@ -73,7 +101,8 @@ class SweepComparison:
         if not self.solved:
             return []
         highest = [] if self.sweep.request.settings.service else [self._highest()]
-        return [*highest, self._like(), self._recommended()]
+        views = *highest, self._like(), self._recommended()
+        return [replace(view, today=self.today) for view in views]
 
     @cached_property
     def views(self) -> list[View]:
@@ -109,6 +138,11 @@ class SweepComparison:
         return f"{where}, the {figure} runs from {low} with {lowest} to {high} with {highest}"
 
     @property
+    def best(self) -> Outcome:
+        view = self.leading
+        return (max if view.by_profit else min)(view.peers, key=view.worth)
+
+    @property
     def findings(self) -> list[str]:
         """Sentences on the scenarios that the headline leaves out."""
         states = defaultdict(list)
@@ -116,7 +150,8 @@ class SweepComparison:
             if not one.plans:
                 states[one.status.capitalize()].append(one)
             elif one not in self.leading.peers:
-                states["Short of that service"].append(one)
+                is_short = self.leading.plans[one].level < self.leading.plans[self.best].level
+                states["Short of that service" if is_short else "Not comparable"].append(one)
         return [f"{state}: {named(group)}." for state, group in states.items()]
 
     @property
@@ -178,7 +213,7 @@ class SweepComparison:
         last = self.all_views[-1]
         priced = [view for view in self.views[::-1] if last.peers and view.has_plans_of(last)]
         compared = [view for view in self.views if view.reference]
-        return [*priced, *compared, *self.views][0]
+        return [*priced, *compared, *(view for view in self.views if view.peers)][0]
 
     def _highest(self) -> View:
         plans = {outcome: outcome.plans[-1] for outcome in self.solved}
@@ -192,14 +227,23 @@ class SweepComparison:
 
     def _like(self) -> View:
         plans = {outcome: outcome.cheapest_reaching(self.level) for outcome in self.solved}
+        peers = (
+            tuple(one for one, plan in plans.items() if self._is_like(one, plan)) or self.solved[:1]
+        )
         if self.against_co2:
             cut = f"{percent(self.level)} of the possible CO2 cut"
             title = f"At {cut}" if self.level else "At the least cost"
             rule = f"Each scenario's cheapest plan{f' with {cut}' * bool(self.level)}."
-            return View("like", title, rule, plans, self.solved)
+            return View("like", title, rule, plans, peers)
         why = "" if self.sweep.request.settings.service else ", the most that they all reach"
         rule = f"Each scenario's cheapest plan with at least {percent(self.level)} service{why}."
-        return View("like", f"At {percent(self.level)} service", rule, plans, self.solved)
+        return View("like", f"At {percent(self.level)} service", rule, plans, peers)
+
+    def _is_like(self, outcome: Outcome, plan: Figures) -> bool:
+        """Runs that were made apart may not reach the level, or not have searched so low."""
+        searched = min(outcome.searched_from, plan.level) <= self.level + SERVICE_SLACK
+        reached = plan.level >= self.level - SERVICE_SLACK
+        return searched and reached and outcome.against_co2 == self.against_co2
 
     def _recommended(self) -> View:
         plans = {one: one.recommended for one in self.solved if one.recommended}
@@ -215,4 +259,4 @@ class SweepComparison:
 
 def named(outcomes: list[Outcome]) -> str:
     """The name of a scenario in a grid holds commas itself."""
-    return listing([f"({o.name})" if o.scenario.changes[1:] else o.name for o in outcomes])
+    return listing([f"({o.name})" if ", " in o.name else o.name for o in outcomes])

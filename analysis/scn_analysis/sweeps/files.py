@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from scn_analysis.breakdown import PART_NAMES
 from scn_analysis.choosing.select import select
 from scn_analysis.plots.style import save_figure
 from scn_analysis.reporting.files import holding_for
@@ -11,16 +10,18 @@ from scn_analysis.reporting.page import write_page
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.sweeps.comparison import SweepComparison
 from scn_analysis.sweeps.outcome import Figures, Outcome
-from scn_analysis.sweeps.page import write_sweep_page
+from scn_analysis.sweeps.page import write_comparison_page
 from scn_analysis.sweeps.plot import plot_sweep
 from scn_analysis.sweeps.view import View
+from scn_analysis.sweeps.workbook import write_comparison_workbook
 from scn_analysis.wording import KINDS, with_option
 from scn_deap.atomic import remove, together
 from scn_deap.model.costs import FURTHER_COSTS
 from scn_deap.model.network import Echelon
 from scn_deap.store.exports import write_csv
+from scn_deap.store.folder import load_run
 from scn_deap.store.run import Run
-from scn_deap.store.sweep import PAGE, PLOT, SITES, TABLE
+from scn_deap.store.sweep import PAGE, PLOT, SITES, TABLE, WORKBOOK, Request
 from scn_deap.text import to_cell
 
 Row = dict[str, str | float | None]
@@ -32,11 +33,24 @@ def write_sweep_files(comparison: SweepComparison, folder: Path) -> None:
     _write([_row(comparison, outcome) for outcome in comparison.outcomes], folder / TABLE)
     remove(folder / SITES)
     remove(folder / PLOT)
+    remove(folder / WORKBOOK)
     if sites := list(_site_rows(comparison)):
         _write(sites, folder / SITES)
     if comparison.views:
         save_figure(plot_sweep(comparison), folder / PLOT)
-    write_sweep_page(comparison, folder / PAGE)
+        write_comparison_workbook(comparison, folder / WORKBOOK)
+    about = _about(comparison.sweep.request)
+    write_comparison_page(comparison, folder / PAGE, lambda name: load_run(folder / name), about)
+
+
+def _about(request: Request) -> dict[str, str]:
+    about = {
+        "Input": request.input.name if request.input else "water",
+        "Varied": " by ".join(request.vary),
+        "In all scenarios": "; ".join(request.changes),
+        "Search": f"method {request.settings.method}, seed {request.settings.seed}",
+    }
+    return {label: text for label, text in about.items() if text}
 
 
 def write_scenario_page(run: Run, folder: Path) -> None:
@@ -48,7 +62,9 @@ def write_scenario_page(run: Run, folder: Path) -> None:
 
 def _row(comparison: SweepComparison, outcome: Outcome) -> Row:
     row: Row = {"scenario": outcome.name}
-    if len(changes := outcome.scenario.changes) > 1:
+    if outcome.scenario.title:
+        row["changes"] = "; ".join(outcome.scenario.changes)
+    elif len(changes := outcome.scenario.changes) > 1:
         row |= {f"vary_{number}": change for number, change in enumerate(changes, 1)}
     row |= {"status": outcome.status, "reason": outcome.reason}
     row["folder"] = "" if outcome.scenario.impossible else outcome.folder
@@ -71,13 +87,15 @@ def _cells(view: View, outcome: Outcome) -> Row:
         "gap": plan.gap,
         **{
             name: cost
-            for name, cost in zip(PART_NAMES, plan.parts, strict=True)
+            for name, cost in plan.filed.items()
             if name not in FURTHER_COSTS or name in outcome.further_costs
         },
         **_sites(plan, Echelon.PLANT, "plants"),
         **_sites(plan, Echelon.DC, "dcs"),
     }
     optional = {
+        "today_cost": outcome.baseline.total_cost if outcome.baseline else None,
+        "saving": view.saving(outcome),
         "lost_sales": plan.lost_sales,
         "profit": plan.profit,
         "co2": plan.co2,

@@ -20,10 +20,16 @@ LABEL_ROOM = 1.7
 
 
 def plot_sweep(comparison: SweepComparison) -> Figure:
-    views, outcomes = comparison.views, comparison.outcomes
-    title = f"Cost by scenario: {' by '.join(map(short, comparison.sweep.request.vary))}"
+    views, outcomes = comparison.views, comparison.rows
+    title = (
+        f"Cost by scenario: {' by '.join(map(short, comparison.sweep.request.vary))}".removesuffix(
+            ": "
+        )
+    )
     figure, all_axes = panels(title, columns=len(views))
-    names = [", ".join(map(short, one.scenario.changes)) for one in outcomes]
+    names = [
+        short(one.scenario.title) or ", ".join(map(short, one.scenario.changes)) for one in outcomes
+    ]
     width = MARGIN_INCHES + LETTER_INCHES * max(map(len, names)) + PANEL_INCHES * len(views)
     figure.set_size_inches(width, MARGIN_INCHES + ROW_INCHES * len(outcomes))
     for axes, view in zip(all_axes, views, strict=True):
@@ -41,7 +47,7 @@ def parts_of(view: View) -> dict[str, list[float]]:
     """What each of the view's plans pays for each part."""
     rows = [
         (*plan.parts, (plan.lost_sales or 0.0) * view.with_lost_sales)
-        for plan in view.plans.values()
+        for plan in view.shown.values()
     ]
     return dict(zip(COLOUR_OF, map(list, zip(*rows, strict=True)), strict=True))
 
@@ -53,23 +59,23 @@ def used_parts(comparison: SweepComparison) -> list[str]:
 
 def dearest(comparison: SweepComparison) -> float:
     """All bars share one scale, which ends here."""
-    return max(view.cost(one) for view in comparison.views for one in view.plans) or 1.0
+    return max(view.cost(one) for view in comparison.views for one in view.shown) or 1.0
 
 
 def _draw(axes: Axes, comparison: SweepComparison, view: View) -> None:
-    rows = [row for row, one in enumerate(comparison.outcomes) if one.plans]
+    rows = [row for row, one in enumerate(comparison.rows) if one.plans]
     left = np.zeros(len(rows))
     for part, costs in parts_of(view).items():
         axes.barh(rows, costs, 0.66, left, color=COLOUR_OF[part], linewidth=0)
         left = left + costs
-    for row, outcome in enumerate(comparison.outcomes):
+    for row, outcome in enumerate(comparison.rows):
         text, end, colour = outcome.status, 0.0, RED
-        if plan := view.plans.get(outcome):
+        if plan := view.shown.get(outcome):
             end, colour = view.cost(outcome), INK
             text = f"profit {amount(view.worth(outcome))}" if view.by_profit else amount(end)
             if comparison.against_co2:
                 text += f" at {co2_text(plan.co2 or 0.0)}"
-            elif view.kind != "like":
+            elif view.kind != "like" or outcome is view.today:
                 text += f" at {percent(plan.service_level)}"
         text += f" ({view.reference_word})" * (outcome is view.reference)
         axes.text(end, row, f" {text}", va="center", color=colour, size=9)

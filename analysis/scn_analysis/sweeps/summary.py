@@ -6,6 +6,7 @@ from pathlib import Path
 
 from scn_analysis.sweeps.columns import columns_of, inventory_table
 from scn_analysis.sweeps.comparison import SweepComparison, named
+from scn_analysis.sweeps.remarks import remarks
 from scn_analysis.sweeps.view import View
 from scn_analysis.wording import KINDS, WIDTH, blocks, counted, paragraph, table
 from scn_deap.errors import listing
@@ -25,7 +26,7 @@ def summarise_sweep(comparison: SweepComparison, folder: Path) -> str:
     return blocks(
         [paragraph(f"{comparison.headline}.")],
         _table(comparison),
-        [paragraph(" ".join(comparison.basis))],
+        [paragraph(" ".join([*remarks(comparison), *comparison.basis]))],
         ["Stock against the number of DCs", table(stock, left=1)] if stock else [],
         *([f"Sites {listing(views)}, over {among}", *lines] for lines, views in titles.items()),
         [f"Open {folder / PAGE}", f"Beside it: {listing(files)}."],
@@ -34,13 +35,13 @@ def summarise_sweep(comparison: SweepComparison, folder: Path) -> str:
 
 def _table(comparison: SweepComparison) -> Iterator[str]:
     """The views stand side by side, each under its title."""
-    names = table([[""], ["Scenario"], *([one.name] for one in comparison.outcomes)], left=1)
+    names = table([[""], ["Scenario"], *([one.name] for one in comparison.rows)], left=1)
     groups = [names.split("\n"), *(_group(comparison, view) for view in comparison.views)]
     widths = [max(map(len, group)) for group in groups]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*groups, strict=True)]
     yield from lines[:2]
     indent = " " * min(widths[0] + 4, WIDTH // 2)
-    for line, outcome in zip(lines[2:], comparison.outcomes, strict=True):
+    for line, outcome in zip(lines[2:], comparison.rows, strict=True):
         if outcome.plans:
             yield line
         else:
@@ -52,7 +53,7 @@ def _group(comparison: SweepComparison, view: View) -> list[str]:
     crowded = len(comparison.views) > 1
     columns = columns_of(comparison, view, brief=crowded)
     columns = [column for column in columns if not (crowded and column.minor)]
-    rows = ([column.cells.get(one, "") for column in columns] for one in comparison.outcomes)
+    rows = ([column.cells.get(one, "") for column in columns] for one in comparison.rows)
     return [f"  {view.title}", *table([[column.title for column in columns], *rows]).split("\n")]
 
 

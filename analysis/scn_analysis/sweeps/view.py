@@ -6,6 +6,7 @@ from typing import Literal
 
 from scn_analysis.sweeps.outcome import Figures, Outcome, Site
 from scn_analysis.wording import difference
+from scn_deap.model.front import SERVICE_SLACK
 
 Chosen = Literal["all", "some", "none"]
 
@@ -23,10 +24,28 @@ class View:
     plans: dict[Outcome, Figures]
     peers: tuple[Outcome, ...]
     with_lost_sales: bool = False
+    today: Outcome | None = None
+
+    @cached_property
+    def shown(self) -> dict[Outcome, Figures]:
+        """Today's network, and then the `plans`."""
+        return ({self.today: self.today.plans[0]} if self.today else {}) | self.plans
+
+    def saving(self, outcome: Outcome) -> float | None:
+        """Against today's network at the scenario's own figures. For profit, it is the gain."""
+        if not (outcome.saves and (today := outcome.baseline)):
+            return None
+        before = today.total_cost + (today.lost_sales or 0.0) * self.with_lost_sales
+        return -difference(self.cost(outcome), before) + 0.0
+
+    def serves_less(self, outcome: Outcome) -> bool:
+        """Whether a saving is bought with less service than today's."""
+        today, plan = outcome.baseline, self.shown[outcome]
+        return bool(today and plan.service_level < today.service_level - SERVICE_SLACK)
 
     def cost(self, outcome: Outcome) -> float:
         """With lost sales if they count."""
-        plan = self.plans[outcome]
+        plan = self.shown[outcome]
         return plan.total_cost + (plan.lost_sales or 0.0) * self.with_lost_sales
 
     @property
@@ -36,7 +55,7 @@ class View:
 
     def worth(self, outcome: Outcome) -> float:
         """The figure that is compared: the cost, or else the profit, with any lost sales."""
-        plan = self.plans[outcome]
+        plan = self.shown[outcome]
         if self.by_profit:
             return (plan.profit or 0.0) - (plan.lost_sales or 0.0) * self.with_lost_sales
         return self.cost(outcome)
@@ -67,7 +86,7 @@ class View:
         """In how many scenarios each plant and DC is open. The most chosen come first."""
         counts = {
             site: sum(site in plan.sites for plan in self.plans.values())
-            for site in next(iter(self.plans)).sites
+            for site in dict.fromkeys(site for outcome in self.plans for site in outcome.sites)
         }
         return dict(sorted(counts.items(), key=lambda entry: (entry[0].echelon, -entry[1])))
 
