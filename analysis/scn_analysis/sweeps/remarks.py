@@ -18,7 +18,8 @@ def _against_today(comparison: SweepComparison) -> Iterator[str]:
         money, words = cost_text(abs(saving), units), ("costs", "less", "more")
         verb, better, worse = ("earns", "more", "less") if view.by_profit else words
         less = ", with less service" * view.serves_less(best)
-        yield f"Against today, {named([best])} {verb} {money} {better if saving > 0 else worse}{less}."
+        side = better if saving > 0 else worse
+        yield f"{named([best])} {verb} {money} {side} than today's network{less}."
     if comparison.repriced:
         each = [
             f"{cost_text(it, units)} with {named([one])}" for one, it in comparison.repriced.items()
@@ -40,7 +41,8 @@ def _edges(comparison: SweepComparison) -> Iterator[str]:
             continue
         for pick, side in ((min, "lower"), (max, "higher")):
             if numbers[own] == pick(numbers.values()) and (side == "higher" or _has_lower(own)):
-                yield f"The best lies at the edge of the sweep, at {own}: a {side} value may be better."
+                edge = f"The best lies at the edge of the sweep, at {own}"
+                yield f"{edge}: a {side} value may be better."
 
 
 def _has_lower(text: str) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from scn_analysis.explaining.distances import COVERED_SHARE
 from scn_analysis.reporting.answer import Sheet
 from scn_analysis.reporting.columns import COUNT, KM, MONEY, SHARE, TEXT, Column, joined
 from scn_analysis.sweeps.comparison import SweepComparison
@@ -12,7 +11,7 @@ from scn_analysis.sweeps.view import View
 from scn_analysis.wording import KINDS, SHOWN_PARTS, capitalised, with_option
 from scn_deap.model.units import KM_IN
 
-MOST_DISTANCES = 4
+MOST_DISTANCES, COVERED_SHARE = 4, 0.75
 
 
 def cost_parts(comparison: SweepComparison, view: View) -> Sheet:
@@ -102,7 +101,7 @@ def _column(view: View, title: str, style: str, cell: Callable[[Figures], Any]) 
 
 
 def _within(view: View, unit: str) -> list[Column]:
-    """The longest round distances that add something, up to one that holds nearly everything."""
+    """The longest round distances that add something, up to one that holds most deliveries."""
     plans = view.shown.values()
     columns, last = [], None
     for at, distance in enumerate(DISTANCES):
