@@ -56,7 +56,7 @@ def test_the_page_shows_costs_reasons_and_sites_with_names_as_text(page):
 def test_it_fits_a_phone_and_links_to_each_report(page):
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    page.get_by_role("link", name=f"close {MID}").click()
+    page.get_by_role("link", name=f"close {MID}").first.click()
     assert "110" in page.inner_text("h1")
 
 

@@ -111,6 +111,7 @@ class Outcome:
             if budget is None or plan.total_cost <= budget
         }
         today = listed_sites(network) & has_baseline(network)
+        now = report.today
         return cls(
             scenario,
             folder,
@@ -127,7 +128,7 @@ class Outcome:
             further_costs=tuple(further_names(network)),
             out_of_time=run.info.get("stopped_by") == "time limit",
             warnings=tuple(run.info.get("warnings", ())),
-            baseline=report.today and _figures(report.today, None, sites, choice.lost_sales),
+            baseline=_figures(now, None, sites, choice.lost_sales) if now else None,
             is_mapped=bool(np.isfinite(network.latitude).any()),
             saves=report.from_today is not None,
             searched_from=run.settings.service or run.settings.min_service or 0.0,
