@@ -175,3 +175,14 @@ def test_odd_names_of_products_options_and_vehicles_stay_text(tmp_path, monkeypa
     drawn = "".join(ElementTree.parse("run/plots/flows.svg").getroot().itertext())
     assert f"flows of {names['can']} in plan 2" in drawn
     assert f"Hub ({names['large']})" in drawn
+
+
+def test_inbound_freight_is_a_part_of_its_own(sheets):
+    book = sheets(all_features(), min_service=1)
+    _, *lanes = book["Lanes"]
+    inbound = sum(lane[-1] for lane in lanes if lane[2] == "plant to DC")
+    assert (
+        dict(zip(book["Front"][0], book["Front"][-1], strict=True))["Inbound freight"]
+        == inbound
+        > 0
+    )

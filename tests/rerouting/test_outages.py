@@ -137,6 +137,8 @@ def test_lost_sales_have_the_price_of_the_report(tmp_path, capsys):
     scn_analysis.write_report(run, tmp_path, lost_sale_cost=200)
     assert main(["outages", str(tmp_path)]) == 0
     assert "B DC 83.33% 16.67% 5 1 +40 +2,040" in " ".join(capsys.readouterr().out.split())
+    worst = "worst for plan 1 is B, which leaves 83.33% service at 40 more"
+    assert worst in (tmp_path / "report.html").read_text()
 
 
 def test_a_dear_trip_is_made_even_without_the_solver(monkeypatch):
