@@ -39,7 +39,7 @@ def compare(
     service: Annotated[
         str | None,
         typer.Option(
-            metavar="LEVEL", help="Compare the sites here; by default at the base's recommendation."
+            metavar="LEVEL", help="Compare the sites here; by default at the base's chosen plan."
         ),
     ] = None,
     out: Annotated[
@@ -104,7 +104,7 @@ def _runs(result: "Comparison") -> list[str]:
     unit = next(iter(result.runs.values())).network.distance_unit
     near = "" if others or km is None else within_km(km, unit)
     meaning = near and f" (service is the share of demand {near})"
-    return [f"Recommended plans{meaning}", table(rows, left=2)]
+    return [f"Chosen plans{meaning}", table(rows, left=2)]
 
 
 def _costs(result: "Comparison") -> list[str]:
@@ -124,7 +124,7 @@ def _costs(result: "Comparison") -> list[str]:
     searched = all(result.searched(name, min(result.costs)) for name in result.runs)
     blank = "no plan reaches it" + ("" if searched else ", or the run searched only higher levels")
     currency = f", in {result.units.currency}" if result.units.currency else ""
-    service = f"equal {traded}" if compared == others else "each run's own measure of service"
+    service = f"equal {traded}" if compared == others else f"each run's own measure of {traded}"
     return [
         f"{'Profit' if result.profits else 'Cost'} at {service}{currency} (-: {blank})",
         table(rows),

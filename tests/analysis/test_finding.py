@@ -43,7 +43,8 @@ def test_the_keyboard_changes_only_a_plan_in_view_and_a_click_tells_of_a_town(sh
     page.keyboard.press("Tab")
     assert page.evaluate("document.activeElement.id") == "previous"
     assert (
-        text(page, "#saving") == "Plan 2 against today Saves: €230, at 100% service against 100%."
+        text(page, "#saving")
+        == "Plan 2 against today Costs €230 less, at 100% service against 100%."
     )
 
     click_centre(page, page.locator("#flows .retailer", has_text="B: "))

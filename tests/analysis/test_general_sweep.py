@@ -2,6 +2,7 @@
 
 import pytest
 
+from scn_deap.cli import main
 from tests.sweeps import QUICK, rows_of, sweep, write_towns
 
 
@@ -42,3 +43,10 @@ def test_scenarios_with_other_demand_are_compared_by_profit(tmp_path, capsys):
     profits = [float(row["profit"]) for row in rows_of(tmp_path / "out" / "sweep.csv")]
     assert profits == [135 - 50, 270 - 75]
     assert "the profit runs from 85 with demand-50% to 195" in capsys.readouterr().out
+
+    runs = [str(tmp_path / "out" / name) for name in ("demand+0%", "demand-50%")]
+    assert main(["compare", *runs, "--out", str(tmp_path / "both.png")]) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert "Profit at equal service" in said
+    assert "100.00% 195 85 -110" in said
+    assert "the profit runs from 85" in (tmp_path / "both.html").read_text()

@@ -21,6 +21,7 @@ def test_runs_against_co2_are_compared_by_their_co2(ways):
     assert ways(f"run {RUN} --out a")[0] == ways(f"run {RUN} --out b")[0] == 0
     status, said = ways("compare a b")
     assert (status, "10 kg at 30" in said, "Cost at equal CO2 cut" in said) == (0, True, True)
+    assert "highest service" not in said + Path("compare.html").read_text()
 
 
 def test_each_scenario_of_a_sweep_has_its_own_range(ways):

@@ -69,7 +69,7 @@ class SweepComparison:
 
     @property
     def against_co2(self) -> bool:
-        return any(outcome.against_co2 for outcome in self.solved)
+        return any(one.against_co2 and not one.is_unlike for one in self.solved)
 
     @cached_property
     def pooling(self) -> list[tuple[int, Inventory, Outcome]]:
@@ -150,7 +150,10 @@ class SweepComparison:
             if not one.plans:
                 states[one.status.capitalize()].append(one)
             elif one not in self.leading.peers:
-                is_short = self.leading.plans[one].level < self.leading.plans[self.best].level
+                is_short = (
+                    not one.is_unlike
+                    and self.leading.plans[one].level < self.leading.plans[self.best].level
+                )
                 states["Short of that service" if is_short else "Not comparable"].append(one)
         return [f"{state}: {named(group)}." for state, group in states.items()]
 
@@ -219,8 +222,9 @@ class SweepComparison:
         plans = {outcome: outcome.plans[-1] for outcome in self.solved}
         if self.against_co2:
             return View("highest", "At the least CO2", "Each scenario's cleanest plan.", plans, ())
-        top = max(plan.service_level for plan in plans.values())
-        peers = tuple(one for one in plans if plans[one].service_level >= top - SERVICE_SLACK)
+        alike = [one for one in plans if not one.is_unlike] or self.solved[:1]
+        top = max(plans[one].service_level for one in alike)
+        peers = tuple(one for one in alike if plans[one].service_level >= top - SERVICE_SLACK)
         within = "" if self.sweep.request.settings.budget is None else " within the budget"
         rule = f"Each scenario's plan of highest service{within}."
         return View("highest", "At the highest service", rule, plans, peers)
@@ -243,7 +247,7 @@ class SweepComparison:
         """Runs that were made apart may not reach the level, or not have searched so low."""
         searched = min(outcome.searched_from, plan.level) <= self.level + SERVICE_SLACK
         reached = plan.level >= self.level - SERVICE_SLACK
-        return searched and reached and outcome.against_co2 == self.against_co2
+        return searched and reached and not outcome.is_unlike
 
     def _recommended(self) -> View:
         plans = {one: one.recommended for one in self.solved if one.recommended}

@@ -95,6 +95,8 @@ class Outcome:
     saves: bool = False
     searched_from: float = 0.0
     is_mapped: bool = False
+    is_unlike: bool = False
+    """Its service level means something else than the base's."""
 
     @classmethod
     def of(cls, scenario: Scenario, folder: str, run: Run, **preferences: Any) -> "Outcome":

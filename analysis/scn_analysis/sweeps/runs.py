@@ -3,9 +3,11 @@
 import zipfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from scn_analysis.choosing.saved import saved_preferences
+from scn_analysis.studying.comparison import service_meaning
 from scn_analysis.sweeps.comparison import SweepComparison
 from scn_analysis.sweeps.outcome import Outcome
 from scn_analysis.sweeps.page import write_comparison_page
@@ -20,7 +22,8 @@ def write_runs(
     runs: Mapping[str, Run], service: float | None, warnings: Sequence[str], page: Path
 ) -> list[Path]:
     """The page, and the workbook of the same name. Each run is named by its folder."""
-    outcomes = tuple(_outcome(name, run, at == 0) for at, (name, run) in enumerate(runs.items()))
+    base = next(iter(runs.values()))
+    outcomes = tuple(_outcome(name, run, base) for name, run in runs.items())
     request = Request(None, None, (), (), Settings(service=service))
     sweep = Sweep(request, tuple(one.scenario for one in outcomes), tuple(warnings))
     comparison = SweepComparison(sweep, outcomes)
@@ -47,10 +50,13 @@ def _is_marked(path: Path) -> bool:
     return False
 
 
-def _outcome(name: str, run: Run, is_base: bool) -> Outcome:
-    scenario = Scenario(tuple(run.info.get("changes", ())), "", is_base=is_base, title=name)
+def _outcome(name: str, run: Run, base: Run) -> Outcome:
+    scenario = Scenario(tuple(run.info.get("changes", ())), "", is_base=run is base, title=name)
     folder = Path(name).absolute()
     try:
-        return Outcome.of(scenario, str(folder), run, **saved_preferences(folder))
+        outcome = Outcome.of(scenario, str(folder), run, **saved_preferences(folder))
     except InputError as error:
         return Outcome(scenario, str(folder), "not found", error.problems[0])
+    if run.network.co2_range and base.network.co2_range:  # as in a sweep, each has its own range
+        return outcome
+    return replace(outcome, is_unlike=service_meaning(run) != service_meaning(base))

@@ -101,10 +101,10 @@ function showSaving(plan) {
   if (!data.todayCompares) return;
   const [level, cost] = data.today,
     saved = cost - plan.cost;
-  const [better, worse] = forProfit ? ["Earns more", "Earns less"] : ["Saves", "Costs more"];
-  const verdict = Math.abs(saved) > 1e-9 * cost ? `${saved > 0 ? better : worse}: ${money(Math.abs(saved))}` : "Costs the same";
+  const [verb, better, worse] = forProfit ? ["Earns", "more", "less"] : ["Costs", "less", "more"];
+  const size = Math.abs(saved) > 1e-9 * cost ? `${money(Math.abs(saved))} ${saved > 0 ? better : worse}` : "the same";
   const levels = `${percent(plan.service)} ${nearby || data.levelWord} against ${percent(level)}`;
-  put(byId("saving"), html("h4", {}, `Plan ${plan.index + 1} against today`), html("p", {}, `${verdict}, at ${levels}.`));
+  put(byId("saving"), html("h4", {}, `Plan ${plan.index + 1} against today`), html("p", {}, `${verb} ${size}, at ${levels}.`));
 }
 
 function showSites(plan) {
