@@ -89,9 +89,11 @@ def _study(folder: Path, plan: int | None, out: Path) -> None:
         with together():
             _write_table(network, chosen, found, files[0])
             _write_plot(network, chosen, found, files[1])
+            if reported := out.samefile(folder) and (folder / layout.PAGE).exists():
+                _add_to_report(run, folder)
     say(f"\nTable: {files[0]}\nPlot: {files[1]}")
-    if out.samefile(folder) and (folder / layout.PAGE).exists():
-        _add_to_report(run, folder)
+    if reported:
+        say(f"Report: {folder / layout.PAGE}")
 
 
 def _add_to_report(run: "Run", folder: Path) -> None:
@@ -100,14 +102,11 @@ def _add_to_report(run: "Run", folder: Path) -> None:
     from scn_analysis.reporting.page import write_page
     from scn_analysis.reporting.recommendation import Recommendation
     from scn_analysis.reporting.workbook import write_workbook
-    from scn_deap.atomic import together
     from scn_deap.store.layout import PAGE
 
     report = Recommendation(run, select(run, **saved_preferences(folder)), folder)
-    with writing_to(folder), together():
-        write_page(report, folder / PAGE)
-        write_workbook(report, folder / "plans.xlsx")
-    say(f"Report: {folder / PAGE}")
+    write_page(report, folder / PAGE)
+    write_workbook(report, folder / "plans.xlsx")
 
 
 def _heading(network: "Network", plan: "FrontPlan") -> list[str]:

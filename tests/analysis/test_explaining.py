@@ -57,7 +57,7 @@ def test_closing_costs_are_spread_by_quantity_and_shown_apart():
     flows = run.front[1].flows
     assert cost_to_serve(run.network, flows).total == approx([20 + 60 / 3, 80 + 60 * 2 / 3])
     assert shown_parts(run.network, flows, {}) == (0, 40, 0, 0, 0, 0, 100, 0, 20, *[0] * 6)
-    assert priced_baseline(run).parts == (0, 130, 0, 0, 260, *[0] * 8)
+    assert priced_baseline(run).parts == (0, 130, 0, 0, 0, 0, 260, *[0] * 8)
 
 
 @given(tiny_wide_networks() | tiny_networks_of_today())

@@ -7,6 +7,7 @@ from scn_analysis.reporting.answer import Answer, Sheet
 from scn_analysis.reporting.columns import COUNT, MONEY, SHARE, TEXT, Column
 from scn_analysis.reporting.recommendation import Recommendation
 from scn_analysis.wording import cost_text, flow_title, percent
+from scn_deap.atomic import upcoming
 from scn_deap.store.layout import OUTAGES
 from scn_deap.text import from_cell
 
@@ -14,7 +15,7 @@ QUESTION, TOPIC = "What if a site is down?", "Outages"
 
 
 def outages(recommendation: Recommendation) -> Answer | None:
-    if not (recommendation.folder and (path := recommendation.folder / OUTAGES).is_file()):
+    if not (recommendation.folder and (path := upcoming(recommendation.folder / OUTAGES))):
         return None
     try:
         return _answer(recommendation, path)
