@@ -13,7 +13,7 @@ from tests.analysis.made import three_plans
 @pytest.mark.parametrize("noise", [3.28e-6, -3.28e-6])
 def test_a_solvers_noise_is_no_difference_even_in_a_small_part_of_the_cost(noise):
     def priced(holding):
-        return SimpleNamespace(parts=(2e6, 0, 0, 0, 0, holding, *[0] * 7), total_cost=2e6 + holding)
+        return SimpleNamespace(parts=(2e6, 0, 0, 0, 0, holding, *[0] * 9), total_cost=2e6 + holding)
 
     step = Step(priced(50), priced(50 + noise), None)
     assert [amount(saved) for *_, saved in savings(step)] == ["0"] * 3
