@@ -10,6 +10,7 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 from scn_deap import InputWarning, kernel_cache
+from scn_deap.accelerators.kernels.min_cost_flow import route
 from scn_deap.jit import first_compile, kernel
 
 
@@ -17,7 +18,7 @@ def doubled(number):
     return 2 * number
 
 
-doubled.__module__ = "scn_deap.accelerators.kernels.min_cost_flow.made_up"
+doubled.__module__ = route.__name__  # Numba imports that module when it loads the kernel
 
 
 @pytest.fixture(autouse=True)
