@@ -33,7 +33,8 @@ MOST_RETAILERS = 10
 def simulate(
     folder: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")],
     plan: Annotated[
-        int | None, typer.Option(metavar="N", help="Replay this plan, not the recommended one.")
+        int | None,
+        typer.Option(metavar="N", help="Replay this plan, not the one that `select` chooses."),
     ] = None,
     target: Annotated[
         str | None,

@@ -13,7 +13,7 @@ from scn_deap.model.proof import CLOSED_GAP
 class EffortParameters(NamedTuple):
     """Work is counted in units of about one routing of a design."""
 
-    branching: float = 1.5
+    branching: float = 1.2
     """For each offspring."""
     charged_branching: float = 0.25
     routing: float = 1.5
