@@ -16,7 +16,7 @@ from scn_deap.formulation.formulation import Formulation
 from scn_deap.formulation.rules.sales import GAUSSIAN_MARGIN, deliveries
 from scn_deap.formulation.subproblem import Form, Subproblem
 from scn_deap.model.arrays import Floats
-from scn_deap.model.costs import level_of
+from scn_deap.model.costs import level_of, objectives
 from scn_deap.model.demand import Demand
 from scn_deap.model.front import SERVICE_SLACK
 from scn_deap.model.network import Network
@@ -125,7 +125,10 @@ def accepted(network: Network, demand: Demand, plan: Plan, level: float) -> Plan
 
     Where its flows imply the best design, it need not hold one.
     """
-    if not (network.periods or network.limits or network.keeps.any()):
-        plan = replace(plan, design=None)
-    reached = level_of(network, demand, plan) >= level - SERVICE_SLACK
-    return plan if reached and not violations(network, demand, plan) else None
+    if level_of(network, demand, plan) < level - SERVICE_SLACK:
+        return None
+    implied = replace(plan, design=None)
+    tried = [plan] if network.periods else [implied]
+    if not np.array_equal(tried[0].options(network), plan.options(network)):
+        tried = sorted([implied, plan], key=lambda one: objectives(network, demand, one)[0])
+    return next((one for one in tried if not violations(network, demand, one)), None)
