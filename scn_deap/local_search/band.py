@@ -23,6 +23,8 @@ _WORK, _WORK_A_COLUMN = 1.5, 1.5e-4
 _DESIGNS_SHARE = 0.7
 """Of that, what the search among designs may take. HiGHS gets the rest."""
 _LEVELS_A_RELAXATION = 8
+_FAR, _ROUNDINGS = 0.05, (0.5, 0.25, 0.1, 0.01)
+"""Above this gap, the sites that the relaxation opens further than each of these are tried."""
 
 
 class GeneralBand:
@@ -86,12 +88,13 @@ class GeneralBand:
     def new_best_plans(self) -> list[Plan]:
         record, program, count = self._record, self._program, len(self._record.levels)
         self._begin()
-        if waiting := [at for at in range(count) if record.is_open(at)]:
-            self._follow_master(int(self._rng.choice(waiting)))
-        begun, budget = program.work, _DESIGNS_SHARE * self._budget
+        if (gaps := record.gaps()).any():
+            self._relax(int(gaps.argmax()), self._budget / 3, self._deadline)
+        begun, budget, gaps = program.work, _DESIGNS_SHARE * self._budget, record.gaps()
+        shares = (1 / count + gaps / (gaps.sum() or 1.0)) / 2
         for at in range(count):
             if record.is_open(at) and not self.late:
-                self._explore(at, 1.5 * (begun + budget - program.work) / (count - at + 0.5))
+                self._explore(at, budget * shares[at])
         self._relaxation.prove_all()
         end = max(begun + budget, program.work) + self._budget - budget - record.debt
         while program.work < end and not self.late and self._planner.polish():
@@ -111,15 +114,22 @@ class GeneralBand:
         parts = math.ceil(count / _LEVELS_A_RELAXATION - 0.5) or 1
         for done in range(parts):
             at = int(count * (1 - (done + 0.5) / parts))
-            work = self._program.work + self._budget / (3 if done else 1)
-            self._relaxation.tighten(
-                at, work, now + (self._deadline - now) * (2 + done) / (4 + 2 * parts)
-            )
-            self._follow_master(at)
+            deadline = now + (self._deadline - now) * (2 + done) / (4 + 2 * parts)
+            self._relax(at, self._budget / (3 if done else 1), deadline)
 
-    def _follow_master(self, at: int) -> None:
-        if (design := self._relaxation.best_design(at)) is not None:
+    def _relax(self, at: int, work: float, deadline: float) -> None:
+        """Solve a level's relaxation, and try the design that the cuts then favour.
+
+        Cuts know little of which designs are too small. So where the level stays far above its
+        bound, the relaxation is also rounded up, which leaves capacity to spare.
+        """
+        record, relaxation = self._record, self._relaxation
+        choices = relaxation.tighten(at, self._program.work + work, deadline)
+        if (design := relaxation.best_design(at)) is not None:
             self._follow(at, design)
+        for least in _ROUNDINGS:
+            if record.limit(at) > record.levels["bound"][at] * (1 + _FAR) and choices is not None:
+                self._try(at, self._master.rounded_up(choices, least))
 
     def _follow(self, at: int, design: Ints) -> Plan | None:
         """Go down the cuts from a design, and on to a plan while that may beat the level's best."""
@@ -127,15 +137,14 @@ class GeneralBand:
         if record.is_proven(at):
             return None
         design, bound = search.descend(design)
-        if bound >= record.limit(at):
-            return None
+        return self._try(at, design) if bound < record.limit(at) else None
+
+    def _try(self, at: int, design: Ints) -> Plan | None:
+        record, search = self._record, self._search(at)
         place = search.price(design)
         is_new = record.trials["stage"][place, at] < Stage.DIVED
-        return (
-            self._planner.dive(at, place)
-            if is_new and search.bound(place) < record.limit(at)
-            else None
-        )
+        is_worth_it = is_new and search.bound(place) < record.limit(at)
+        return self._planner.dive(at, place) if is_worth_it else None
 
     def _explore(self, at: int, work: float) -> None:
         """Best first: price the neighbours of the design of lowest bound, then dive for it."""

@@ -50,7 +50,9 @@ class Planner:
             return False
         limits, trials = np.array(list(map(record.limit, waiting))), record.trials[:, waiting]
         urgency = (self._weight / (1 + levels["tries"]))[waiting]
-        dived = (trials["stage"] == Stage.DIVED) & (trials["bound"] < limits)
+        dived = (
+            (trials["stage"] == Stage.DIVED) & (trials["bound"] < limits) & (trials["bound"] > 0)
+        )
         gaps = np.where(dived, _gaps(trials["bound"], limits), 0.0) * urgency
         has_one_design = np.array_equal(self._master.low, self._master.high)
         if gaps.any() and not (self._is_small and has_one_design):

@@ -141,6 +141,12 @@ class Record:
         cost = np.inf if self.levels["short"][at] else self.levels["cost"][at]
         return bool(cost <= self.levels["bound"][at] * (1 + CLOSED_GAP))
 
+    def gaps(self) -> Floats:
+        """By level, the money between its plan and its bound; none where it falls short."""
+        reached = self.levels[self.levels["short"] == 0]
+        gaps = np.maximum(reached["cost"] - reached["bound"] * (1 + CLOSED_GAP), 0.0)
+        return np.pad(gaps, (0, len(self.levels) - len(gaps)))
+
     def is_open(self, at: int) -> bool:
         """A level is left to the one below while they have the same plan, or none that reaches."""
         short = self.levels["short"]

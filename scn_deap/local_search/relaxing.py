@@ -20,14 +20,16 @@ class Relaxation:
         self._program, self._record, self._deadline = program, record, deadline
         self._master, self._core = program.master, program.master.high
 
-    def tighten(self, at: int, work: float, deadline: float) -> None:
+    def tighten(self, at: int, work: float, deadline: float) -> Floats | None:
         """Find cuts until the LP relaxation of a level is solved, or the work is up to `work`.
 
         Each is taken between the master's optimum and an inner point, which keeps the steps short:
         the in-out method of Ben-Ameur and Neto (2007), as in Fischetti, Ljubić and Sinnl (2016).
+        Gives the choices of the last optimum.
         """
         program, master, record = self._program, self._master, self._record
         share, cuts, least, point = record.levels["share"][at], self._load(), np.inf, self._core
+        choices = None
         for _ in range(_MOST_CUTS):
             if (solution := program.solve(point, share, self._deadline)) is None:
                 break
@@ -42,6 +44,7 @@ class Relaxation:
             point = np.clip(0.6 * self._core + 0.4 * choices + 1e-4, master.low, master.high)
             if program.work >= work or time.time() >= deadline:
                 break
+        return choices
 
     def prove_all(self) -> None:
         cuts = self._load()

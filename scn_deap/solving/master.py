@@ -75,6 +75,12 @@ class Master:
         best = order[:, np.searchsorted(options.site, np.arange(self.network.site_count))]
         return np.where(self.is_open.at(choices) > least, best, CLOSED)
 
+    def rounded_up(self, choices: Floats, least: float) -> Ints:
+        """Each site opened further than `least`, in its largest option that is chosen that far."""
+        return self.design(
+            np.where(choices > least, 1.0, choices * (self._option != CLOSED)), least
+        )
+
     def cost(self, choices: Floats) -> Floats:
         """Of each row of choices."""
         events = np.maximum((self.events @ choices.T).T - self.spare, 0.0) * self.event_prices
