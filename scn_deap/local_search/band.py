@@ -52,6 +52,8 @@ class GeneralBand:
             budget * min(1.0, 0.3 + len(shares) / 30),
             bool(record.generation),
         )
+        self.beside: Memory = {}
+        """That of another search, to be kept with its own."""
         for plan in parents:
             record.offer(plan)
             record.place_of(self._allowed(plan.options(self._network)))
@@ -61,7 +63,7 @@ class GeneralBand:
         return time.time() >= self._deadline
 
     def memory(self) -> Memory:
-        return self._record.memory()
+        return self._record.memory() | self.beside
 
     def improve(self, loads: Floats, service: float) -> Plan:
         """The plan of the design that the cuts lead to, or else the best of its level."""

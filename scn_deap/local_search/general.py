@@ -12,6 +12,7 @@ from scn_deap.formulation.subproblem import Form, Subproblem
 from scn_deap.islands.method import Memory
 from scn_deap.local_search.band import GeneralBand
 from scn_deap.local_search.levels import emphasis, wanted_shares
+from scn_deap.local_search.planning import FEW_COLUMNS
 from scn_deap.model.arrays import Floats, Records, record
 from scn_deap.model.demand import Demand
 from scn_deap.model.diagnosis import service_ceiling
@@ -21,6 +22,7 @@ from scn_deap.model.plan import Plan
 from scn_deap.settings import Settings
 
 _LEVEL = record(share=np.float64, target=np.float64, emphasis=np.float64)
+_FULL = "full."
 
 
 class GeneralSearch:
@@ -29,6 +31,7 @@ class GeneralSearch:
     def __init__(self, network: Network, demand: Demand, settings: Settings) -> None:
         self._network, self._demand, self._settings = network, demand, settings
         program = self._formulation(np.zeros(1)).program
+        self._is_large = len(program.cost) > FEW_COLUMNS
         self.big_m = 2 * float((program.cost * program.column_high).sum()) + 1.0
 
     @cached_property
@@ -51,9 +54,19 @@ class GeneralSearch:
     def band(
         self, levels: Records, memory: Memory, deadline: float, parents: Sequence[Plan] = ()
     ) -> GeneralBand:
-        return GeneralBand(
-            self._formulation(levels["share"], parents), levels["share"], memory, deadline, parents
-        )
+        """A large network's full service first gets a search of its own, in the assigned form.
+
+        Sources that are split by period and product hide how hard it is to fit them all in.
+        """
+        shares, beside = levels["share"], {}
+        if self._is_large and self._assigns_all(shares[-1:]) and not self._assigns_all(shares):
+            own = {name.removeprefix(_FULL): it for name, it in memory.items() if _FULL in name}
+            full = self.band(levels[-1:], own, deadline, parents)
+            parents = [*parents, *full.new_best_plans()]
+            beside = {_FULL + name: it for name, it in full.memory().items()}
+        band = GeneralBand(self._formulation(shares, parents), shares, memory, deadline, parents)
+        band.beside = beside
+        return band
 
     def levels_for(self, service: float) -> Records:
         return self.levels[[np.abs(self.levels["target"] - service).argmin()]]

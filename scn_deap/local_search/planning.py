@@ -11,7 +11,7 @@ from scn_deap.solving.benders import Subprogram
 from scn_deap.solving.diving import Router
 from scn_deap.solving.stages import StagedSolve
 
-_FEW_COLUMNS, _FEW_DECISIONS = 4000, 300
+FEW_COLUMNS, _FEW_DECISIONS = 4000, 300
 """Up to the first, HiGHS gets all arcs of a design; up to both, all designs."""
 _TINY = 100
 """With no more decisions, HiGHS goes first."""
@@ -30,7 +30,7 @@ class Planner:
         self._program, self._master, self._record = program, program.master, record
         self._model, self._router = program.formulation.model, Router(program, deadline)
         self._network, self._deadline = self._model.network, deadline
-        self._size = len(program.formulation.program.cost) / _FEW_COLUMNS
+        self._size = len(program.formulation.program.cost) / FEW_COLUMNS
         self._is_small = self._size <= 1 and self._router.decisions <= _FEW_DECISIONS
         self._weight = np.where(record.levels["share"] == 1, _FULL_SERVICE, 1)
 

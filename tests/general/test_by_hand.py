@@ -205,3 +205,17 @@ def test_the_toolbox_works_on_an_individual_alone():
     individual.genes = np.array([4095, 4095, 4095])
     assert toolbox.evaluate(individual) == (40 + 6 + 8, 1)
     assert toolbox.evaluate(toolbox.improve(individual)[0]) == (30 + 20, 1)
+
+
+def test_a_large_networks_full_service_gets_a_search_of_its_own(monkeypatch, tmp_path):
+    monkeypatch.setattr("scn_deap.local_search.general.FEW_COLUMNS", 0)
+    given = network(
+        dcs="name,capacity,fixed_cost; A,10,10; B,10,12; C,20,40",
+        demand="retailer,period,demand; R,2030,7; R,2031,3; S,2030,3; S,2031,8",
+        lanes="from,to,unit_cost; A,R,1; A,S,1; B,R,1; B,S,1; C,R,1; C,S,1",
+        settings={"period": "year"},
+    )
+    run = scn_deap.optimize(given, min_service=0.9, out=tmp_path, **BRIEFLY | {"generations": 2})
+    assert run.front[-1].total_cost == 10 + 12 + 21
+    with np.load(tmp_path / "checkpoint.npz") as saved:
+        assert any("full.cuts" in name for name in saved)
