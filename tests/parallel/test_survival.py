@@ -15,7 +15,8 @@ from tests.builders import NETWORKS
 from tests.processes import RUNS, SCN_DEAP, SCOOP, course, info, started, workers_in
 from tests.seasons import seasonal
 
-GENERATIONS = 100
+GENERATIONS = 200
+"""Enough for a run to outlast three checkpoints, on a quick machine too."""
 RUN = (NETWORKS / "small", "--seed", 7, "--generations", GENERATIONS, "--out", "out")
 POOL = (*SCN_DEAP, "run", *RUN, "--workers", 2)
 UNDER_SCOOP = (*SCOOP, "-n", 2, RUNS / "optimize.py", *RUN)
