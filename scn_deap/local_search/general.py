@@ -88,7 +88,6 @@ class GeneralSearch:
         network, demand = self._network, self._demand
         if network.split_sourcing or demand.uncertain or not (network.periods or network.products):
             return False
-        last = network.lane_to >= network.site_count
-        links = (network.lane_to * network.site_count + network.lane_from)[last]
+        links = network.lane_link[network.lane_to >= network.site_count]
         serves_all = np.array_equal(demand.floor, demand.ceiling) or shares.min() == 1
         return bool(serves_all and len(np.unique(links)) == len(links))

@@ -96,10 +96,9 @@ class Planner:
         plans = [*record.plans[max(at - 1, 0) : at + 2], self._router.dive(choices, share)]
         if solution := self._program.solve(choices, share, self._deadline):
             plans.append(self._program.formulation.plan(solution.values))
-        link = network.lane_from * len(network.names) + network.lane_to
         used = network.lane_to < network.site_count
         for plan in filter(None, plans):
-            used |= np.isin(link, link[plan.lanes])
+            used |= np.isin(network.lane_link, network.lane_link[plan.lanes])
         return used[network.arcs.lane]
 
     def _solve(self, at: int, within: Restriction, gap: float, options: highs.Options) -> float:

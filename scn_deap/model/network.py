@@ -268,6 +268,11 @@ class Network(NetworkData):
         return self.lane_terms or LaneTerms.free(len(self.lane_to))
 
     @cached_property
+    def lane_link(self) -> Ints:
+        """A number for each lane, which lanes side by side share."""
+        return self.lane_from * len(self.names) + self.lane_to
+
+    @cached_property
     def lane_km(self) -> Floats:
         """Each lane's length: as listed, else from coordinates, else NaN."""
         points = on_unit_sphere(self.latitude, self.longitude)

@@ -47,7 +47,7 @@ def likely_lanes(
 
     Sites that may stay shut are not counted among the `count` sources. A plan keeps its lanes.
     """
-    lane, link, status = network.arcs.lane, _links(network), network.stacked("status")
+    lane, link, status = network.arcs.lane, network.lane_link, network.stacked("status")
     may_open = np.append((status != Status.CLOSED).any(axis=0), np.ones(len(network.demand), bool))
     arcs = within.usable_arcs(network).any(axis=0)
     arcs &= (may_open[network.lane_from] & may_open[network.lane_to])[lane]
@@ -65,7 +65,7 @@ def on_same_links(network: Network, plan: Plan, arcs: Flags) -> Flags:
 
     A retailer that it does not serve over these arcs keeps all.
     """
-    lane, link = network.arcs.lane, _links(network)
+    lane, link = network.arcs.lane, network.lane_link
     used = np.zeros((network.period_count, len(link)), np.bool_)
     used[plan.period_index, plan.lanes] = True
     rows = [used.any(axis=0)] if network.phasing == "none" else list(used)
@@ -73,8 +73,3 @@ def on_same_links(network: Network, plan: Plan, arcs: Flags) -> Flags:
     end = network.lane_to[lane]
     served = np.array([np.isin(end, end[row]) for row in kept]) & (end >= network.site_count)
     return np.asarray(kept | (arcs & ~served))
-
-
-def _links(network: Network) -> Ints:
-    """A number for each lane, which lanes between the same two nodes share."""
-    return network.lane_from * len(network.names) + network.lane_to
